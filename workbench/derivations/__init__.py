@@ -1,0 +1,1 @@
+"""The sources' hand methods, which return their steps."""

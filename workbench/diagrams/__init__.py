@@ -1,0 +1,1 @@
+"""Binary decision diagrams as flat arrays: building, ordering, passes, minimal sets."""

@@ -1,0 +1,188 @@
+"""A YAML document that remembers its lines, so that every error can name one.
+
+Scalars stay text (an empty one is None) until a schema says what they are. So an element may be
+called `no` or `010`, and a number may be typed with a decimal comma.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
+
+from workbench.errors import MAX_NESTING, LimitError, ModelError, located, suggestion
+from workbench.files.text import check_size, number
+
+Key = str | int
+Number = Annotated[float, BeforeValidator(lambda v: number(v) if isinstance(v, str) else v)]
+Parsed = TypeVar("Parsed", bound=BaseModel)
+
+_EXPECTED = {
+    "dict_type": "keys with values, such as {key: value}",
+    "model_type": "keys with values, such as {key: value}",
+    "list_type": "a list, such as [a, b]",
+    "tuple_type": "a list, such as [a, b]",
+    "string_type": "text",
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "bool_parsing": "true or false",
+    "bool_type": "true or false",
+}
+
+
+def keyword(text: object) -> str:
+    """A key or keyword of the format, whatever its letter case and spacing."""
+    return re.sub(r"[\s-]+", "_", str(text).strip().lower())
+
+
+class Section(BaseModel):
+    """A part of a model file, with fixed keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        clean = {}
+        for key, value in data.items():
+            if keyword(key) not in known:
+                raise _BadKey(key, f"'{key}' is not a key here.{suggestion(key, known)}")
+            if keyword(key) in clean:
+                raise _BadKey(key, f"'{key}' is given twice. Keep one.")
+            clean[keyword(key)] = value
+        return clean
+
+
+class _BadKey(ValueError):
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Document:
+    """The `data` of a YAML text. A place in it is a path of keys and list positions."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self._built: dict[int, tuple[Any, int] | None] = {}
+        self._entries: dict[int, dict[Key, tuple[int, Any]]] = {}
+        indented = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(4)), text)
+        try:
+            self._root = YAML(typ="safe", pure=True).compose(indented.replace("\xa0", " "))
+            self.data = None if self._root is None else self._build(self._root)[0]
+        except YAMLError as error:
+            mark = getattr(error, "problem_mark", None)
+            place = f"{name}, line {mark.line + 1}" if mark else name
+            cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+            raise ModelError(
+                f"{place}: this is not valid YAML ({cause}). "
+                "Check the indentation, brackets and quotes here and just above."
+            ) from None
+        except RecursionError:
+            raise LimitError(
+                f"{name}: nesting passes the limit of {MAX_NESTING} levels. Flatten the file."
+            ) from None
+
+    def line(self, *path: Key) -> int:
+        """The line of `path`, or of the nearest part around it that the file has."""
+        return self._find(path)[0]
+
+    def first_line(self, *path: Key) -> int:
+        """The line on which the text at `path` begins."""
+        node = self._find(path)[1]
+        return int(node.start_mark.line) + (2 if getattr(node, "style", "") in ("|", ">") else 1)
+
+    def at(self, *path: Key) -> AbstractContextManager[None]:
+        """A context in which any ModelError gets the file and line of `path`."""
+        return located(f"{self.name}, line {self.line(*path)}")
+
+    def error(self, path: tuple[Key, ...], message: str) -> ModelError:
+        """An error at `path`, to be raised."""
+        return ModelError(f"{self.name}, line {self.line(*path)}: {message}")
+
+    def parse(self, schema: type[Parsed], value: Any, *path: Key) -> Parsed:
+        """Check `value`, which stands at `path`, against `schema`."""
+        try:
+            return schema.model_validate(value)
+        except ValidationError as error:
+            fault = error.errors()[0]
+        path = (*path, *fault["loc"])
+        key = next((f"'{part}'" for part in reversed(path) if isinstance(part, str)), "the file")
+        if isinstance(cause := fault.get("ctx", {}).get("error"), ValueError):
+            raise self.error((*path, cause.key) if isinstance(cause, _BadKey) else path, str(cause))
+        if fault["type"] == "missing":
+            raise self.error(path, f"{key} is missing. Add it.")
+        expected = _EXPECTED.get(fault["type"], fault["msg"].removeprefix("Input should be "))
+        found = "is empty" if fault["input"] is None else f"holds {fault['input']!r:.60}"
+        raise self.error(path, f"{key} {found}. It should be {expected}.")
+
+    def _find(self, path: tuple[Key, ...]) -> tuple[int, Any]:
+        line, node = 1, self._root
+        for key in path:
+            entries = self._entries.get(id(node), {})
+            if key not in entries:
+                key = next((other for other in entries if keyword(other) == keyword(key)), key)
+            line, node = entries.get(key, (line, node))
+        return line, node
+
+    def _build(self, node: Any) -> tuple[Any, int]:
+        """The node's value, and its size were every alias written out."""
+        if isinstance(node, ScalarNode):
+            empty = node.tag is not None and str(node.tag).endswith(":null") and not node.style
+            return (None if empty else node.value), len(node.value) + 1
+        if id(node) in self._built:
+            if (built := self._built[id(node)]) is None:
+                raise self._fault(node, "an alias refers to itself. Write the value out.")
+            return built
+        self._built[id(node)] = None
+        entries = self._entries[id(node)] = {}
+        values, merged, size = {}, {}, 1
+        for key, key_node, child in self._children(node):
+            if key in entries:
+                first = entries[key][0]
+                raise self._fault(key_node, f"'{key}' is already given on line {first}. Keep one.")
+            entries[key] = key_node.start_mark.line + 1, child
+            value, child_size = self._build(child)
+            size += child_size
+            check_size(size, self.name, " once its aliases are expanded")
+            if key == "<<" and isinstance(value, dict):
+                merged = value
+            else:
+                values[key] = value
+        whole = merged | values if isinstance(node, MappingNode) else list(values.values())
+        self._built[id(node)] = whole, size
+        return whole, size
+
+    def _children(self, node: Any) -> Iterator[tuple[Key, Any, Any]]:
+        if not isinstance(node, MappingNode):
+            yield from ((index, child, child) for index, child in enumerate(node.value))
+            return
+        pairs: list[tuple[Any, Any]] = []
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                raise self._fault(key, "a key must be a plain name. Put it in quotes.")
+            if pairs and _is_fraction_part(pairs[-1][1], key, value):
+                pairs[-1][1].value += "." + key.value
+            else:
+                pairs.append((key, value))
+        yield from ((key.value.strip(), key, value) for key, value in pairs)
+
+    def _fault(self, node: Any, message: str) -> ModelError:
+        return ModelError(f"{self.name}, line {node.start_mark.line + 1}: {message}")
+
+
+def _is_fraction_part(before: Any, key: Any, value: Any) -> bool:
+    """YAML splits `{p: 0,9}` at the decimal comma, into p = 0 and an empty key 9."""
+    return (
+        isinstance(before, ScalarNode)
+        and value.value == ""
+        and key.start_mark.index == before.end_mark.index + 1
+        and re.fullmatch(r"(?i)\d+,\d+(e[+-]?\d+)? ?%?", f"{before.value},{key.value}") is not None
+        and re.fullmatch(r"[1-9]\d{0,2},\d{3}", f"{before.value},{key.value}") is None
+    )

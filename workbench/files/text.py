@@ -1,0 +1,118 @@
+"""Bytes, text and numbers as people save them, and writing that loses nothing."""
+
+import codecs
+import os
+import re
+import unicodedata
+import uuid
+from decimal import Decimal
+from pathlib import Path
+
+from workbench.errors import MAX_FILE_BYTES, LimitError, ModelError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def check_size(size: int, place: object, when: str = "") -> None:
+    """Refuse input that is larger than the limit."""
+    if size > MAX_FILE_BYTES:
+        raise LimitError(
+            f"{place}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB{when}. "
+            "Remove what the model does not need, or build the model in Python."
+        )
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the size limit."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    check_size(len(content), path.name)
+    if not content.strip():
+        raise ModelError(f"{path.name}: the file is empty. Check that it was saved in full.")
+    return content
+
+
+def decode(content: bytes, place: str) -> str:
+    """Text in UTF-8, UTF-16 or a Windows code page, with line ends made plain."""
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise ModelError(f"{place}: this is not text, or it is cut short. Save it again as UTF-8.")
+    text = unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    if b"\0" in content:
+        return "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Cyrillic words are runs of high bytes; Western accents stand alone among ASCII letters.
+        runs = len(re.findall(rb"[\xc0-\xff]{2}", content))
+        accents = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content))
+        return "cp1251" if runs >= accents else "cp1252"
+    return "utf-8"
+
+
+def number(text: str, decimal_mark: str = "") -> float:
+    """A number as typed: with a decimal point or comma, spaces in thousands, or a percent sign.
+
+    `decimal_mark` settles "1,500", which is refused without it, and "1.500".
+
+    >>> number("0,95"), number("99.9 %"), number("12 500"), number("1,500", ".")
+    (0.95, 0.999, 12500.0, 1500.0)
+    """
+    typed = text.strip()
+    plain = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", typed.replace("−", "-"))
+    scale = -2 if plain.endswith("%") else 0
+    plain = plain.removesuffix("%").rstrip()
+    if _THOUSANDS.fullmatch(plain) and not scale:
+        if "," in plain and not decimal_mark:
+            raise ModelError(
+                f"'{typed}' is ambiguous. "
+                f"Write {plain.replace(',', '')} or {plain.replace(',', '.')}."
+            )
+        if decimal_mark and decimal_mark not in plain:
+            plain = re.sub("[.,]", "", plain)
+    elif grouped := re.fullmatch(r"([+-]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)([.,]\d+)?", plain):
+        if grouped[3] or plain.count(grouped[2]) > 1:
+            plain = plain.replace(grouped[2], "")
+    plain = plain.replace(",", ".")
+    if not _PLAIN.fullmatch(plain):
+        raise ModelError(f"'{typed}' is not a number. Write one such as 0.95, 1e-4 or 95%.")
+    return float(Decimal(plain).scaleb(scale))
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write the whole file or, on any failure, leave what was there."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise ModelError(
+            f"{path}: cannot be written ({error.strerror}). Choose another name or folder."
+        ) from None
+    finally:
+        if draft.exists():
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""Systems in time: laws, semi-Markov processes, inversion and recovery."""

@@ -1,0 +1,1 @@
+"""Equations, schemes and networks, and the System that they compile to."""

@@ -1,0 +1,9 @@
+"""Pictures and explorers.
+
+``plot_x(data, ax=None)`` draws and returns the axes; ``explore_x(model)`` returns an explorer with
+sliders. The public names are listed in ``__init__.pyi``. Each is imported on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
