@@ -42,9 +42,11 @@ def slider(
     options = {"value": value, "continuous_update": live, **look(label)}
     if log:
         ends = {"min": math.log10(low), "max": math.log10(high)}
-        return widgets.FloatLogSlider(step=step or 0.05, readout_format=".3~g", **ends, **options)
+        return widgets.FloatLogSlider(step=step or 0.05, readout_format=".3g", **ends, **options)
     step = step or 10.0 ** math.floor(math.log10((high - low or 1) / 100))
-    return widgets.FloatSlider(min=low, max=high, step=step, readout_format=".4~g", **options)
+    decimals = max(0, -math.floor(math.log10(step))) + (0 if step >= 1 else 1)
+    shown = f".{decimals}f" if decimals < 6 else ".3g"
+    return widgets.FloatSlider(min=low, max=high, step=step, readout_format=shown, **options)
 
 
 def integer_slider(
