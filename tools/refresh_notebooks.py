@@ -1,0 +1,140 @@
+"""Run notebooks and store their outputs, so that they can be read without a kernel.
+
+    python tools/refresh_notebooks.py 05 06-semi-markov    # by the start of the name, or a path
+    python tools/refresh_notebooks.py                      # all of them
+
+An explorer is stored as its still picture, and cells tagged `solution` are folded. The same
+results give the same bytes, so a notebook that has not changed is not rewritten.
+"""
+
+import argparse
+import base64
+import hashlib
+import io
+import re
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from PIL import Image
+
+from workbench.files.text import write_atomically
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+WIDGET = "application/vnd.jupyter.widget-view+json"
+ANSWER = "Worked answer"
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def find(name: str) -> Path:
+    """The notebook at this path, or the one in the course whose name starts so."""
+    found = [Path(name)] if Path(name).is_file() else sorted(NOTEBOOKS.glob(f"{name}*.ipynb"))
+    found = found or [path for path in NOTEBOOKS.glob("*.ipynb") if path.name == name]
+    if len(found) != 1:
+        raise SystemExit(f"'{name}' matches {len(found)} notebooks in {NOTEBOOKS}, not one.")
+    return found[0]
+
+
+def execute(notebook: nbformat.NotebookNode, folder: Path | str) -> None:
+    """Run every cell in a fresh kernel that works in `folder`."""
+    NotebookClient(
+        notebook,
+        timeout=300,
+        kernel_name="python3",
+        store_widget_state=False,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(folder)}},
+    ).execute()
+
+
+def fold(cell: nbformat.NotebookNode) -> None:
+    """Hide a worked answer behind a line that names it, in JupyterLab and on a web page."""
+    if cell.cell_type == "markdown":
+        if not cell.source.startswith("<details>"):
+            cell.source = f"<details><summary>{ANSWER}</summary>\n\n{cell.source}\n\n</details>"
+    else:
+        if not cell.source.startswith((f"# {ANSWER}", "%%")):
+            cell.source = f"# {ANSWER}\n{cell.source}"  # a folded cell shows its first line
+        cell.metadata.update(
+            collapsed=True, jupyter={"source_hidden": True, "outputs_hidden": True}
+        )
+
+
+def shrink(encoded: str) -> str:
+    """A PNG with a palette of 256 colours: a chart looks the same, at a third of the size."""
+    picture = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB")
+    buffer = io.BytesIO()
+    few = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    few.save(buffer, "png", optimize=True)
+    return base64.b64encode(buffer.getvalue()).decode("ascii")
+
+
+def is_progress(output: nbformat.NotebookNode) -> bool:
+    """Whether this is only what a progress bar leaves behind."""
+    lines = re.split(r"[\r\n]", output.get("text", "").replace("\x1b[A", ""))
+    bar = re.compile(r"\s*|.*\[\d+:\d\d.*\]\s*")
+    return output.get("name") == "stderr" and all(map(bar.fullmatch, lines))
+
+
+def tidy(notebook: nbformat.NotebookNode) -> None:
+    """Keep only what is the same on every machine, and what shows without a kernel."""
+    notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(METADATA), 5
+    seen: Counter[str] = Counter()
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        if "solution" in tags:
+            fold(cell)
+        seen[cell.source] += 1
+        cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if not is_progress(output)]
+            for data in (output.data for output in cell.outputs if "data" in output):
+                data.pop(WIDGET, None)
+                if "image/png" in data:
+                    data["image/png"] = shrink(data["image/png"])
+
+
+def refresh(path: Path) -> str:
+    """Run one notebook, store it if it has changed, and say what happened."""
+    notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        execute(notebook, folder)
+    seconds = time.perf_counter() - start
+    tidy(notebook)
+    nbformat.validate(notebook)
+    content = (nbformat.writes(notebook) + "\n").encode("utf-8")
+    changed = content != path.read_bytes()
+    if changed:
+        write_atomically(path, content)
+    outcome = "written" if changed else "unchanged"
+    return f"{path.name}: {outcome}, {seconds:.0f} s, {len(content) // 1000} kB"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("names", nargs="*", help="notebooks to refresh; by default all")
+    paths = [find(name) for name in parser.parse_args().names] or sorted(NOTEBOOKS.glob("*.ipynb"))
+    failed = False
+    for path in paths:
+        try:
+            print(refresh(path), flush=True)
+        except CellExecutionError as error:
+            print(
+                f"{path.name} was left as it was, because a cell failed.\n{error}", file=sys.stderr
+            )
+            failed = True
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
