@@ -45,6 +45,23 @@ def times(t: Any, name: str = "t") -> np.ndarray:
     return values
 
 
+def deadlines(allowed: Any, horizon: Any) -> tuple[float, float]:
+    """The time allowed, and a horizon that is no earlier and may be infinite."""
+    first = amount("allowed", allowed, zero=True)
+    last = math.inf if horizon == math.inf else amount("horizon", horizon, zero=True)
+    if last < first:
+        raise ModelError(f"'horizon' is {last:g}, before 'allowed', {first:g}. Swap them.")
+    return first, last
+
+
+def counts(k: Any) -> np.ndarray:
+    """An array of whole numbers from 0 up."""
+    values = _array("k", k, float)
+    if (bad := values[~((values >= 0) & (values < 1e18) & (values == np.floor(values)))]).size:
+        raise ModelError(f"'k' is {bad[0]:g}. Give a whole number of 0 or more.")
+    return values.astype(np.int64)
+
+
 def probabilities(p: Any, name: str = "p") -> np.ndarray:
     """An array of numbers from 0 to 1."""
     values = _array(name, p, float)

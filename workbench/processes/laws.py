@@ -16,7 +16,7 @@ from workbench.processes.families import Constant, Exponential, Gamma, Lognormal
 from workbench.processes.law import Component, Law
 from workbench.processes.quadrature import Function, Piecewise, convolve
 
-__all__ = ["Law", "Mixture", "Sum", "as_law"]
+__all__ = ["Law", "Mixture", "Sum", "as_law", "stretched"]
 
 _MAX_VALUES = 1000
 
@@ -60,6 +60,24 @@ def as_law(value: Any) -> Law:
         case "lognorm", 0:
             return Lognormal(scale, given["s"])
     return Frozen(value, {key: float(number) for key, number in given.items()})
+
+
+def stretched(law: Law, factor: float) -> Law:
+    """The law of `factor` times the time.
+
+    >>> stretched(Uniform(1, 5), 2)
+    uniform(low=2, high=10)
+    """
+    if isinstance(law, Mixture):
+        return Mixture([(weight, stretched(part, factor)) for weight, part in law.parts])
+    if isinstance(law, Sum):
+        return Sum([stretched(part, factor) for part in law.parts])
+    given = law.arguments
+    if isinstance(law, Frozen):
+        moved = {"loc": given.get("loc", 0) * factor, "scale": given.get("scale", 1) * factor}
+        return as_law(law.frozen.dist(**given | moved))
+    powers = {"rate": -1, "shape": 0, "stages": 0, "sigma": 0}
+    return type(law)(**{key: x * factor ** powers.get(key, 1) for key, x in given.items()})
 
 
 def _discrete(frozen: Any) -> Law:
@@ -277,7 +295,7 @@ def _convolution(parts: tuple[Law, ...], kind: str) -> Function:
 
 @lru_cache(maxsize=64)
 def _inner(parts: tuple[Law, ...], kind: str) -> tuple[Function, np.ndarray]:
-    """A curve to integrate against, and its edges. A sum is fitted, so that integrals never nest."""
+    """A curve to integrate against, and its edges. A sum is fitted, so integrals never nest."""
     if len(parts) == 1:
         return getattr(parts[0], kind), parts[0]._density_fit.edges
     density = Piecewise(_convolution(parts, "pdf"), Sum(parts).knots)

@@ -25,13 +25,15 @@ class Piecewise:
     """A fit of `function` between the first and last of `edges`; it is 0 outside them.
 
     The edges must include every jump, and bracket every narrow peak. A function may return
-    several curves, along a first axis; only `integral` then applies.
+    several curves, along a first axis; only `integral` then applies, and a curve is fitted no
+    more finely than if it had `floor` times the area of the greatest.
     """
 
-    def __init__(self, function: Function, edges: np.ndarray) -> None:
+    def __init__(self, function: Function, edges: np.ndarray, floor: float = 0.0) -> None:
         edges = np.unique(edges)
         left, right = edges[:-1], edges[1:]
-        kept, settled, count = [], np.zeros(1), 0
+        kept: list[tuple[np.ndarray, ...]] = []
+        settled, count = np.zeros(1), 0
         while not kept or left.size:
             half = (right - left) / 2
             values = function((left + half)[:, None] + half[:, None] * NODES)
@@ -39,6 +41,7 @@ class Piecewise:
             mass = np.abs(values) @ WEIGHTS * half
             error = np.abs(values @ _TO_SERIES[:, -2:]).sum(axis=-1) * half
             total = settled + mass.sum(axis=-1, keepdims=True)
+            total = np.maximum(total, floor * total.max())
             rough = np.atleast_2d(error > 1e-14 * total + 1e-300).any(axis=0)
             count += left.size
             rough &= (half > 1e-14 * right) & (count < _MAX_PANELS)
