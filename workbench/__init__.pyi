@@ -3,6 +3,7 @@ from . import laws as laws
 from . import views as views
 from .catalog.examples import example as example
 from .catalog.examples import examples as examples
+from .catalog.ledger import reproduce as reproduce
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
 from .files.models import load as load
@@ -17,6 +18,11 @@ from .measures.probability import unreliability as unreliability
 from .measures.sets import cuts as cuts
 from .measures.sets import paths as paths
 from .measures.significance import importance as importance
+from .processes.inversion import AccuracyWarning as AccuracyWarning
+from .processes.inversion import invert as invert
+from .processes.recovery import Recovery as Recovery
+from .processes.semi_markov import SemiMarkov as SemiMarkov
+from .processes.service import ServiceSystem as ServiceSystem
 from .structures.elements import Element as Element
 from .structures.scheme import Scheme as Scheme
 from .structures.scheme import formula as formula
