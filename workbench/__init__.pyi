@@ -6,12 +6,15 @@ from .catalog.examples import examples as examples
 from .catalog.ledger import reproduce as reproduce
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
+from .files.export import write_table as write_table
 from .files.models import load as load
 from .files.models import save as save
 from .measures.bounding import bounds as bounds
 from .measures.counts import failsafety as failsafety
 from .measures.counts import polynomial as polynomial
+from .measures.counts import shoulder as shoulder
 from .measures.counts import signature as signature
+from .measures.counts import truth_table as truth_table
 from .measures.counts import working_counts as working_counts
 from .measures.probability import reliability as reliability
 from .measures.probability import unreliability as unreliability
@@ -23,7 +26,9 @@ from .processes.inversion import invert as invert
 from .processes.recovery import Recovery as Recovery
 from .processes.semi_markov import SemiMarkov as SemiMarkov
 from .processes.service import ServiceSystem as ServiceSystem
+from .structures.common_causes import CommonCause as CommonCause
 from .structures.elements import Element as Element
+from .structures.network import Network as Network
 from .structures.scheme import Scheme as Scheme
 from .structures.scheme import formula as formula
 from .structures.system import System as System
