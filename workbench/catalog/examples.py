@@ -1,0 +1,27 @@
+"""The bundled models."""
+
+from typing import Any
+
+from workbench.catalog.bundle import folder
+from workbench.errors import ModelError, suggestion
+from workbench.files.models import load
+
+
+def examples() -> list[str]:
+    """The names of the bundled models.
+
+    >>> "bridge" in examples()
+    True
+    """
+    return sorted(path.stem for path in (folder("data") / "examples").glob("*.yaml"))
+
+
+def example(name: str) -> Any:
+    """A bundled model, by one of the names that `examples()` lists.
+
+    >>> example("bridge").elements
+    ('x1', 'x2', 'x3', 'x4', 'x5')
+    """
+    if name not in examples():
+        raise ModelError(f"There is no example '{name}'.{suggestion(name, examples())}")
+    return load(folder("data") / "examples" / f"{name}.yaml")

@@ -1,0 +1,134 @@
+"""Load a model from any kind of file, and save one as a model file of format 1."""
+
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import ModelError, listing, located
+from workbench.files.text import decode, read_bytes, write_atomically
+from workbench.structures.model import Model
+
+FORMAT = 1
+_KINDS = ("equations", "network", "service", "semi_markov", "recovery")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+Paths = str | os.PathLike[str]
+
+
+def load(path: Paths | Iterable[Paths], *more: Paths, failing: str | None = None) -> Any:
+    """Read a model file, an Open-PSA fault tree, or a network in GraphML, GML or a table of links.
+
+    Several paths are the parts of one Open-PSA model. `failing` is as for `Network`, and applies to
+    GraphML, GML and tables of links.
+
+    >>> from workbench.catalog.bundle import folder
+    >>> load(folder("data") / "examples" / "relay.yaml").name
+    "Shannon's relay"
+    """
+    given = [*(path if isinstance(path, list | tuple) else [path]), *more]
+    if not given or not all(isinstance(each, str | os.PathLike) for each in given):
+        raise ModelError(f"{path!r:.60} is not a path. Give the name of a file.")
+    paths = [Path(each).expanduser() for each in given]
+    return read_model([(each, read_bytes(each)) for each in paths], failing)
+
+
+def read_model(files: list[tuple[Path, bytes]], failing: str | None = None) -> Any:
+    """The model in files that are already read."""
+    path, content = files[0]
+    kind = _kind(path, content)
+    if kind != "open-psa" and len(files) > 1:
+        raise ModelError(f"{path.name}: only Open-PSA models come in parts. Give one file.")
+    if kind in ("graphml", "gml", "table"):
+        from workbench.files.graphs import read_network
+
+        return read_network(kind, path, content, failing or "links")
+    if failing is not None:
+        raise ModelError(f"{path.name}: this file says itself what can fail. Leave out 'failing'.")
+    if kind == "open-psa":
+        from workbench.files.fault_trees import read_fault_tree
+
+        return read_fault_tree(files)
+    return _read_model_file(decode(content, path.name), path.name)
+
+
+def save(model: Any, path: Paths) -> None:
+    """Write a scheme, a network or a process as a model file that `load` reads back unchanged.
+
+    >>> import tempfile, workbench as wb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(wb.example("bridge"), Path(folder, "mine.yaml"))
+    ...     load(Path(folder, "mine.yaml")) == wb.example("bridge")
+    True
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"{path!r:.60} is not a path. Call save(model, path).")
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise ModelError(f"{path.name}: a model is saved as YAML. End the name with .yaml.")
+    with located(path.name):
+        text = model_text(model)
+    write_atomically(path, text.encode("utf-8"))
+
+
+def model_text(model: Any) -> str:
+    """The text of a model's file."""
+    from ruamel.yaml import YAML
+    from ruamel.yaml.scalarstring import LiteralScalarString
+
+    from workbench.files.structures import structure_spec
+
+    if isinstance(model, Model):
+        body = structure_spec(model)
+    elif hasattr(model, "summary"):
+        from workbench.files.processes import process_spec
+
+        body = dict([process_spec(model)])
+    else:
+        remedy = "Save its .model." if hasattr(model, "model") else "Give a model."
+        raise ModelError(f"a model file cannot hold a {type(model).__name__}. {remedy}")
+    if body.get("equations"):
+        body["equations"] = LiteralScalarString(body["equations"])
+    titles = {"name": model.name} | ({"time_unit": model.time_unit} if model.time_unit else {})
+    yaml, text = YAML(), io.StringIO()
+    yaml.default_flow_style, yaml.width = None, 100
+    yaml.representer.ignore_aliases = lambda _: True
+    yaml.dump({"format": FORMAT} | titles | body, text)
+    return text.getvalue()
+
+
+def _kind(path: Path, content: bytes) -> str:
+    start = content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    suffix = path.suffix.lower()
+    if start.startswith(b"<") or suffix in (".xml", ".opsa", ".graphml"):
+        return "graphml" if b"<graphml" in start or suffix == ".graphml" else "open-psa"
+    if suffix == ".txt" and any(f"{kind}:".encode() in start for kind in _KINDS):
+        return "model"
+    return "gml" if suffix == ".gml" else "table" if suffix in _TABLES else "model"
+
+
+def _read_model_file(text: str, name: str) -> Any:
+    from workbench.files.document import Document, keyword
+    from workbench.files.structures import ModelFile, read_structure
+
+    document = Document(text, name)
+    if not isinstance(document.data, dict):
+        raise document.error((), f"this is not a model file. Give it one of {listing(_KINDS)}.")
+    keys = {keyword(key): value for key, value in document.data.items()}
+    if (version := str(keys.get("format", FORMAT)).removesuffix(".0")) != str(FORMAT):
+        remedy = "Upgrade the workbench." if version.isdigit() and version != "0" else "Write 1."
+        message = f"format {version} is not one that this version reads, which is {FORMAT}."
+        raise document.error(("format",), f"{message} {remedy}")
+    file = document.parse(ModelFile, document.data)
+    kinds = [kind for kind in keys if kind in _KINDS]
+    if len(kinds) != 1:
+        found = f"has both '{kinds[0]}' and '{kinds[1]}'" if kinds else "describes no model"
+        raise document.error(tuple(kinds[1:2]), f"the file {found}. Give one of {listing(_KINDS)}.")
+    kind = kinds[0]
+    if kind in ("equations", "network"):
+        return read_structure(document, file, kind)
+    from workbench.files.processes import read_process
+
+    for key in keys.keys() - {"format", "name", "time_unit", kind}:
+        raise document.error((key,), f"'{key}' has no meaning beside '{kind}'. Remove it.")
+    return read_process(document, kind, keys[kind], file.name or "", file.time_unit)

@@ -1,0 +1,145 @@
+"""Working states counted by the number m of failed elements, and what follows from the counts."""
+
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.diagrams.diagram import Diagram
+from workbench.display import progress
+from workbench.errors import MAX_TERMS, LimitError, ModelError
+from workbench.measures.inputs import as_system
+from workbench.structures.system import System
+
+
+def working_counts(system: System) -> list[int]:
+    """The number of states with m failed elements in which the criterion holds, for m = 0 ... n.
+
+    >>> import workbench as wb
+    >>> working_counts(wb.formula("a & b | c & d"))
+    [1, 4, 2, 0, 0]
+    """
+    system = as_system(system)
+    counts = _relevant_counts(system)
+    for _ in range(len(system.elements) + 1 - len(counts)):
+        counts = np.append(counts, 0) + np.append(0, counts)
+    return counts.tolist()
+
+
+def failsafety(system: System) -> pd.Series:
+    """The share C(m) of the states with m failed elements in which the criterion holds.
+
+    >>> import workbench as wb
+    >>> failsafety(wb.formula("a & b | c & d")).tolist()[:3]
+    [Fraction(1, 1), Fraction(1, 1), Fraction(1, 3)]
+    """
+    counts = working_counts(system)
+    shares = list(map(Fraction, counts, _binomials(len(counts) - 1)))
+    return pd.Series(shares, name="C(m)").rename_axis("failed")
+
+
+def shoulder(system: System) -> int:
+    """The greatest number of failures that the system survives whichever elements they strike.
+
+    It is -1 if the criterion fails with every element working.
+
+    >>> import workbench as wb
+    >>> shoulder(wb.formula("atleast(2, a, b, c, d)"))
+    2
+    """
+    shares = failsafety(system)
+    return next((m for m, share in enumerate(shares) if share < 1), len(shares)) - 1
+
+
+def signature(system: System) -> pd.Series:
+    """Samaniego's signature: the chance that the m-th failure, in a random order, is the fatal one.
+
+    >>> import workbench as wb
+    >>> signature(wb.formula("a & (b | c)")).tolist()
+    [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
+    """
+    system = as_system(system)
+    system.require_monotone("The signature")
+    if system.diagram.root < 2:
+        raise ModelError("The criterion is constant, so no failure is fatal. Choose another one.")
+    steps = [before - after for before, after in pairwise(failsafety(system))]
+    return pd.Series(steps, pd.RangeIndex(1, len(steps) + 1, name="failed"), name="signature")
+
+
+def polynomial(system: System) -> Any:
+    """The reliability as a `sympy.Poly` in p, when every element works with probability p.
+
+    >>> import workbench as wb
+    >>> polynomial(wb.formula("a & b | c & d")).as_expr()
+    -p**4 + 2*p**2
+    """
+    import sympy
+
+    # Horner's rule in (1 − p) for the sum of k(m)·p^(n − m)·(1 − p)^m, the highest power first.
+    total = np.zeros(0, object)
+    for count in _relevant_counts(as_system(system))[::-1]:
+        total = np.append(count, total) - np.append(total, 0)
+    return sympy.Poly(total.tolist(), sympy.Symbol("p"))
+
+
+def truth_table(system: System) -> pd.DataFrame:
+    """Every state, sorted by the number of failed elements and labelled by its binary index.
+
+    An element's column is 1 where it works; the first element is the highest binary digit.
+
+    >>> import workbench as wb
+    >>> truth_table(wb.formula("a | b"))
+           a  b  failed  works
+    state
+    3      1  1       0   True
+    2      1  0       1   True
+    1      0  1       1   True
+    0      0  0       2  False
+    """
+    system = as_system(system)
+    n, diagram = len(system.elements), system.diagram
+    if 2**n > MAX_TERMS:
+        raise LimitError(
+            f"A table of {n} elements passes the limit of {MAX_TERMS:,} rows. "
+            "wb.working_counts counts the states without listing them."
+        )
+    states = np.arange(2**n)[::-1]
+    bits = states[:, None] >> np.arange(n)[::-1] & 1
+    nodes = np.full(len(states), diagram.root)
+    for variable, span, _, _ in reversed(diagram.levels):
+        child = np.where(bits[:, variable], diagram.high[nodes], diagram.low[nodes])
+        nodes = np.where(nodes >= span.start, child, nodes)
+    index, failed = pd.Index(states, name="state"), n - bits.sum(axis=1)
+    outcome = pd.DataFrame({"failed": failed, "works": nodes == 1}, index)
+    table = pd.concat([pd.DataFrame(bits, index, system.elements), outcome], axis=1)
+    return table.iloc[np.argsort(failed, kind="stable")]
+
+
+def _binomials(n: int) -> list[int]:
+    return list(accumulate(range(n), lambda ways, m: ways * (n - m) // (m + 1), initial=1))
+
+
+def _relevant_counts(system: System) -> np.ndarray:
+    return system.kept("counts", lambda: _count(system.diagram))
+
+
+def _count(diagram: Diagram) -> np.ndarray:
+    """Walk down the levels. `counts[i, m]` is the number of ways to `nodes[i]` with m failures."""
+    nodes, counts = np.array([diagram.root]), np.ones((1, 1), np.int64)
+    for depth, (_, span, _, _) in enumerate(progress(diagram.levels[::-1], "Counting states")):
+        if depth == 62:  # the counts are about to outgrow a machine integer
+            counts = counts.astype(object)
+        here = nodes >= span.start
+        high, low = (np.where(here, side[nodes], nodes) for side in (diagram.high, diagram.low))
+        nodes = np.setdiff1d(np.append(high, low), 0)
+        grown = np.zeros((len(nodes), depth + 2), counts.dtype)
+        for targets, columns in ((high, slice(None, -1)), (low, slice(1, None))):
+            rows = np.flatnonzero(targets)
+            if len(rows := rows[np.argsort(targets[rows])]):
+                reached, firsts = np.unique(targets[rows], return_index=True)
+                sums = np.add.reduceat(counts[rows], firsts)
+                grown[np.searchsorted(nodes, reached), columns] += sums
+        counts = grown
+    return (counts[-1] * int(diagram.root > 0)).astype(object)

@@ -1,0 +1,154 @@
+"""Minimal paths and minimal cuts, counted without being listed."""
+
+import html
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.diagrams import families
+from workbench.diagrams.diagram import Diagram
+from workbench.errors import MAX_TERMS, LimitError, ModelError
+from workbench.measures.inputs import as_system, element_values, single
+from workbench.structures.system import System
+
+_SHOWN = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Sets:
+    """The minimal paths or cuts of a system. Iterating gives frozensets, the shortest first.
+
+    A set holds names; for a non-monotone system it is a prime implicant, of `(name, works)` pairs.
+    """
+
+    system: System
+    works: bool  # paths, or else cuts
+    family: Diagram
+
+    def count(self) -> int:
+        """How many sets there are."""
+        return self.system.kept(("count", self.works), lambda: families.count(self.family))
+
+    def by_order(self) -> dict[int, int]:
+        """How many sets there are of each size."""
+        return families.count_by_size(self.family)
+
+    def shortest(self, number: int) -> list[frozenset[Any]]:
+        """The first `number` sets, however many there are in all."""
+        return list(map(self._named, islice(families.members(self.family), self._most(number))))
+
+    def likeliest(self, number: int = 10, *, p: Any = None, q: Any = None, t: Any = None) -> Any:
+        """The `number` most probable sets, as a DataFrame of `set`, `order` and `probability`."""
+        values = single(element_values(self.system, p=p, q=q, t=t), "likeliest")
+        if values.kind == "symbol":
+            raise ModelError("Symbols cannot be ranked. Give numbers.")
+        weights = self.weights(values.p, values.q).astype(float)
+        found = islice(families.heaviest(self.family, weights), self._most(number))
+        rows = [(self._named(members), len(members), weight) for weight, members in found]
+        return pd.DataFrame(rows, columns=["set", "order", "probability"])
+
+    def weights(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """The probability of each member of `family`."""
+        if self.system.is_monotone:
+            return p if self.works else q
+        return np.stack([p, q] if self.works else [q, p], axis=1).reshape(-1, *p.shape[1:])
+
+    def text(self, members: frozenset[Any]) -> str:
+        """One set in words, in the order of the elements."""
+        pairs = [(m, None) if isinstance(m, str) else m for m in members]
+        pairs.sort(key=lambda pair: self.system.positions[pair[0]])
+        suffix = {None: "", True: " works", False: " failed"}
+        return ", ".join(name + suffix[works] for name, works in pairs) or "(no condition)"
+
+    def __iter__(self) -> Iterator[frozenset[Any]]:
+        for number, members in enumerate(families.members(self.family), 1):
+            self._most(number)
+            yield self._named(members)
+
+    def __len__(self) -> int:
+        # list() asks for the length first, so that too long a list is refused before any work.
+        return self._most(self.count())
+
+    def __bool__(self) -> bool:
+        return self.family.root > 0
+
+    def _most(self, number: int) -> int:
+        if not isinstance(number, Integral) or number < 0:
+            raise ModelError(f"The number of sets is {number!r}. Give a whole number, 0 or more.")
+        if min(number, self.count()) > MAX_TERMS:
+            raise LimitError(
+                f"There are {self._title()}, past the limit of {MAX_TERMS:,} listed at once. "
+                "Use .count(), .by_order(), .shortest(n) or .likeliest(n)."
+            )
+        return min(number, self.count())
+
+    def _named(self, members: tuple[int, ...]) -> frozenset[Any]:
+        names = self.system.elements
+        if self.system.is_monotone:
+            return frozenset(names[member] for member in members)
+        return frozenset((names[m // 2], (m % 2 == 0) == self.works) for m in members)
+
+    def _title(self) -> str:
+        count = self.count()
+        number = f"{count:,}" if count < 10**30 else f"about 2^{count.bit_length()}"
+        plural = "s" * (count != 1)
+        if self.system.is_monotone:
+            return f"{number} minimal {'path' if self.works else 'cut'}{plural}"
+        return f"{number} prime implicant{plural} of {'success' if self.works else 'failure'}"
+
+    def _lines(self) -> list[str]:
+        shown = sorted(
+            self.shortest(_SHOWN),
+            key=lambda s: (
+                len(s),
+                sorted(self.system.positions[m if isinstance(m, str) else m[0]] for m in s),
+            ),
+        )
+        return [f"{{{self.text(each)}}}" for each in shown] + ["…"] * (self.count() > _SHOWN)
+
+    def __repr__(self) -> str:
+        return f"{self._title()}: {' '.join(self._lines())}"
+
+    def _repr_html_(self) -> str:
+        items = "".join(
+            f'<span style="margin-right:1.2em">{html.escape(line)}</span> '
+            for line in self._lines()
+        )
+        return f'<div class="tex2jax_ignore"><b>{self._title()}</b><br>{items}</div>'.replace(
+            "$", "<span>$</span>"
+        )
+
+
+def paths(system: System) -> Sets:
+    """The minimal paths: the least sets of working elements that make the criterion hold.
+
+    >>> import workbench as wb
+    >>> paths(wb.formula("a & (b | c)"))
+    2 minimal paths: {a, b} {a, c}
+    """
+    return _sets(as_system(system), True)
+
+
+def cuts(system: System) -> Sets:
+    """The minimal cuts: the least sets of failed elements that make the criterion fail.
+
+    >>> import workbench as wb
+    >>> found = cuts(wb.formula("a & (b | c)"))
+    >>> found.count(), found.by_order(), [sorted(cut) for cut in found]
+    (2, {1: 1, 2: 1}, [['a'], ['b', 'c']])
+    """
+    return _sets(as_system(system), False)
+
+
+def _sets(system: System, works: bool) -> Sets:
+    def family() -> Diagram:
+        diagram = system.diagram if works else system.diagram.dual()
+        find = families.minimal_solutions if system.is_monotone else families.prime_implicants
+        return find(diagram)
+
+    return Sets(system, works, system.kept(("sets", works), family))

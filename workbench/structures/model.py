@@ -1,0 +1,195 @@
+"""What schemes and networks share: named elements with data, and criteria that compile."""
+
+import copy
+import math
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any, Self
+
+from workbench.diagrams.diagram import Diagram
+from workbench.display import picture
+from workbench.errors import (
+    MAX_ELEMENTS,
+    MAX_NODES,
+    LimitError,
+    ModelError,
+    listing,
+    located,
+    suggestion,
+)
+from workbench.structures.common_causes import CommonCause
+from workbench.structures.elements import Element
+from workbench.structures.rows import matched_rows
+from workbench.structures.system import System
+from workbench.structures.wiring import Wiring
+
+Elements = Iterable[str] | Mapping[str, Any]
+_KEPT_DIAGRAMS = 8
+
+
+class Model(ABC):
+    """`elements` are the names as declared, `given` their own data, and `data` that with the gaps
+    filled from `default`; `all_elements` adds the common causes.
+    `mission_time` is the time at which lives are read unless t= is given.
+    """
+
+    criteria: dict[str, Any]
+    notes: tuple[str, ...] = ()
+
+    def _describe(
+        self,
+        elements: Elements,
+        default: Any,
+        common_causes: Iterable[Any],
+        name: str,
+        time_unit: str | None,
+        mission_time: float | None,
+    ) -> None:
+        self.name, self.time_unit, self.mission_time = name, time_unit, mission_time
+        if mission_time is not None and not (
+            isinstance(mission_time, Real) and 0 <= float(mission_time) < math.inf
+        ):
+            raise ModelError(f"mission_time is {mission_time!r}. Give a time of 0 or more.")
+        self.given = _declared(elements)
+        self.elements = tuple(self.given)
+        with located("default"):
+            self.default = Element.of(default)
+        self.common_causes = tuple(map(CommonCause.of, common_causes))
+        self._diagrams: dict[Any, tuple[Diagram, bool]] = {}
+        self._shared: dict[str, list[str]] = {}
+        self._events: dict[str, Element] = {}
+        for group in self.common_causes:
+            self._add_group(group)
+        self.all_elements = (*self.elements, *self._events)
+        if len(self.all_elements) > MAX_ELEMENTS:
+            raise too_many_elements(len(self.all_elements))
+
+    @abstractmethod
+    def system(self, criterion: Any = None, *, max_nodes: int = MAX_NODES) -> System:
+        """Compile a criterion."""
+
+    @abstractmethod
+    def wired(self, criterion: Any = None) -> tuple[Wiring, int]:
+        """The model as a circuit, and the literal of a criterion in it."""
+
+    def holds(self, criterion: Any = None, failed: Iterable[str] = ()) -> bool:
+        """Whether a criterion holds when exactly those in `failed` have. This needs no diagram."""
+        wiring, root = self.wired(criterion)
+        return bool(wiring.value(root, self._failed(failed)))
+
+    def _add_group(self, group: CommonCause) -> None:
+        for member in group.members:
+            if member not in self.given:
+                advice = suggestion(member, self.elements)
+                raise ModelError(f"the common-cause member '{member}' is not an element.{advice}")
+            if member in self._shared:
+                raise ModelError(f"'{member}' is in two common-cause groups. Keep it in one.")
+            self._shared[member] = []
+        for event, members in group.events.items():
+            if event in self.given:
+                raise ModelError(f"'{event}' is the name of a common cause. Rename the element.")
+            self._events[event] = Element(label="common cause")
+            for member in members:
+                self._shared[member].append(event)
+
+    @cached_property
+    def data(self) -> dict[str, Element]:
+        if self.default == Element():
+            return dict(self.given)
+        filled = {each: each.filled(self.default) for each in set(self.given.values())}
+        return {name: filled[each] for name, each in self.given.items()}
+
+    def with_data(self, table: Any, *, warn: bool = True) -> Self:
+        """A copy with element data from `table`: what `wb.read_table` returns, or a mapping.
+
+        Rows that match no element, and elements that have no row, are listed in the copy's `notes`
+        and, unless `warn` is false, in a warning.
+        """
+        rows, surplus = matched_rows(table, self.elements)
+        twin = copy.copy(self)
+        twin.__dict__.pop("data", None)
+        twin.given = {n: rows[n].filled(old) if n in rows else old for n, old in self.given.items()}
+        left = [name for name in self.elements if name not in rows or not rows[name].has_value]
+        blank = "left on the default" if self.default.has_value else "left with no value"
+        reports = {
+            "Rows that match no element": surplus,
+            "Elements that keep the model's value": [n for n in left if self.given[n].has_value],
+            f"Elements {blank}": [n for n in left if not self.given[n].has_value],
+        }
+        twin.notes = tuple(f"{what}: {listing(names)}." for what, names in reports.items() if names)
+        if warn and twin.notes:
+            warnings.warn(" ".join(twin.notes), stacklevel=2)
+        return twin
+
+    def _system(
+        self,
+        key: Any,
+        criterion: Any,
+        title: str,
+        max_nodes: int,
+        build: Callable[[], tuple[Diagram, bool]],
+    ) -> System:
+        """The system for `key`. `build` gives its diagram, and whether that is surely monotone."""
+        if not isinstance(max_nodes, Integral) or not 0 < max_nodes < 2**31:
+            raise ModelError(
+                f"max_nodes is {max_nodes!r}. Give a whole number from 1 to 2**31 - 1."
+            )
+        if max_nodes != MAX_NODES:
+            diagram, monotone = build()
+        else:
+            diagram, monotone = self._diagrams[key] = self._diagrams.pop(key, None) or build()
+            if len(self._diagrams) > _KEPT_DIAGRAMS:
+                del self._diagrams[next(iter(self._diagrams))]
+        name = f"{self.name}: {title}" if self.name and title else self.name or title
+        return System(self.data | self._events, diagram, name, self, criterion, monotone)
+
+    def _failed(self, failed: Iterable[str]) -> Sequence[int]:
+        """One state, as 0 or -1 for each element and common cause."""
+        failed = {failed} if isinstance(failed, str) else set(failed)
+        for name in failed.difference(self.given, self._events):
+            raise ModelError(f"'{name}' is not an element.{suggestion(name, self.elements)}")
+        return [-(name not in failed) for name in self.all_elements]
+
+    def _picture(self, view: str) -> Any:
+        """The drawing in a notebook; for a model too large to draw, its summary alone."""
+        try:
+            return picture(view, self)
+        except LimitError:
+            return {"text/plain": repr(self)}
+
+    def _content(self) -> tuple[Any, ...]:
+        settings = self.name, self.time_unit, self.mission_time, self.default, self.common_causes
+        return *settings, list(self.given.items()), list(self.criteria.items())
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.elements))
+
+
+def too_many_elements(count: int) -> LimitError:
+    return LimitError(
+        f"the model has {count:,} elements, past the limit of {MAX_ELEMENTS:,}. "
+        "Work out its independent parts one by one, and put each back as a single element."
+    )
+
+
+def _declared(elements: Elements) -> dict[str, Element]:
+    if isinstance(elements, str) or not isinstance(elements, Iterable):
+        raise ModelError(f"elements is {elements!r:.60}. Give a list of names, or a mapping.")
+    given, blank = {}, Element()
+    for name in elements:
+        if not isinstance(name, str) or not name.strip():
+            raise ModelError(f"{name!r} is not a name for an element. Give it as text.")
+        if name in given:
+            raise ModelError(f"the element '{name}' is listed twice. Keep one.")
+        data = elements[name] if isinstance(elements, Mapping) else blank
+        if type(data) is not Element:
+            with located(f"element '{name}'"):
+                data = Element.of(data)
+        given[name] = data
+    return given

@@ -1,0 +1,169 @@
+"""A system described by a graph: it works while chosen nodes stay connected."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from workbench.diagrams.backend import with_needs
+from workbench.diagrams.diagram import Diagram
+from workbench.diagrams.frontier import Graph, connection
+from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
+from workbench.structures.expression import And, Constant, Expression, Name, Or
+from workbench.structures.model import Elements, Model
+from workbench.structures.system import System
+from workbench.structures.wiring import Wiring
+
+ALL = "all"
+_FAILING = ("links", "nodes", "both")
+_DATA = ("p", "q", "life", "repair")
+
+
+class Network(Model):
+    """Any networkx graph, in which the "links", the "nodes" or "both" are `failing`.
+
+    A link is called by its `name` attribute, or else `u-v` (`u-v#key` among parallel links). The
+    attributes `p`, `q`, `life` and `repair` are element data. `elements` instead names the links and
+    nodes that can fail. A criterion is a list of terminals, or "all". A terminal that can fail must
+    work, and in a directed graph the first terminal must reach the others.
+
+    >>> import networkx as nx, workbench as wb
+    >>> ring = wb.Network(nx.cycle_graph(["Oslo", "Rome", "Bern"]))
+    >>> wb.cuts(ring.system(["Oslo", "Rome"]))
+    2 minimal cuts: {Oslo-Rome, Oslo-Bern} {Oslo-Rome, Rome-Bern}
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        failing: str = "links",
+        *,
+        criteria: Mapping[str, Any] | None = None,
+        elements: Elements | None = None,
+        default: Any = None,
+        common_causes: Iterable[Any] = (),
+        name: str | None = None,
+        time_unit: str | None = None,
+        mission_time: float | None = None,
+    ) -> None:
+        if not hasattr(graph, "is_multigraph"):
+            raise ModelError(f"{graph!r:.60} is not a graph. Give a networkx graph.")
+        if failing not in _FAILING:
+            raise ModelError(f"failing is {failing!r}. Choose from {listing(_FAILING)}.")
+        if not len(graph):
+            raise ModelError("the graph has no nodes. Add its links.")
+        self.directed: bool = graph.is_directed()
+        self.nodes = tuple(map(str, graph))
+        _refuse_twins(self.nodes, "nodes")
+        found = _named_links(graph)
+        _refuse_twins([link for link, *_ in found], "links")
+        self.links = {link: (str(tail), str(head)) for link, tail, head, _ in found}
+        self.places = {str(n): place for n, place in graph.nodes(data="pos") if place is not None}
+        if elements is None:
+            parts = [(link, data) for link, *_, data in found] * (failing != "nodes")
+            parts += [(str(node), data) for node, data in graph.nodes.items()] * (
+                failing != "links"
+            )
+            elements = {part: {k: data[k] for k in _DATA if k in data} for part, data in parts}
+        title = str(graph.name) if name is None else name
+        self._describe(elements, default, common_causes, title, time_unit, mission_time)
+        nodes = set(self.nodes)
+        for element in self.elements:
+            if element in self.links and element in nodes:
+                raise ModelError(f"'{element}' is both a link and a node. Rename the link.")
+            if element not in self.links and element not in nodes:
+                advice = suggestion(element, [*self.links, *self.nodes])
+                raise ModelError(f"the element '{element}' is neither a link nor a node.{advice}")
+        self.criteria: dict[str, Any] = {}
+        for title, terminals in (criteria or {}).items():
+            with located(f"criterion '{title}'"):
+                checked = self.criterion(terminals)
+            self.criteria[title] = (
+                ALL if isinstance(terminals, str) and terminals == ALL else checked
+            )
+
+    def criterion(self, criterion: Any = None) -> tuple[str, ...]:
+        """The terminals for a criterion's name, a list of nodes or "all"; by default, the first."""
+        if criterion is None:
+            criterion = next(iter(self.criteria.values()), ALL)
+        elif isinstance(criterion, str) and criterion in self.criteria:
+            criterion = self.criteria[criterion]
+        if isinstance(criterion, str) and criterion == ALL:
+            if self.directed:
+                raise ModelError("a directed network needs its terminals. List them, source first.")
+            return self.nodes
+        if isinstance(criterion, str) or not isinstance(criterion, Iterable):
+            advice = suggestion(criterion, [*self.criteria, ALL])
+            raise ModelError(f"'{criterion}' is not a criterion or a list of terminals.{advice}")
+        terminals = tuple(dict.fromkeys(map(str, criterion)))
+        for terminal in set(terminals).difference(self.nodes):
+            advice = suggestion(terminal, self.nodes)
+            raise ModelError(f"the terminal '{terminal}' is not a node.{advice}")
+        if len(terminals) < min(2, len(self.nodes)):
+            raise ModelError(f"the terminals are [{listing(terminals)}]. Name two or more nodes.")
+        return terminals
+
+    def system(self, criterion: Any = None, *, max_nodes: int = MAX_NODES) -> System:
+        """Compile a criterion, given by name or as a list of terminals; by default, the first."""
+        terminals = self.criterion(criterion)
+
+        def compiled() -> tuple[Diagram, bool]:
+            number = {node: i for i, node in enumerate(self.nodes)}
+            variable = {element: i for i, element in enumerate(self.all_elements)}
+            graph = Graph(
+                [(number[tail], number[head]) for tail, head in self.links.values()],
+                [variable.get(link) for link in self.links],
+                [variable.get(node) for node in self.nodes],
+                self.directed,
+            )
+            diagram = connection(graph, [number[node] for node in terminals], max_nodes)
+            needs = {variable[m]: [variable[e] for e in each] for m, each in self._shared.items()}
+            return with_needs(diagram, needs, max_nodes) if needs else diagram, True
+
+        whole = len(terminals) == len(self.nodes) > 2 and not self.directed
+        title = "all nodes" if whole else f"{terminals[0]} to {', '.join(terminals[1:])}"
+        return self._system(terminals, terminals, title, max_nodes, compiled)
+
+    def wired(self, criterion: Any = None) -> tuple[Wiring, int]:
+        source, *others = self.criterion(criterion)
+
+        def up(part: str) -> tuple[Expression, ...]:
+            return (Name(part),) if part in self.given else ()
+
+        reached = {node: Name(f"\0{node}") for node in self.nodes}  # no element has such a name
+        feeds: dict[str, list[Expression]] = {node: [] for node in self.nodes}
+        for link, ends in self.links.items():
+            for tail, head in [ends] if self.directed else [ends, ends[::-1]]:
+                feeds[head].append(And((*up(link), reached[tail])))
+        feeds[source] = [Constant(True)]
+        equations = {reached[n].name: And((*up(n), Or(tuple(feeds[n])))) for n in self.nodes}
+        wiring = Wiring(self.all_elements, equations, self._shared)
+        return wiring, wiring.literal(And(tuple(reached[node] for node in (source, *others))))
+
+    def _content(self) -> tuple[Any, ...]:
+        links = {link: ends if self.directed else set(ends) for link, ends in self.links.items()}
+        return *super()._content(), self.directed, set(self.nodes), links
+
+    def __repr__(self) -> str:
+        return (
+            f"<Network {self.name!r}: {len(self.nodes):,} nodes and {len(self.links):,} links, "
+            f"of which {len(self.elements):,} can fail>"
+        )
+
+    def _repr_mimebundle_(self, **_: object) -> Any:
+        return self._picture("plot_network")
+
+
+def _named_links(graph: Any) -> list[tuple[str, Any, Any, dict[str, Any]]]:
+    keyed = {"keys": True} if graph.is_multigraph() else {}
+    links = []
+    for tail, head, *key, data in graph.edges(data=True, **keyed):
+        suffix = f"#{key[0]}" if graph.number_of_edges(tail, head) > 1 else ""
+        name = f"{tail}-{head}{suffix}" if data.get("name") in (None, "") else str(data["name"])
+        links.append((name, tail, head, data))
+    return links
+
+
+def _refuse_twins(names: Iterable[str], what: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ModelError(f"{count} {what} are called '{name}'. Give each a name of its own.")

@@ -1,0 +1,179 @@
+"""A system described by equations: the textbook's functional integrity scheme."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from workbench.diagrams.build import Undefined, build
+from workbench.diagrams.diagram import Diagram
+from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
+from workbench.structures.expression import Expression, Name, names, quoted, to_text
+from workbench.structures.model import Elements, Model
+from workbench.structures.parser import parse_equations, parse_expression
+from workbench.structures.system import System
+from workbench.structures.wiring import Wiring
+
+Criterion = str | Expression | None
+
+
+class Scheme(Model):
+    """Equations `vertex = expression`, one a line, and named criteria over them.
+
+    A name with no equation is an element. `elements` declares them, as a list or as a mapping to
+    their data (`Element`s, or mappings such as `{"p": 0.9}`); a name that is then neither is refused.
+    `default` fills the gaps in the data. A cycle does not feed itself.
+
+    >>> import workbench as wb
+    >>> scheme = wb.Scheme("y = a & (b | c)", criteria={"works": "y"}, default={"p": 0.9})
+    >>> round(wb.reliability(scheme.system()), 12)
+    0.891
+    """
+
+    def __init__(
+        self,
+        equations: str | Mapping[str, Expression] = "",
+        criteria: Mapping[str, str | Expression] | None = None,
+        *,
+        elements: Elements | None = None,
+        default: Any = None,
+        common_causes: Iterable[Any] = (),
+        name: str = "",
+        time_unit: str | None = None,
+        mission_time: float | None = None,
+    ) -> None:
+        places: dict[str, str] = {}
+        if isinstance(equations, Mapping):
+            self.equations = {vertex: _parsed(each) for vertex, each in equations.items()}
+        else:
+            self.equations, places = parse_equations(equations)
+        if not isinstance(criteria, Mapping | None):
+            raise ModelError(f"criteria is {criteria!r:.60}. Name each, as in {{'works': 'y'}}.")
+        self.criteria: dict[str, Expression] = {}
+        for title, text in (criteria or {}).items():
+            with located(f"criterion '{title}'"):
+                self.criteria[title] = _parsed(text)
+        used = {n for e in (*self.equations.values(), *self.criteria.values()) for n in names(e)}
+        if elements is None:
+            elements = sorted(used.difference(self.equations), key=natural)
+        self._describe(elements, default, common_causes, name, time_unit, mission_time)
+        if used.difference(self.equations, self.given) or self.given.keys() & self.equations:
+            places |= {title: f"criterion '{title}'" for title in self.criteria.keys() - places}
+            check_names(self.equations, self.criteria, self.given, places, places)
+
+    def criterion(self, criterion: Criterion = None) -> Expression:
+        """The expression for a criterion's name or for any text; by default, the first criterion."""
+        if criterion is None:
+            return next(iter(self.criteria.values()), None) or self._output()
+        if isinstance(criterion, str) and criterion in self.criteria:
+            return self.criteria[criterion]
+        if isinstance(criterion, str) and (criterion in self.equations or criterion in self.given):
+            return Name(criterion)
+        with located("criterion"):
+            expression = _parsed(criterion)
+        for name in names(expression):
+            if name not in self.equations and name not in self.given:
+                whole = isinstance(expression, Name)
+                known = [*(self.criteria if whole else ()), *self.equations, *self.elements]
+                raise ModelError(
+                    f"'{name}' is not {'a criterion, ' * whole}a vertex or an element."
+                    f"{suggestion(name, known)}"
+                )
+        return expression
+
+    def system(self, criterion: Criterion = None, *, max_nodes: int = MAX_NODES) -> System:
+        """Compile a criterion, given by name or as an expression; by default, the first."""
+        expression = self.criterion(criterion)
+
+        def compiled() -> tuple[Diagram, bool]:
+            wiring, root = self.wired(expression)
+            try:
+                diagram = build(wiring.circuit, root, max_nodes)
+            except Undefined as gap:
+                raise wiring.paradox(root, gap.state) from None
+            gates = wiring.circuit.gates.values()
+            return diagram, root >= 0 and all(min(each, default=0) >= 0 for _, each in gates)
+
+        title = next((n for n, each in self.criteria.items() if each is expression), None)
+        text = to_text(expression)
+        return self._system(text, expression, title or text, max_nodes, compiled)
+
+    def live(self, failed: Iterable[str] = ()) -> frozenset[str]:
+        """The vertices and elements that are true when exactly those in `failed` have failed."""
+        wiring = Wiring(self.all_elements, self.equations, self._shared)
+        surely = wiring.solved(self._failed(failed), list(wiring.nodes.values())).surely
+        return frozenset(name for name, node in wiring.nodes.items() if surely[node])
+
+    @property
+    def text(self) -> str:
+        """The equations, as they can be typed."""
+        return "".join(f"{quoted(v)} = {to_text(each)}\n" for v, each in self.equations.items())
+
+    def wired(self, criterion: Criterion = None) -> tuple[Wiring, int]:
+        wiring = Wiring(self.all_elements, self.equations, self._shared)
+        return wiring, wiring.literal(self.criterion(criterion))
+
+    def _output(self) -> Expression:
+        used = {name for v, each in self.equations.items() for name in names(each) if name != v}
+        outputs = [vertex for vertex in self.equations if vertex not in used]
+        if len(outputs) != 1:
+            choices = listing(outputs or self.equations)
+            raise ModelError(
+                "The scheme has no criterion and no single output. Say when the system works"
+                + (f", in terms of {choices}." if choices else ", such as 'a & (b | c)'.")
+            )
+        return Name(outputs[0])
+
+    def _content(self) -> tuple[Any, ...]:
+        return *super()._content(), self.equations
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scheme {self.name!r}: {len(self.elements):,} elements, "
+            f"{len(self.equations):,} equations; criteria {listing(self.criteria) or 'none'}>"
+        )
+
+    def _repr_mimebundle_(self, **_: object) -> Any:
+        return self._picture("plot_scheme")
+
+
+def formula(text: str, *, max_nodes: int = MAX_NODES) -> System:
+    """The system that works when one expression over its elements is true.
+
+    >>> formula("atleast(2, a, b, c)").elements
+    ('a', 'b', 'c')
+    """
+    expression = parse_expression(text)
+    system = Scheme(criteria={"works": expression}).system(max_nodes=max_nodes)
+    system.name = " ".join(text.split())
+    return system
+
+
+def natural(name: str) -> list[Any]:
+    """A sort key that puts x2 before x10."""
+    parts = re.split(r"([0-9]+)", name)
+    return [(len(part), part) if i % 2 else part for i, part in enumerate(parts)]
+
+
+def check_names(
+    equations: Mapping[str, Expression],
+    criteria: Mapping[str, Expression],
+    elements: Mapping[str, Any],
+    equation_places: Mapping[str, str],
+    criterion_places: Mapping[str, str],
+) -> None:
+    """Refuse, at its place, a name that is both a vertex and an element, or neither."""
+    for expressions, places in ((equations, equation_places), (criteria, criterion_places)):
+        for owner, expression in expressions.items():
+            with located(places.get(owner, f"'{owner}'")):
+                if expressions is equations and owner in elements:
+                    raise ModelError(
+                        f"'{owner}' is an element, so it cannot have an equation. Rename the vertex."
+                    )
+                for name in names(expression):
+                    if name not in equations and name not in elements:
+                        advice = suggestion(name, [*elements, *equations]) or " Declare it."
+                        raise ModelError(f"'{name}' is neither an element nor a vertex.{advice}")
+
+
+def _parsed(given: Any) -> Expression:
+    return given if isinstance(given, Expression) else parse_expression(given)
