@@ -1,5 +1,7 @@
 from . import derive as derive
 from . import laws as laws
+from . import stability as stability
+from . import survivability as survivability
 from . import views as views
 from .catalog.examples import example as example
 from .catalog.examples import examples as examples
@@ -16,6 +18,8 @@ from .measures.counts import shoulder as shoulder
 from .measures.counts import signature as signature
 from .measures.counts import truth_table as truth_table
 from .measures.counts import working_counts as working_counts
+from .measures.minimax import literal_minimax as literal_minimax
+from .measures.minimax import minimax as minimax
 from .measures.probability import reliability as reliability
 from .measures.probability import unreliability as unreliability
 from .measures.sets import cuts as cuts
