@@ -127,6 +127,8 @@ class Frozen(Law):
             return self.frozen.isf(p)
 
     def _moment(self, k: int) -> float:
+        if k > 1 and math.isinf(self._variance()):
+            return math.inf
         moment = self.frozen.mean() if k == 1 else self.frozen.moment(k)
         return moment if moment >= 0 else math.inf
 

@@ -115,7 +115,7 @@ class ServiceSystem:
     >>> mode = dict(service=6, failure=0.01, repair=0.5, maintenance_start=0.02,
     ...             maintenance_end=1, patience=constant(2))
     >>> round(ServiceSystem(0.5, [mode]).time_to_failure().cdf(50), 4)
-    0.0
+    0.249
     """
 
     arrival: float
