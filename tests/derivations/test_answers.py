@@ -1,0 +1,77 @@
+"""The checker of a reader's own answers."""
+
+import random
+
+import oracles
+import pytest
+
+import workbench as wb
+from workbench.derive import check
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "x1 & (x3 | x5 & x4) | x2 & (x4 | x5 & x3)",
+        "x5 ∧ (x1 ∨ x2) ∧ (x3 ∨ x4) ∨ ¬x5 ∧ (x1 ∧ x3 ∨ x2 ∧ x4)",
+        "P1P3 + P2P3P5Q1Q4 + P2P4 − P1P3P2P4 + P1P4P5Q3Q2",
+        "R = P_5 (1 - Q_1 Q_2)(1 - Q[x3]*Q_{4}) + Qx5·(1 - (1 - p1 p3)(1 - p2 p4))",
+        "2p² + 2p³ − 5p⁴ + 2p⁵",
+        "p(1 - q**2)^2 + q(1 - (1 - P^2)^2)",
+    ],
+)
+def test_right_answers_for_the_bridge(answer):
+    assert check(wb.example("bridge"), answer).right
+
+
+def test_names_of_any_kind():
+    system = wb.formula('насос_1 & ("$ a]" | b)')
+    assert check(system, 'P_насос_1 * (1 - Q["$ a]"] Qb)')
+    assert "only <span>$</span> a] fails" in check(system, 'насос_1 & "$ a]"')._repr_html_()
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_wrong_answer_is_shown_a_state_in_which_it_is_wrong(seed):
+    rng = random.Random(seed)
+    given, other = (oracles.random_scheme(rng, 4, 2, 0.2, cycles=False) for _ in range(2))
+    right, wrong = oracles.truth_table(given), oracles.truth_table(other)
+    for method in (wb.derive.expansion, wb.derive.probability):
+        verdict = check(oracles.as_scheme(given), method(oracles.as_scheme(other)).result)
+        assert verdict.right == (right == wrong)
+        if not verdict:
+            working = frozenset(name for name, works in verdict.state.items() if works)
+            assert right[working] != wrong[working]
+
+
+def test_an_element_counted_twice_is_named():
+    verdict = check("a & b | a & c", "1 - (1 - Pa Pb)(1 - Pa Pc)")
+    assert "counts a twice" in verdict.message
+    assert "is 0.5, but your formula gives 0.75" in verdict.message
+
+
+def test_a_tiny_difference_is_found():
+    series = " & ".join(f"x{k}" for k in range(60))
+    assert not check(f"a | {series}", "P[a]")
+
+
+@pytest.mark.parametrize(
+    ("answer", "reason"),
+    [
+        ("y3 | y4", "still has the vertex 'y3'"),
+        ("x1 & x33", "Did you mean 'x3'"),
+        ("x1 &", "ends too soon"),
+        ("P1 +", "ends too soon"),
+        ("", "ends too soon"),
+        ("P7", "is no element"),
+        ("P1 / 2", "cannot be read at '/ 2'"),
+        ("p + P1", "mixes"),
+        ("p^0.5", "whole number"),
+        ("((9^999)^999)^999", "degree"),
+        ("(" * 500 + "p" + ")" * 500, "brackets"),
+        ("print(1)", "cannot be read"),
+        (0.97848, "as text"),
+    ],
+)
+def test_what_cannot_be_checked_is_refused(answer, reason):
+    with pytest.raises(wb.ModelError, match=reason):
+        check(wb.example("bridge"), answer)

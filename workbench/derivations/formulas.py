@@ -1,0 +1,227 @@
+"""Formulas that are written twice, as plain text and as LaTeX, and break into lines.
+
+Build one by adding parts: `symbol("y3") + EQUALS + number(0.5)`. A reader's names come in only
+through `symbol`, `subscripted` and `boolean`, which keep them as text in both forms.
+"""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from workbench.display import number_text
+from workbench.structures import expression as ex
+
+PAGE, PAPER, TERMINAL = 42, 30, 84  # line lengths: ems in a notebook and in print; characters
+
+# These work alike in LaTeX and in MathJax, whose \text knows few escapes.
+_SPECIAL = {c: "\\" + c for c in "_$%#&{}"} | {c: f"{{{c}}}" for c in "<>|"}
+_SPECIAL |= {"\\": r"\backslash{}", "^": r"\hat{\ }", "~": r"{\sim}"}
+
+
+class Piece(NamedTuple):
+    text: str
+    latex: str
+    width: float  # when typeset, in ems
+    starts: bool = False  # a line had best break before this
+
+
+@dataclass(frozen=True)
+class Formula:
+    r"""A formula: `str` gives its plain text, and a notebook typesets it.
+
+    >>> half = symbol("y3") + EQUALS + number(0.5)
+    >>> print(half, half.latex(), sep="\n")
+    y3 = 0.5
+    y_{3} = 0.5
+    """
+
+    pieces: tuple[Piece, ...] = ()
+
+    def __add__(self, other: "Formula") -> "Formula":
+        return Formula(self.pieces + other.pieces)
+
+    def __bool__(self) -> bool:
+        return bool(self.pieces)
+
+    def __repr__(self) -> str:
+        return "".join(piece.text for piece in self.pieces)
+
+    def latex(self) -> str:
+        """The formula on one line, without delimiters."""
+        return "".join(piece.latex for piece in self.pieces)
+
+    def lines(self, room: float, typeset: bool = True) -> list[str]:
+        """LaTeX lines of at most `room` ems, or plain ones of at most `room` characters."""
+        lines: list[list[Piece]] = [[]]
+        used = 0.0
+
+        def put(pieces: Sequence[Piece], level: int) -> None:
+            """Keep whole what fits on a line: an equation, else a term, else a symbol."""
+            nonlocal used
+            width = sum(piece.width if typeset else len(piece.text) for piece in pieces)
+            if used and used + width > room and (width <= room or level != 1):
+                lines.append([])
+                used = 0
+            if width <= room or level == 2:
+                lines[-1].extend(pieces)
+                used += width
+                return
+            for part in _split(pieces, lambda before, piece: level == 1 or piece.starts):
+                put(part, level + 1)
+
+        for equation in _split(self.pieces, lambda before, _: before == NEXT.pieces[-1]):
+            put(equation, 0)
+        return ["".join(p.latex if typeset else p.text for p in line).strip() for line in lines]
+
+    def html(self, typeset: bool = True, shown: int = 6) -> str:
+        """Lines for MathJax, of which all but the first `shown` are folded."""
+        if not typeset or len(self.pieces) > 20_000:
+            text = "\n".join(lines := self.lines(TERMINAL, False)[:2000])
+            rest = "\n… (print the formula to see the rest)" * (len(lines) == 2000)
+            body = f"<pre>{as_html(text)}{rest}</pre>"
+            return body if len(lines) <= shown else folded("A long formula, as plain text", body)
+        lines = self.lines(PAGE)
+        rows = [
+            f'<div style="text-align:left;margin:0.3em 0 0.3em {1.5 * bool(index)}em">'
+            f"\\({'{}' * bool(index)}{html.escape(line)}\\)</div>"
+            for index, line in enumerate(lines)
+        ]
+        if len(rows) > shown + 2:  # the last line stays, since it holds the value
+            hidden = rows[shown - 1 : -1]
+            rows[shown - 1 : -1] = [folded(f"{len(hidden)} more lines", "".join(hidden))]
+        return "".join(rows)
+
+    def _repr_html_(self) -> str:
+        return self.html(len(self.pieces) < 6000)
+
+
+def _split(
+    pieces: Sequence[Piece], between: Callable[[Piece, Piece], bool]
+) -> Iterator[Sequence[Piece]]:
+    cuts = [k for k in range(1, len(pieces)) if between(pieces[k - 1], pieces[k])]
+    return (pieces[start:stop] for start, stop in pairwise([0, *cuts, len(pieces)]))
+
+
+def folded(summary: str, body: str) -> str:
+    """HTML that shows `summary`, and `body` after a click."""
+    look = "cursor:pointer;color:#6B7580;margin:0.3em 0"
+    return f'<details><summary style="{look}">{summary}</summary>{body}</details>'
+
+
+def as_html(text: str) -> str:
+    """Words for a web page. What could start a formula stands alone, out of MathJax's reach."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+def as_latex(text: str) -> str:
+    """Words for a LaTeX paragraph."""
+    special = _SPECIAL | {c: f"${_SPECIAL[c]}$" for c in "\\^~<>|"}
+    return "".join(special.get(c, c) for c in " ".join(text.split()))
+
+
+def fixed(text: str, latex: str | None = None, starts: bool = False) -> Formula:
+    """A piece of notation, such as `fixed("max(", r"\\max(")`. Never pass a reader's text."""
+    return Formula((Piece(text, text if latex is None else latex, 0.5 * len(text), starts),))
+
+
+AND = Formula((Piece(" & ", r"\,", 0.17),))
+TIMES = Formula((Piece("*", r" \cdot ", 0.75),))
+BESIDE = Formula((Piece("*", " ", 0),))  # a product that print leaves unmarked
+OR, EQUALS = fixed(" | ", r" \vee ", True), fixed(" = ", starts=True)
+PLUS, MINUS = fixed(" + ", starts=True), fixed(" - ", starts=True)
+AT_MOST, COMMA = fixed(" <= ", r" \le ", True), fixed(", ", r",\;")
+NOT = fixed("~", r"\neg ")
+NEXT = Formula((Piece(";", ";", 0.3), Piece("  ", r"\quad ", 1)))  # between two equations
+
+
+def joined(between: Formula, parts: Iterable[Formula]) -> Formula:
+    """`parts` with `between` between them."""
+    pieces = [piece for part in parts for piece in (*between.pieces, *part.pieces)]
+    return Formula(tuple(pieces[len(between.pieces) :]))
+
+
+def bracketed(inside: Formula) -> Formula:
+    return fixed("(") + inside + fixed(")")
+
+
+def chance(event: Formula) -> Formula:
+    """The probability of `event`, P{…}."""
+    return fixed("P{", r"P\{") + event + fixed("}", r"\}")
+
+
+def number(value: Any, digits: int = 6) -> Formula:
+    """A number to `digits` significant figures. One just short of 1 keeps the digits to say so."""
+    while digits < 16 and value != 1 and number_text(value, digits) == "1":
+        digits += 3
+    rounded = float(f"{float(value):.{digits}g}")
+    text = str(value) if isinstance(value, int) else number_text(rounded, digits)
+    return fixed(text, re.sub(r"e(-?\d+)$", r" \\cdot 10^{\1}", text))
+
+
+def signed(terms: Iterable[tuple[Any, Formula]], times: Formula = BESIDE) -> Formula:
+    """A sum of pairs (coefficient, formula). A coefficient of 1 is left out where it can be."""
+    pieces: list[Piece] = []
+    for coefficient, term in terms:
+        if pieces or coefficient < 0:
+            pieces += ((MINUS if coefficient < 0 else PLUS) if pieces else fixed("-")).pieces
+        size = [number(abs(coefficient))] if abs(coefficient) != 1 or not term else []
+        pieces += joined(times, [*size, term] if term else size).pieces
+    return Formula(tuple(pieces)) or fixed("0")
+
+
+def _name(name: str) -> tuple[str, float]:
+    """A name in LaTeX, and its width. A letter followed by digits gets them as a subscript."""
+    if match := re.fullmatch(r"([A-Za-z])([0-9]*)", name):
+        letter, digits = match.groups()
+        return letter + (f"_{{{digits}}}" if digits else ""), 0.62 + 0.38 * len(digits)
+    runs = re.findall(r"[_$%#&{}<>|\\^~]|[^_$%#&{}<>|\\^~]+", re.sub(r"\s", " ", name))
+    return "".join(_SPECIAL.get(run) or rf"\text{{{run}}}" for run in runs), 0.56 * len(name)
+
+
+@lru_cache(maxsize=4096)
+def symbol(name: str, works: bool = True) -> Formula:
+    """An element or a vertex, with a bar over it if it does not work."""
+    latex, width = _name(name)
+    if latex.startswith(("\\", "{")):  # words that stand side by side need air between them
+        air, width = r"\,", width + 0.34
+    else:
+        air = ""
+    latex = latex if works else rf"\overline{{{latex}}}"
+    return Formula((Piece("~" * (not works) + ex.quoted(name), air + latex + air, width),))
+
+
+@lru_cache(maxsize=4096)
+def subscripted(letter: str, name: str) -> Formula:
+    """A quantity of an element. For "P", the element x12 gives P12 and `pump` gives P[pump]."""
+    if re.fullmatch(r"x[0-9]+", name):
+        text, latex, width = name[1:], name[1:], 0.5 * len(name[1:])
+    else:
+        text, (latex, width) = f"[{ex.quoted(name)}]", _name(name)
+    return Formula((Piece(letter + text, f"{letter}_{{{latex}}}", 0.76 + 0.72 * width),))
+
+
+def boolean(expression: ex.Expression, tight: bool = False) -> Formula:
+    """A Boolean expression. `tight` puts a disjunction in brackets, for use as a factor."""
+    match expression:
+        case ex.Name(name):
+            return symbol(name)
+        case ex.Not(ex.Name(name)):
+            return symbol(name, False)
+        case ex.Constant(value):
+            return fixed(str(value).lower(), str(int(value)))
+        case ex.Not(operand):
+            return NOT + bracketed(boolean(operand))
+        case ex.And(operands):
+            return joined(AND, [boolean(operand, True) for operand in operands])
+    parts = [boolean(operand) for operand in ex.children(expression)]
+    if isinstance(expression, ex.Or):
+        return bracketed(joined(OR, parts)) if tight else joined(OR, parts)
+    if isinstance(expression, ex.AtLeast):
+        word, parts = "atleast", [number(expression.k), *parts]
+    else:
+        word = "xor"
+    return fixed(word, rf"\operatorname{{{word}}}") + bracketed(joined(COMMA, parts))
