@@ -13,4 +13,5 @@ SCENARIOS = [
     ("Bounds, bridge", lambda: views.explore_bounds(bridge), "x1", drag),
     ("Bounds, power plant", lambda: views.explore_bounds(plant), "x4", drag),
     ("From C(m) to R, power plant", lambda: views.explore_failsafety(plant), "p", drag),
+    ("Expansion, power plant", lambda: views.explore_derivation(plant), "step", [5, 10, 20]),
 ]

@@ -66,20 +66,20 @@ class ElementSliders(_PerElement):
         self._start = {name: float(value) for name, value in q.items()}
         self.q, self._live = dict(self._start), live
         self._made: dict[tuple[str | None, bool], widgets.Widget] = {}
-        self._scale = widgets.ToggleButtons(
+        self.scale = widgets.ToggleButtons(
             options=[(symbol, False), (f"1 − {symbol}, log", True)],
             value=0 < max(self.q.values(), default=0) < 0.02 or 0 < self._typical() < 0.005,
             tooltips=["The probability of working", "The probability of failing, on a log scale"],
             style={"button_width": "auto"},
         )
-        self._scale.observe(self._arrange, "value")
+        self.scale.observe(self._arrange, "value")
         self._tools = flow([])
         self._reset = button("Reset", self.reset, tooltip="Go back to the starting values")
         self._publish()
         self._arrange()
         self.children = [self._tools, self._rows]
         shown = {name: self._slider(name, False) for name in list(q)[:MOST_SLIDERS]}
-        self.parts = {"all": self._slider(None, False), "log": self._scale} | shown
+        self.parts = {"all": self._slider(None, False), "log": self.scale} | shown
         if self._finder:
             self.parts.setdefault("find", self._search)
 
@@ -93,11 +93,11 @@ class ElementSliders(_PerElement):
 
     def _arrange(self, _: object = None) -> None:
         super()._arrange()
-        self._tools.children = [*self._finder[:1], self._control(None), self._scale, self._reset]
+        self._tools.children = [*self._finder[:1], self._control(None), self.scale, self._reset]
         self._tools.children += tuple(self._finder[1:])
 
     def _control(self, name: str | None) -> widgets.Widget:
-        return self._slider(name, self._scale.value)
+        return self._slider(name, self.scale.value)
 
     def _slider(self, name: str | None, log: bool) -> widgets.Widget:
         """The slider of an element, or with None the master, made when first needed."""

@@ -89,8 +89,12 @@ class Explorer:
         *,
         name: str = "explorer",
         panel: Sequence[widgets.Widget] | None = None,
+        below: Sequence[widgets.Widget] = (),
     ) -> None:
-        """`name` starts the names of saved files. `panel` arranges the controls in its own way."""
+        """`name` starts the names of saved files. `panel` arranges the controls in its own way.
+
+        `below` are further widgets to put under the picture.
+        """
         self.figure, self.name, self.error = figure, name, ""
         self.controls = dict(controls)
         for control in controls.values():
@@ -111,6 +115,7 @@ class Explorer:
                 self._message,
                 self._numbers,
                 widgets.Box([self._image], layout={"align_items": "flex-start"}),
+                *below,
                 self._save_bar(),
             ],
             layout={"max_width": f"{round(style.WIDTH * style.SCREEN_DPI) + 24}px"},
