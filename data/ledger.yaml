@@ -9,3 +9,411 @@
     P(k = 0) holds there. The paper prints no numbers: both values are for our example, with a
     restore time of 2.75.
   code: "wb.Recovery(0.4, {1: 0.5, 2: 0.3, 3: 0.2}, wb.laws.constant(2.75)).pmf(1)"
+
+- source: Textbook
+  notebook: "07"
+  item: "(19) Bridge, y3 ∨ y4"
+  printed: "x1 & x3 | x2 & x4 | x1 & x4 & x5 | x2 & x3 & x5"
+  code: >-
+    wb.derive.expansion(wb.example("bridge")).result
+
+- source: Textbook
+  notebook: "07"
+  item: "(20) Bridge, ¬y3·¬y4"
+  printed: "~x1 & ~x2 | ~x3 & ~x4 | ~x1 & ~x4 & ~x5 | ~x2 & ~x3 & ~x5"
+  code: >-
+    wb.derive.expansion(wb.example("bridge"), "fails").result
+
+- source: Textbook
+  notebook: "07"
+  item: "(21) Bridge, y3·¬y4, multiplied out"
+  printed: "x1 & x3 & ~x4 | x1 & ~x2 & x3 & ~x5 | x2 & x3 & ~x4 & x5"
+  code: >-
+    wb.derive.expansion(wb.example("bridge"), "only_3").result
+
+- source: Textbook
+  notebook: "07"
+  item: "(27) Bridge, with its terms and factors in our order"
+  printed: "P1*P3 + P2*P4 - P1*P2*P3*P4 + P1*P4*P5*Q2*Q3 + P2*P3*P5*Q1*Q4"
+  code: >-
+    wb.derive.probability(wb.example("bridge")).result
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 4, all_fed: probability"
+  printed: 0.89550
+  code: >-
+    wb.derive.probability(wb.example("power-plant"), "all_fed").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 4, all_fed: conjunctions"
+  printed: 92
+  code: >-
+    len(wb.derive.expansion(wb.example("power-plant"), "all_fed").table)
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 4, some_unfed: probability"
+  printed: 0.1045
+  code: >-
+    wb.derive.probability(wb.example("power-plant"), "some_unfed").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 4, some_unfed: conjunctions"
+  printed: 31
+  code: >-
+    len(wb.derive.expansion(wb.example("power-plant"), "some_unfed").table)
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 5, both: probability"
+  printed: 0.58453
+  code: >-
+    wb.derive.probability(wb.example("control-computer"), "both").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 5, both: conjunctions"
+  printed: 8
+  code: >-
+    len(wb.derive.expansion(wb.example("control-computer"), "both").table)
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 5, exactly_one: probability"
+  printed: 0.2598
+  code: >-
+    wb.derive.probability(wb.example("control-computer"), "exactly_one").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 5, any: probability"
+  printed: 0.84433
+  code: >-
+    wb.derive.probability(wb.example("control-computer"), "any").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 5, any: conjunctions"
+  printed: 16
+  code: >-
+    len(wb.derive.expansion(wb.example("control-computer"), "any").table)
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 6, consumer_3: probability"
+  printed: 0.78805
+  code: >-
+    wb.derive.probability(wb.example("information-system"), "consumer_3").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 6, consumer_4_without_3: probability"
+  printed: 0.05314
+  code: >-
+    wb.derive.probability(wb.example("information-system"), "consumer_4_without_3").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 6, consumer_5_alone: probability"
+  printed: 0.10249
+  code: >-
+    wb.derive.probability(wb.example("information-system"), "consumer_5_alone").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 6, any: probability"
+  printed: 0.94368
+  code: >-
+    wb.derive.probability(wb.example("information-system"), "any").value()
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 5, both: the polynomial is P⁷(1 + Q(Q³ + 2(1 + Q(1 + Q))))"
+  printed: "True"
+  status: assumed
+  note: >-
+    The exponents are blurred in our copy, and were read so as to fit the printed probability.
+  code: >-
+    wb.derive.check(wb.example("control-computer"), "P⁷(1 + Q(Q³ + 2(1 + Q(1 + Q))))",
+    "both").right
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 6, consumer_3: the polynomial is P³(1 + P²Q)"
+  printed: "True"
+  status: assumed
+  note: >-
+    The exponents are blurred in our copy, and were read so as to fit the printed probability.
+  code: >-
+    wb.derive.check(wb.example("information-system"), "P³(1 + P²Q)", "consumer_3").right
+
+- source: Textbook
+  notebook: "07"
+  item: "Table 2, Fig. 6, consumer_4_without_3: the polynomial is P⁶Q"
+  printed: "True"
+  status: assumed
+  note: >-
+    The exponents are blurred in our copy, and were read so as to fit the printed probability.
+  code: >-
+    wb.derive.check(wb.example("information-system"), "P⁶Q", "consumer_4_without_3").right
+
+- source: Textbook
+  notebook: "07"
+  item: "The power plant's polynomial"
+  printed: "R = 18*p^7 - 21*p^8 + 80*p^9 - 339*p^10 + 585*p^11 - 511*p^12 + 243*p^13 - 60*p^14 + 6*p^15"
+  code: >-
+    wb.derive.probability(wb.example("power-plant")).steps[4].formula
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 9, the criterion in modules"
+  printed: "g1 & g5 & (g2 | g3 | g4)"
+  code: >-
+    wb.derive.modules(wb.example("five-modules")).steps[-2].formula
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 9, the formula for g4 at p = 0.9"
+  printed: 1.044657
+  status: unexplained
+  expected: 0.9383688
+  note: >-
+    As far as it is legible in our copy, the printed formula for the module g4 gives a probability
+    above 1.
+  code: >-
+    wb.derive.modules(wb.example("five-modules")).table["probability"]["g4"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(43)–(45) Fig. 11, P{y5}, P{y6}, P{y5·y6}"
+  printed: [0.788049, 0.788049, 0.637729]
+  code: >-
+    wb.derive.logical(wb.example("two-boards")).table["probability"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(46) Fig. 11, either load is fed"
+  printed: 0.938369
+  code: >-
+    wb.derive.logical(wb.example("two-boards")).value()
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 12, paths"
+  printed: 24
+  code: >-
+    len(wb.derive.expansion(wb.example("assignment")).table)
+
+- source: Textbook
+  notebook: "08"
+  item: "(51) Fig. 12 at p = 0.7"
+  printed: 0.928169
+  code: >-
+    wb.derive.logical(wb.example("assignment")).value()
+
+- source: Textbook
+  notebook: "08"
+  item: "(51) Fig. 12, conjunctions and monomials"
+  printed: [126, 693]
+  code: >-
+    wb.derive.logical(wb.example("assignment")).table[["conjunctions", "monomials"]].sum()
+
+- source: Textbook
+  notebook: "08"
+  item: "(56) Fig. 13, the factor in front"
+  printed: 0.15
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"][1, "R", "y12"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(56) Coefficients of P{y7}, P{y8}, P{y7·y8}"
+  printed: [0.119357, 0.017519, -0.004879]
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"].xs(2).xs("R") / 0.15
+
+- source: Textbook
+  notebook: "08"
+  item: "(59) Coefficient of P{y4·y5} in P{y7·y8}"
+  printed: 0.112
+  status: erratum
+  expected: -0.112
+  note: >-
+    The formula has −(1 − 2·P6) where it needs +(1 − 2·P6), and as printed it gives this value.
+    The number that the textbook goes on with is right.
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"][3, "y7 & y8", "y4 & y5"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(60) Coefficients of P{y4}, P{y5}, P{y4·y5}"
+  printed: [0.090319, 0.062506, -0.057993]
+  tolerance: 0.000001
+  note: >-
+    The textbook rounds as it goes, which moves the last digit.
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"].xs(3).xs("R") / 0.15
+
+- source: Textbook
+  notebook: "08"
+  item: "(61)–(63) P{y4}, P{y5}, P{y4·y5}"
+  printed: [0.112, 0.030, 0.012]
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"].xs(4).drop("R")
+
+- source: Textbook
+  notebook: "08"
+  item: "(64) P{y4}, as substituted"
+  printed: 0.0112
+  status: erratum
+  expected: 0.112
+  note: >-
+    A zero has slipped in: (61) gives 0.112, and the result of (64) follows from that.
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"][4, "y4", "1"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(64) Fig. 13, R"
+  printed: 0.001694
+  code: >-
+    wb.derive.stages(wb.example("four-stages")).value()
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 14, two_boards"
+  printed: 0.791558
+  code: >-
+    wb.derive.stages(wb.example("power-supply"), "two_boards").value()
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 14, two_boards_limited"
+  printed: 0.751704
+  code: >-
+    wb.derive.stages(wb.example("power-supply"), "two_boards_limited").value()
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 14, four_boards_limited"
+  printed: 0.627404
+  code: >-
+    wb.derive.stages(wb.example("power-supply"), "four_boards_limited").value()
+
+- source: Textbook
+  notebook: "08"
+  item: "(89) Fig. 14, significance of element 5"
+  printed: 0.081318
+  code: >-
+    wb.derive.stages(wb.example("power-supply"), "four_boards_limited").significance("x5")
+
+- source: Textbook
+  notebook: "08"
+  item: "(101) Fig. 5, given ¬8"
+  printed: 0.649539
+  code: >-
+    wb.derive.hypotheses(wb.example("control-computer"), on=["x8"]).table["given"]["H2"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(107) Fig. 5, P{8·9} and P{8·¬9}"
+  printed: [0.81, 0.09]
+  code: >-
+    wb.derive.hypotheses(wb.example("control-computer"), on=["x8", "x9"]).table["probability"][:2]
+
+- source: Textbook
+  notebook: "08"
+  item: "(107) Fig. 5, given 8·9 and given 8·¬9"
+  printed: [0.882, 0.72171]
+  code: >-
+    wb.derive.hypotheses(wb.example("control-computer"), on=["x8", "x9"]).table["given"][:2]
+
+- source: Textbook
+  notebook: "08"
+  item: "(107) Fig. 5, R"
+  printed: 0.844328
+  tolerance: 0.000002
+  note: >-
+    The textbook rounds 0.882002 to 0.882 on the way, which moves the last digit.
+  code: >-
+    wb.derive.hypotheses(wb.example("control-computer"), on=["x8", "x9"]).value()
+
+- source: Textbook
+  notebook: "08"
+  item: "Fig. 4, given 4·6·9 and three, two, one or no ties"
+  printed: [0.969329, 0.969329, 0.943925, 0.90221]
+  code: >-
+    wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7",
+    "x8"]]).table["given"][["H1.1", "H1.2", "H1.5", "H1.8"]]
+
+- source: Textbook
+  notebook: "08"
+  item: "(127) Fig. 4, P{4·6·9} and P{4·6·¬9}"
+  printed: [0.729, 0.081]
+  code: >-
+    wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7",
+    "x8"]]).table["probability"][["H1", "H2"]]
+
+- source: Textbook
+  notebook: "08"
+  item: "(127) Fig. 4, given 4·6·9 and given 4·6·¬9"
+  printed: [0.968576, 0.779447]
+  code: >-
+    wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7",
+    "x8"]]).table["given"][["H1", "H2"]]
+
+- source: Textbook
+  notebook: "08"
+  item: "(127) Fig. 4, R"
+  printed: 0.895498
+  tolerance: 0.000001
+  note: >-
+    The textbook rounds as it goes, which moves the last digit.
+  code: >-
+    wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7",
+    "x8"]]).value()
+
+- source: Textbook
+  notebook: "08"
+  item: "(128) Lower bound, without ¬5·¬7·¬8"
+  printed: 0.894839
+  tolerance: 0.000001
+  note: >-
+    The textbook rounds as it goes, which moves the last digit.
+  code: >-
+    wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7", "x8"]],
+    accuracy=0.001).bounds()[0]
+
+- source: Textbook
+  notebook: "08"
+  item: "(129) P{¬5·¬7·¬8}"
+  printed: 0.001
+  code: >-
+    wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7", "x8"]],
+    accuracy=0.001).table["probability"]["H1.8"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(129) Upper bound"
+  printed: 0.895839
+  tolerance: 0.000001
+  note: >-
+    The textbook adds the conditional probability of the hypothesis that it leaves out, 0.001. Its
+    full probability, 0.000729, is enough, and bounds() uses that.
+  code: >-
+    (s := wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7",
+    "x8"]], accuracy=0.001)).bounds()[0] + s.table["probability"]["H1.8"]
+
+- source: Textbook
+  notebook: "08"
+  item: "(130) Midpoint"
+  printed: 0.895339
+  tolerance: 0.000001
+  note: >-
+    The textbook rounds as it goes, which moves the last digit.
+  code: >-
+    (s := wb.derive.hypotheses(wb.example("power-plant"), on=[["x4", "x6", "x9"], ["x5", "x7",
+    "x8"]], accuracy=0.001)).bounds()[0] + s.table["probability"]["H1.8"] / 2
