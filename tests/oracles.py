@@ -11,13 +11,15 @@ from math import prod
 import workbench as wb
 
 
-def random_scheme(rng, elements=5, vertices=4, negation=0.0, cycles=True, names=None):
+def random_scheme(rng, elements=5, vertices=4, negation=0.0, cycles=True, names=None, constants=0):
     """`rng` is a random.Random. `names` may give the element names, then the vertex names."""
     names = names or [f"x{i}" for i in range(elements)] + [f"y{i}" for i in range(vertices)]
 
     def expression(pool, depth):
         if rng.random() < negation:
             return ("not", expression(pool, depth))
+        if constants and rng.random() < constants:
+            return (rng.choice(["true", "false"]),)
         if depth == 0 or rng.random() < 0.25:
             return rng.choice(pool)
         kind = rng.choice(["and", "or"] * 3 + ["atleast"] + ["xor"] * (negation > 0))
@@ -35,6 +37,8 @@ def text(expression):
     if isinstance(expression, str):
         return f'"{expression}"'
     kind, *parts = expression
+    if not parts:
+        return kind
     if kind == "atleast":
         return f"atleast({parts[0]}, {', '.join(map(text, parts[1:]))})"
     if kind in ("xor", "not"):
@@ -54,6 +58,8 @@ def _true(expression, plain, negated):
     if isinstance(expression, str):
         return expression in plain
     kind, *parts = expression
+    if not parts:
+        return kind == "true"
     if kind == "not":
         return not _true(parts[0], negated, plain)
     if kind == "xor":

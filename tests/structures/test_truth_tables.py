@@ -14,7 +14,8 @@ import workbench as wb
 def test_every_measure_agrees_with_the_truth_table(negation, cycles):
     rng, checked = random.Random(1), 0
     for _ in range(60):
-        source = oracles.random_scheme(rng, rng.randint(2, 5), rng.randint(1, 4), negation, cycles)
+        sizes = rng.randint(2, 5), rng.randint(1, 4)
+        source = oracles.random_scheme(rng, *sizes, negation, cycles, constants=0.04)
         scheme, table, names = oracles.as_scheme(source), oracles.truth_table(source), source[0]
         if None in table.values():
             with pytest.raises(wb.ModelError, match="own negation"):

@@ -22,7 +22,7 @@ def flattened(circuit: Circuit, order: list[int], root: int) -> tuple[Circuit, i
     for gate in order:
         need, literals = circuit.gates[gate]
         literals = [same.get(one, one) for one in literals]
-        if need == 1 or 0 < need == len(literals):
+        if _kind((need, literals)):
             literals = list(dict.fromkeys(literals))
             need = min(need, len(literals))
         if need == len(literals) == 1:
@@ -36,7 +36,8 @@ def flattened(circuit: Circuit, order: list[int], root: int) -> tuple[Circuit, i
             uses[node_of(literal)] += 1
     for gate in reversed(list(gates)):
         if gate in gates and (kind := _kind(gates[gate])):
-            kept, stack = {}, gates[gate][1][::-1]
+            kept: dict[int, None] = {}
+            stack = gates[gate][1][::-1]
             while stack:
                 node = node_of(literal := stack.pop())
                 sign = 1 if literal >= 0 else -1
@@ -93,7 +94,7 @@ class Blocks:
             if (node := node_of(literal)) < inputs:
                 flip = 0 if literal >= 0 else -1
                 fellows[tuple(user ^ flip for user in users[node])].append(literal)
-        absorbed = []
+        absorbed: list[int] = []
         for gates, group in fellows.items():
             once_each = len(set(map(node_of, gates))) == len(gates)
             if len(group) > 1 and once_each and all(kinds[gate] == kind for gate in gates):

@@ -50,7 +50,7 @@ def _threshold(need: int, operands: list[Any], false: Any, true: Any) -> Any:
 def _run(
     circuit: Circuit, groups: list[list[int]], root: int, order: list[int], max_nodes: int
 ) -> Any:
-    manager = new_manager(len(order), max_nodes, 1 << 16)
+    manager = new_manager(len(order), max_nodes, 1 << 20)
     inputs = [(variable, manager.var(level)) for level, variable in enumerate(order)]
     solution = Solution(circuit, inputs, manager.false(), manager.true(), _threshold)
     for group in groups:

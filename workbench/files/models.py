@@ -46,7 +46,7 @@ def read_model(files: list[tuple[Path, bytes]], failing: str | None = None) -> A
     if failing is not None:
         raise ModelError(f"{path.name}: this file says itself what can fail. Leave out 'failing'.")
     if kind == "open-psa":
-        from workbench.files.fault_trees import read_fault_tree
+        from workbench.files.open_psa.trees import read_fault_tree
 
         return read_fault_tree(files)
     return _read_model_file(decode(content, path.name), path.name)

@@ -1,0 +1,100 @@
+"""XML as a tree that remembers its lines. Entities are refused, and nothing is ever fetched."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+from xml.parsers import expat
+
+from workbench.errors import MAX_NESTING, LimitError, ModelError
+from workbench.files.text import decode
+
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+_CONTAINERS = 10  # room for the definitions around an expression
+
+
+@dataclass(slots=True, eq=False)
+class Tag:
+    kind: str
+    attributes: dict[str, str]
+    file: str
+    line: int
+    children: list["Tag"]
+    text: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(f"{self.place}: {message}")
+
+    def __getitem__(self, attribute: str) -> str:
+        if value := self.attributes.get(attribute, "").strip():
+            return value
+        raise self.error(f'<{self.kind}> has no {attribute}. Add {attribute}="...".')
+
+
+def xml_text(content: bytes, name: str) -> str:
+    """The text without its XML declaration, which is believed only where the bytes leave a doubt."""
+    text = decode(content, name)
+    declaration = found[0] if (found := _DECLARATION.match(text)) else ""
+    declared = re.search(r"""encoding\s*=\s*["']((?!utf)[\w.-]+)""", declaration, re.IGNORECASE)
+    if (
+        declared
+        and b"\0" not in content
+        and b"\xef\xbf\xbd" in content.decode(errors="replace").encode()
+    ):
+        try:
+            text = decode(content.decode(declared[1]).encode(), name)
+        except (LookupError, UnicodeError):
+            raise ModelError(f"{name}: this is not {declared[1]} text. Save it as UTF-8.") from None
+    return _DECLARATION.sub("\n" * declaration.count("\n"), text)
+
+
+def parse_xml(text: str, name: str) -> Tag:
+    """The root of a document."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    stack = [Tag("", {}, name, 0, [])]
+
+    def start(kind: str, attributes: dict[str, str]) -> None:
+        tag = Tag(kind, attributes, name, parser.CurrentLineNumber, [])
+        stack[-1].children.append(tag)
+        stack.append(tag)
+        if len(stack) > MAX_NESTING + _CONTAINERS:
+            raise LimitError(
+                f"{tag.place}: nesting passes the limit of {MAX_NESTING} levels. "
+                "Define the inner parts by name: a chain of definitions has no limit."
+            )
+        if kind == "label":
+            parser.CharacterDataHandler = characters
+
+    def characters(data: str) -> None:
+        if stack[-1].kind == "label":
+            stack[-1].text += data
+
+    def entity(called: str, *_: Any) -> None:
+        raise ModelError(
+            f"{name}, line {parser.CurrentLineNumber}: the entity '{called}' is not expanded, as "
+            "no entity is. Write its text in its place, or load the parts as several files."
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        ended = cause in ("no element found", "unclosed token") and len(stack) > 1
+        raise ModelError(
+            f"{name}, line {error.lineno}: this is not valid XML ({cause}). "
+            + (
+                f"It ends inside <{stack[-1].kind}>: check that it was saved in full."
+                if ended
+                else "Check the tags here."
+            )
+        ) from None
+    finally:  # the handlers and the parser refer to each other
+        parser.StartElementHandler = parser.CharacterDataHandler = None
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = None
+    return stack[0].children[0]

@@ -1,0 +1,137 @@
+"""Parameters and the probabilities of events: fixed numbers, or functions of the mission time."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.errors import ModelError, located
+from workbench.files.markup import Tag
+from workbench.files.open_psa.built_ins import OPERATIONS
+from workbench.files.open_psa.definitions import Definition, Names, body, in_order, unsupported
+from workbench.files.text import number
+from workbench.structures.elements import Curve, Element
+
+MISSION_TIME = 8760.0
+
+
+class Timed(NamedTuple):
+    """A value that depends on time: an operation on numbers and on other such values."""
+
+    kind: str
+    arguments: tuple[Any, ...] = ()
+
+
+_TIME = Timed("system-mission-time")
+
+
+def truth(tag: Tag) -> bool:
+    if (value := tag["value"].lower()) not in ("true", "false", "1", "0"):
+        raise tag.error(f"'{tag['value']}' is not a truth value. Write true or false.")
+    return value in ("true", "1")
+
+
+def only(tag: Tag, what: str) -> Tag:
+    if len(parts := body(tag)) != 1:
+        raise tag.error(f"<{tag.kind}> holds {len(parts)} parts. Give it one {what}.")
+    return parts[0]
+
+
+class Values:
+    """Evaluates expressions, with random deviates at their means."""
+
+    def __init__(self, parameters: Names) -> None:
+        self._parameters = parameters
+        self._known: dict[Definition, float | Timed] = {}
+        uses = {each: list(self._uses(each)) for each in parameters.definitions}
+        for each in in_order(uses):
+            self._known[each] = self.value(only(each.tag, "expression"), each.scope)
+
+    def value(self, tag: Tag, scope: str) -> float | Timed:
+        if tag.kind in ("float", "int"):
+            try:
+                return float(tag["value"])
+            except ValueError:
+                with located(tag.place):
+                    return number(tag.attributes.get("value", ""))
+        if tag.kind == "bool":
+            return float(truth(tag))
+        if tag.kind == "parameter":
+            return self._known[self._parameter(tag, scope)]
+        if tag.kind == _TIME.kind:
+            if (unit := tag.attributes.get("unit", "hours")) != "hours":
+                raise tag.error(f"a mission time in {unit} is not supported. Convert it to hours.")
+            return _TIME
+        if tag.kind not in OPERATIONS:
+            raise unsupported(tag, "a number or a built-in expression")
+        parts = [
+            part
+            for child in tag.children
+            for part in (child.children if child.kind in ("case", "bin") else [child])
+        ]
+        function, counts = OPERATIONS[tag.kind]
+        if len(parts) not in counts:
+            wanted = " or ".join(map(str, counts[:3])) + " or more" * (len(counts) > 3)
+            raise tag.error(f"<{tag.kind}> has {len(parts)} arguments. Give it {wanted}.")
+        arguments = tuple([self.value(part, scope) for part in parts])
+        if any(isinstance(argument, Timed) for argument in arguments):
+            return Timed(tag.kind, arguments)
+        with np.errstate(all="ignore"):
+            return float(function(*map(np.float64, arguments)))
+
+    def element(self, tag: Tag, scope: str, name: str, label: str | None, laws: bool) -> Element:
+        """The data of an event from its expression. With `laws`, a plain life becomes a law."""
+        value = self.value(tag, scope)
+        if not isinstance(value, Timed):
+            return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
+        curve = Curve(lambda t: _checked(_at(value, t), tag, name), f"<{value.kind}>")
+        curve.cdf(MISSION_TIME)
+        return Element(life=(_law(value) if laws else None) or curve, label=label)
+
+    def _parameter(self, tag: Tag, scope: str) -> Definition:
+        if (found := self._parameters.find(tag["name"], scope)) is None:
+            raise self._parameters.missing(tag)
+        return found
+
+    def _uses(self, parameter: Definition) -> Iterator[Definition]:
+        tags = body(parameter.tag)
+        for tag in tags:
+            tags += tag.children
+            if tag.kind == "parameter":
+                yield self._parameter(tag, parameter.scope)
+
+
+def _law(value: Timed) -> Any:
+    *given, time = value.arguments or [None]
+    if time is not _TIME or not all(isinstance(n, float) and n < np.inf for n in given):
+        return None
+    from workbench import laws
+
+    if value.kind == "exponential" and len(given) == 1 and given[0] > 0:
+        return laws.exponential(rate=given[0])
+    if value.kind == "Weibull" and given[2] == 0:
+        return laws.weibull(shape=given[1], scale=given[0])
+    return None
+
+
+def _at(value: Timed, t: Any) -> Any:
+    """The value at the times `t`, without recursion: a chain of parameters may be long."""
+    known, stack = {id(_TIME): np.asarray(t, float)}, [value]
+    while stack:
+        top = stack[-1]
+        if waiting := [a for a in top.arguments if isinstance(a, Timed) and id(a) not in known]:
+            stack += waiting
+        elif id(stack.pop()) not in known:
+            given = (known[id(a)] if isinstance(a, Timed) else np.float64(a) for a in top.arguments)
+            with np.errstate(all="ignore"):
+                known[id(top)] = np.asarray(OPERATIONS[top.kind][0](*given), float)
+    return known[id(value)]
+
+
+def _checked(value: Any, tag: Tag, name: str) -> Any:
+    if (bad := np.extract(~((value >= 0) & (np.asarray(value) <= 1)), value)).size:
+        raise ModelError(
+            f"{tag.place}: the probability of '{name}' comes to {bad[0]:g}, which is not from 0 "
+            "to 1. Check its value, rates and times."
+        )
+    return value
