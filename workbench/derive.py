@@ -10,6 +10,7 @@ from workbench.derivations.answers import Verdict, check
 from workbench.derivations.conditioning import hypotheses
 from workbench.derivations.derivation import Derivation, Step
 from workbench.derivations.direct import expansion, probability
+from workbench.derivations.minimax import minimax
 from workbench.derivations.modular import modules
 from workbench.derivations.splitting import logical
 from workbench.derivations.staging import stages
@@ -22,6 +23,7 @@ __all__ = [
     "expansion",
     "hypotheses",
     "logical",
+    "minimax",
     "modules",
     "probability",
     "stages",
