@@ -226,14 +226,15 @@
   item: "(56) Fig. 13, the factor in front"
   printed: 0.15
   code: >-
-    wb.derive.stages(wb.example("four-stages")).table["coefficient"][1, "R", "y12"]
+    wb.derive.stages(wb.example("four-stages")).table["coefficient"][0]
 
 - source: Textbook
   notebook: "08"
   item: "(56) Coefficients of P{y7}, P{y8}, P{y7·y8}"
   printed: [0.119357, 0.017519, -0.004879]
   code: >-
-    wb.derive.stages(wb.example("four-stages")).table["coefficient"].xs(2).xs("R") / 0.15
+    wb.derive.stages(wb.example("four-stages")).table.query(
+    "stage == 2 and of == 'R'")["coefficient"] / 0.15
 
 - source: Textbook
   notebook: "08"
@@ -245,7 +246,8 @@
     The formula has −(1 − 2·P6) where it needs +(1 − 2·P6), and as printed it gives this value.
     The number that the textbook goes on with is right.
   code: >-
-    wb.derive.stages(wb.example("four-stages")).table["coefficient"][3, "y7 & y8", "y4 & y5"]
+    wb.derive.stages(wb.example("four-stages")).table.query(
+    "of == 'y7 & y8' and times == 'y4 & y5'")["coefficient"].item()
 
 - source: Textbook
   notebook: "08"
@@ -255,14 +257,16 @@
   note: >-
     The textbook rounds as it goes, which moves the last digit.
   code: >-
-    wb.derive.stages(wb.example("four-stages")).table["coefficient"].xs(3).xs("R") / 0.15
+    wb.derive.stages(wb.example("four-stages")).table.query(
+    "stage == 3 and of == 'R'")["coefficient"] / 0.15
 
 - source: Textbook
   notebook: "08"
   item: "(61)–(63) P{y4}, P{y5}, P{y4·y5}"
   printed: [0.112, 0.030, 0.012]
   code: >-
-    wb.derive.stages(wb.example("four-stages")).table["coefficient"].xs(4).drop("R")
+    wb.derive.stages(wb.example("four-stages")).table.query(
+    "stage == 4 and of != 'R'")["coefficient"]
 
 - source: Textbook
   notebook: "08"
@@ -273,7 +277,8 @@
   note: >-
     A zero has slipped in: (61) gives 0.112, and the result of (64) follows from that.
   code: >-
-    wb.derive.stages(wb.example("four-stages")).table["coefficient"][4, "y4", "1"]
+    wb.derive.stages(wb.example("four-stages")).table.query(
+    "of == 'y4'")["coefficient"].item()
 
 - source: Textbook
   notebook: "08"
