@@ -37,8 +37,8 @@ def stages(
     """Solve a scheme as a chain of stages with no cycle between them (§4.3).
 
     `parts` lists the stages from the output back, each by its vertices or by its elements. By
-    default the scheme is cut where few signals cross. The table gives, after each stage, the
-    coefficient of each conjunction of inputs in R and in each conjunction of the stage's outputs.
+    default the scheme is cut where few signals cross. A row of the table says that, after
+    a `stage`, the form `of` R or of some outputs has a `coefficient` `times` some inputs.
     `symbolic()` gives the whole formula, and `significance(element)` differentiates it.
 
     >>> import workbench as wb
@@ -103,7 +103,6 @@ def stages(
     result += problem.equals(problem.at(evaluate))
     steps.append(Step("No input is left, so the form is the answer.", result, marked))
     table = pd.DataFrame(rows, columns=["stage", "of", "times", "coefficient"])
-    table = table.set_index(["stage", "of", "times"])
     title = "Multi-terminal decomposition"
     return problem.finish(title, steps, result, evaluate, table=table, groups=groups)
 
