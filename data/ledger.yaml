@@ -1,4 +1,16 @@
 - source: Survivability paper
+  notebook: "01"
+  item: Fig. 3b, the lower curve of (40) falls below 0
+  printed: "True"
+  note: The paper prints no numbers. This checks its drawing on our bridge, at r = 0.3.
+  code: wb.bounds(wb.example("bridge"), p=0.3).loc["path_cut", "lower"] < 0
+- source: Survivability paper
+  notebook: "01"
+  item: Fig. 3b, the upper curve of (40) rises above 1
+  printed: "True"
+  note: The same, at r = 0.7.
+  code: wb.bounds(wb.example("bridge"), p=0.7).loc["path_cut", "upper"] > 1
+- source: Survivability paper
   notebook: "02"
   item: (46) with batches and a constant restore time, P(k = 1)
   printed: 0.366158
@@ -9,6 +21,168 @@
     P(k = 0) holds there. The paper prints no numbers: both values are for our example, with a
     restore time of 2.75.
   code: "wb.Recovery(0.4, {1: 0.5, 2: 0.3, 3: 0.2}, wb.laws.constant(2.75)).pmf(1)"
+- source: Survivability paper
+  notebook: "02"
+  item: (46) with single strikes, P(k = 1)
+  printed: 0.366158
+  note: The value of (46) for ρ = 0.4 × 2.75, which holds whatever the law of the restore time.
+  code: wb.Recovery(0.4, 1, wb.laws.erlang(2, 2.75)).pmf(1)
+
+- source: Firsov
+  notebook: "03"
+  item: N, the number of failure modes
+  printed: 94
+  code: len(wb.example("satellite").elements)
+- source: Firsov
+  notebook: "03"
+  item: The share of modes that active tolerance parries
+  printed: 58/94
+  code: wb.stability.satellite().coverage()["modes"]
+- source: Firsov
+  notebook: "03"
+  item: Fig. 4, the ratio of the integrals of G
+  printed: 2.8
+  status: assumed
+  note: >-
+    The paper names no rule of integration. We take trapezoids over the figure's range,
+    i = 0 to 10; a plain sum gives 2.49.
+  code: wb.stability.satellite().gain(10)
+- source: Firsov
+  notebook: "03"
+  item: Fig. 4b, the percent by which G2 is below G1 at i = 1
+  printed: 10
+  tolerance: 0.5
+  status: unexplained
+  expected: 6.38
+  note: The paper's own (21)–(23) and the 94-element scheme both give 6/94.
+  code: 100 * (1 - float(wb.stability.satellite().stability(1)["ratio"][1]))
+- source: Firsov
+  notebook: "03"
+  item: Fig. 4b, the percent by which G2 is below G1 at i = 2
+  printed: 57
+  tolerance: 0.5
+  status: unexplained
+  expected: 48.78
+  note: The paper's own (21)–(23) and the 94-element scheme both give 1 − 2076/4053.
+  code: 100 * (1 - float(wb.stability.satellite().stability(2)["ratio"][2]))
+- source: Firsov
+  notebook: "03"
+  item: (22), M at i = 2 with spares only
+  printed: 2164
+  status: erratum
+  expected: 2076
+  note: >-
+    (22) sums over j, which would give 88 + 2076. Only the term j = i belongs, as putting P = 0
+    in (21) shows.
+  code: wb.working_counts(wb.example("satellite").system("spares_only"))[2]
+- source: Firsov
+  notebook: "03"
+  item: The factor by which the quality indicator J grows
+  printed: 2.4
+  status: unchecked
+  note: The table behind it is not published.
+
+- source: Kolesnikov
+  notebook: "04"
+  item: x AND NOT x at p = 0.7
+  printed: 0.3
+  code: 'wb.literal_minimax("x & ~x", {"x": 0.7})'
+- source: Kolesnikov
+  notebook: "04"
+  item: x OR NOT x at p = 0.7
+  printed: 0.7
+  code: 'wb.literal_minimax("x | ~x", {"x": 0.7})'
+- source: Kolesnikov
+  notebook: "04"
+  item: Theorem 3, the two forms at p = 0.2 and p1 = 0.9
+  printed: [0.9, 0.8]
+  code: '[wb.literal_minimax(form, {"x": 0.2, "x1": 0.9}) for form in ("x | x1", "x | ~x & x1")]'
+- source: Kolesnikov
+  notebook: "04"
+  item: Fig. 2, the bridge with p1 > p2 > … > p5
+  printed: index = p3
+  code: wb.derive.minimax(wb.example("bridge"), order=["x1", "x2", "x3", "x4", "x5"]).result
+- source: Kolesnikov
+  notebook: "04"
+  item: The same bridge by the route
+  printed: index = p4
+  status: erratum
+  expected: index = p3
+  note: >-
+    The text takes the element before the fatal one, which here would be x4. It is the fatal one
+    itself, as the paper's canonical method confirms.
+  code: wb.derive.minimax(wb.example("bridge"), method="route", order=["x1", "x2", "x3", "x4", "x5"]).result
+- source: Kolesnikov
+  notebook: "04"
+  item: Fig. 4, Shannon's relay under independence
+  printed: -p**4 + 2*p**2
+  code: wb.polynomial(wb.example("relay")).as_expr()
+- source: Kolesnikov
+  notebook: "04"
+  item: One, two and three elements of 0.9 in parallel, independent
+  printed: [0.9, 0.99, 0.999]
+  code: '[wb.reliability(wb.formula(text), p=0.9) for text in ("a", "a | b", "a | b | c")]'
+- source: Kolesnikov
+  notebook: "04"
+  item: The same by minimax
+  printed: [0.9, 0.9, 0.9]
+  code: '[wb.minimax(wb.formula(text), p=0.9).value for text in ("a", "a | b", "a | b | c")]'
+- source: Kolesnikov
+  notebook: "05"
+  item: Table 1, the relay's working states by number of failures
+  printed: [1, 4, 2, 0, 0]
+  code: wb.working_counts(wb.example("relay"))
+- source: Kolesnikov
+  notebook: "05"
+  item: Fig. 5, C(m) of the relay
+  printed: [1, 1, 1/3, 0, 0]
+  code: wb.failsafety(wb.example("relay"))
+- source: Kolesnikov
+  notebook: "05"
+  item: Fig. 5, the greatest m with C(m) = 1
+  printed: 1
+  code: wb.shoulder(wb.example("relay"))
+
+- source: Ustyugov
+  notebook: "06"
+  item: W(s) in the closed form, through T(0) for the one-mode example
+  printed: 2
+  status: unexplained
+  expected: 1
+  note: >-
+    Our copy lacks the leading λ1 of W(s), which would make T(0) = 1/λ1 and not 1. Whether the
+    print or the scan dropped it is unknown.
+  code: wb.example("service-one-mode").closed_form().transform(0)
+- source: Ustyugov
+  notebook: "06"
+  item: (27), through the mean for the three-mode example
+  printed: no λ7
+  status: unexplained
+  expected: 70.9518986
+  note: >-
+    Our copy of (27) lacks the rate of mode change λ7. With it, the closed form agrees with the
+    general solution. Whether the print or the scan dropped it is unknown.
+  code: wb.example("service-three-modes").closed_form().mean()
+- source: Ustyugov
+  notebook: "06"
+  item: The exits of state 6, through the mean for the one-mode example
+  printed: an exit at the rate λ1
+  status: unexplained
+  expected: 81.5867029
+  note: >-
+    The prose says that an arrival behind a waiting request is lost, but the formulas give state 6
+    no such exit. We follow the formulas; queue_overflow=True follows the prose.
+  code: wb.example("service-one-mode").time_to_failure().mean()
+- source: Ustyugov
+  notebook: "06"
+  item: The stopping rule of the series (29), (30), through T(50) for the one-mode example
+  printed: ≥ δ
+  status: erratum
+  expected: 0.456
+  note: >-
+    The series should stop when two partial sums differ by less than δ. As printed, it would stop
+    while they are still far apart.
+  code: wb.example("service-one-mode").time_to_failure().cdf(50, "laguerre", delta=1e-5, tolerance=0.1)
 
 - source: Textbook
   notebook: "07"
