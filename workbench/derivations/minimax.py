@@ -168,7 +168,10 @@ class _Sheet:
                     "which needs no negation (Fig. 3), and simplify the two brackets."
                 )
                 without, through = map(f.bracketed, left)
-                steps.append(Step(rule, without + f.OR + f.symbol(link) + f.AND + through))
+                split = f.symbol(link) + f.AND + through
+                if not move.left[0]:
+                    rule = f"{link} lies on every path. Take it out, and simplify the bracket."
+                steps.append(Step(rule, without + f.OR + split if move.left[0] else split))
                 continue
             rule = f"Replace {', '.join(move.parts)} by {move.name}: {_kind(move)}."
             steps.append(Step(rule, self._worked(move)))

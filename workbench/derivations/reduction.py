@@ -104,8 +104,9 @@ def reduced(system: System) -> tuple[list[Move], str]:
                 without = family.difference(within[link])
                 through = frozenset(path - {link} for path in within[link])
                 moves.append(Move("", 0, (link,), (without, through)))
-                first = single(without)
-                return add(1, [first, add(2, [link, single(through)])])
+                first = [single(without)] if without else []
+                second = add(2, [link, single(through)])
+                return add(1, [*first, second]) if first else second
             new: dict[str, str] = {}
             for group in groups:
                 new |= dict.fromkeys(group, add(len(group) if series else 1, group))
