@@ -11,13 +11,19 @@ from .errors import ModelError as ModelError
 from .files.export import write_table as write_table
 from .files.models import load as load
 from .files.models import save as save
+from .files.tables import read_table as read_table
 from .measures.bounding import bounds as bounds
+from .measures.comparison import compare as compare
 from .measures.counts import failsafety as failsafety
 from .measures.counts import polynomial as polynomial
 from .measures.counts import shoulder as shoulder
 from .measures.counts import signature as signature
 from .measures.counts import truth_table as truth_table
 from .measures.counts import working_counts as working_counts
+from .measures.lifetimes import availability as availability
+from .measures.lifetimes import hazard as hazard
+from .measures.lifetimes import mttf as mttf
+from .measures.lifetimes import unavailability as unavailability
 from .measures.minimax import literal_minimax as literal_minimax
 from .measures.minimax import minimax as minimax
 from .measures.probability import reliability as reliability
@@ -25,6 +31,7 @@ from .measures.probability import unreliability as unreliability
 from .measures.sets import cuts as cuts
 from .measures.sets import paths as paths
 from .measures.significance import importance as importance
+from .measures.simulation import simulate as simulate
 from .processes.inversion import AccuracyWarning as AccuracyWarning
 from .processes.inversion import invert as invert
 from .processes.recovery import Recovery as Recovery
