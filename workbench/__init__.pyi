@@ -4,6 +4,7 @@ from . import stability as stability
 from . import survivability as survivability
 from . import views as views
 from .catalog.examples import example as example
+from .catalog.examples import example_file as example_file
 from .catalog.examples import examples as examples
 from .catalog.ledger import reproduce as reproduce
 from .errors import LimitError as LimitError

@@ -1,3 +1,4 @@
+from .block_diagrams import plot_blocks as plot_blocks
 from .blows import explore_damage as explore_damage
 from .blows import explore_properties as explore_properties
 from .blows import plot_subsystems as plot_subsystems
@@ -7,6 +8,9 @@ from .derivations import explore_derivation as explore_derivation
 from .derivations import explore_hypotheses as explore_hypotheses
 from .derivations import plot_hypotheses as plot_hypotheses
 from .derivations import plot_truncation as plot_truncation
+from .designs import explore_designs as explore_designs
+from .designs import plot_survival as plot_survival
+from .editor import explore_model as explore_model
 from .explorer import Explorer as Explorer
 from .failsafety import explore_failsafety as explore_failsafety
 from .failsafety import plot_failsafety as plot_failsafety
@@ -17,10 +21,12 @@ from .lattices import explore_minimax_laws as explore_minimax_laws
 from .lattices import plot_lattice as plot_lattice
 from .lifetimes import explore_lifetime as explore_lifetime
 from .lifetimes import plot_lifetime as plot_lifetime
+from .networks import plot_network as plot_network
 from .recoveries import explore_recovery as explore_recovery
 from .recoveries import plot_recovery as plot_recovery
 from .reliability import explore_reliability as explore_reliability
 from .reliability import plot_importance as plot_importance
+from .report import write_report as write_report
 from .satellites import explore_stability as explore_stability
 from .satellites import plot_design as plot_design
 from .satellites import plot_diagnosis as plot_diagnosis
