@@ -48,7 +48,7 @@ def sparse_scheme(rng, elements, vertices, negation):
 def test_every_method_agrees_with_a_truth_table(seed):
     rng, negation = random.Random(seed), (0, 0.1, 0.25)[seed % 3]
     if seed % 2:
-        given = oracles.random_scheme(rng, 6, 4, negation, cycles=seed % 4 == 1, names=ODD)
+        given = oracles.random_scheme(rng, 6, 4, negation, seed % 4 == 1, ODD, constants=0.05)
     else:
         given = sparse_scheme(rng, ODD[:6], ODD[6:], negation)
     scheme, table = oracles.as_scheme(given), oracles.truth_table(given)

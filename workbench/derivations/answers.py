@@ -1,6 +1,7 @@
 """Check a reader's own formula against the decision diagram. The text is parsed, never run."""
 
 import math
+import random
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any
 import lark
 
 from workbench.derivations import formulas as f
-from workbench.derivations.problem import Criterion, Problem, in_words, random_point, state_text
+from workbench.derivations.problem import Criterion, Problem, in_words, state_text
 from workbench.display import number_text
 from workbench.errors import MAX_NESTING, MAX_TERMS, LimitError, ModelError, suggestion
 from workbench.measures.probability import reliability
@@ -108,7 +109,9 @@ def _check_probability(problem: Problem, text: str) -> Verdict:
     def differ(point: Point) -> bool:
         return len(set(values(point))) > 1
 
-    point = random_point([""] if "" in used else elements)
+    source = random.Random(0)  # two different polynomials are all but sure to differ at random
+    names = [""] if "" in used else elements
+    point: dict[str, Any] = {name: Fraction(source.randrange(1, 2**24), 2**24) for name in names}
     if not differ(point):
         scope = "for every p" if "" in used else "whatever the elements' values"
         return Verdict(True, f"Right: this is the criterion's probability, {scope}.")

@@ -16,7 +16,7 @@ from workbench.derivations import symmetry
 from workbench.derivations import terms as t
 from workbench.derivations.derivation import Derivation, Step
 from workbench.derivations.problem import Criterion, Problem, R, counted, in_words
-from workbench.errors import LimitError, ModelError
+from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.probability import reliability
 from workbench.measures.significance import importance
 
@@ -146,11 +146,12 @@ def hypotheses(
 def _tree(problem: Problem, on: Any) -> Hypothesis:
     """All the hypotheses, with the null and the symmetric ones found, and none yet solved."""
     levels = None if on is None else _levels(problem, on)
-    root, spent = Hypothesis("", frozenset(), {}), 0
+    root, spent, written = Hypothesis("", frozenset(), {}), 0, 0
     waiting = [(root, 0)]
     for parent, depth in waiting:
         if levels is None:
             names = _weightiest(problem, parent)
+            written += len(problem.system.diagram) // 10 * bool(names)  # about as much work
         else:
             matter = t.support(parent.terms) if parent.terms else problem.scheme.elements
             names = [name for name in (*levels[depth:], ())[0] if name in matter]
@@ -168,7 +169,8 @@ def _tree(problem: Problem, on: Any) -> Hypothesis:
             try:
                 h.terms = problem.unfolder.terms(problem.goal, h.given, most=2000)
             except LimitError:
-                t.require(spent := spent + 100, 5000, "hypotheses")
+                written += MAX_TERMS // 40  # at least
+            t.require(written := written + sum(map(len, h.terms or ())) // 4)
             if h.terms == []:
                 h.status = "null"
             elif h.terms and h.terms != t.TRUE:

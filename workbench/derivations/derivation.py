@@ -18,7 +18,7 @@ Evaluator = Callable[[Mapping[str, Any], Mapping[str, Any]], Any]
 
 _FIRST, _LAST = 6, 3  # the steps of a long derivation that stay unfolded
 _TYPESET = 8000  # symbols that MathJax is given; it takes about a second for each 3,000
-_PREAMBLE = r"""\documentclass{article}
+_PREAMBLE = r"""\documentclass[fleqn]{article}
 \usepackage[%s]{fontenc}
 \usepackage{amsmath}
 \begin{document}

@@ -6,7 +6,7 @@ through `symbol`, `subscripted` and `boolean`, which keep them as text in both f
 
 import html
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from workbench.display import number_text
 from workbench.structures import expression as ex
 
-PAGE, PAPER, TERMINAL = 42, 30, 84  # line lengths: ems in a notebook and in print; characters
+PAGE, PAPER, TERMINAL = 42, 29, 84  # line lengths: ems in a notebook and in print; characters
 
 # These work alike in LaTeX and in MathJax, whose \text knows few escapes.
 _SPECIAL = {c: "\\" + c for c in "_$%#&{}"} | {c: f"{{{c}}}" for c in "<>|"}
@@ -60,20 +60,25 @@ class Formula:
         used = 0.0
 
         def put(pieces: Sequence[Piece], level: int) -> None:
-            """Keep whole what fits on a line: an equation, else a term, else a symbol."""
+            """Keep whole what fits on a line: an equation, else a side, a term, or a symbol."""
             nonlocal used
             width = sum(piece.width if typeset else len(piece.text) for piece in pieces)
-            if used and used + width > room and (width <= room or level != 1):
+            if used and used + width > room and (width <= room or level != 2):
                 lines.append([])
                 used = 0
-            if width <= room or level == 2:
+            if width <= room or level == 3:
                 lines[-1].extend(pieces)
                 used += width
                 return
-            for part in _split(pieces, lambda before, piece: level == 1 or piece.starts):
+            if level == 0:
+                cuts = [k for k, piece in enumerate(pieces) if piece in EQUALS.pieces][1:]
+            else:
+                cuts = [k for k, piece in enumerate(pieces) if k and (piece.starts or level == 2)]
+            for part in _split(pieces, cuts):
                 put(part, level + 1)
 
-        for equation in _split(self.pieces, lambda before, _: before == NEXT.pieces[-1]):
+        ends = [k for k, piece in enumerate(self.pieces, 1) if piece == NEXT.pieces[-1]]
+        for equation in _split(self.pieces, ends):
             put(equation, 0)
         return ["".join(p.latex if typeset else p.text for p in line).strip() for line in lines]
 
@@ -85,10 +90,11 @@ class Formula:
             body = f"<pre>{as_html(text)}{rest}</pre>"
             return body if len(lines) <= shown else folded("A long formula, as plain text", body)
         lines = self.lines(PAGE)
+        going_on = [False, *(not line.endswith(r"\quad") for line in lines)]
         rows = [
-            f'<div style="text-align:left;margin:0.3em 0 0.3em {1.5 * bool(index)}em">'
-            f"\\({'{}' * bool(index)}{html.escape(line)}\\)</div>"
-            for index, line in enumerate(lines)
+            f'<div style="text-align:left;margin:0.3em 0 0.3em {1.5 * indent}em">'
+            f"\\({'{}' * indent}{html.escape(line)}\\)</div>"
+            for line, indent in zip(lines, going_on, strict=False)
         ]
         if len(rows) > shown + 2:  # the last line stays, since it holds the value
             hidden = rows[shown - 1 : -1]
@@ -99,10 +105,7 @@ class Formula:
         return self.html(len(self.pieces) < 6000)
 
 
-def _split(
-    pieces: Sequence[Piece], between: Callable[[Piece, Piece], bool]
-) -> Iterator[Sequence[Piece]]:
-    cuts = [k for k in range(1, len(pieces)) if between(pieces[k - 1], pieces[k])]
+def _split(pieces: Sequence[Piece], cuts: list[int]) -> Iterator[Sequence[Piece]]:
     return (pieces[start:stop] for start, stop in pairwise([0, *cuts, len(pieces)]))
 
 
@@ -190,7 +193,8 @@ def symbol(name: str, works: bool = True) -> Formula:
         air, width = r"\,", width + 0.34
     else:
         air = ""
-    latex = latex if works else rf"\overline{{{latex}}}"
+    if not works:  # on a letter the bar is short, so that two in a row do not look like one
+        latex = rf"\overline{{{latex}}}" if air else rf"\bar{{{latex[0]}}}{latex[1:]}"
     return Formula((Piece("~" * (not works) + ex.quoted(name), air + latex + air, width),))
 
 

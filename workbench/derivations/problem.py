@@ -3,13 +3,15 @@
 import math
 import random
 from collections.abc import Iterable
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from workbench.derivations import formulas as f
 from workbench.derivations.derivation import Derivation, Evaluator, Step
 from workbench.derivations.unfolding import Unfolder
+from workbench.diagrams.diagram import weigh
 from workbench.errors import ModelError, suggestion
 from workbench.measures.inputs import element_values, single
 from workbench.measures.probability import reliability
@@ -97,12 +99,18 @@ class Problem:
     ) -> Derivation:
         """The derivation, once its result has agreed with the decision diagram.
 
-        Both are polynomials, and are compared in exact fractions at one random point.
+        Both are polynomials, so they are compared exactly, with a random integer for each p.
+        A truncated result must instead hold the diagram's value between its bounds.
         """
-        p = random_point(self.system.elements)
-        q = {name: 1 - value for name, value in p.items()}
-        gap = rest["omitted"](p, q) / 2 if rest.get("omitted") else 0
-        if abs(evaluate(p, q) - reliability(self.system, p=p)) > gap:
+        names, diagram, source = self.system.elements, self.system.diagram, random.Random(0)
+        if rest.get("omitted") and self.numbers:
+            miss = self.at(evaluate) - reliability(self.system, p=self.numbers[0])
+            agrees = abs(miss) <= self.at(rest["omitted"]) / 2 + 1e-9
+        else:
+            p = np.array([source.randrange(2**24) for _ in names], object)
+            found = evaluate(*(dict(zip(names, side, strict=True)) for side in (p, 1 - p)))
+            agrees = found == weigh(diagram, p, 1 - p, 0, 1)[diagram.root]
+        if not agrees:
             raise AssertionError(f"{method} disagrees with the decision diagram. This is a bug.")
         return self.titled(method, steps, result, evaluate, **rest)
 
@@ -122,12 +130,6 @@ class Problem:
             return None
         state = diagram.witness()
         return {name: state.get(place, True) for place, name in enumerate(elements)}
-
-
-def random_point(names: Iterable[str]) -> dict[str, Any]:
-    """Probabilities at which two different polynomials are all but sure to differ."""
-    source, scale = random.Random(0), 2**24
-    return {name: Fraction(source.randrange(1, scale), scale) for name in names}
 
 
 def state_text(state: dict[str, bool]) -> str:

@@ -26,15 +26,17 @@ def renaming(first: list[t.Term], second: list[t.Term]) -> dict[str, str] | None
         counts = Counter(a.values())
         if counts != Counter(b.values()):
             return None
+        # Try the plainest pairing within each colour, which is usually right.
+        kept = {name for name in a if b.get(name) == a[name]}
+        sources, targets = (sorted(x, key=lambda n: (x[n], n not in kept)) for x in (a, b))
+        pairs = dict(zip(sources, targets, strict=True))
+        renamed = {frozenset((pairs[name], works) for name, works in term) for term in first}
+        if renamed == set(second):
+            return {name: pairs[name] for name in a}
         name = next((name for name in a if counts[a[name]] > 1), None)
         if name is None:
-            break
-        twin = name if b.get(name) == a[name] else next(n for n in b if b[n] == a[name])
-        a[name] = b[twin] = hash((a[name], len(counts)))
-    by_colour = {colour: name for name, colour in b.items()}
-    found = {name: by_colour[colour] for name, colour in a.items()}
-    renamed = {frozenset((found[name], works) for name, works in term) for term in first}
-    return found if renamed == set(second) else None
+            return None
+        a[name] = b[pairs[name]] = hash((a[name], len(counts)))
 
 
 def _refined(terms: list[t.Term], colours: Colours) -> Colours:

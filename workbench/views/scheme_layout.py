@@ -120,6 +120,13 @@ def _flattened(expression: Expression, kind: type) -> list[Expression]:
     return [part for operand in children(expression) for part in _flattened(operand, kind)]
 
 
+def feeding(goal: Vertex, everything: list[Vertex]) -> list[Vertex]:
+    """`goal` and the vertices that it draws on."""
+    graph = nx.DiGraph((vertex, link.source) for vertex in everything for link in vertex.inputs)
+    used = nx.descendants(graph, goal) if goal.inputs else set()
+    return [vertex for vertex in everything if vertex is goal or vertex in used]
+
+
 def nearest(everything: list[Vertex], most: int, first: list[Vertex]) -> list[Vertex]:
     """At most `most` vertices, found by following inputs back from `first`, with their links."""
     if len(everything) <= most:

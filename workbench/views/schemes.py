@@ -52,6 +52,8 @@ class SchemeDrawing:
         box = self._box = None if self.criterion is None else everything[0]
         if box:
             box.name = title
+        if box and (criterion is not None or self.scheme is not scheme):
+            everything = layout.feeding(box, everything)
         sources = {link.source for vertex in everything for link in vertex.inputs}
         last = [box] if box else [v for v in everything if v not in sources] or everything[:1]
         self.vertices = layout.nearest(everything, most, last)
@@ -204,8 +206,9 @@ def plot_scheme(
     arrows. A bar across a link inverts it.
 
     Given `failed` elements, the drawing shows what is live. `mark` rings elements or vertices, and
-    `groups`, a mapping from labels to their names, tints them. Of a large scheme, the `most`
-    vertices nearest the criterion are drawn.
+    `groups`, a mapping from labels to their names, tints them. Given a `criterion` or a system, the
+    drawing leaves out what that does not use. Of a large scheme, the `most` vertices nearest the
+    criterion are drawn.
 
     >>> import workbench as wb
     >>> plot_scheme(wb.example("bridge"), failed=["x1", "x5"]).get_title("left")
