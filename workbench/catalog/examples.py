@@ -1,5 +1,6 @@
 """The bundled models."""
 
+from pathlib import Path
 from typing import Any
 
 from workbench.catalog.bundle import folder
@@ -25,3 +26,15 @@ def example(name: str) -> Any:
     if name not in examples():
         raise ModelError(f"There is no example '{name}'.{suggestion(name, examples())}")
     return load(folder("data") / "examples" / f"{name}.yaml")
+
+
+def example_file(name: str) -> Path:
+    """The path of a bundled sample of a reader's own files: a table, a fault tree or a network.
+
+    >>> example_file("pumping-station.csv").suffix
+    '.csv'
+    """
+    samples = sorted(path.name for path in (folder("data") / "samples").iterdir())
+    if name not in samples:
+        raise ModelError(f"There is no sample file '{name}'.{suggestion(name, samples)}")
+    return folder("data") / "samples" / name

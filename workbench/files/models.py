@@ -16,11 +16,13 @@ _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 Paths = str | os.PathLike[str]
 
 
-def load(path: Paths | Iterable[Paths], *more: Paths, failing: str | None = None) -> Any:
+def load(
+    path: Paths | Iterable[Paths], *more: Paths, failing: str | None = None, directed: bool = False
+) -> Any:
     """Read a model file, an Open-PSA fault tree, or a network in GraphML, GML or a table of links.
 
     Several paths are the parts of one Open-PSA model. `failing` is as for `Network`, and applies to
-    GraphML, GML and tables of links.
+    GraphML, GML and tables of links; `directed` applies to tables of links.
 
     >>> from workbench.catalog.bundle import folder
     >>> load(folder("data") / "examples" / "relay.yaml").name
@@ -30,19 +32,23 @@ def load(path: Paths | Iterable[Paths], *more: Paths, failing: str | None = None
     if not given or not all(isinstance(each, str | os.PathLike) for each in given):
         raise ModelError(f"{path!r:.60} is not a path. Give the name of a file.")
     paths = [Path(each).expanduser() for each in given]
-    return read_model([(each, read_bytes(each)) for each in paths], failing)
+    return read_model([(each, read_bytes(each)) for each in paths], failing, directed)
 
 
-def read_model(files: list[tuple[Path, bytes]], failing: str | None = None) -> Any:
+def read_model(
+    files: list[tuple[Path, bytes]], failing: str | None = None, directed: bool = False
+) -> Any:
     """The model in files that are already read."""
     path, content = files[0]
     kind = _kind(path, content)
     if kind != "open-psa" and len(files) > 1:
         raise ModelError(f"{path.name}: only Open-PSA models come in parts. Give one file.")
+    if directed and kind != "table":
+        raise ModelError(f"{path.name}: only a table of links can be told to be directed. Omit it.")
     if kind in ("graphml", "gml", "table"):
         from workbench.files.graphs import read_network
 
-        return read_network(kind, path, content, failing or "links")
+        return read_network(kind, path, content, failing or "links", directed)
     if failing is not None:
         raise ModelError(f"{path.name}: this file says itself what can fail. Leave out 'failing'.")
     if kind == "open-psa":

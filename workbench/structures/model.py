@@ -22,7 +22,7 @@ from workbench.errors import (
 )
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
-from workbench.structures.rows import matched_rows
+from workbench.structures.rows import matched_rows, shared_unit
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
 
@@ -102,6 +102,10 @@ class Model(ABC):
         filled = {each: each.filled(self.default) for each in set(self.given.values())}
         return {name: filled[each] for name, each in self.given.items()}
 
+    @property
+    def all_data(self) -> dict[str, Element]:
+        return self.data | self._events
+
     def with_data(self, table: Any, *, warn: bool = True) -> Self:
         """A copy with element data from `table`: what `wb.read_table` returns, or a mapping.
 
@@ -110,6 +114,7 @@ class Model(ABC):
         """
         rows, surplus = matched_rows(table, self.elements)
         twin = copy.copy(self)
+        twin.time_unit = shared_unit(self.time_unit, getattr(table, "attrs", {}).get("time_unit"))
         twin.__dict__.pop("data", None)
         twin.given = {n: rows[n].filled(old) if n in rows else old for n, old in self.given.items()}
         left = [name for name in self.elements if name not in rows or not rows[name].has_value]
@@ -144,7 +149,7 @@ class Model(ABC):
             if len(self._diagrams) > _KEPT_DIAGRAMS:
                 del self._diagrams[next(iter(self._diagrams))]
         name = f"{self.name}: {title}" if self.name and title else self.name or title
-        return System(self.data | self._events, diagram, name, self, criterion, monotone)
+        return System(self.all_data, diagram, name, self, criterion, monotone)
 
     def _failed(self, failed: Iterable[str]) -> Sequence[int]:
         """One state, as 0 or -1 for each element and common cause."""

@@ -8,6 +8,28 @@ from workbench.errors import ModelError, listing, located, suggestion
 from workbench.structures.elements import Element
 
 COLUMNS = ("p", "q", "rate", "mtbf", "mttr", "label")
+TIME_UNITS = {  # their lengths in hours, and their spellings
+    "min": (1 / 60, "min mins minute minutes"),
+    "h": (1, "h hr hrs hour hours ч час"),
+    "day": (24, "d day days"),
+    "year": (8760, "y a yr yrs year years год"),
+}
+
+
+def unit_name(text: str) -> str:
+    """The usual name of a unit of time, or else the text itself."""
+    return next(
+        (name for name, unit in TIME_UNITS.items() if text.lower() in unit[1].split()), text
+    )
+
+
+def shared_unit(model: str | None, table: str | None) -> str | None:
+    """The unit of time of a model that takes a table's data."""
+    if model and table and unit_name(model) != table:
+        raise ModelError(
+            f"the model's time_unit is '{model}', but the table's is '{table}'. Convert one of them."
+        )
+    return model or table
 
 
 def row_element(row: Mapping[str, Any]) -> Element:

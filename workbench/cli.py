@@ -1,0 +1,288 @@
+"""The command line. Bad input exits with 2, and one message on standard error."""
+
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import workbench as wb
+from workbench.catalog import course
+from workbench.display import number_text
+from workbench.errors import ModelError, located, suggestion
+from workbench.files.text import number
+from workbench.structures.model import Model
+
+app = typer.Typer(
+    help="Reliability and survivability of complex systems.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Notebook = Annotated[str, typer.Argument(help="A notebook's path, or a bundled one's number.")]
+Output = Annotated[Path | None, typer.Option(help="A new .ipynb or .html file.")]
+_FLAGS = {  # a remedy in Python, and the same on the command line
+    "p= or q=": "--p, --q or --probabilities",
+    "time, t=": "time with --time",
+    "with sheet=": "with --sheet",
+    "columns= (--column on the command line)": "--column",
+    ", or raise max_nodes": " in Python, or raise --max-nodes",
+}
+
+
+def _option(description: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=description, metavar=metavar, show_default=False)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("reliability-workbench"))
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def lab(
+    arguments: Annotated[list[str] | None, typer.Argument(metavar="[DIR] [-- OPTIONS]")] = None,
+) -> None:
+    """Put the notebooks in DIR, overwriting nothing, and start JupyterLab there.
+
+    DIR is workbench-notebooks by default. Options after -- go to JupyterLab.
+    """
+    options = list(arguments or [])
+    named = options and not options[0].startswith("-")
+    target = Path(options.pop(0) if named else "workbench-notebooks").expanduser().resolve()
+    if copied := course.copy_notebooks(target):
+        print(f"Put {len(copied)} notebooks in {target}", flush=True)
+    settings = {
+        "ServerApp.ip": "127.0.0.1",
+        "ServerApp.root_dir": target,
+        "LabApp.default_url": f"/lab/tree/{course.notebooks()[0].name}",
+    }
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # as in a container
+        settings["ServerApp.allow_root"] = True
+    given = {re.sub(r"^-+(\w+\.)?|=.*", "", o).replace("-", "_") for o in options}
+    given |= {"root_dir"} if "notebook_dir" in given else set()
+    ours = [f"--{key}={value}" for key, value in settings.items() if key.split(".")[1] not in given]
+    command = [sys.executable, "-m", "jupyterlab", *ours, *options]
+    if os.name != "nt":  # so that Ctrl+C and other signals reach JupyterLab itself
+        os.execv(sys.executable, command)
+    server = subprocess.Popen(command)
+    while True:
+        try:
+            raise typer.Exit(server.wait())
+        except KeyboardInterrupt:  # JupyterLab gets it too, and decides
+            continue
+
+
+@app.command()
+def analyze(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...")],
+    criterion: Annotated[
+        str | None, _option("A name, an expression, or nodes as A,B.", "TEXT")
+    ] = None,
+    p: Annotated[
+        str | None, _option("The chance that each element works.", "NUMBER", "--p")
+    ] = None,
+    q: Annotated[
+        str | None, _option("The chance that each element fails.", "NUMBER", "--q")
+    ] = None,
+    time: Annotated[str | None, _option("The mission time.", "NUMBER")] = None,
+    probabilities: Annotated[Path | None, _option("Element data: CSV or Excel.", "TABLE")] = None,
+    column: Annotated[list[str] | None, _option("What a header means.", "HEADER=q")] = None,
+    sheet: Annotated[str | None, _option("The sheet of the table.", "NAME")] = None,
+    failing: Annotated[str | None, _option("For a graph: links, nodes or both.", "WHAT")] = None,
+    directed: Annotated[bool, typer.Option("--directed", help="For a table of links.")] = False,
+    max_nodes: Annotated[int | None, _option("The budget of diagram nodes.", "COUNT")] = None,
+    report: Annotated[Path | None, _option("Also write a page of results.", "OUT.html")] = None,
+    as_json: Json = False,
+) -> None:
+    """Print the results for a model file, a fault tree's files, a graph or an example's name."""
+    model = _model(files, failing, directed)
+    given = {
+        key: _number(flag, text)
+        for key, flag, text in (("p", "p", p), ("q", "q", q), ("t", "time", time))
+    }
+    if (column or sheet) and not probabilities:
+        raise ModelError("--column and --sheet describe a table. Give it with --probabilities.")
+    if not isinstance(model, Model):
+        flags = {"criterion": criterion, "p": p, "q": q, "probabilities": probabilities}
+        for flag in (flag for flag, value in flags.items() if value is not None):
+            raise ModelError(f"{files[0]} is a process, with no elements. Leave out --{flag}.")
+        subject, text, numbers = model, *_process(model, given["t"])
+    else:
+        if probabilities:
+            if p is not None or q is not None:
+                raise ModelError(
+                    "--p or --q would override the whole table. Give one or the other."
+                )
+            mapped = dict(each.rpartition("=")[::2] for each in column or ())
+            table = wb.read_table(probabilities, mapped, sheet=sheet)
+            with located(probabilities.name):
+                model = model.with_data(table, warn=False)
+        with located(Path(files[0]).name):
+            budget = {} if max_nodes is None else {"max_nodes": max_nodes}
+            subject = model.system(_criterion(model, criterion), **budget)
+            text, numbers = _structure(subject, given)
+    if report:
+        wb.views.write_report(subject, report, **given)
+    for note in getattr(model, "notes", ()):
+        print(f"{probabilities}: {note}", file=sys.stderr)
+    print(_json(numbers) if as_json else text + f"\n\nWrote {report}" * bool(report))
+
+
+@app.command()
+def reproduce(as_json: Json = False) -> None:
+    """Compute every number that the sources print. Exit with 1 if the workbench gets one wrong."""
+    ledger = wb.reproduce()
+    if as_json:
+        print(_json(ledger.to_dict("records")))
+    else:
+        for source, rows in ledger.groupby("source", sort=False):
+            print(f"{source}\n")
+            for row in rows.itertuples():
+                values = f"printed {_text(row.printed)}, computed {_text(row.computed)}"
+                for mark, line in ((row.status, row.item), ("", values), ("", row.note)):
+                    if line:
+                        print(
+                            textwrap.fill(
+                                line, 100, initial_indent=f"  {mark:13}", subsequent_indent=" " * 15
+                            )
+                        )
+            print()
+        print(", ".join(f"{n} {status}" for status, n in ledger["status"].value_counts().items()))
+    raise typer.Exit(int((ledger["status"] == "mismatch").any()))
+
+
+@app.command("sheet")
+def student_sheet(notebook: Notebook, output: Output = None) -> None:
+    """Write a notebook as a student's sheet, without the solutions."""
+    print(f"Wrote {course.write_handout(notebook, output, solutions=False)}")
+
+
+@app.command()
+def key(notebook: Notebook, output: Output = None) -> None:
+    """Write a notebook as a teacher's key, with the solutions unfolded."""
+    print(f"Wrote {course.write_handout(notebook, output, solutions=True)}")
+
+
+def _model(files: list[str], failing: str | None, directed: bool) -> Any:
+    first = Path(files[0])
+    if len(files) > 1 or first.is_file() or first.suffix or len(first.parts) > 1:
+        return wb.load(files, failing=failing, directed=directed)
+    if files[0] not in wb.examples():
+        advice = suggestion(files[0], wb.examples())
+        raise ModelError(f"'{files[0]}' is neither a file nor an example.{advice}")
+    if failing or directed:
+        raise ModelError(
+            "An example says itself what can fail. Leave out --failing and --directed."
+        )
+    return wb.example(files[0])
+
+
+def _number(flag: str, text: str | None) -> float | None:
+    with located(f"--{flag}"):
+        return None if text is None else number(text)
+
+
+def _criterion(model: Model, text: str | None) -> Any:
+    if isinstance(model, wb.Network) and text and "," in text and text not in model.criteria:
+        return [node.strip(" '\"") for node in text.strip("[] ").split(",")]
+    return text
+
+
+def _structure(system: Any, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    from workbench.measures.analysis import analyse
+
+    found = analyse(system, **given)
+    numbers = found.numbers | {"importance": found.importance.to_dict("index")}
+    parts = [system.name, _aligned(found.lines())]
+    if others := [name for name, each in system.model.criteria.items() if each != system.criterion]:
+        parts.append(textwrap.shorten(f"Other criteria: {', '.join(others)}", 300))
+    if found.leading_cuts is not None and len(found.leading_cuts):
+        numbers["leading_cuts"] = found.leading_cuts.to_dict("records")
+        rows = (
+            f"  {number_text(c.probability, 4):>10}  {c.set}"
+            for c in found.leading_cuts.itertuples()
+        )
+        parts.append("\n".join(["Likeliest cuts", *rows]))
+    if len(table := found.importance[["criticality", "birnbaum", "raw", "rrw"]].head(10)):
+        lines = table.rename_axis(None).map(number_text, digits=4).to_string()
+        parts.append("Most critical elements\n" + textwrap.indent(lines, "  "))
+    return "\n\n".join(parts), numbers
+
+
+def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:
+    numbers = dict(model.summary())
+    if t is not None and hasattr(model, "time_to_failure"):
+        life = model.time_to_failure()
+        numbers |= {"time": t, "reliability": life.sf(t), "unreliability": life.cdf(t)}
+    elif t is not None:
+        numbers |= {"time": t, "all restored at that time": model.pmf(0, t=t)}
+    numbers |= {"time_unit": model.time_unit} if model.time_unit else {}
+    lines = {name.replace("_", " ").capitalize(): _text(value) for name, value in numbers.items()}
+    return f"{model.name}\n\n{_aligned(lines)}".lstrip(), {"name": model.name} | numbers
+
+
+def _aligned(lines: dict[str, str]) -> str:
+    return "\n".join(f"{name:{max(map(len, lines))}}  {text}" for name, text in lines.items())
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    return (
+        number_text(value, 7)
+        if isinstance(value, float)
+        else "nothing"
+        if value is None
+        else str(value)
+    )
+
+
+def _json(data: Any) -> str:
+    """Strict JSON, in which an infinite or undefined number is null."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: plain(each) for name, each in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(plain, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    sys.set_int_max_str_digits(0)  # a count of cuts is exact, however long
+    return json.dumps(plain(data), indent=2, default=lambda value: value.item())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a name's letters
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"  # type: ignore[assignment]
+    try:
+        app(prog_name="workbench")
+    except ModelError as error:
+        message = str(error)
+        for python, flag in _FLAGS.items():
+            message = message.replace(python, flag)
+        print(message, file=sys.stderr)
+        sys.exit(2)

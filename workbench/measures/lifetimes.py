@@ -1,0 +1,147 @@
+"""A system in time, from its elements' laws of life and of repair."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import ModelError, listing
+from workbench.measures.inputs import Pair, as_system, element_values, times
+from workbench.measures.probability import chance, reliability
+from workbench.measures.significance import slopes
+from workbench.processes.families import Exponential
+from workbench.processes.inversion import invert
+from workbench.processes.quadrature import Piecewise
+from workbench.structures.elements import Curve, Element
+from workbench.structures.system import System
+
+
+def mttf(system: System) -> float:
+    """The mean time to failure of a monotone system in which nothing is repaired.
+
+    >>> import workbench as wb
+    >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
+    >>> round(mttf(pair.system()), 9)
+    150.0
+    """
+    system = as_system(system).relevant()
+    laws = {law for law, _ in _lives(system, "The mean time to failure").values()}
+    knots = np.unique(np.concatenate([[0.0], *(law.knots for law in laws)]))
+    if reliability(system, t=math.inf) > 0:
+        return math.inf
+    if len(knots) > 200:  # many laws: keep their jumps, and of the rest one time in each octave
+        jumps = [time for law in laws for time in (*law.support(), *dict(law.atoms))]
+        octaves = np.unique(np.frexp(knots)[1], return_index=True)[1]
+        knots = np.unique(np.minimum([*knots[octaves], *jumps, 0, math.inf], knots[-1]))
+    return float(Piecewise(lambda t: reliability(system, t=t), np.append(0, knots)).integral())
+
+
+def hazard(system: System, *, t: Any) -> Any:
+    """The failure rate −R′(t) / R(t) of a monotone system in which nothing is repaired.
+
+    >>> import workbench as wb
+    >>> chain = wb.Scheme("y = a & b", default={"life": wb.laws.exponential(rate=0.01)})
+    >>> round(hazard(chain.system(), t=50), 12)
+    0.02
+    """
+    system = as_system(system).relevant()
+    lives, values = _lives(system, "The hazard"), element_values(system, t=t)
+    flat = np.ravel(times(t))
+    p, q = values.p.reshape(-1, len(flat)), values.q.reshape(-1, len(flat))
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        rates = {law: law.pdf(flat) / law.sf(flat) for law in {law for law, _ in lives.values()}}
+        total = np.zeros(len(flat))
+        weights = p * np.transpose([slopes(system, *pair) for pair in zip(p.T, q.T, strict=True)])
+        for name, (law, share) in lives.items():
+            weight = share * weights[system.positions[name]]
+            total += np.where(weight > 0, weight * rates[law], 0)
+        return values.wrap(total / chance(system.diagram, values, True), "hazard")
+
+
+def availability(system: System, *, t: Any = None) -> Any:
+    """The probability that the criterion holds when each element is repaired on its own.
+
+    It is the steady value, or with `t` that at a time after a start with everything new.
+
+    >>> import workbench as wb
+    >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
+    >>> round(availability(wb.Scheme("y = a | b", default=data).system()), 12)
+    0.99
+    """
+    return _repaired(as_system(system), t, True)
+
+
+def unavailability(system: System, *, t: Any = None) -> Any:
+    """The complement of `availability`, computed directly.
+
+    >>> import workbench as wb
+    >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
+    >>> round(unavailability(wb.Scheme("y = a | b", default=data).system()), 12)
+    0.01
+    """
+    return _repaired(as_system(system), t, False)
+
+
+def _repaired(system: System, t: Any, holds: bool) -> Any:
+    values = repaired_values(system, t)
+    return values.wrap(chance(system.diagram, values, holds), "availability")
+
+
+def repaired_values(system: System, t: Any = None) -> Any:
+    """Each element's chances of being up and down under repair: steady, or at the time `t`."""
+    t = None if t is None else times(t)
+    known: dict[Any, Pair] = {}
+
+    def pair(name: str, element: Element) -> Pair:
+        life, repair = element.life, element.repair
+        if t is None and (repair is None or isinstance(life, Curve)):
+            raise ModelError(
+                f"'{name}' has no law of repair, so it has no steady availability. "
+                "Give it an MTTR or a fixed probability, or give a time t=."
+            )
+        if (life, repair) not in known:
+            known[life, repair] = _alternating(life, repair, t)
+        return known[life, repair]
+
+    return element_values(system, t=t, timed=pair)
+
+
+def _alternating(life: Any, repair: Any, t: Any) -> Pair:
+    if repair is None or isinstance(life, Curve):
+        return life.sf(t), life.cdf(t)
+    up, down = (law.mean() / (life.mean() + repair.mean()) for law in (life, repair))
+    if t is None:
+        return up, down
+    if isinstance(life, Exponential) and isinstance(repair, Exponential):
+        settling = -(life.rate + repair.rate) * t
+        return up + down * np.exp(settling), -down * np.expm1(settling)
+
+    def transform(s: np.ndarray) -> np.ndarray:
+        working = life.survival_transform(s)
+        mending = life.transform(s) * repair.survival_transform(s)
+        return mending / (s * (working + mending))
+
+    chances = np.clip(invert(transform, t), 0, 1)
+    return 1 - chances, chances
+
+
+def _lives(system: System, what: str) -> dict[str, tuple[Any, float]]:
+    """For each element that ages: a law, and its share of that law's hazard."""
+    system.require_monotone(what)
+    lives = {name: (element.life, 1.0) for name, element in system.data.items()}
+    for group in system.model.common_causes:
+        law = system.model.data[group.members[0]].life
+        sizes = dict.fromkeys(group.members, 1) | {e: len(m) for e, m in group.events.items()}
+        lives |= {name: (law, group.shares[k]) for name, k in sizes.items() if name in lives}
+    if curves := [name for name, (law, _) in lives.items() if isinstance(law, Curve)]:
+        raise ModelError(
+            f"{what} needs laws of life, but {listing(curves)} only vary in time. "
+            "Use wb.reliability(system, t=), or give them laws with model.with_data."
+        )
+    lives = {name: pair for name, pair in lives.items() if pair[0] is not None}
+    if system.elements and not lives:
+        raise ModelError(
+            f"{what} needs laws of life, and {listing(system.elements)} have none. "
+            "Give each a `life`, or a failure rate or MTBF in a table."
+        )
+    return lives

@@ -1,0 +1,223 @@
+"""A model that is typed or uploaded, with a drawing, sliders and results that follow it."""
+
+import copy
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import traitlets
+
+from workbench.display import probability_text
+from workbench.errors import LimitError, ModelError, located
+from workbench.files.models import read_model, save
+from workbench.files.tables import table_in
+from workbench.files.text import check_size
+from workbench.measures.inputs import element_values
+from workbench.measures.probability import reliability, unreliability
+from workbench.measures.significance import importance
+from workbench.structures.elements import Element
+from workbench.structures.expression import names
+from workbench.structures.model import Model
+from workbench.structures.network import Network
+from workbench.structures.scheme import Scheme
+from workbench.structures.system import System
+from workbench.views import style
+from workbench.views.block_diagrams import plot_blocks
+from workbench.views.controls import button, flow, look, text_box
+from workbench.views.explorer import Explorer, State
+from workbench.views.networks import NetworkDrawing
+from workbench.views.reliability import MEASURES
+from workbench.views.reliability import _counts as set_counts
+from workbench.views.reliability import _Ranking as Ranking
+from workbench.views.schemes import plot_scheme
+from workbench.views.style import themed
+from workbench.views.subjects import UNSET, sliders
+
+_FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
+_DATA = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_BUDGET = 3_000_000  # nodes, so that a slip in typing does not hold the kernel for long
+
+
+def draw_model(system: System, ax: Any = None) -> Any:
+    """The plainest drawing that fits: a network, a block diagram, or else a scheme."""
+    if isinstance(system.model, Network):
+        return NetworkDrawing(system.model, ax, system.criterion).ax
+    try:
+        return plot_blocks(system, ax)
+    except ModelError:
+        return plot_scheme(system, ax, most=60)
+
+
+class _Sliders(widgets.VBox):
+    """Whichever sliders the current model has. `value` is theirs."""
+
+    value = traitlets.Any()
+
+    def hold(self, inner: Any) -> None:
+        if self.children:
+            self._link.unlink()
+        self.children = [inner]
+        self._link: Any = traitlets.link((inner, "value"), (self, "value"))
+
+
+class _Editor(Explorer):
+    """An explorer whose `model` is the one on show, with the sliders' values."""
+
+    def __init__(self, model: Model, t: float | None) -> None:
+        self._base, self._t = model, t
+        self._shown: tuple[Any, ...] = ()
+        self._saved: set[Path] = set()
+        self._text = widgets.Textarea(rows=7, continuous_update=False, **look("equations", 796))
+        self._text.placeholder = "name = expression, one a line"
+        self._criterion = text_box("criterion")
+        self._criterion.placeholder = "the first criterion, or the one output"
+        self._sliders, self._note = _Sliders(), widgets.Label()
+        self._name = widgets.Text("my-model.yaml", layout={"width": "170px"})
+        self._upload = widgets.FileUpload(description="Upload", layout={"width": "auto"})
+        self._upload.tooltip = "A model file, a fault tree, a graph, or a table of element data"
+        self._upload.observe(self._uploaded, "value")
+        self._adopt(model)
+        apply = button("Apply", self._refresh, tooltip="Or click anywhere outside the text")
+        tools = flow(
+            [apply, self._upload, self._name, button("Save model", self._save), self._note]
+        )
+        controls = {"text": self._text, "criterion": self._criterion, "p": self._sliders}
+        figure, self._axes = style.subplots(2, 1, (style.WIDTH, 4.9), height_ratios=(3.1, 1.5))
+        panel = [self._text, self._criterion, tools, self._sliders]
+        super().__init__(figure, controls, self._follow, name="model", panel=panel)
+        self.controls |= {"upload": self._upload, "file": self._name}
+
+    @property
+    def model(self) -> Model:
+        model = self._system.model
+        moved = {name: Element(q=q) for name, q in self._changes().items() if name in model.given}
+        blank = {n: Element(p=UNSET) for n, each in model.data.items() if not each.has_value}
+        return model.with_data(blank | moved, warn=False) if blank or moved else model
+
+    def _changes(self) -> dict[str, float]:
+        now = self._sliders.children[0].q if self._shown else {}
+        return {name: q for name, q in now.items() if q != self._start[name]}
+
+    def _adopt(self, model: Any) -> None:
+        if not isinstance(model, Model):
+            raise ModelError("This explorer takes a scheme, a fault tree or a network. Give one.")
+        self._base, self._text.disabled = model, isinstance(model, Network)
+        self._text.value = model.text if isinstance(model, Scheme) else f"# {model!r}"
+        self._criterion.options, self._criterion.value = tuple(model.criteria), ""
+
+    def _typed(self, text: str, criterion: str) -> System:
+        base = self._base
+        if isinstance(base, Network):
+            nodes = [node.strip() for node in criterion.split(",")] if "," in criterion else None
+            return base.system(nodes or criterion or None, max_nodes=_BUDGET)
+        assert isinstance(base, Scheme)
+        if text != base.text:
+            known = {*(plain := Scheme(text)).elements, *plain.equations}
+            base = Scheme(
+                text,
+                {t: each for t, each in base.criteria.items() if known.issuperset(names(each))},
+                elements={name: base.given.get(name) for name in plain.elements},
+                default=base.default,
+                common_causes=[g for g in base.common_causes if known.issuperset(g.members)],
+                name=base.name,
+                time_unit=base.time_unit,
+                mission_time=base.mission_time,
+            )
+        if criterion and criterion not in base.criteria:  # first, so that it is saved as meant
+            base = copy.copy(base)
+            base.criteria = {"chosen": base.criterion(criterion)} | base.criteria
+        return base.system(criterion or None, max_nodes=_BUDGET)
+
+    def _rebuild(self, system: System, same_base: bool) -> None:
+        own = sliders(system, t=self._t)
+        start, kept = dict(own.q), self._changes() if same_base else {}
+        own.value = {name: 1 - q for name, q in kept.items() if name in start}
+        self._system, self._start, self._counts = system, start, set_counts(system)
+        self._sliders.hold(own)
+        drawing, ranking = self._axes
+        for ax in self._axes:
+            ax.clear()
+        try:
+            draw_model(system, drawing)
+        except LimitError as error:
+            drawing.set_axis_off()
+            drawing.set_title(str(error).partition(". ")[0])
+        self._ranking = Ranking(ranking, system, min(len(system.elements), 6), True)
+        self.figure.set_layout_engine("constrained")
+
+    def _follow(self, text: str, criterion: str, p: Any) -> State:
+        if self._shown != (typed := (id(self._base), text, criterion.strip())):
+            self._rebuild(self._typed(*typed[1:]), self._shown[:1] == typed[:1])
+            self._shown = typed
+        system, q = self._system, self._sliders.children[0].q
+        works, fails, table = (
+            reliability(system, q=q),
+            unreliability(system, q=q),
+            importance(system, q=q),
+        )
+        self._ranking.show(table["criticality"], MEASURES["criticality"])
+        numbers = {"reliability R": probability_text(works, fails), "unreliability Q": fails}
+        return State(works, numbers | self._counts, table)
+
+    def _uploaded(self, _: object) -> None:
+        for file in self._upload.value:
+            path, content = Path(Path(file["name"]).name), bytes(file["content"])
+            try:
+                check_size(len(content), path.name)
+                model = self._read(path, content)
+                with located(path.name):
+                    if isinstance(model, Model):
+                        element_values(model.system(max_nodes=_BUDGET), q=0.5)
+                    self._held = True
+                    self._adopt(model)
+            except ModelError as error:
+                self._report(str(error))
+                return
+            finally:
+                self._held = False
+            self._note.value = " ".join([f"Read {path.name}.", *model.notes])
+            self._refresh()
+
+    def _read(self, path: Path, content: bytes) -> Any:
+        """The model in a file; or, if that is a table of element data, this model with it."""
+        try:
+            return read_model([(path, content)])
+        except ModelError as error:
+            if path.suffix.lower() not in _DATA or "'from' and 'to', but" not in str(error):
+                raise
+        table = table_in(path, content)
+        with located(path.name):
+            return self._system.model.with_data(table, warn=False)
+
+    def _save(self) -> None:
+        path = Path(self._name.value.strip() or "my-model.yaml")
+        try:
+            if self._shown[1] != self._text.value:
+                raise ModelError(f"Nothing is saved until the text is mended. {self.error}")
+            if path.exists() and path not in self._saved:
+                raise ModelError(f"{path} exists, and is left as it is. Type another name.")
+            save(self.model, path)
+        except ModelError as error:
+            self._report(str(error))
+        else:
+            self._saved.add(path)
+            self._report("")
+            self._note.value = f"Saved {path}"
+
+
+@themed
+def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
+    """Type equations or upload a file; the drawing, the sliders and the results follow.
+
+    Start from a model or from its text. `t` is the mission time, for elements that have lives. An
+    element with no value starts at 0.9. The explorer's `.model` is the model on show, which its
+    button saves.
+
+    >>> explorer = explore_model("works = a & b").set(text="works = a & (b | c)")
+    >>> round(explorer.result, 12), explorer.model.elements
+    (0.891, ('a', 'b', 'c'))
+    """
+    if isinstance(model, str):
+        editor = _Editor(Scheme(model), t)
+        return editor.set(text=model)  # as typed, with its comments
+    return _Editor(model.model if isinstance(model, System) else model, t)

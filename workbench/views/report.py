@@ -1,0 +1,161 @@
+"""One self-contained page of results."""
+
+import base64
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+import workbench.views as views
+from workbench.display import number_text, probability_text
+from workbench.errors import LimitError, ModelError
+from workbench.files.models import model_text
+from workbench.files.text import write_atomically
+from workbench.measures.analysis import Analysis, analyse, count_text
+from workbench.measures.inputs import as_system
+from workbench.structures.expression import to_text
+from workbench.structures.network import Network
+from workbench.views import style
+from workbench.views.editor import draw_model
+
+_OPEN_ROWS = 25
+_COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would take minutes
+
+
+def write_report(
+    model: Any, path: str | os.PathLike[str], *, p: Any = None, q: Any = None, t: Any = None
+) -> Path:
+    """Write one HTML page for a system or any model: drawing, results, cuts, importance, inputs.
+
+    >>> import tempfile, workbench as wb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     page = write_report(wb.example("bridge"), Path(folder, "bridge.html"))
+    ...     "0.97848" in page.read_text(encoding="utf-8")
+    True
+    """
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise ModelError(f"{path.name}: a report is a web page. End the name with .html.")
+    if hasattr(model, "summary"):
+        parts = _process(model)
+    else:
+        parts = _structure(analyse(as_system(model), p=p, q=q, t=t), {"p": p, "q": q, "t": t})
+    try:
+        release = version("reliability-workbench")
+    except PackageNotFoundError:
+        release = "(not installed)"
+    text = files("workbench.views").joinpath("report.html").read_text(encoding="utf-8")
+    engine = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    page = engine.from_string(text).render(parts, version=release, open_rows=_OPEN_ROWS)
+    write_atomically(path, page.encode("utf-8"))
+    return path
+
+
+def _figure(draw: Callable[[], Any], caption: str) -> dict[str, Any]:
+    try:
+        data, metadata = style.snapshot(lambda _: draw(), None)
+    except LimitError as error:
+        return {"note": f"Not drawn. {error}"}
+    content = base64.b64encode(data["image/png"]).decode("ascii")
+    return {"png": content, "width": metadata["image/png"]["width"], "caption": caption}
+
+
+def _table(frame: pd.DataFrame, digits: int = 4) -> dict[str, Any]:
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    rows = [
+        [number_text(cell, digits) if isinstance(cell, float) else cell for cell in row]
+        for row in frame.itertuples(index=False)
+    ]
+    return {"headers": list(frame), "numeric": numeric, "rows": rows}
+
+
+def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
+    system, model, numbers = found.system, found.system.model, found.numbers
+    network = isinstance(model, Network)
+    drawing = _figure(
+        lambda: views.plot_network(system, **given) if network else draw_model(system),
+        "The network, coloured by importance." if network else "What must work for the system to.",
+    )
+    sections = {"Structure": [drawing]}
+    if found.leading_cuts is not None and len(found.leading_cuts):
+        orders = [f"{count_text(n)} of order {k}" for k, n in numbers["cuts_by_order"].items()]
+        sections["Leading cuts"] = [
+            {
+                "note": f"The likeliest ways to fail. There are {'; '.join(orders[:8])}{'; …' * (len(orders) > 8)}."
+            },
+            _table(found.leading_cuts.rename(columns={"set": "cut"})),
+        ]
+    if system.elements:
+        measure = "criticality" if numbers["unreliability"] > 0 else "birnbaum"
+        sections["Importance"] = [
+            _figure(
+                lambda: views.plot_importance(system, measure=measure, most=15, **given),
+                "Criticality is the share of the unreliability that goes if the element is perfect.",
+            ),
+            _table(found.importance.reset_index()),
+        ]
+    relevant = system.relevant()
+    caption = "The share of the states with m failed elements in which the system works, among the "
+    sections["Failsafety C(m)"] = [
+        _figure(
+            lambda: views.plot_failsafety(relevant),
+            f"{caption}{len(relevant.elements):,} elements that matter.",
+        )
+        if len(system.diagram) * len(relevant.elements) <= _COUNTING
+        else {"note": "Not counted at this size. wb.failsafety or wb.simulate gives it."}
+    ]
+    if "time" in numbers:
+        curve = _figure(lambda: views.plot_survival(system), "Reliability, with nothing repaired.")
+        sections["In time"] = [curve]
+    sections["Inputs"] = [*({"note": note} for note in model.notes), _table(_inputs(found), 6)]
+    sections["Inputs"] += [{"note": f"Common cause: {group!r}"} for group in model.common_causes]
+    if network:
+        links = (
+            f"{link}: {tail} {'→' if model.directed else '–'} {head}"
+            for link, (tail, head) in model.links.items()
+        )
+        text = f"terminals: {', '.join(system.criterion)}\n\n" + "\n".join(links)
+    else:
+        text = f"criterion: {to_text(system.criterion)}\n\n{model.text}"
+    sections["Inputs"].append({"text": text})
+    return {"title": system.name, "results": found.lines(), "sections": sections}
+
+
+def _inputs(found: Analysis) -> pd.DataFrame:
+    data, pairs = found.system.data, zip(found.values.p, found.values.q, strict=True)
+    columns = {
+        "element": list(data),
+        "label": [each.label or "" for each in data.values()],
+        "life": [repr(each.life) if each.life else "" for each in data.values()],
+        "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
+        "p": [probability_text(float(p), float(q)) for p, q in pairs],
+    }
+    shown = {name: cells for name, cells in columns.items() if any(cells)}
+    return pd.DataFrame(shown | {"q": found.values.q.astype(float)})
+
+
+def _process(model: Any) -> dict[str, Any]:
+    results = {
+        name.capitalize(): number_text(value) if isinstance(value, float) else value
+        for name, value in model.summary().items()
+    }
+    sections: dict[str, list[dict[str, Any]]] = {}
+    if not hasattr(model, "time_to_failure"):
+        sections["Damage"] = [_figure(lambda: views.plot_recovery(model), "Elements not restored.")]
+    else:
+        sections["States"] = [_figure(lambda: views.plot_states(model), "The state graph.")]
+        if "Note" not in results:
+            sections["Time to failure"] = [
+                _figure(lambda: views.plot_lifetime(model), "The chance of having failed by t."),
+                _figure(lambda: views.plot_causes(model), "The chance of each way to fail."),
+            ]
+    with suppress(ModelError):  # a law from SciPy has no text
+        sections["Inputs"] = [{"text": model_text(model)}]
+    units = {"Unit of time": model.time_unit} if model.time_unit else {}
+    return {"title": model.name, "results": results | units, "sections": sections}
