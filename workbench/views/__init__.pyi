@@ -32,7 +32,7 @@ from .satellites import plot_design as plot_design
 from .satellites import plot_diagnosis as plot_diagnosis
 from .satellites import plot_quality as plot_quality
 from .satellites import plot_stability as plot_stability
-from .schemes import explore_scheme as explore_scheme
 from .schemes import plot_scheme as plot_scheme
 from .states import plot_causes as plot_causes
 from .states import plot_states as plot_states
+from .switches import explore_scheme as explore_scheme
