@@ -1,14 +1,19 @@
-"""From a circuit to its diagram."""
+"""From a circuit to its diagram, by racing several variable orders under a growing node budget."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from oxidd.util import DDMemoryError
 
 from workbench.diagrams.backend import Job, guarded, new_manager, read_out
 from workbench.diagrams.blocks import Blocks, flattened
 from workbench.diagrams.circuit import Circuit, Solution, at_least
 from workbench.diagrams.diagram import Diagram
-from workbench.diagrams.orders import orders
+from workbench.diagrams.orders import Orders
+
+_FIRST_BUDGET = 1 << 15
+_CHEAP = 1 << 20  # past this budget, only the orders that got farthest go on
 
 
 class Undefined(Exception):
@@ -28,12 +33,7 @@ def build(circuit: Circuit, root: int, max_nodes: int) -> Diagram:
         groups = [[gate] for gate in circuit.gates]
 
     def work(job: Job) -> tuple[Diagram, bool]:
-        runners = [_run(circuit, groups, root, o, max_nodes) for o in orders(circuit, groups, root)]
-        made = [0] * len(runners)
-        while isinstance(step := next(runners[i := int(np.argmin(made))]), int):
-            made[i] = step
-            job.report(sum(made))
-        diagram, defined = step
+        diagram, defined = _race(circuit, groups, root, max_nodes, job)
         return blocks.opened(diagram, max_nodes) if blocks else diagram, defined
 
     diagram, defined = guarded(work, "Compiling", max_nodes)
@@ -42,20 +42,36 @@ def build(circuit: Circuit, root: int, max_nodes: int) -> Diagram:
     return diagram
 
 
-def _threshold(need: int, operands: list[Any], false: Any, true: Any) -> Any:
-    operands.sort(key=lambda f: -(f.node_level() or 0))
-    return at_least(need, operands, false, true)
+def _race(
+    circuit: Circuit, groups: list[list[int]], root: int, max_nodes: int, job: Job
+) -> tuple[Diagram, bool]:
+    """The root's diagram and True; or, if it can be undefined, the diagram of where and False."""
 
+    def threshold(need: int, operands: list[Any], false: Any, true: Any) -> Any:
+        job.report(job.done + 1)
+        operands.sort(key=lambda function: -(function.node_level() or 0))  # from the bottom up
+        return at_least(need, operands, false, true)
 
-def _run(
-    circuit: Circuit, groups: list[list[int]], root: int, order: list[int], max_nodes: int
-) -> Any:
-    manager = new_manager(len(order), max_nodes, 1 << 20)
-    inputs = [(variable, manager.var(level)) for level, variable in enumerate(order)]
-    solution = Solution(circuit, inputs, manager.false(), manager.true(), _threshold)
-    for group in groups:
-        solution.settle(group)
-        yield manager.num_inner_nodes() // 20000
-    surely, possibly = solution.bounds(root)
-    defined = surely == possibly
-    yield read_out(surely if defined else possibly & ~surely, np.array(order)), defined
+    orders: Iterable[list[int]] = Orders(circuit, groups, root)
+    budget = max(_FIRST_BUDGET, 32 * sum(len(operands) for _, operands in circuit.gates.values()))
+    while True:
+        budget, lost = max_nodes if 2 * budget > max_nodes else budget, []
+        for order in orders:
+            manager, settled = new_manager(len(order), budget, budget // 4), 0
+            try:
+                inputs = [(variable, manager.var(level)) for level, variable in enumerate(order)]
+                solution = Solution(circuit, inputs, manager.false(), manager.true(), threshold)
+                for group in groups:
+                    solution.settle(group)
+                    settled += 1
+                surely, possibly = solution.bounds(root)
+                defined = surely == possibly
+                return read_out(surely if defined else possibly & ~surely, np.array(order)), defined
+            except DDMemoryError:
+                lost.append((settled, order))
+                manager = inputs = solution = None  # type: ignore[assignment]
+        if budget == max_nodes:
+            raise MemoryError
+        lost.sort(key=lambda pair: -pair[0])
+        kept = len(lost) if budget < _CHEAP // 2 else max(2, len(lost) // 2)
+        orders, budget = [order for _, order in lost[:kept]], 4 * budget
