@@ -35,6 +35,10 @@ def test_a_long_oscillation_is_followed():
     assert wb.invert(lambda s: 1 / (s**2 + 1), 1000) == pytest.approx(math.sin(1000), rel=1e-8)
 
 
+def test_a_growing_function():
+    assert wb.invert(lambda s: 1 / (s - 1), 50, growth=1) == pytest.approx(math.exp(50), rel=1e-9)
+
+
 def test_a_miss_is_announced_and_estimated():
     def ramp(s):
         return np.exp(-2 * s) / s**2
@@ -48,7 +52,7 @@ def test_a_miss_is_announced_and_estimated():
 def test_series_of_a_transform_or_of_listed_moments():
     moments = [Fraction(math.factorial(n), 2 ** (n + 1)) for n in range(400)]
     for values in (
-        wb.invert(lambda s: 1 / (s + 2), T, "laguerre", epsilon=0.4, moments=200),
+        wb.invert(lambda s: 1 / (s + 2), T, "laguerre", epsilon=0.4, with_error=True)[0],
         wb.invert(None, T, "laguerre", moments=moments),
         wb.invert(lambda s: 1 / (s + 2), T, "weeks"),
     ):

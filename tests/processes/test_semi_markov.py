@@ -99,6 +99,20 @@ def test_fixed_times_make_a_staircase():
     assert life.ppf([0, 0.5, 0.6]).tolist() == [0.1, 0.1, 0.2]
 
 
+def test_the_ripple_of_scheduled_renewal_is_followed_or_owned_up_to():
+    def pump(scale):
+        clocks = {"new": laws.constant(200), "worn": laws.weibull(3, scale)}
+        return wb.SemiMarkov({"new": clocks}).time_to_failure()
+
+    def exact(t, scale):
+        return -np.expm1(-(t // 200 * 200.0**3 + (t % 200) ** 3) / scale**3)
+
+    t = np.array([130.0, 5100, 25_050, 60_120])
+    assert pump(1000).cdf(t, with_error=True)[0] == close(exact(t, 1000), 1e-6)
+    value, error = pump(5000).cdf(2_000_100, with_error=True)
+    assert 1e-6 < abs(value - exact(2_000_100, 5000)) < error < 1e-4
+
+
 def test_failure_that_may_never_come():
     process = wb.SemiMarkov({"a": {"bad": rate(1), "safe": rate(3)}, "safe": {}}, failed="bad")
     life = process.time_to_failure()

@@ -7,7 +7,7 @@ Near a kink the series converges slowly, and more of its terms are then summed o
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,8 @@ TOLERANCE = 1e-6
 FLOOR = 1e-12  # rounding noise, as a share of the function's own size
 METHODS = ("de_hoog", "laguerre", "weeks")
 _TERMS = 81
-_HEADS = (0, 128, 512, 2048, 8192, 32768)  # terms summed ahead of the continued fraction
+MOST_TERMS = 32768
+_HEADS = (0, 128, 512, 2048, 8192, MOST_TERMS)  # terms summed ahead of the continued fraction
 _DAMPING = 18.4  # later periods of the Fourier series leak in by e^(−2·18.4) = 1e-16
 
 
@@ -43,6 +44,7 @@ def invert(
     *,
     tolerance: float = TOLERANCE,
     with_error: bool = False,
+    growth: float = 0.0,
     epsilon: float | None = None,
     terms: int | None = None,
     moments: Any = None,
@@ -50,8 +52,9 @@ def invert(
 ) -> Any:
     """The values at `t` of the function whose Laplace transform is `transform`.
 
-    The function must not grow exponentially. If the estimated error passes `tolerance`, relative
-    to the value, an `AccuracyWarning` says so; `with_error` returns (values, errors) instead.
+    If the estimated error passes `tolerance`, relative to the value, an `AccuracyWarning` says so;
+    `with_error` returns (values, errors) instead. For a function that grows like e^(ct), give c as
+    `growth`: without it the result is wrong, and nothing in the transform's values shows that.
 
     - "de_hoog" needs no tuning, and copes with delays and kinks.
     - "laguerre" is Ustyugov's series (29), (30) of `terms` Laguerre functions on the scale
@@ -69,7 +72,11 @@ def invert(
     if np.isinf(times).any():
         raise ModelError("the time 't' is inf. Give a finite time.")
     check_method(method, epsilon=epsilon, terms=terms, moments=moments, delta=delta)
-    flat = times.ravel()
+    flat, given = times.ravel(), transform
+    if (growth := checks.amount("growth", growth, zero=True)) and callable(given):
+        transform = lambda s: given(s + growth)  # noqa: E731
+    if growth and isinstance(moments, Iterable):
+        raise ModelError("a function that grows has no moments. Leave out 'growth' or 'moments'.")
     if method == "laguerre":
         series = laguerre.from_moments(laguerre.taylor(transform, moments), epsilon, terms)
         values, errors = series.evaluate(flat, delta)
@@ -78,7 +85,7 @@ def invert(
         values, errors = series.evaluate(flat, delta)
     else:
         values, errors = de_hoog(_on_arrays(transform), flat, tolerance)
-    values, errors = values.reshape(times.shape), errors.reshape(times.shape)
+    values, errors = (x.reshape(times.shape) * np.exp(growth * times) for x in (values, errors))
     if with_error:
         return checks.plain(values), checks.plain(errors)
     warn_if_missed(times, values, errors, tolerance, method)
@@ -119,9 +126,17 @@ def warn_if_missed(
 
 
 def de_hoog(
-    transform: Transform, t: np.ndarray, tolerance: float = TOLERANCE, most: int = _HEADS[-1]
+    transform: Transform,
+    t: np.ndarray,
+    tolerance: float = TOLERANCE,
+    most: int = MOST_TERMS,
+    least: Any = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Values and estimated errors at the finite times `t`, from at most `most` + 81 terms."""
+    """Values and estimated errors at the finite times `t`.
+
+    Up to `most` terms go ahead of the fraction, and for each time `least` of them, if that fits.
+    """
+    least = np.broadcast_to(np.where(least <= most, least, 0), t.shape)
     values, errors = np.zeros(t.size), np.zeros(t.size)
     with np.errstate(all="ignore"):
         if (start := t < 1e-290).any():  # f(0) is the limit of s·F(s)
@@ -137,7 +152,7 @@ def de_hoog(
                 spread = np.maximum(spread, np.abs(found - values[todo]))
             values[todo], errors[todo] = found, spread
             aim = tolerance / (100 if head < 512 else 2)
-            todo = todo[~(spread <= aim * np.abs(found) + noise)]
+            todo = todo[~(spread <= aim * np.abs(found) + noise) | (head < least[todo])]
     return values, errors
 
 

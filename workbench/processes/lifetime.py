@@ -12,9 +12,10 @@ import pandas as pd
 from workbench import display
 from workbench.errors import LimitError, ModelError
 from workbench.processes import checks, inversion, laguerre
-from workbench.processes.inversion import FLOOR, TOLERANCE, AccuracyWarning
+from workbench.processes.inversion import FLOOR, MOST_TERMS, TOLERANCE, AccuracyWarning
 from workbench.processes.passage import DIGITS, Passage
 from workbench.processes.race import State
+from workbench.processes.ripples import Ripple, ripples
 from workbench.processes.simulation import Lives, simulate_lives
 
 if TYPE_CHECKING:
@@ -93,11 +94,11 @@ class Lifetime:
             warnings.warn(message, AccuracyWarning, stacklevel=2)
         low, high = np.full(flat.size, 1e-40), np.full(flat.size, 1e80)
         rows, upper = np.arange(flat.size), flat > 0.5
-        for _ in range(10):  # each round cuts the bracket in 32, at the cost of one inversion
+        for most in (0, 128, *[8192] * 8):  # each round cuts the bracket in 32
             grid = np.geomspace(low, high, 33, axis=1)
             reached = np.empty(grid.shape, dtype=bool)
-            reached[upper] = self.curve("sf", grid[upper], most=512)[0] <= 1 - flat[upper, None]
-            reached[~upper] = self.curve("cdf", grid[~upper], most=512)[0] >= flat[~upper, None]
+            reached[upper] = self.curve("sf", grid[upper], most=most)[0] <= 1 - flat[upper, None]
+            reached[~upper] = self.curve("cdf", grid[~upper], most=most)[0] >= flat[~upper, None]
             reached[:, -1] = True
             step = np.argmax(reached[:, 1:], axis=1)
             low, high = grid[rows, step], grid[rows, step + 1]
@@ -156,7 +157,7 @@ class Lifetime:
         return self._passage.taylor(int(count), digits)
 
     def curve(
-        self, kind: str, t: np.ndarray, tolerance: float = TOLERANCE, **effort: int
+        self, kind: str, t: np.ndarray, tolerance: float = TOLERANCE, most: int = MOST_TERMS
     ) -> tuple[np.ndarray, np.ndarray]:
         """The "cdf", "sf" or "pdf" with its estimated errors, and no warning."""
         times, masses = self._passage.atoms
@@ -171,14 +172,19 @@ class Lifetime:
         if kind == "sf":
             values[~inside] += self._ends[1] + self._spread * (1 - self._ends[1] - masses.sum())
 
-        def transform(s: np.ndarray) -> np.ndarray:  # of what is left without the jumps
-            failing, lasting = self._passage.transforms(s)
-            for time, mass in zip(times, masses, strict=True):
-                failing = failing - mass * np.exp(-s * time)
-                lasting = lasting + mass * np.expm1(-s * time) / s
+        def transform(s: np.ndarray) -> np.ndarray:
+            failing, lasting = self._passage.without_atoms(s)
             return {"cdf": failing / s, "sf": lasting, "pdf": failing}[kind]
 
-        smooth, errors[inside] = inversion.de_hoog(transform, t[inside], tolerance, **effort)
+        periods = np.zeros(t.shape)  # how many of the finest ripple have gone by
+        for period, lasts in self._ripples:
+            periods = np.maximum(periods, np.where(t < lasts, t / period, 0))
+        least = np.where(periods > 5, 16 * periods, 0)  # terms that reach its second harmonic
+        smooth, errors[inside] = inversion.de_hoog(
+            transform, t[inside], tolerance, most, least[inside]
+        )
+        unseen = np.where(least > most, 1 if kind == "pdf" else 1 / np.maximum(periods, 1), 0)
+        errors[inside] += np.abs(smooth) * unseen[inside]
         values[inside] += smooth
         values[np.isinf(t)] = {"cdf": self._ends[0], "sf": self._ends[1], "pdf": 0}[kind]
         return np.clip(values, 0, None if kind == "pdf" else 1), errors
@@ -244,6 +250,10 @@ class Lifetime:
     @cached_property
     def _first_two(self) -> list[Decimal]:
         return self._passage.taylor(2)
+
+    @cached_property
+    def _ripples(self) -> list[Ripple]:
+        return ripples(self._passage.races)
 
     @cached_property
     def _ends(self) -> tuple[float, float]:

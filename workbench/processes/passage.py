@@ -19,7 +19,7 @@ from workbench.processes.laguerre import precision
 from workbench.processes.race import Race, Series, State
 
 DIGITS = 40
-_MAX_ATOM_STEPS = 20_000
+_MAX_ATOM_STEPS = 2000
 
 
 class Passage:
@@ -27,6 +27,7 @@ class Passage:
 
     def __init__(self, races: Mapping[State, Race], failed: Iterable[State], start: State) -> None:
         self.failed, self.start = set(failed), start
+        self._recent: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
         with precision(DIGITS):
             self._first = {state: race.series(2) for state, race in races.items()}
         self._exits: dict[State, list[tuple[int, State, float]]] = {
@@ -58,6 +59,18 @@ class Passage:
         with np.errstate(all="ignore"):
             failing, lasting = np.concatenate([self._solve(piece) for piece in pieces], axis=1)
         return failing, lasting
+
+    def without_atoms(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same, less the jumps that `atoms` lists. The last few results are kept."""
+        if (key := s.tobytes()) not in self._recent:
+            failing, lasting = self.transforms(s)
+            for time, mass in zip(*self.atoms, strict=True):
+                near = s.real * time < 100
+                failing[near] -= mass * np.exp(-s[near] * time)
+                lasting[near] += mass * np.expm1(-s[near] * time) / s[near]
+                lasting[~near] -= mass / s[~near]
+            self._recent = dict([*self._recent.items()][-11:]) | {key: (failing, lasting)}
+        return self._recent[key]
 
     def _solve(self, s: np.ndarray) -> np.ndarray:
         values = [race.transforms(s) for race in self.races.values()]

@@ -75,28 +75,39 @@ class Piecewise:
 
     def transform(self, s: np.ndarray) -> np.ndarray:
         """∫ e^(−st) · f(t) dt, for Re s ≥ 0."""
+        pieces = np.array_split(s, 1 + s.size * self.left.size // 20_000)
+        return np.concatenate([self._transform(piece) for piece in pieces])
+
+    def _transform(self, s: np.ndarray) -> np.ndarray:
+        fine, taylor, start, end = self._rules
+        damped = np.exp(-np.outer(s.real, self.left)) * self.half
+        bound = damped * np.abs(self.values).max(axis=1) / (1 + np.outer(s.real, self.half))
+        row, panel = np.nonzero(bound > 1e-24 * bound.max(axis=1, keepdims=True, initial=0))
+        z = s[row] * self.half[panel]
+        size, part = np.abs(z), np.zeros_like(z)
+        for low, high, terms in (-1, 1e-3, 6), (1e-3, 0.1, 11), (0.1, 1, 19):
+            slow = (size > low) & (size <= high)
+            series = polyval(-z[slow], taylor[:terms, panel[slow]], tensor=False)
+            part[slow] = series * np.exp(-z[slow])
+        brisk = (size > 1) & (size <= 8)
+        waves = np.exp(-z[brisk, None] * (1 + _FINE_NODES))
+        part[brisk] = np.einsum("ij,ij->i", waves, fine[panel[brisk]])
+        fast = size > 8  # by parts, which ends with the polynomial's degree
+        w = 1 / z[fast]
+        first, last = (polyval(w, side[:, panel[fast]], tensor=False) for side in (start, end))
+        part[fast] = w * (first - last * np.exp(-2 * z[fast]))
         total = np.zeros_like(s)
-        for left, half, fine, taylor, start, end in zip(*self._rules, strict=True):
-            z, part = s * half, np.zeros_like(s)
-            size = np.where(s.real * left < 745, np.abs(z), np.nan)
-            if (slow := size <= 1).any():
-                part[slow] = polyval(-z[slow], taylor) * np.exp(-z[slow])
-            if (brisk := (size > 1) & (size <= 8)).any():
-                part[brisk] = (np.exp(-z[brisk, None] * (1 + _FINE_NODES)) * fine).sum(axis=1)
-            if (fast := size > 8).any():  # by parts, which ends with the polynomial's degree
-                w = 1 / z[fast]
-                part[fast] = w * (polyval(w, start) - polyval(w, end) * np.exp(-2 * z[fast]))
-            total += half * np.exp(-s * left) * part
+        np.add.at(total, row, self.half[panel] * np.exp(-s[row] * self.left[panel]) * part)
         return total
 
     @cached_property
     def _rules(self) -> tuple[np.ndarray, ...]:
         """Per panel: weighted values, scaled moments, and the derivatives at both ends."""
         fine = legendre.legval(_FINE_NODES, self._series.T) * _FINE_WEIGHTS
-        taylor = np.stack([fine @ _FINE_NODES**k / factorial(k) for k in range(19)], axis=1)
+        taylor = np.stack([fine @ _FINE_NODES**k / factorial(k) for k in range(19)])
         slopes = [legendre.legder(self._series.T, k) for k in range(ORDER)]
-        ends = [np.stack([legendre.legval(x, d) for d in slopes], axis=1) for x in (-1, 1)]
-        return self.left, self.half, fine, taylor, *ends
+        ends = [np.stack([legendre.legval(x, d) for d in slopes]) for x in (-1, 1)]
+        return fine, taylor, *ends
 
 
 def convolve(

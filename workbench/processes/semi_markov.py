@@ -58,7 +58,9 @@ class SemiMarkov:
         self.states = tuple(self.clocks)
         if failed is None:
             failed = [state for state, clocks in self.clocks.items() if not clocks]
-        elif isinstance(failed, str) or not isinstance(failed, Iterable) or failed in self.states:
+        elif not isinstance(failed, Iterable) or (
+            isinstance(failed, str) or (isinstance(failed, tuple) and failed in self.states)
+        ):
             failed = [failed]
         chosen = {self._known(state, "failed") for state in failed}
         self.failed = tuple(state for state in self.states if state in chosen)

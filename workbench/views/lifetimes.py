@@ -116,6 +116,10 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
     starts = {k: ax.plot([], [], label="at the start", **GUIDE_LINE)[0] for k, ax in panels.items()}
     above.legend(loc="lower right")
     editor = _ServiceEditor(model) if isinstance(model, ServiceSystem) else _ClockEditor(model)
+    races = first.process.races.values()
+    if len(races) > 60 or not all(race.exact for race in races):  # too slow to follow a drag
+        for control in editor.controls.values():
+            control.continuous_update = False
 
     def update(**values: Any) -> State:
         life = editor.lifetime(values)
