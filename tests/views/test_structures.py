@@ -1,6 +1,7 @@
 """Plots and explorers of schemes, reliability, bounds, failsafety and derivations."""
 
 import io
+import itertools
 
 import networkx as nx
 import numpy as np
@@ -88,7 +89,7 @@ def test_explorers_take_networks_odd_names_and_common_causes(explore):
 def test_a_fault_tree_is_explored_and_drawn_in_part(fault_trees):
     tree = wb.load(fault_trees / "aralia" / "baobab1.xml")
     assert views.explore_reliability(tree).readout["unreliability Q"] == "1.01708e-4"
-    assert "80 of" in views.plot_scheme(tree).get_title("left")
+    assert "36 of" in views.plot_scheme(tree).get_title("left")
 
 
 def test_bounds_follow_each_element():
@@ -124,6 +125,13 @@ def test_switches_show_what_loses_supply():
     assert explorer.set(x4=False).result is False
     paradox = views.explore_scheme(wb.Scheme("y = x & ~y", {"works": "y"}), failed=["x"])
     assert "own negation" in paradox.set(x=True).error
+
+
+def test_switches_on_a_network_agree_with_its_diagram():
+    system = wb.Network(nx.DiGraph(["ab", "bc", "ac", "cb"]), "both").system(["a", "b"])
+    explorer = views.explore_scheme(system)
+    for failed in itertools.combinations(system.elements, 2):
+        assert explorer.set(failed=failed).result == system.holds(failed)
 
 
 def test_the_drawing_has_the_textbooks_kinds_of_input():

@@ -122,11 +122,11 @@ def explore_bounds(
         tighter += ax.plot(_GRID, sweep.loc[method].to_numpy(), **look)
     strip.set(ylim=(3.7, -0.7), yticks=[], title="At your values; the line is exact")
     strip.set_xticks(np.linspace(0, 1, 11))
-    strip.set_xlim(-0.24, 1.27)
+    strip.set_xlim(-0.26, 1.4)
     strip.spines["left"].set_visible(False)
     strip.spines["bottom"].set_bounds(0, 1)
     for k, name in enumerate(("series, parallel", "paths, cuts", "Esary–Proschan", "min–max")):
-        strip.text(-0.24, k, name, va="center", size=8.5)
+        strip.text(-0.26, k, name, va="center", size=8.5)
     colours = [style.tint(c, 0.75) for c in (style.GREY, style.GREY, *style.COLOURS[2:4])]
     bars = LineCollection([], lw=7, colors=colours, capstyle="butt", animated=True)
     strip.add_collection(bars, autolim=False)
@@ -155,4 +155,4 @@ def explore_bounds(
 
 
 def _short(value: float) -> str:
-    return f"1 − {number_text(1 - value, 3)}" if 0 < 1 - value < 1e-5 else number_text(value, 5)
+    return f"1 − {number_text(1 - value, 4)}" if 0 < 1 - value < 1e-3 else number_text(value, 5)

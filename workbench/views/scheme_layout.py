@@ -27,7 +27,7 @@ from workbench.structures.expression import (
 )
 from workbench.structures.scheme import Scheme
 
-_TALL = 340
+_TALL, _WIDE = 340, 700  # a drawing this tall is turned, if it is then no wider than this
 
 
 @dataclass(eq=False)
@@ -164,7 +164,7 @@ def place(shown: list[Vertex], box: Vertex | None) -> None:
         graph.add_edge(*edges[-1], minlen=1 + key % columns)  # many heads stand in several columns
     graph.layout("dot")
     width, height = _points(graph.graph_attr["bb"])[0, 2:]
-    if height > max(width, _TALL):
+    if height > _TALL and (height > width or height < _WIDE):
         graph.graph_attr.update(rankdir="TB", ranksep=0.42)
         graph.layout("dot")
     for vertex in shown:

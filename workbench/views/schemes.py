@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
@@ -17,11 +16,10 @@ from workbench.structures.scheme import Scheme
 from workbench.views import scheme_layout as layout
 from workbench.views import scheme_shapes as shapes
 from workbench.views import style
-from workbench.views.element_controls import Switches
-from workbench.views.explorer import Explorer, State
 from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
 
-MOST_VERTICES = 80
+MOST_VERTICES = 70  # are drawn whole; of more, only so many that their names stay legible
+FEW_VERTICES = 36
 Groups = Mapping[str, Iterable[str]]
 _DEAD = tint(GREY, 0.75)
 _LOOKS: dict[str, tuple[Any, Any, float]] = {  # fill, rim, and the rim's width
@@ -45,7 +43,7 @@ class SchemeDrawing:
         criterion: str | Expression | None = None,
         *,
         animated: bool = False,
-        most: int = MOST_VERTICES,
+        most: int | None = None,
     ) -> None:
         self.scheme, self.criterion, title = _subject(scheme, criterion)
         everything = layout.vertices(self.scheme, self.criterion)
@@ -56,6 +54,10 @@ class SchemeDrawing:
             everything = layout.feeding(box, everything)
         sources = {link.source for vertex in everything for link in vertex.inputs}
         last = [box] if box else [v for v in everything if v not in sources] or everything[:1]
+        if most is None:
+            most = MOST_VERTICES if len(everything) <= MOST_VERTICES else FEW_VERTICES
+        elif not (isinstance(most, int) and 0 < most <= 500):
+            raise ModelError(f"most is {most!r}. Give a whole number of vertices, up to 500.")
         self.vertices = layout.nearest(everything, most, last)
         self._links = [link for vertex in self.vertices for link in vertex.inputs]
         for vertex in self.vertices:
@@ -197,7 +199,7 @@ def plot_scheme(
     failed: Iterable[str] | None = None,
     mark: str | Iterable[str] | None = None,
     groups: Groups | None = None,
-    most: int = MOST_VERTICES,
+    most: int | None = None,
 ) -> Axes:
     """Draw a scheme, a system made from one, or a formula, in the textbook's notation.
 
@@ -207,8 +209,8 @@ def plot_scheme(
 
     Given `failed` elements, the drawing shows what is live. `mark` rings elements or vertices, and
     `groups`, a mapping from labels to their names, tints them. Given a `criterion` or a system, the
-    drawing leaves out what that does not use. Of a large scheme, the `most` vertices nearest the
-    criterion are drawn.
+    drawing leaves out what that does not use. Past 70 vertices, the 36 nearest the criterion are
+    drawn; `most` sets another number.
 
     >>> import workbench as wb
     >>> plot_scheme(wb.example("bridge"), failed=["x1", "x5"]).get_title("left")
@@ -218,41 +220,3 @@ def plot_scheme(
     drawing.paint(failed, mark, groups)
     drawing.legend(failed is not None, groups or ())
     return drawing.ax
-
-
-@themed
-def explore_scheme(
-    scheme: Any, criterion: str | Expression | None = None, *, failed: Iterable[str] = ()
-) -> Explorer:
-    """A drawing with a switch per element, which shows what loses supply.
-
-    The result is whether the criterion holds. Nothing is compiled, so any scheme will do.
-
-    >>> import workbench as wb
-    >>> explore_scheme(wb.example("bridge")).set(x1=False, x2=False).result
-    False
-    """
-    drawing = SchemeDrawing(scheme, None, criterion, animated=True)
-    drawing.legend(states=True)
-    model, goal = drawing.scheme, drawing.criterion
-    labels = {name: element.label or "" for name, element in model.data.items()}
-
-    def update(failed: frozenset[str]) -> State:
-        holds = None if goal is None else model.holds(goal, failed)
-        live = drawing.paint(failed)
-        readout = {
-            "criterion": {True: "holds", False: "fails", None: "none"}[holds],
-            "failed": _few([name for name in model.elements if name in failed]),
-            "no output": _few([name for name in model.equations if name not in live]),
-        }
-        names = pd.Index([*model.elements, *model.equations], name="name")
-        return State(holds, readout, lambda: pd.DataFrame({"live": names.isin(live)}, names))
-
-    switches = Switches(model.elements, labels, failed)
-    figure = style.figure_of(drawing.ax)
-    return Explorer(figure, {"failed": switches}, update, name=model.name or "scheme")
-
-
-def _few(names: list[str]) -> str:
-    rest = f" and {len(names) - 6:,} more" if len(names) > 6 else ""
-    return ", ".join(names[:6]) + rest or "none"
