@@ -163,8 +163,8 @@ def place(shown: list[Vertex], box: Vertex | None) -> None:
         columns = 1 if link.source.inputs else math.ceil(len(target.inputs) / 10)
         graph.add_edge(*edges[-1], minlen=1 + key % columns)  # many heads stand in several columns
     graph.layout("dot")
-    width, height = _points(graph.graph_attr["bb"])[0, 2:]
-    if height > _TALL and (height > width or height < _WIDE):
+    height = _points(graph.graph_attr["bb"])[0, 3]
+    if _TALL < height < _WIDE:
         graph.graph_attr.update(rankdir="TB", ranksep=0.42)
         graph.layout("dot")
     for vertex in shown:

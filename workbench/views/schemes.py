@@ -177,7 +177,7 @@ def _fitted(ax: Axes | None, paths: list[Path]) -> tuple[Axes, float]:
     low, high = points.min(axis=0) - 7, points.max(axis=0) + 7
     inches = (high - low) / 72
     if ax is None:
-        scale = min(1.1, (style.WIDTH - 0.2) / inches[0], 7.5 / inches[1])
+        scale = min(1.1, (style.WIDTH - 0.2) / inches[0], max(7.5 / inches[1], 0.7), 14 / inches[1])
         ax = style.axes(size=(max(scale * inches[0] + 0.2, 5.6), scale * inches[1] + 0.8))
     else:
         room = np.array(ax.get_position().size) * style.figure_of(ax).get_size_inches()
