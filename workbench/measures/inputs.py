@@ -21,6 +21,7 @@ from workbench.structures.model import Model
 from workbench.structures.system import System
 
 Pair = tuple[Any, Any]  # p and q. Of two large arrays one may be None, and is then made in pieces.
+_ONE = np.float64(1).view(np.uint64)
 
 
 @dataclass(frozen=True)
@@ -63,19 +64,22 @@ class Values:
     def _piece(self, span: slice) -> tuple[np.ndarray, np.ndarray]:
         width = len(range(math.prod(self.shape))[span])
         both = np.empty((2, len(self.pairs), width), float if self.kind == "float" else object)
-        for row, pair in enumerate(self.pairs):
-            for side, value in enumerate(pair):
-                if not isinstance(value, np.ndarray):
-                    if value is not None:
-                        both[side, row] = value
-                elif value.shape == self.shape and value.ndim == 1:
-                    both[side, row] = value[span]
-                else:
-                    both[side, row] = np.broadcast_to(value, self.shape).flat[span]
-            for side, value in enumerate(pair):
-                if value is None:
-                    np.subtract(1, both[1 - side, row], out=both[side, row])
+        for place in range(len(self.pairs)):
+            both[0, place], both[1, place] = self.pair(span, place)
         return both[0], both[1]
+
+    def pair(self, span: slice, place: int) -> Pair:
+        """One element's p and q in a span of the flattened sweep."""
+        p, q = self.pairs[place]
+        p, q = self._part(p, span), self._part(q, span)
+        return (1 - q if p is None else p), (1 - p if q is None else q)
+
+    def _part(self, value: Any, span: slice) -> Any:
+        if not isinstance(value, np.ndarray):
+            return value
+        if value.ndim == 1 and value.shape == self.shape:
+            return value[span]
+        return np.broadcast_to(value, self.shape).flat[span]
 
 
 def as_system(subject: Any) -> System:
@@ -194,8 +198,10 @@ def _pair(value: Any, key: str, what: str) -> Pair:
     array = np.asarray(value)
     if array.dtype.kind in "fiu":
         array = array.astype(float, copy=False)
-        if array.size and not (array.min() >= 0 and array.max() <= 1):
-            raise not_a_probability(what, array[~((array >= 0) & (array <= 1))][0])
+        # Read as integers, negative numbers and NaN are above 1 too: one pass finds them all.
+        if array.view(np.uint64).max(initial=0) > _ONE:
+            for bad in array[~((array >= 0) & (array <= 1))]:
+                raise not_a_probability(what, bad)
     else:
         array = np.frompyfunc(lambda one: _scalar(one, what), 1, 1)(array)
     return (array, None) if key == "p" else (None, array)

@@ -1,18 +1,22 @@
 """The probability that a criterion holds, and that it does not."""
 
+import math
+from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from workbench.diagrams.diagram import Diagram, fold, weigh
+from workbench.diagrams.scenarios import Scenarios
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError
 from workbench.measures.inputs import Values, as_system, element_values
 from workbench.structures.system import System
 
-_PIECE = 1 << 19  # numbers in a piece of a sweep, so that it stays in the processor's cache
-_MOST = 1 << 24  # and at most, for a large diagram
+_MOST = 1 << 23  # numbers held at once in a sweep
+_LONG, _ROW = 1000, 12_000  # scenarios: from where to go node by node, and how many at a time
 
 
 def reliability(
@@ -64,18 +68,26 @@ def chance(diagram: Diagram, values: Values, holds: bool) -> np.ndarray:
     if values.kind == "symbol":
         pieces = values.pieces(1)
         return np.array([_expanded(diagram, p[:, 0], holds) for p, _ in pieces], object)
-    number = float if values.kind == "float" else Fraction
+    number: Any = float if values.kind == "float" else Fraction
     ends = number(not holds), number(holds)
     if not values.shape:
-        result = weigh(diagram, values.p, values.q, *ends)[[diagram.root]]
+        return np.minimum(weigh(diagram, values.p, values.q, *ends)[[diagram.root]], number(1))
+    result = np.empty(math.prod(values.shape), float if number is float else object)
+    if number is float and len(result) >= _LONG and len(diagram) <= 10 * _ROW:
+        scenarios = Scenarios(diagram)
+        size = max(1, min(_ROW, _MOST // scenarios.width))
+        for span in _spans(len(result), size):
+            result[span] = scenarios.chance(partial(values.pair, span), holds)
     else:
-        rows = len(diagram) + 2 * len(values.pairs)
-        size = max(_PIECE // rows, min(256, _MOST // rows), 1)
-        pieces = progress(values.pieces(size), "Scenarios", -(-int(np.prod(values.shape)) // size))
-        result = np.concatenate(
-            [weigh(diagram, p, q, *ends)[diagram.root].copy() for p, q in pieces]
-        )
-    return np.minimum(result, number(1))
+        size = max(1, _MOST // (len(diagram) + 2 * len(values.pairs)))
+        for span, (p, q) in zip(_spans(len(result), size), values.pieces(size), strict=False):
+            result[span] = weigh(diagram, p, q, *ends)[diagram.root]
+    return np.minimum(result, number(1), out=result)
+
+
+def _spans(count: int, size: int) -> Iterable[slice]:
+    spans = [slice(start, start + size) for start in range(0, count, size)]
+    return progress(spans, "Scenarios") if len(spans) > 1 else spans
 
 
 def _expanded(diagram: Diagram, p: np.ndarray, holds: bool) -> Any:

@@ -1,0 +1,14 @@
+"""Run every benchmark, or those named. Exits with 1 if an answer is wrong or a target is missed.
+
+python benchmarks/run.py [fault_trees] [structures] [processes] [explorers]
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+status = 0
+for name in sys.argv[1:] or ["fault_trees", "structures", "processes", "explorers"]:
+    print(f"\n{name}\n", flush=True)
+    status |= subprocess.call([sys.executable, Path(__file__).with_name(f"{name}.py")]) != 0
+sys.exit(status)
