@@ -64,7 +64,7 @@ def test_stored_outputs_read_without_a_kernel(path):
 @each_notebook
 def test_a_notebook_has_exercises_with_folded_answers_and_no_broken_link(path):
     cells = nbformat.read(path, as_version=4).cells
-    exercises = [k for k, cell in enumerate(cells) if cell.source.startswith("**Exercise")]
+    exercises = [k for k, cell in enumerate(cells) if "**Exercise" in cell.source]
     assert 2 <= len(exercises) <= 4
     for k in exercises:
         answer = cells[k + 1]
