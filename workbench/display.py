@@ -46,6 +46,8 @@ def progress(items: Iterable[Any] | None, task: str, total: int | None = None) -
     """A tqdm bar that appears, in a notebook or a terminal, once work has taken two seconds."""
     from tqdm import tqdm
 
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    notebook = "ipykernel" in sys.modules
+    file = sys.stdout if notebook else sys.stderr  # a notebook paints standard error as a warning
+    watched = notebook or (file is not None and file.isatty())
     tqdm.monitor_interval = 0  # its monitor is a thread that would outlive the work
-    return tqdm(items, task, total, leave=False, delay=2, disable=not watched, file=sys.stderr)
+    return tqdm(items, task, total, leave=False, delay=2, disable=not watched, file=file)

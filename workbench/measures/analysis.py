@@ -82,7 +82,6 @@ def analyse(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> A
             found = cuts(system)
             numbers |= {"cuts": found.count(), "cuts_by_order": found.by_order()}
             leading = found.likeliest(_LEADING, p=p, q=q, t=t)
-            leading["set"] = [found.text(each) for each in leading["set"]]
         if size <= (_FOR_PATHS if system.is_monotone else _FOR_PRIMES // 10):
             numbers["paths"] = paths(system).count()
     ranked = importance(system, p=p, q=q, t=t).astype(float)

@@ -50,7 +50,7 @@ def compare(
                 "unreliability": chance(system.diagram, values, False).item(),
                 "single_points": single_points(system),
                 "cuts": found.count(),
-                "leading_cuts": "; ".join(f"{{{found.text(cut)}}}" for cut in leading),
+                "leading_cuts": "; ".join(f"{{{cut}}}" for cut in leading),
             }
         )
     table = pd.DataFrame(rows, pd.Index(list(systems), name="design", tupleize_cols=False))

@@ -43,13 +43,13 @@ class Sets:
         return list(map(self._named, islice(families.members(self.family), self._most(number))))
 
     def likeliest(self, number: int = 10, *, p: Any = None, q: Any = None, t: Any = None) -> Any:
-        """The `number` most probable sets, as a DataFrame of `set`, `order` and `probability`."""
+        """The `number` most probable sets, as a DataFrame of `set` (in words), `order`, `probability`."""
         values = single(element_values(self.system, p=p, q=q, t=t), "likeliest")
         if values.kind == "symbol":
             raise ModelError("Symbols cannot be ranked. Give numbers.")
         weights = self.weights(values.p, values.q).astype(float)
         found = islice(families.heaviest(self.family, weights), self._most(number))
-        rows = [(self._named(members), len(members), weight) for weight, members in found]
+        rows = [(self.text(self._named(each)), len(each), weight) for weight, each in found]
         return pd.DataFrame(rows, columns=["set", "order", "probability"])
 
     def weights(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from workbench.errors import MAX_NESTING, LimitError, ModelError
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Or
 from workbench.structures.scheme import Scheme
 from workbench.views import lettering, style
-from workbench.views.schemes import _fitted as fitted
+from workbench.views.schemes import fitted
 from workbench.views.style import plain, shortened, themed, tint
 
 MOST_BLOCKS = 120

@@ -1,5 +1,6 @@
 """Systems in time, and designs side by side."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from workbench.display import number_text
 from workbench.errors import ModelError, located
 from workbench.measures.comparison import relevant_designs
+from workbench.measures.inputs import times
 from workbench.measures.lifetimes import hazard
 from workbench.measures.probability import reliability, unreliability
 from workbench.structures.system import System
@@ -35,12 +37,12 @@ def _ages(systems: Mapping[str, System]) -> bool:
 
 def _horizon(systems: Mapping[str, System]) -> float:
     """A time by which every system has done most of the failing that it will do."""
-    times, ends = np.geomspace(1e-6, 1e12, 181), []
+    grid, ends = np.geomspace(1e-6, 1e12, 181), []
     for system in systems.values():
         if any(each.life and not hasattr(each.life, "mean") for each in system.data.values()):
             ends.append(system.model.mission_time or 1.0)
-        elif (change := np.abs(np.diff(reliability(system, t=times))).cumsum())[-1] > 0:
-            ends.append(times[1 + np.searchsorted(change, 0.97 * change[-1])])
+        elif (change := np.abs(np.diff(reliability(system, t=grid))).cumsum())[-1] > 0:
+            ends.append(grid[1 + np.searchsorted(change, 0.97 * change[-1])])
     return float(f"{max(ends, default=1.0):.1e}")
 
 
@@ -51,26 +53,33 @@ def _time_label(systems: Mapping[str, System]) -> str:
 
 @themed
 def plot_survival(
-    designs: Any, ax: Axes | None = None, *, until: float | None = None, curve: str = "reliability"
+    designs: Any,
+    ax: Axes | None = None,
+    *,
+    until: float | None = None,
+    curve: str = "reliability",
+    data: Any = None,
 ) -> Axes:
     """R(t), or with `curve="hazard"` the failure rate, of a system or of a mapping of designs.
+
+    The time runs to `until`. `data` is as for `wb.compare`.
 
     >>> import workbench as wb
     >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
     >>> plot_survival(pair, until=500).get_ylabel()
     'system works, R(t)'
     """
-    systems = _designs(designs)
+    systems = _designs(designs, data)
     if curve not in _CURVES:
         raise ModelError(f"curve is {curve!r}. Choose 'reliability' or 'hazard'.")
     if not _ages(systems):
         raise ModelError("No element has a law of life. Give each a life, a rate or an MTBF.")
-    times, ax = np.linspace(0, until or _horizon(systems), 201), style.axes(ax)
+    grid, ax = np.linspace(0, times(until or 0) or _horizon(systems), 201), style.axes(ax)
     for title, system in systems.items():
         with located(f"'{title}'"):
-            values = (hazard if curve == "hazard" else reliability)(system, t=times)
-        ax.plot(times, values, label=plain(title, 40))
-    ax.set(xlim=(0, times[-1]), xlabel=_time_label(systems), ylabel=_CURVES[curve])
+            values = (hazard if curve == "hazard" else reliability)(system, t=grid)
+        ax.plot(grid, values, label=plain(title, 40))
+    ax.set(xlim=(0, grid[-1]), xlabel=_time_label(systems), ylabel=_CURVES[curve])
     ax.set_ylim(0, None if curve == "hazard" else 1.02)
     if len(systems) > 1:
         ax.legend()
@@ -93,7 +102,9 @@ def explore_designs(
     """
     systems = _designs(designs, data)
     key, end = ("t", max(_horizon(systems), t or 0)) if _ages(systems) else ("q", 1.0)
-    sweep = np.geomspace(min(end / 1e4, t or end), end, 121)
+    start = times(t) if t and key == "t" else end / 100
+    end = start * 10 ** (math.ceil(20 * math.log10(end / start)) / 20)  # whole steps from the start
+    sweep = np.geomspace(start / 100, end, 121)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5))
     plot_failsafety(systems, left)
     shown = min(12, max(len(system.elements) for system in systems.values()))
@@ -121,11 +132,9 @@ def explore_designs(
         for dot, value in zip(dots, fails, strict=True):
             dot.set_data([given[key]], [max(value, lowest)])
         readout = {f"Q, {title}": number_text(value, 4) for title, value in fails.items()}
-        if len(fails) > 1 and fails.iloc[0] > 0:
-            readout["last over first"] = number_text(fails.iloc[-1] / fails.iloc[0], 3)
         return State(fails, readout, table)
 
     live = sum(len(system.diagram) for system in systems.values()) <= QUICK
     label = "mission time t" if key == "t" else "every element's q"
-    control = slider(label, t or end / 100, sweep[0], end, log=True, live=live)
+    control = slider(label, start, sweep[0], end, log=True, live=live)
     return Explorer(figure, {key: control}, update, name="designs")

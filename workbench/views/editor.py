@@ -26,9 +26,7 @@ from workbench.views.block_diagrams import plot_blocks
 from workbench.views.controls import button, flow, look, text_box
 from workbench.views.explorer import Explorer, State
 from workbench.views.networks import NetworkDrawing
-from workbench.views.reliability import MEASURES
-from workbench.views.reliability import _counts as set_counts
-from workbench.views.reliability import _Ranking as Ranking
+from workbench.views.reliability import MEASURES, Ranking, set_counts
 from workbench.views.schemes import plot_scheme
 from workbench.views.style import themed
 from workbench.views.subjects import UNSET, sliders

@@ -18,7 +18,7 @@ from workbench.structures.network import Network
 from workbench.structures.system import System
 from workbench.views import lettering, style
 from workbench.views.reliability import MEASURES
-from workbench.views.schemes import _fitted as fitted
+from workbench.views.schemes import fitted
 from workbench.views.style import plain, shortened, themed, tint
 
 MOST_NODES = 1000
@@ -103,10 +103,12 @@ def _places(network: Network) -> dict[str, np.ndarray]:
         graph = nx.empty_graph(len(network.nodes))  # numbers, so no name reaches Graphviz
         number = {node: i for i, node in enumerate(network.nodes)}
         graph.add_edges_from((number[u], number[v]) for u, v in network.links.values())
+        graph.graph["node"] = {"label": "", "shape": "point"}  # so that it loads no fonts
         found = nx.nx_agraph.graphviz_layout(graph, "neato")
         points = np.array([found[node] for node in graph])
         points -= points.mean(axis=0)
         points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # its long way across
+        points *= np.where(points[0] > 0, -1, 1)  # and its first node on the left
     points = np.nan_to_num(points - np.nanmin(points, axis=0))
     width = float(np.clip(95 * np.sqrt(len(points)), 200, 520))
     points *= width / max(np.ptp(points[:, 0]), np.ptp(points[:, 1]) * 1.2, 1e-9)
@@ -183,8 +185,6 @@ def plot_network(
     shades, scale = shading(table[measure])
     drawing.paint(shades)
     drawing.ax.set_title(plain(network.name, 70))
-    strip = drawing.ax.inset_axes((0.2, -0.05, 0.6, 0.03))
-    colours = mpl.cm.ScalarMappable(scale, _COLOURS)
-    bar = style.figure_of(drawing.ax).colorbar(colours, strip, orientation="horizontal")
-    bar.set_label(MEASURES[measure])
+    colours, figure = mpl.cm.ScalarMappable(scale, _COLOURS), style.figure_of(drawing.ax)
+    figure.colorbar(colours, ax=drawing.ax, shrink=0.7, aspect=28, label=MEASURES[measure])
     return drawing.ax

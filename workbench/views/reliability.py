@@ -30,7 +30,7 @@ MEASURES = {
 }
 
 
-class _Ranking:
+class Ranking:
     """Bars in order of size, each between its element's name and its value."""
 
     def __init__(self, ax: Axes, system: System | None, rows: int, animated: bool) -> None:
@@ -102,7 +102,7 @@ def plot_importance(
     values, title = _column(table, measure)
     rows = min(most, len(table))
     ax = style.axes(ax, (6.2, 0.55 + 0.2 * max(rows, 6)))
-    _Ranking(ax, known, rows, False).show(values, title)
+    Ranking(ax, known, rows, False).show(values, title)
     return ax
 
 
@@ -120,9 +120,9 @@ def explore_reliability(
     '0.80164'
     """
     system = subject(model, criterion)
-    elements, counts = sliders(system, p, q, t), _counts(system)
+    elements, counts = sliders(system, p, q, t), set_counts(system)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5), width_ratios=(4, 5))
-    ranking = _Ranking(right, system, min(len(system.elements), 15), True)
+    ranking = Ranking(right, system, min(len(system.elements), 15), True)
     (dot,) = left.plot([], [], "o", color=style.MARK, mec=style.INK, ms=8, animated=True, zorder=5)
     dot.set(clip_on=False, in_layout=False, label="your values, at their mean")
     (same,) = left.plot([], [], label="all elements alike", **style.EXACT_LINE)
@@ -162,7 +162,7 @@ def explore_reliability(
     return Explorer(figure, controls, update, name=system.name, panel=[elements, ranked])
 
 
-def _counts(system: System) -> dict[str, int]:
+def set_counts(system: System) -> dict[str, int]:
     if len(system.diagram) > QUICK or not system.is_monotone:
         return {}
     return {"minimal paths": paths(system).count(), "minimal cuts": cuts(system).count()}

@@ -65,7 +65,7 @@ class SchemeDrawing:
         layout.place(self.vertices, box)
         outlines = [shapes.outline(vertex, vertex is box) for vertex in self.vertices]
         lines = [shapes.line(link) for link in self._links]
-        self.ax, self._scale = _fitted(ax, outlines + lines)
+        self.ax, self._scale = fitted(ax, outlines + lines)
 
         def layer(paths: list[Path], **look: Any) -> PathCollection:
             made = PathCollection(paths, animated=animated, zorder=2, clip_on=False, **look)
@@ -171,7 +171,7 @@ def _subject(model: Any, criterion: Any) -> tuple[Scheme, Expression | None, str
     return scheme, goal, next(named, text if len(text) <= 16 else "criterion")
 
 
-def _fitted(ax: Axes | None, paths: list[Path]) -> tuple[Axes, float]:
+def fitted(ax: Axes | None, paths: list[Path]) -> tuple[Axes, float]:
     """Axes that show `paths` undistorted, and about how much the drawing is scaled in them."""
     points = np.vstack([path.vertices for path in paths] or [np.zeros((1, 2))])
     low, high = points.min(axis=0) - 7, points.max(axis=0) + 7

@@ -37,7 +37,8 @@ def _tested(*given: float) -> float:
     """The chance of being down, from a Markov chain that changes with the phase of the test.
 
     The states are: available, failed, in repair, and during a test also available or failed under
-    test. A unit that is in repair when a test begins is not tested.
+    test. A unit that is in repair when a test begins is not tested. As in SCRAM, it is a repair that
+    can be `botched`, and not a test that the unit passes.
     """
     from scipy.linalg import expm
 
@@ -51,17 +52,17 @@ def _tested(*given: float) -> float:
     rates -= np.diag(rates.sum(axis=1))
     begin, end = np.eye(5), np.eye(5)
     begin[:2] = [0, 0, 0, 1 - harm, harm], [0, 0, 0, 0, 1]
-    end[3:] = [1 - botched, botched, 0, 0, 0], [0, 1 - found, found, 0, 0]
+    end[3:] = [1, 0, 0, 0, 0], [0, 1 - found, found, 0, 0]
 
     def after_test(time: float) -> np.ndarray:
-        if time <= length:
+        if time < length:
             return begin @ expm(rates * time)
         return begin @ expm(rates * length) @ end @ expm(rates * (time - length))
 
     state = expm(rates * min(t, first))[0]
     if t > first:
         cycles = int(np.ceil((t - first) / interval)) - 1
-        state = state @ np.linalg.matrix_power(after_test(interval + 1e-300), cycles)
+        state = state @ np.linalg.matrix_power(after_test(interval), cycles)
         state = state @ after_test(t - first - cycles * interval)
     return min(1.0, float(state @ [0, 1, 1, not serves, 1]))
 
