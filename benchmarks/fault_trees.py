@@ -59,7 +59,8 @@ def top_events(title, paths, most_megabytes, mean_ratio):
     mine, peer = map(sum, zip(*pairs, strict=True))
     figures = (
         f"{mine:.1f} s against {peer:.1f} s; geometric mean {geometric_mean(ratios):.2f} of SCRAM's"
-        f" time, worst {max(ratios):.2f} ({paths[ratios.index(max(ratios))].stem}); {megabytes:.0f} MB"
+        f" time, worst {max(ratios):.2f} ({paths[ratios.index(max(ratios))].stem}); "
+        f"{megabytes:.0f} MB"
     )
     met = geometric_mean(ratios) <= mean_ratio and mine <= peer and megabytes < most_megabytes
     return verdict(title, figures, met)

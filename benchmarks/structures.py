@@ -45,7 +45,8 @@ def scenarios():
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     figures = (
-        f"{1000 * seconds:.1f} ms against {1000 * peer_seconds:.1f} ms, {peer_seconds / seconds:.1f} "
+        f"{1000 * seconds:.1f} ms against {1000 * peer_seconds:.1f} ms, "
+        f"{peer_seconds / seconds:.1f} "
         f"times faster than RePyability; a million take {megabytes:.0f} MB beside their input"
     )
     return verdict("10,000 scenarios", figures, peer_seconds >= 3 * seconds and megabytes < 100)
@@ -66,8 +67,8 @@ def grid():
         lambda: wb.reliability(wb.Network(graph).system(corners), p=0.9), enough=20
     )
     assert math.isclose(mine, theirs, rel_tol=1e-12)
-    figures = f"{seconds:.2f} s against {peer_seconds:.2f} s, {seconds / peer_seconds:.2f} of Graphillion's"
-    return verdict("10×10 grid", figures, seconds <= peer_seconds)
+    figures = f"{seconds:.2f} s against {peer_seconds:.2f} s, ratio {seconds / peer_seconds:.2f}"
+    return verdict("10×10 grid, beside Graphillion", figures, seconds <= peer_seconds)
 
 
 def germany():

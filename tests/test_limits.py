@@ -44,7 +44,8 @@ def test_series_and_parallel_at_the_limit_of_elements():
 def test_a_long_chain_and_a_long_ladder():
     chain = "y0 = x0\n" + "\n".join(f"y{i} = x{i} {'&|'[i % 2]} y{i - 1}" for i in range(1, N))
     assert wb.reliability(wb.Scheme(chain), p=0.5) == pytest.approx(2 / 3, rel=1e-12)
-    stage = "u{0} = a{0} & y{1} | e{0} & v{0}\nv{0} = b{0} & y{1} | e{0} & u{0}\ny{0} = c{0} & u{0} | d{0} & v{0}\n"
+    stage = "u{0} = a{0} & y{1} | e{0} & v{0}\nv{0} = b{0} & y{1} | e{0} & u{0}\n"
+    stage += "y{0} = c{0} & u{0} | d{0} & v{0}\n"
     ladder = wb.Scheme("y0 = true\n" + "".join(stage.format(k + 1, k) for k in range(N // 5)))
     assert wb.reliability(ladder, p=0.9) == pytest.approx(0.97848 ** (N // 5), rel=1e-10, abs=0)
     assert wb.cuts(ladder).by_order() == {2: 2 * N // 5, 3: 2 * N // 5}

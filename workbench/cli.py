@@ -277,7 +277,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a console's code page may lack a name's letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="workbench")
     except ModelError as error:

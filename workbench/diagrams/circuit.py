@@ -1,6 +1,6 @@
 """A circuit of threshold gates, and its solution in any Boolean algebra.
 
-Nodes below `inputs` are variables and the rest are gates. A literal is a node's number, or `~number`
+Nodes below `inputs` are variables and the rest are gates. A literal is a node's number, or `~node`
 for its negation. A gate is true when at least `need` of its operands are, which covers AND, OR,
 voting and the constants. Gates may form cycles, which take the well-founded semantics (Van Gelder,
 Ross and Schlipf, 1991): without negation, that is the least fixed point.

@@ -5,7 +5,7 @@ reaching it. A walk from the root either meets a node of a level or jumps over t
 """
 
 from decimal import Decimal, localcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,6 +84,8 @@ def _fine_slopes(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.ndarray:
             )
             false = weigh(diagram, fine_p, fine_q, Decimal(1), Decimal(0))
             flow = reach(diagram, fine_p, fine_q)[2:]
+            slope: Any
+            size: Any
             slope, size = (
                 np.add.reduceat(flow * terms, firsts)
                 for terms in (false[low] - false[high], false[low] + false[high])

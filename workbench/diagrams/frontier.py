@@ -171,7 +171,7 @@ def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _reduced(levels: list[tuple[int, np.ndarray]], first: int) -> Diagram:
-    """From the bottom up, merge the nodes with the same children and drop those that decide nothing."""
+    """From the bottom up, merge nodes with the same children and drop those that decide nothing."""
     numbers, total = np.arange(2), 2
     variables, highs, lows = [], [numbers], [numbers]
     while levels:

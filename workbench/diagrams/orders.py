@@ -78,7 +78,7 @@ class Orders:
         return [node for node in seen if node < self._inputs]
 
     def _pulled_together(self, order: list[int]) -> list[int]:
-        """Move each node, again and again, to the middle of its gates (FORCE: Aloul et al., 2003)."""
+        """Keep moving each node to the middle of its gates (FORCE: Aloul et al., 2003)."""
         index = {node: i for i, node in enumerate([*order, *self._operands])}
         places = dict(zip(order, map(float, range(len(order))), strict=True))
         for gate, nodes in self._operands.items():

@@ -59,7 +59,7 @@ def _breadth_first(around: list[dict[int, list[int]]], start: int) -> list[int]:
 
 
 def _greedy(around: list[dict[int, list[int]]], start: int, newest: bool) -> list[int]:
-    """Always take the node that leaves the frontier narrowest; among equals, the oldest or newest."""
+    """Take next the node that keeps the frontier least; among equals, the oldest or newest."""
     left = [len(neighbours) for neighbours in around]  # neighbours not yet taken
     frees = [0] * len(around)  # frontier nodes for which this is the last such neighbour
     met: dict[int, int] = {}

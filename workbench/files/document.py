@@ -151,7 +151,7 @@ class Document:
             value, child_size = self._build(child)
             size += child_size
             check_size(size, self.name, " once its aliases are expanded")
-            if key == "<<" and isinstance(value, dict):
+            if key == "<<" and not key_node.style and isinstance(value, dict):
                 merged = value
             else:
                 values[key] = value

@@ -35,7 +35,7 @@ class Tag:
 
 
 def xml_text(content: bytes, name: str) -> str:
-    """The text without its XML declaration, which is believed only where the bytes leave a doubt."""
+    """The text without its XML declaration, which is believed only if the text is not UTF."""
     text = decode(content, name)
     declaration = found[0] if (found := _DECLARATION.match(text)) else ""
     declared = re.search(r"""encoding\s*=\s*["']((?!utf)[\w.-]+)""", declaration, re.IGNORECASE)

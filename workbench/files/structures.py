@@ -169,7 +169,7 @@ def structure_spec(model: Model) -> dict[str, Any]:
         spec["criteria"] = {t: ALL if c == ALL else list(c) for t, c in model.criteria.items()}
     if odd := [n for n in (*names, *model.criteria) if n != n.strip() or not n.isprintable()]:
         raise ModelError(
-            f"a model file cannot hold the name {odd[0]!r}, with a space at its end or an invisible "
+            f"a model file cannot hold the name {odd[0]!r}, with an outer space or an invisible "
             f"character. Rename {listing(odd)}."
         )
     with located("default"):

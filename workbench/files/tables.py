@@ -48,7 +48,7 @@ def table_in(
     for needed, wording in (("name",), "'name' or 'tag'"), (NUMBERS, listing(NUMBERS)):
         if not columns.places.keys() & needed:
             raise ModelError(
-                f"{grid.place(grid.header)}: there is no column {wording} among {listing(headers)}. "
+                f"{grid.place(grid.header)}: no column {wording} is among {listing(headers)}. "
                 "Rename a header, or map it with columns= (--column on the command line)."
             )
     rows: dict[str, dict[str, object]] = {}

@@ -19,6 +19,7 @@ _MARKS = {
 }
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)([.,]\d+)?")
 
 
 def check_size(size: int, place: object, when: str = "") -> None:
@@ -91,9 +92,8 @@ def number(text: str, decimal_mark: str = "") -> float:
             )
         if decimal_mark and decimal_mark not in plain:
             plain = re.sub("[.,]", "", plain)
-    elif grouped := re.fullmatch(r"([+-]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)([.,]\d+)?", plain):
-        if grouped[3] or plain.count(grouped[2]) > 1:
-            plain = plain.replace(grouped[2], "")
+    elif (grouped := _GROUPED.fullmatch(plain)) and (grouped[3] or plain.count(grouped[2]) > 1):
+        plain = plain.replace(grouped[2], "")
     plain = plain.replace(",", ".")
     if not _PLAIN.fullmatch(plain):
         raise ModelError(f"'{typed}' is not a number. Write one such as 0.95, 1e-4 or 95%.")

@@ -94,7 +94,7 @@ def _log_none(sets: Sets, weights: np.ndarray) -> np.ndarray:
 
 
 def _log_series(family: Diagram, weights: np.ndarray) -> float:
-    """By log(1 − w) = −Σ w^k / k. The few sets above ½, where that is slow, get their remainders."""
+    """By log(1 − w) = −Σ w^k / k. The few sets above ½, where it is slow, get the remainder."""
     if _total(family, weights) > _UNDERFLOW:
         return -math.inf
     heavy = [w for w, _ in takewhile(lambda s: s[0] > 0.5, families.heaviest(family, weights))]

@@ -26,9 +26,9 @@ def reliability(
 
     Give `p` (an element works) or `q` (it fails) as a number for all elements, an array of such
     numbers, a mapping by name, or a DataFrame of scenarios; the model's own data fill the gaps.
-    A Fraction gives an exact result, and a SymPy symbol an expression. `t` is the time, for elements
-    that have a law of life. `dependence` runs from 0, for independent elements, to 1, for one load
-    that tests them all.
+    A Fraction gives an exact result, and a SymPy symbol an expression. `t` is the time, for
+    elements that have a law of life. `dependence` runs from 0, for independent elements, to 1, for
+    one load that tests them all.
 
     >>> import workbench as wb
     >>> from fractions import Fraction
@@ -64,7 +64,7 @@ def _measure(system: System, holds: bool, p: Any, q: Any, t: Any, dependence: fl
 
 
 def chance(diagram: Diagram, values: Values, holds: bool) -> np.ndarray:
-    """For each scenario in a flat array, the probability that the function has the value `holds`."""
+    """For each scenario in turn, the probability that the function has the value `holds`."""
     if values.kind == "symbol":
         pieces = values.pieces(1)
         return np.array([_expanded(diagram, p[:, 0], holds) for p, _ in pieces], object)

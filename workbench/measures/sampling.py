@@ -29,7 +29,7 @@ class Sampler:
 
     @cached_property
     def log_sums(self) -> np.ndarray:
-        """At [k, i], the log of the sum of the odds of all ways for k elements from i on to fail."""
+        """At [k, i], the log of the summed odds of all ways for k elements from i on to fail."""
         sums = np.full((self.most + 1, len(self.q) + 1), -np.inf)
         sums[0] = 0
         for k in range(1, self.most + 1):

@@ -43,7 +43,7 @@ class Sets:
         return list(map(self._named, islice(families.members(self.family), self._most(number))))
 
     def likeliest(self, number: int = 10, *, p: Any = None, q: Any = None, t: Any = None) -> Any:
-        """The `number` most probable sets, as a DataFrame of `set` (in words), `order`, `probability`."""
+        """The `number` most probable sets: a DataFrame of `set` (text), `order`, `probability`."""
         values = single(element_values(self.system, p=p, q=q, t=t), "likeliest")
         if values.kind == "symbol":
             raise ModelError("Symbols cannot be ranked. Give numbers.")

@@ -83,7 +83,7 @@ def _table(system: System, values: Values, fussell_vesely: bool) -> pd.DataFrame
 
 
 def _in_floats(system: System, p: np.ndarray, q: np.ndarray) -> tuple[Any, ...]:
-    """Q, and by element: Q given that it works, Q given that it has failed, and their difference."""
+    """Q, and by element: Q given that it works, Q given that it fails, and their difference."""
     found = conditioned(system.diagram, p, q)
     table = np.repeat([[found.false], [found.false], [0.0]], len(p), axis=1)
     table[:, system.diagram.variables] = found[1:]

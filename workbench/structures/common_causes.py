@@ -13,6 +13,7 @@ from numbers import Real
 from typing import Any
 
 from workbench.errors import MAX_ELEMENTS, LimitError, ModelError, listing, suggestion
+from workbench.structures.elements import is_probability
 
 _TESTING = ("staggered", "non-staggered")
 _MODELS = ("beta", "mgl", "alpha", "phi")
@@ -54,7 +55,7 @@ class CommonCause:
         model, given = models[0], getattr(self, models[0])
         factors = (given,) if model == "beta" or isinstance(given, Real) else tuple(given)
         wanted = {"beta": 1, "mgl": len(members) - 1}.get(model, len(members))
-        if len(factors) != wanted or not all(isinstance(f, Real) and 0 <= f <= 1 for f in factors):
+        if len(factors) != wanted or not all(map(is_probability, factors)):
             raise self._fault(f"has {model} = {given!r}. Give {wanted} of them, each from 0 to 1.")
         if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=1e-4):
             raise self._fault(f"has {model} factors that sum to {fsum(factors):g}. Make that 1.")

@@ -22,9 +22,9 @@ class Network(Model):
     """Any networkx graph, in which the "links", the "nodes" or "both" are `failing`.
 
     A link is called by its `name` attribute, or else `u-v` (`u-v#key` among parallel links). The
-    attributes `p`, `q`, `life` and `repair` are element data. `elements` instead names the links and
-    nodes that can fail. A criterion is a list of terminals, or "all". A terminal that can fail must
-    work, and in a directed graph the first terminal must reach the others.
+    attributes `p`, `q`, `life` and `repair` are element data. `elements` instead names the links
+    and nodes that can fail. A criterion is a list of terminals, or "all". A terminal that can fail
+    must work, and in a directed graph the first terminal must reach the others.
 
     >>> import networkx as nx, workbench as wb
     >>> ring = wb.Network(nx.cycle_graph(["Oslo", "Rome", "Bern"]))

@@ -89,7 +89,7 @@ def _parser() -> Any:
     from lark import Lark
 
     start = ["equation", "any"]
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=start, transformer=_Builder())  # type: ignore[arg-type]
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=start, transformer=_Builder())
 
 
 def parse_expression(text: str) -> Expression:

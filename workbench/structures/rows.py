@@ -27,13 +27,13 @@ def shared_unit(model: str | None, table: str | None) -> str | None:
     """The unit of time of a model that takes a table's data."""
     if model and table and unit_name(model) != table:
         raise ModelError(
-            f"the model's time_unit is '{model}', but the table's is '{table}'. Convert one of them."
+            f"the model's time_unit is '{model}', but the table's is '{table}'. Convert one."
         )
     return model or table
 
 
 def row_element(row: Mapping[str, Any]) -> Element:
-    """The element for a table's row, in which a rate, an MTBF or an MTTR means an exponential law."""
+    """The element for a table's row, in which a rate, MTBF or MTTR means an exponential law."""
     cells = {key: value for key, value in row.items() if value is not None and value == value}
     for key in cells.keys() - {*COLUMNS, "life", "repair"}:
         raise ModelError(f"'{key}' is not a column of element data.{suggestion(key, COLUMNS)}")

@@ -20,7 +20,7 @@ class Scheme(Model):
     """Equations `vertex = expression`, one a line, and named criteria over them.
 
     A name with no equation is an element. `elements` declares them, as a list or as a mapping to
-    their data (`Element`s, or mappings such as `{"p": 0.9}`); a name that is then neither is refused.
+    their data (`Element`s, or mappings such as `{"p": 0.9}`); an unknown name is then refused.
     `default` fills the gaps in the data. A cycle does not feed itself.
 
     >>> import workbench as wb
@@ -61,7 +61,7 @@ class Scheme(Model):
             check_names(self.equations, self.criteria, self.given, places, places)
 
     def criterion(self, criterion: Criterion = None) -> Expression:
-        """The expression for a criterion's name or for any text; by default, the first criterion."""
+        """The expression for a criterion's name or for any text; by default, the first."""
         if criterion is None:
             return next(iter(self.criteria.values()), None) or self._output()
         if isinstance(criterion, str) and criterion in self.criteria:
@@ -167,7 +167,7 @@ def check_names(
             with located(places.get(owner, f"'{owner}'")):
                 if expressions is equations and owner in elements:
                     raise ModelError(
-                        f"'{owner}' is an element, so it cannot have an equation. Rename the vertex."
+                        f"'{owner}' is an element, so it cannot have an equation. Rename one."
                     )
                 for name in names(expression):
                     if name not in equations and name not in elements:

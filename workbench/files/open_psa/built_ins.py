@@ -37,8 +37,8 @@ def _tested(*given: float) -> float:
     """The chance of being down, from a Markov chain that changes with the phase of the test.
 
     The states are: available, failed, in repair, and during a test also available or failed under
-    test. A unit that is in repair when a test begins is not tested. As in SCRAM, it is a repair that
-    can be `botched`, and not a test that the unit passes.
+    test. A unit that is in repair when a test begins is not tested. As in SCRAM, it is a repair
+    that can be `botched`, and not a test that the unit passes.
     """
     from scipy.linalg import expm
 
@@ -131,7 +131,7 @@ OPERATIONS: dict[str, tuple[Any, Any]] = {
     "mean": (lambda *given: sum(given) / len(given), MANY),
     "ite": (np.where, [3]),
     "switch": (_switch, MANY[::2]),
-    "exponential": (lambda *given: (_exponential if len(given) == 2 else _glm)(*given), [2, 4]),  # type: ignore[operator]
+    "exponential": (lambda *given: (_exponential if len(given) == 2 else _glm)(*given), [2, 4]),
     "GLM": (_glm, [4]),
     "Weibull": (_weibull, [4]),
     "periodic-test": (_periodic_test, [4, 5, 11]),

@@ -74,10 +74,12 @@ class Values:
             wanted = " or ".join(map(str, counts[:3])) + " or more" * (len(counts) > 3)
             raise tag.error(f"<{tag.kind}> has {len(parts)} arguments. Give it {wanted}.")
         arguments = tuple([self.value(part, scope) for part in parts])
+        if tag.kind == "exponential" and arguments == (0, _TIME):
+            return 0.0
         if any(isinstance(argument, Timed) for argument in arguments):
             return Timed(tag.kind, arguments)
         with np.errstate(all="ignore"):
-            return float(function(*map(np.float64, arguments)))
+            return float(function(*np.array(arguments, float)))
 
     def element(self, tag: Tag, scope: str, name: str, label: str | None, laws: bool) -> Element:
         """The data of an event from its expression. With `laws`, a plain life becomes a law."""
@@ -102,8 +104,12 @@ class Values:
 
 
 def _law(value: Timed) -> Any:
-    *given, time = value.arguments or [None]
-    if time is not _TIME or not all(isinstance(n, float) and n < np.inf for n in given):
+    given = value.arguments[:-1]
+    if (
+        not given
+        or value.arguments[-1] is not _TIME
+        or not all(isinstance(n, float) and n < np.inf for n in given)
+    ):
         return None
     from workbench import laws
 
