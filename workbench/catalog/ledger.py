@@ -54,6 +54,9 @@ class Ledger(pd.DataFrame):
         style = shown.map(_text).style.format(escape="html").set_uuid("ledger").hide()
         cells = [("text-align", "left"), ("vertical-align", "top"), ("white-space", "normal")]
         rules = [{"selector": "th, td", "props": cells}]
+        if "item" in shown:
+            wide = [("min-width", "11em")]
+            rules.append({"selector": f"td.col{shown.columns.get_loc('item')}", "props": wide})
         if "code" in shown:
             code = [
                 ("font-family", "monospace"),

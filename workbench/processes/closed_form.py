@@ -103,7 +103,8 @@ class ClosedForm:
         import sympy
 
         text = {
-            name: sympy.latex(formula, order="old") for name, formula in self.formulas().items()
+            name: sympy.latex(formula, order="old").replace("-1 + K", "K - 1")
+            for name, formula in self.formulas().items()
         }
         lines = [
             rf"a &= {text['a']}, \quad b = {text['b']}, \quad e = {text['e']}",

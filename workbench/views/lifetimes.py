@@ -149,11 +149,23 @@ def _table(life: Lifetime, t: np.ndarray) -> pd.DataFrame:
 
 
 def _around(label: str, values: list[float]) -> Any:
-    """A slider at the first of `values` that reaches well past them all."""
-    least = min((value for value in values if value), default=0.01)
+    """A slider at the first of `values`: on a log scale, unless one of them is 0."""
     if 0 in values:
-        return slider(label, values[0], 0, 10 * max(*values, least))
-    return slider(label, values[0], least / 100, max(values) * 100, log=True)
+        return slider(label, values[0], 0, 10 * max(values) or 0.1, live=False)
+    return slider(label, values[0], values[0] / 100, values[0] * 100, log=True)
+
+
+def _recentre(control: Any, value: Any) -> None:
+    """Move a control. A browser rounds a log slider to its steps, so those move with it."""
+    if not hasattr(control, "base"):
+        control.value = value
+    elif control.value != value:
+        # A live slider would also report the positions that it passes through on the way.
+        live, control.continuous_update = control.continuous_update, False
+        with control.hold_sync(), control.hold_trait_notifications():
+            control.min, control.max = math.log10(value) - 2, math.log10(value) + 2
+            control.value = value
+        control.continuous_update = live
 
 
 def _with_mean(law: Law, mean: float) -> Law:
@@ -168,12 +180,12 @@ class _ServiceEditor:
     def __init__(self, model: ServiceSystem) -> None:
         self._model, self._mode = model, model.modes[0].name
         self._rates = RATES if len(model.modes) > 1 else RATES[:-1]
-        self._values = self._start()
+        self._values, self._fresh = self._start(), False
         symbols = [f"λ{n}" for n in range(2, 2 + len(self._rates))]
         symbols += [f"F{n}" for n in range(8, 13)]
         words = ["service", "failure", "repair", "maint. start", "maint. end", "mode change"]
-        words[len(self._rates) :] = ["mean, maint.", "mean, cut by maint."]
-        words += ["mean, queue", "mean, cut by fault", "mean, repair"]
+        words[len(self._rates) :] = ["wait, maint.", "cut by maint."]
+        words += ["wait, queue", "cut by fault", "wait, repair"]
         self.controls = {"mode": choice("mode", list(self._values))} if len(model.modes) > 1 else {}
         self.controls["arrival"] = _around("λ₁ arrival", [model.arrival])
         for key, symbol, word in zip(self._values[self._mode], symbols, words, strict=False):
@@ -190,16 +202,17 @@ class _ServiceEditor:
         }
 
     def reset(self) -> dict[str, Any]:
-        self._values = self._start()
-        return {"arrival": self._model.arrival, **self._values[self._mode]}
+        """The next update finds nothing moved, and puts the sliders back."""
+        self._values, self._fresh = self._start(), True
+        return {"arrival": self._model.arrival}
 
     def lifetime(self, values: dict[str, Any]) -> Lifetime:
         arrival, chosen = values.pop("arrival"), values.pop("mode", self._mode)
         moved = {key: x for key, x in values.items() if x != self._values[self._mode][key]}
-        self._mode = chosen
-        self._values[chosen] |= moved
+        self._values[chosen] |= {} if self._fresh else moved
+        self._mode, self._fresh = chosen, False
         for key, value in self._values[chosen].items():
-            self.controls[key].value = value
+            _recentre(self.controls[key], value)
         modes = []
         for mode, own in zip(self._model.modes, self._values.values(), strict=True):
             patience = {}

@@ -89,7 +89,7 @@ def explore_recovery(model: Recovery) -> Explorer:
     >>> round(explore_recovery(wb.example("recovery")).set(rate=0.8).result.mean(), 6)
     3.74
     """
-    restore, usual = _checked(model).restore, model.restore.mean() or 1.0
+    restore, usual = _checked(model).restore, float(f"{model.restore.mean() or 1:.1g}")
     parts = restore.parts if isinstance(restore, Sum) else (restore,)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.1), width_ratios=[2.1, 1])
     left.set(xlim=(-0.6, _reach(model) + 2.6), ylim=(0, 1), title="Unrestored elements")
@@ -131,16 +131,16 @@ def explore_recovery(model: Recovery) -> Explorer:
     rate = model.rate or 1 / usual
     controls = {
         "t": slider("time t", usual, 0, 6 * usual),
-        "rate": slider("strike rate λ", rate, rate / 20, rate * 20, log=True),
+        "rate": slider("strike rate λ", rate, rate / 10**1.5, rate * 10**1.5, log=True),
         "batch": choice("elements a strike", _BATCHES),
         "most": integer_slider("at most", max(model.batch), 1, 10),
     }
     for index, part in enumerate(parts):
         words = _PARTS[index] if len(parts) == 3 else f"part {index + 1}"
         label = f"mean {words if len(parts) > 1 else 'restore'} time"
-        controls[f"part_{index + 1}"] = slider(
-            label, part.mean(), 0, 3 * usual, live=len(parts) < 4
-        )
+        mean = part.mean()  # a browser rounds a slider to its steps, so the mean must lie on one
+        step = mean / math.ceil(60 * mean / usual) if mean else None
+        controls[f"part_{index + 1}"] = slider(label, mean, 0, 3 * usual, step, live=len(parts) < 4)
     controls["allowed"] = slider("time allowed", usual, 0, 6 * usual)
     controls["horizon"] = slider("length of the conflict", 3 * usual, 0, 12 * usual)
     return Explorer(figure, controls, update, name="recovery")

@@ -91,7 +91,7 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
         for key, (low, high) in (ranges | {"parried": (0, group.modes)}).items():
             label = f"{style.shortened(name, 9)} {key}"
             made = controls[f"{name}_{key}"] = integer_slider(label, getattr(group, key), low, high)
-            for trait, setting in look(label, 266, 104).items():
+            for trait, setting in look(label, 266, 116).items():
                 setattr(made, trait, setting)
         rows.append(flow(list(controls.values())[-3:]))
     controls["q"] = slider("probability of a mode", 1e-3, 1e-6, 0.3, log=True)
@@ -190,7 +190,7 @@ def plot_diagnosis(tree: Check, ax: Axes | None = None, *, operator_time: Any = 
     """The tree of checks, with its quickest branch in green and its slowest in red.
 
     >>> plot_diagnosis(Check("a fault?", 10, [Check("which wheel?", 30)])).get_title("left")
-    'Diagnosis takes from 40 (green) to 40 (red)'
+    'Quickest branch 40 (green), slowest 40 (red)'
     """
     least, greatest = diagnosis_time(tree, operator_time).iloc[-1]
     costs = np.ravel(operator_time)
@@ -208,7 +208,7 @@ def plot_diagnosis(tree: Check, ax: Axes | None = None, *, operator_time: Any = 
         for depth in range(1, len(end) + 1):
             boxes[end[:depth]] = (boxes[end[:depth]][0], colour)
     arrows: list[Arrow] = [(key[:-1], key, "", boxes[key][1]) for key in boxes if key]
-    title = f"Diagnosis takes from {least:g} (green) to {greatest:g} (red)"
+    title = f"Quickest branch {least:g} (green), slowest {greatest:g} (red)"
     return draw_graph(boxes, arrows, ax, title=title, width=24)
 
 
