@@ -132,7 +132,8 @@ TESTED = (7e-4, 6e-4, 4e-4, 120, 4740, 0.01, 20)
             -math.expm1(-0.042),
         ),
         (
-            f'<sub><int value="1"/><exp><neg><div>{TIME}<parameter name="life"/></div></neg></exp></sub>',
+            f'<sub><int value="1"/><exp><neg><div>{TIME}'
+            '<parameter name="life"/></div></neg></exp></sub>',
             100,
             1 - math.exp(-0.5),
         ),
@@ -153,7 +154,8 @@ TESTED = (7e-4, 6e-4, 4e-4, 120, 4740, 0.01, 20)
         (f"<gamma-deviate>{floats(3, 0.1)}</gamma-deviate>", None, 0.3),
         (f"<beta-deviate>{floats(1, 3)}</beta-deviate>", None, 0.25),
         (
-            f"<histogram>{floats(0)}<bin>{floats(0.2, 3)}</bin><bin>{floats(0.8, 1)}</bin></histogram>",
+            f"<histogram>{floats(0)}<bin>{floats(0.2, 3)}</bin>"
+            f"<bin>{floats(0.8, 1)}</bin></histogram>",
             None,
             0.2,
         ),
@@ -161,7 +163,8 @@ TESTED = (7e-4, 6e-4, 4e-4, 120, 4740, 0.01, 20)
     ids=range(16),
 )
 def test_expressions(expression, t, expected, tmp_path):
-    life = '<define-parameter name="life"><mul><parameter name="two"/><int value="100"/></mul></define-parameter>'
+    life = '<define-parameter name="life"><mul><parameter name="two"/>'
+    life += '<int value="100"/></mul></define-parameter>'
     two = f'<define-parameter name="two">{floats(2)}</define-parameter>'
     model = tree(tmp_path, gate("top", '<event name="e"/>'), event("e", expression), life, two)
     assert wb.unreliability(model, t=t) == pytest.approx(expected, rel=1e-13, abs=0)
@@ -282,6 +285,7 @@ def test_encodings(encoding, tmp_path):
     body = gate("top", '<event name="насос"/>') + event(
         "насос", f"<label>ввод</label>{floats(0.1)}"
     )
-    text = f'\n<?xml version="1.0" encoding="{encoding.removesuffix("-sig")}"?><opsa-mef>{body}</opsa-mef>'
+    declared = encoding.removesuffix("-sig")
+    text = f'\n<?xml version="1.0" encoding="{declared}"?><opsa-mef>{body}</opsa-mef>'
     (tmp_path / "tree.xml").write_text(text, encoding=encoding)
     assert wb.load(tmp_path / "tree.xml").data == {"насос": wb.Element(q=0.1, label="ввод")}

@@ -55,7 +55,8 @@ def table_in(
     lines: dict[str, int] = {}
     for row in grid.rows:
         name = columns.text(row, "name")
-        if row[1] == grid.header[1]:  # repeated at the top of a page
+        is_total = row is grid.rows[-1] and name.casefold().rstrip(":") in ("total", "итого")
+        if is_total or row[1] == grid.header[1]:  # a header may be repeated on each page
             continue
         with located(grid.place(row) + f" ('{name}')" * bool(name)):
             data = columns.data(row)

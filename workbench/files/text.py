@@ -53,7 +53,9 @@ def decode(content: bytes, place: str) -> str:
     if "\0" in text:
         raise ModelError(f"{place}: this is not text, or it is cut short. Save it again as UTF-8.")
     text = unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    fenced = re.match(r"\s*```\w*(\n.*\n)```\s*$", text, re.DOTALL)  # as copied from a web page
+    return fenced[1] if fenced else text
 
 
 def _encoding(content: bytes) -> str:
@@ -81,7 +83,9 @@ def number(text: str, decimal_mark: str = "") -> float:
     (0.95, 0.999, 12500.0, 1500.0)
     """
     typed = text.strip()
-    plain = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", typed.replace("−", "-"))
+    plain = re.sub(
+        r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", unicodedata.normalize("NFKC", typed).replace("−", "-")
+    )
     scale = -2 if plain.endswith("%") else 0
     plain = plain.removesuffix("%").rstrip()
     if _THOUSANDS.fullmatch(plain) and not scale:

@@ -1,5 +1,6 @@
 """Parameters and the probabilities of events: fixed numbers, or functions of the mission time."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -104,19 +105,23 @@ class Values:
 
 
 def _law(value: Timed) -> Any:
-    given = value.arguments[:-1]
-    if (
-        not given
-        or value.arguments[-1] is not _TIME
-        or not all(isinstance(n, float) and n < np.inf for n in given)
-    ):
+    """The law of life that `value` amounts to, if it is a plain one in a multiple of the time."""
+    if value.kind not in ("exponential", "Weibull"):
+        return None
+    *given, time = value.arguments
+    factors = list(time.arguments) if getattr(time, "kind", "") == "mul" else [time]
+    fixed = [factor for factor in factors if isinstance(factor, float)]
+    if _TIME not in factors or len(fixed) != len(factors) - 1:
+        return None
+    pace = math.prod(fixed)
+    if not all(isinstance(n, float) and n < math.inf for n in (*given, pace)) or pace <= 0:
         return None
     from workbench import laws
 
-    if value.kind == "exponential" and len(given) == 1 and given[0] > 0:
-        return laws.exponential(rate=given[0])
+    if len(given) == 1 and given[0] * pace > 0:
+        return laws.exponential(rate=given[0] * pace)
     if value.kind == "Weibull" and given[2] == 0:
-        return laws.weibull(shape=given[1], scale=given[0])
+        return laws.weibull(shape=given[1], scale=given[0] / pace)
     return None
 
 
