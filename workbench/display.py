@@ -42,6 +42,15 @@ def number_text(value: float, digits: int = 6) -> str:
     return f"{float(mantissa):.{digits}g}e{int(exponent)}"
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "element"), counted(46188, "minimal cut")
+    ('1 element', '46,188 minimal cuts')
+    """
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def progress(items: Iterable[Any] | None, task: str, total: int | None = None) -> Any:
     """A tqdm bar that appears, in a notebook or a terminal, once work has taken two seconds."""
     from tqdm import tqdm

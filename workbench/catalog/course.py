@@ -9,6 +9,7 @@ from workbench.errors import ModelError, suggestion
 from workbench.files.text import decode, read_bytes, write_atomically
 
 SOLUTION = "solution"
+FOLDING = ("jp-MarkdownHeadingCollapsed", "jupyter", "collapsed")
 
 
 def notebooks() -> list[Path]:
@@ -54,8 +55,8 @@ def write_handout(notebook: str, output: Path | None, *, solutions: bool) -> Pat
     for cell in book.cells:
         is_solution = SOLUTION in cell.metadata.get("tags", ())
         if is_solution:
-            cell.metadata.pop("jupyter", None)
-            cell.metadata.pop("collapsed", None)
+            for folding in FOLDING:
+                cell.metadata.pop(folding, None)
         if solutions or not is_solution:
             cells.append(cell)
         elif not after_solution:

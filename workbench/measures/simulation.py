@@ -38,7 +38,8 @@ class Simulation:
     failsafety: pd.DataFrame
 
     def __repr__(self) -> str:
-        return f"Unreliability {self.unreliability!r}"
+        limits = repr(self.unreliability).rpartition(", from")[0]
+        return f"Unreliability {limits})"
 
 
 def simulate(

@@ -6,6 +6,7 @@ from typing import Any
 
 from workbench.diagrams.build import Undefined, build
 from workbench.diagrams.diagram import Diagram
+from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import Expression, Name, names, quoted, to_text
 from workbench.structures.model import Elements, Model
@@ -128,8 +129,9 @@ class Scheme(Model):
 
     def __repr__(self) -> str:
         return (
-            f"<Scheme {self.name!r}: {len(self.elements):,} elements, "
-            f"{len(self.equations):,} equations; criteria {listing(self.criteria) or 'none'}>"
+            f"<Scheme {self.name!r}: {counted(len(self.elements), 'element')}, "
+            f"{counted(len(self.equations), 'equation')}; "
+            f"criteria {listing(self.criteria) or 'none'}>"
         )
 
     def _repr_mimebundle_(self, **_: object) -> Any:

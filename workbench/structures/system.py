@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.diagrams.diagram import Diagram
 from workbench.diagrams.families import harmful_variable
+from workbench.display import counted
 from workbench.errors import ModelError, listing, suggestion
 from workbench.structures.elements import Element
 
@@ -86,8 +87,7 @@ class System:
         return self.kept("harmful", lambda: harmful_variable(self.diagram))
 
     def __repr__(self) -> str:
-        count = len(self.elements)
         return (
-            f"<System {self.name!r} of {count:,} element{'s' * (count != 1)} "
+            f"<System {self.name!r} of {counted(len(self.elements), 'element')} "
             f"({listing(self.elements, 5)}); {len(self.diagram):,} diagram nodes>"
         )

@@ -113,7 +113,7 @@ def _law(value: Timed) -> Any:
     fixed = [factor for factor in factors if isinstance(factor, float)]
     if _TIME not in factors or len(fixed) != len(factors) - 1:
         return None
-    pace = math.prod(fixed)
+    pace = math.prod(fixed, start=1.0)
     if not all(isinstance(n, float) and n < math.inf for n in (*given, pace)) or pace <= 0:
         return None
     from workbench import laws

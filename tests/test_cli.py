@@ -1,0 +1,158 @@
+import json
+import os
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+
+import nbformat
+import pandas as pd
+import pytest
+
+import workbench as wb
+from workbench import cli
+from workbench.catalog import course
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    """Runs the command in an empty folder, and returns its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["workbench", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return command
+
+
+def test_an_industrial_fault_tree(run, fault_trees):
+    code, out, _ = run("analyze", fault_trees / "aralia/baobab1.xml")
+    assert code == 0 and "1.01708e-4" in out and "46,188" in out
+
+
+@pytest.mark.parametrize("name", wb.examples())
+def test_every_example(name, run):
+    code, out, errors = run("analyze", name, "--json")
+    assert (code, errors) == (0, "")
+    found, model = json.loads(out), wb.example(name)
+    if hasattr(model, "system"):
+        assert found["reliability"] == wb.reliability(model)
+        assert found["unreliability"] == wb.unreliability(model)
+    else:
+        assert dict(model.summary()).items() <= found.items()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unreliability"),
+    [
+        (["bridge", "--q", "1e-9"], 2.000000002e-18),
+        (["bridge", "--p", "50%"], 0.5),
+        (["bridge", "--criterion", "y3 & ~y4"], 1 - 0.09558),
+        (["bridge-network", "--criterion", "source, sink"], 0.02152),
+    ],
+)
+def test_options(arguments, unreliability, run):
+    found = json.loads(run("analyze", *arguments, "--json")[1])
+    assert found["unreliability"] == pytest.approx(unreliability, rel=1e-12, abs=0)
+
+
+def test_a_reliability_is_never_a_bare_one(run):
+    assert "1 − 2e-18" in run("analyze", "bridge", "--q", "1e-9")[1]
+
+
+def test_a_table_with_lives_and_a_report(run, tmp_path):
+    rows = "".join(f"x{i};100;4\n" for i in (1, 2, 3, 4, 5, 6))
+    (tmp_path / "data.csv").write_text(f"Pos;MTBF;MTTR\n{rows}", encoding="utf-8")
+    table = ["--probabilities", "data.csv", "--column", "Pos=name"]
+    assert "--time" in run("analyze", "bridge", *table)[2]
+    code, out, errors = run(
+        "analyze", "bridge", *table, "--time", "10", "--json", "--report", "r.html"
+    )
+    assert (code, errors) == (0, "data.csv: Rows that match no element: 'x6'.\n")
+    assert json.loads(out)["mttf"] == pytest.approx(4900 / 60, rel=1e-11)
+    assert json.loads(out)["availability"] == pytest.approx(0.996938401747, rel=1e-11)
+    assert "81.6667" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["analyze", "missing.yaml"], "missing.yaml: cannot be read"),
+        (["analyze", "brige"], "Did you mean 'bridge'"),
+        (["analyze", "bridge", "--p", "1.5"], "p is 1.5"),
+        (["analyze", "bridge", "--q", "nan"], "--q: 'nan' is not a number"),
+        (["analyze", "bridge", "--p", "0.5", "--q", "0.5"], "Both p and q"),
+        (["analyze", "bridge", "--max-nodes", "3"], "--max-nodes"),
+        (["analyze", "bridge", "--report", "no/r.html"], "cannot be written"),
+        (["analyze", "hot-pair", "--p", "0.5"], "Leave out --p"),
+        (["analyze", "hot-pair", "--time", "-1"], "-1"),
+        (["sheet", "42"], "no notebook '42'"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(arguments, message, run):
+    code, out, errors = run(*arguments)
+    assert (code, out, errors.count("\n")) == (2, "", 1)
+    assert message in errors
+
+
+def test_reproduce(run, monkeypatch):
+    code, out, _ = run("reproduce", "--json")
+    assert code == 0
+    assert all(
+        row.keys() >= {"source", "item", "printed", "computed", "status"} for row in json.loads(out)
+    )
+    wrong = pd.DataFrame(json.loads(out)).head(1).assign(status="mismatch")
+    monkeypatch.setattr(wb, "reproduce", lambda: wrong)
+    code, out, _ = run("reproduce")
+    assert code == 1 and out.endswith("1 mismatch\n")
+
+
+def test_a_sheet_has_no_solutions_and_a_key_shows_them(run, tmp_path):
+    def solutions(name):
+        cells = nbformat.read(tmp_path / name, 4).cells
+        return [cell for cell in cells if "solution" in cell.metadata.get("tags", ())]
+
+    assert run("sheet", "05")[0] == run("key", "05")[0] == 0
+    assert solutions("05-failsafety-sheet.ipynb") == []
+    assert {tuple(cell.metadata) for cell in solutions("05-failsafety-key.ipynb")} == {("tags",)}
+    assert "exists" in run("sheet", "05")[2]
+
+
+def test_copying_again_leaves_edited_notebooks_alone(tmp_path):
+    first, second, *_ = course.copy_notebooks(tmp_path)
+    first.write_bytes(b"my work")
+    second.unlink()
+    assert course.copy_notebooks(tmp_path) == [second]
+    assert first.read_bytes() == b"my work"
+
+
+def test_lab_serves_the_notebooks_on_loopback_behind_a_token(tmp_path):
+    import psutil
+
+    homes = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
+    command = [sys.executable, "-m", "workbench", "lab", tmp_path / "course", "--", "--no-browser"]
+    quiet = ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    server = psutil.Popen([*command, *quiet], env=os.environ | homes, stderr=subprocess.DEVNULL)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+    try:
+        for _ in range(600):
+            try:
+                (file,) = (tmp_path / "RUNTIME").glob("jpserver-*.json")
+                found = json.loads(file.read_text(encoding="utf-8"))
+                address = f"{found['url']}api/contents"
+                listed = json.load(direct(f"{address}?token={found['token']}"))["content"]
+                break
+            except (ValueError, OSError):
+                time.sleep(0.1)
+        assert address.startswith("http://127.0.0.1:")
+        assert sorted(each["name"] for each in listed) == [path.name for path in course.notebooks()]
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            direct(address)
+    finally:
+        for process in (*server.children(recursive=True), server):
+            process.kill()
+        server.wait()
