@@ -72,7 +72,8 @@ class Document:
         self.name = name
         self._built: dict[int, tuple[Any, int] | None] = {}
         self._entries: dict[int, dict[Key, tuple[int, Any]]] = {}
-        indented = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(4)), text)
+        step = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)  # what a tab means
+        indented = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(step)), text)
         try:
             self._root = YAML(typ="safe", pure=True).compose(indented.replace("\xa0", " "))
             self.data = None if self._root is None else self._build(self._root)[0]
