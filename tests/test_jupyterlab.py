@@ -39,8 +39,8 @@ def test_a_slider_and_a_switch_change_the_picture_and_the_numbers(open_notebook)
     picture, numbers = browser.shown(sliders)
     assert numbers.startswith("reliability R 0.895497")
     assert numbers.endswith("minimal paths 92 minimal cuts 31")
-    sliders.locator(".noUi-handle").nth(4).press("ArrowLeft")  # x4, from 0.9 to 0.89
-    expect(sliders.locator(".workbench-readout")).to_contain_text("0.892562")
+    sliders.locator(".noUi-handle").nth(4).press("ArrowLeft")  # x4, from 0.9 to 0.8
+    expect(sliders.locator(".workbench-readout")).to_contain_text("0.866148")
     expect(sliders.locator("img")).not_to_have_attribute("src", picture)
     assert sliders.locator("img").count() == 1
 

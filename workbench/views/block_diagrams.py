@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -15,8 +14,8 @@ from workbench.errors import MAX_NESTING, LimitError, ModelError
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Or
 from workbench.structures.scheme import Scheme
 from workbench.views import lettering, style
-from workbench.views.schemes import fitted
-from workbench.views.style import plain, shortened, themed, tint
+from workbench.views.drawing import fitted, layer
+from workbench.views.style import abridged, plain, shortened, themed, tint
 
 MOST_BLOCKS = 120
 _LEAD, _GAP, _VOTE, _ROW = 7.0, 7.0, 11.0, 620.0  # in points
@@ -26,17 +25,18 @@ _LEAD, _GAP, _VOTE, _ROW = 7.0, 7.0, 11.0, 620.0  # in points
 class _Part:
     """A block, or `parts` of which `need` must work. The line runs at half its height."""
 
-    name: str = ""
+    element: str = ""
+    name: str = ""  # as lettered
     label: str = ""
     need: int = 0
     parts: list["_Part"] = field(default_factory=list)
+    width: float = 0
+    height: float = 0
 
     def __post_init__(self) -> None:
         self.in_series = self.need == len(self.parts)
-        self.blocks: list[str] = [b for part in self.parts for b in part.blocks] or [self.name]
         widths, heights = [p.width for p in self.parts], [p.height for p in self.parts]
         if not self.parts:
-            self.name, self.label = shortened(self.name, 24), shortened(self.label, 22)
             text = max(lettering.width(self.name, 8.5), lettering.width(self.label, 6.5), 18)
             self.width, self.height = text + 10 + 2 * _LEAD, 26.0 if self.label else 19.0
         elif self.in_series:
@@ -47,7 +47,11 @@ class _Part:
 
 
 def _structure(
-    scheme: Scheme, expression: Expression, within: tuple[str, ...], left: list[int]
+    scheme: Scheme,
+    expression: Expression,
+    within: tuple[str, ...],
+    left: list[int],
+    short: dict[str, str],
 ) -> _Part:
     """`within` lists the vertices and gates around this part, and `left` counts the blocks down."""
     while isinstance(expression, Name) and expression.name in scheme.equations:
@@ -62,12 +66,13 @@ def _structure(
             f"A block diagram holds up to {MOST_BLOCKS} blocks. Draw a part, with criterion=."
         )
     if isinstance(expression, Name):
-        return _Part(expression.name, scheme.data[expression.name].label or "")
+        name = expression.name
+        return _Part(name, short[name], shortened(scheme.data[name].label or "", 22))
     if not isinstance(expression, And | Or | AtLeast) or getattr(expression, "k", 1) < 1:
         raise _not_blocks(
             "a constant" if isinstance(expression, Constant | AtLeast) else "negation"
         )
-    parts = [_structure(scheme, each, (*within, ""), left) for each in expression.operands]
+    parts = [_structure(scheme, each, (*within, ""), left, short) for each in expression.operands]
     need = getattr(expression, "k", 1 if isinstance(expression, Or) else len(parts))
     if need == len(parts):
         parts = [each for p in parts for each in (p.parts if p.parts and p.in_series else [p])]
@@ -97,35 +102,27 @@ class _Sketch:
             if rows[-1] and sum(each.width for each in rows[-1]) + part.width > _ROW:
                 rows.append([])
             rows[-1].append(part)
-        top, end = 0.0, None
+        top = 0.0
+        self.ends: list[tuple[float, float]] = []
         for row in (_Part(need=len(parts), parts=parts) for parts in rows):
             y = top - row.height / 2
-            if end is not None:  # the line goes back to the left, between the rows
+            if self.ends:  # the line goes back to the left, between the rows
+                end = self.ends.pop()
                 self.lines.append([end, (end[0], top + 9), (0, top + 9), (0, y)])
             self._draw(row, 0, y, row.width)
-            top, end = top - row.height - 18, (row.width, y)
-        self.ends = [
-            (
-                0,
-                -rows[0][0].height / 2
-                if len(rows[0]) == 1
-                else -max(p.height for p in rows[0]) / 2,
-            ),
-            end,
-        ]
+            self.ends = [*(self.ends or [(0, y)]), (row.width, y)]
+            top -= row.height + 18
 
     def _draw(self, part: _Part, x: float, y: float, room: float) -> None:
         start, end = x + (room - part.width) / 2, x + (room + part.width) / 2
-        self.lines += [[(x, y), (start + _LEAD * bool(not part.parts or not part.in_series), y)]]
-        self.lines += [
-            [(end - _LEAD * bool(not part.parts or not part.in_series), y), (x + room, y)]
-        ]
+        lead = 0 if part.parts and part.in_series else _LEAD
+        self.lines += [[(x, y), (start + lead, y)], [(end - lead, y), (x + room, y)]]
         if not part.parts:
             shape = Affine2D().scale(part.width - 2 * _LEAD, part.height)
             box = Path.unit_rectangle().transformed(
                 shape.translate(start + _LEAD, y - part.height / 2)
             )
-            self.boxes.append((part.blocks[0], box))
+            self.boxes.append((part.element, box))
             self._write(part.name, 8.5, x + room / 2, y + 4.5 * bool(part.label), style.INK)
             self._write(part.label, 6.5, x + room / 2, y - 6.5, style.GREY)
         elif part.in_series:
@@ -145,9 +142,7 @@ class _Sketch:
                 self._write(text, min(8, 26 / len(text)), bus, y, style.INK)
 
     def _write(self, text: str, size: float, x: float, y: float, colour: Any) -> None:
-        self.words.append(
-            (lettering.word(text, size).transformed(Affine2D().translate(x, y)), colour)
-        )
+        self.words.append((lettering.placed(text, size, x, y), colour))
 
 
 @themed
@@ -162,24 +157,17 @@ def plot_blocks(scheme: Any, ax: Axes | None = None, *, criterion: Any = None) -
     False
     """
     model, goal = posed(scheme, criterion, "A block diagram")
-    whole = _structure(model, goal, (), [MOST_BLOCKS])
-    sketch, times = _Sketch(whole), Counter(whole.blocks)
-    shapes = [box for _, box in sketch.boxes] + sketch.voters
-    ax, scale = fitted(ax, shapes + [Path(line) for line in sketch.lines])
-    ax.add_collection(
-        LineCollection(sketch.lines, colors=style.INK, linewidths=scale, capstyle="projecting")
-    )
-    repeats = [times[name] > 1 for name, _ in sketch.boxes]
+    sketch = _Sketch(_structure(model, goal, (), [MOST_BLOCKS], abridged(model.elements, 24)))
+    times, lines = Counter(name for name, _ in sketch.boxes), list(map(Path, sketch.lines))
+    boxes, repeats = [box for _, box in sketch.boxes], [times[name] > 1 for name, _ in sketch.boxes]
+    ax, scale = fitted(ax, boxes + lines)
+    pen: dict[str, Any] = {"edgecolors": style.INK, "linewidths": scale}
     fills = [tint(style.MARK if again else style.SKY, 0.22) for again in repeats]
-    dashes = ["--" if again else "-" for again in repeats] + ["-"] * len(sketch.voters)
-    look: dict[str, Any] = {"edgecolors": style.INK, "linewidths": scale, "linestyles": dashes}
-    ax.add_collection(
-        PathCollection(
-            shapes, facecolors=[*fills, *[style.PAPER] * len(sketch.voters)], zorder=2, **look
-        )
-    )
+    layer(ax, lines, facecolors="none", capstyle="projecting", **pen)
+    layer(ax, boxes, facecolors=fills, linestyles=["--" if x else "-" for x in repeats], **pen)
+    layer(ax, sketch.voters, facecolors=style.PAPER, **pen)
     words, colours = zip(*sketch.words, strict=True)
-    ax.add_collection(PathCollection(words, facecolors=colours, linewidths=0, zorder=3))
+    layer(ax, list(words), facecolors=colours, linewidths=0)
     ax.plot(*np.transpose(sketch.ends), "o", color=style.INK, ms=4 * scale, clip_on=False)
     note = "dashed blocks of one name are one element" * any(repeats)
     ax.set_title("; ".join(filter(None, [plain(model.name, 50), note])))

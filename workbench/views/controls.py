@@ -6,9 +6,11 @@ A slider or a switch per element is in `element_controls`.
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import traitlets
@@ -27,6 +29,49 @@ def look(label: str, width: int = 396, label_width: int = 140) -> dict[str, Any]
     }
 
 
+class _Stepless(widgets.Widget):
+    """A slider that holds any value exactly.
+
+    The browser moves a slider's value to the nearest step and reports that as the reader's wish,
+    which would change the model. Without steps it still reports each value that it is given, a
+    rounding error off and perhaps late. Those reports are dropped. A dragged value is rounded to
+    what the slider shows, and a typed one is kept as typed.
+    """
+
+    _value_metadata: ClassVar = {"echo_update": False}
+
+    def __init__(self, **options: Any) -> None:
+        self._sent: deque[float] = deque(maxlen=256)
+        super().__init__(step=None, **options)
+
+    def send_state(self, key: Any = None) -> None:
+        if key is None or "value" in key:
+            self._sent.append(self.value)
+        super().send_state(key)
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        if (value := sync_data.get("value")) is not None:
+            near = partial(math.isclose, value, rel_tol=1e-13)
+            if near(self.value):
+                return self._sent.clear()
+            if value not in self._sent and any(map(near, self._sent)):
+                while not near(self._sent.popleft()):
+                    pass
+                return self.send_state("value")  # so that the two agree, whatever it was
+            self._sent.clear()
+            typed, shown = float(f"{value:.10g}"), float(format(value, self.readout_format))
+            sync_data = sync_data | {"value": typed if near(typed) else shown}
+        return super().set_state(sync_data)
+
+
+class _Slider(_Stepless, widgets.FloatSlider):
+    pass
+
+
+class _LogSlider(_Stepless, widgets.FloatLogSlider):
+    pass
+
+
 def slider(
     label: str,
     value: float,
@@ -37,16 +82,15 @@ def slider(
     log: bool = False,
     live: bool = True,
 ) -> widgets.Widget:
-    """A slider for a real number. Its range grows to hold `value`; a `log` step is in decades."""
+    """A slider for a real number. Its range grows to hold `value`."""
     low, high = min(low, value), max(high, value)
     options = {"value": value, "continuous_update": live, **look(label)}
     if log:
         ends = {"min": math.log10(low), "max": math.log10(high)}
-        return widgets.FloatLogSlider(step=step or 0.05, readout_format=".3g", **ends, **options)
-    step = step or 10.0 ** math.floor(math.log10((high - low or 1) / 100))
-    decimals = max(0, -math.floor(math.log10(step))) + (0 if step >= 1 else 1)
+        return _LogSlider(readout_format=".3g", **ends, **options)
+    decimals = max(0, 3 - math.floor(math.log10(high - low or 1)))
     shown = f".{decimals}f" if decimals < 6 else ".3g"
-    return widgets.FloatSlider(min=low, max=high, step=step, readout_format=shown, **options)
+    return _Slider(min=low, max=high, readout_format=shown, **options)
 
 
 def integer_slider(

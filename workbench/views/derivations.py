@@ -97,9 +97,8 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
     table = _hypotheses(derivation)
     _leaves(table)
     ax = style.axes(ax, (6.2, 0.8 + 0.21 * len(table)))
-    size = min(
-        8.5, 52 * ax.get_position().height * ax.figure.figure.get_figheight() / len(table) + 1
-    )
+    height = ax.get_position().height * style.figure_of(ax).get_figheight()
+    size, rows = min(8.5, 52 * height / len(table) + 1), height / 0.35
     places, trunks = {"": (0.0, -0.7)}, []
     for row, (label, h) in enumerate(table.iterrows()):
         x, y = places[h["within"]]
@@ -118,7 +117,7 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
         if chosen := [places[label] for label in table.index[table["status"] == status]]:
             look: Any = {"marker": marker, "ls": "", "mec": rim, "mfc": fill, "ms": 0.7 * size}
             ax.plot(*np.transpose(chosen), label=status, **look)
-    ax.set(xlim=(-0.2, 22), ylim=(len(table) - 0.3, -0.8))
+    ax.set(xlim=(-0.2, 22), ylim=(max(len(table), rows) - 0.3, -0.8))
     ax.set_title("Hypothesis:  its probability × R given it")
     ax.set_axis_off()
     spacing = {"columnspacing": 0.8, "handletextpad": 0, "borderaxespad": 0}

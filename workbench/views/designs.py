@@ -1,6 +1,5 @@
 """Systems in time, and designs side by side."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -103,13 +102,17 @@ def explore_designs(
     systems = _designs(designs, data)
     key, end = ("t", max(_horizon(systems), t or 0)) if _ages(systems) else ("q", 1.0)
     start = times(t) if t and key == "t" else end / 100
-    end = start * 10 ** (math.ceil(20 * math.log10(end / start)) / 20)  # whole steps from the start
     sweep = np.geomspace(start / 100, end, 121)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5))
     plot_failsafety(systems, left)
     shown = min(12, max(len(system.elements) for system in systems.values()))
     left.set(xlim=(-0.6, shown + 0.6), xticks=range(shown + 1), title="Share of states survived")
-    table = pd.DataFrame({title: unreliability(s, **{key: sweep}) for title, s in systems.items()})
+    left.legend().remove()  # the right panel's serves both
+
+    def failing(**given: Any) -> dict[str, Any]:
+        return {title: unreliability(system, **given) for title, system in systems.items()}
+
+    table = pd.DataFrame(failing(**{key: sweep}))
     table.index, dots = pd.Index(sweep, name=key), []
     for index, title in enumerate(systems):
         (line,) = right.plot(sweep, table[title].clip(lower=1e-300), label=plain(title, 30))
@@ -123,11 +126,11 @@ def explore_designs(
         xlabel=_time_label(systems) if key == "t" else "element fails, q", ylabel="system fails, Q"
     )
     right.set_title("Unreliability, without repair")
-    right.legend(loc="lower right")
+    right.legend()
     rule = right.axvline(end, animated=True, **style.GUIDE_LINE)
 
     def update(**given: float) -> State:
-        fails = pd.Series({title: unreliability(s, **given) for title, s in systems.items()})
+        fails = pd.Series(failing(**given))
         rule.set_xdata([given[key]] * 2)
         for dot, value in zip(dots, fails, strict=True):
             dot.set_data([given[key]], [max(value, lowest)])

@@ -12,11 +12,11 @@ from workbench.errors import LimitError, ModelError, located
 from workbench.files.models import read_model, save
 from workbench.files.tables import table_in
 from workbench.files.text import check_size
-from workbench.measures.inputs import element_values
+from workbench.measures.inputs import times
 from workbench.measures.probability import reliability, unreliability
 from workbench.measures.significance import importance
 from workbench.structures.elements import Element
-from workbench.structures.expression import names
+from workbench.structures.expression import names, to_text
 from workbench.structures.model import Model
 from workbench.structures.network import Network
 from workbench.structures.scheme import Scheme
@@ -24,7 +24,7 @@ from workbench.structures.system import System
 from workbench.views import style
 from workbench.views.block_diagrams import plot_blocks
 from workbench.views.controls import button, flow, look, text_box
-from workbench.views.explorer import Explorer, State
+from workbench.views.explorer import Explorer, State, escaped
 from workbench.views.networks import NetworkDrawing
 from workbench.views.reliability import MEASURES, Ranking, set_counts
 from workbench.views.schemes import plot_scheme
@@ -43,18 +43,19 @@ def draw_model(system: System, ax: Any = None) -> Any:
     try:
         return plot_blocks(system, ax)
     except ModelError:
-        return plot_scheme(system, ax, most=60)
+        return plot_scheme(system, ax, most=40 if len(system.elements) <= 30 else 16)
 
 
 class _Sliders(widgets.VBox):
     """Whichever sliders the current model has. `value` is theirs."""
 
     value = traitlets.Any()
+    inner: Any = None
 
     def hold(self, inner: Any) -> None:
-        if self.children:
+        if self.inner is not None:
             self._link.unlink()
-        self.children = [inner]
+        self.inner, self.children = inner, [inner]
         self._link: Any = traitlets.link((inner, "value"), (self, "value"))
 
 
@@ -62,38 +63,58 @@ class _Editor(Explorer):
     """An explorer whose `model` is the one on show, with the sliders' values."""
 
     def __init__(self, model: Model, t: float | None) -> None:
-        self._base, self._t = model, t
+        self._base, self._edition = model, 0
         self._shown: tuple[Any, ...] = ()
+        self._time = widgets.FloatText(8760, **look("mission time", 260))
         self._saved: set[Path] = set()
         self._text = widgets.Textarea(rows=7, continuous_update=False, **look("equations", 796))
         self._text.placeholder = "name = expression, one a line"
         self._criterion = text_box("criterion")
-        self._criterion.placeholder = "the first criterion, or the one output"
-        self._sliders, self._note = _Sliders(), widgets.Label()
+        self._sliders, self._note = _Sliders(), widgets.HTML()
         self._name = widgets.Text("my-model.yaml", layout={"width": "170px"})
         self._upload = widgets.FileUpload(description="Upload", layout={"width": "auto"})
         self._upload.tooltip = "A model file, a fault tree, a graph, or a table of element data"
         self._upload.observe(self._uploaded, "value")
         self._adopt(model)
+        if t is not None:
+            self._time.value = times(t)
         apply = button("Apply", self._refresh, tooltip="Or click anywhere outside the text")
         tools = flow(
             [apply, self._upload, self._name, button("Save model", self._save), self._note]
         )
-        controls = {"text": self._text, "criterion": self._criterion, "p": self._sliders}
+        controls = {
+            "text": self._text,
+            "criterion": self._criterion,
+            "t": self._time,
+            "p": self._sliders,
+        }
         figure, self._axes = style.subplots(2, 1, (style.WIDTH, 4.9), height_ratios=(3.1, 1.5))
-        panel = [self._text, self._criterion, tools, self._sliders]
+        panel = [self._text, self._criterion, self._time, tools, self._sliders]
         super().__init__(figure, controls, self._follow, name="model", panel=panel)
         self.controls |= {"upload": self._upload, "file": self._name}
 
     @property
     def model(self) -> Model:
-        model = self._system.model
-        moved = {name: Element(q=q) for name, q in self._changes().items() if name in model.given}
-        blank = {n: Element(p=UNSET) for n, each in model.data.items() if not each.has_value}
-        return model.with_data(blank | moved, warn=False) if blank or moved else model
+        model, changes = copy.copy(self._system.model), self._changes()
+        grouped = {name for g in model.common_causes for name in (*g.members, *g.events)}
+        if shared := sorted(grouped & changes.keys()):
+            raise ModelError(
+                f"The slider of '{shared[0]}' is its share of a common-cause group, "
+                "which a model cannot hold on its own. Reset the sliders."
+            )
+        if any(each.life for each in model.data.values()):
+            model.mission_time = self._shown[-1]
+        if title := self._shown[2]:  # first, so that it is the one that a saved model means
+            title = title if title in model.criteria else "chosen"
+            model.criteria = {title: self._system.criterion} | {
+                name: each for name, each in model.criteria.items() if name != title
+            }
+        values = {n: Element(p=UNSET) for n, each in model.data.items() if not each.has_value}
+        values |= {name: Element(q=q) for name, q in changes.items()}
+        return model.with_data(values, warn=False) if values else model
 
     def _changes(self) -> dict[str, float]:
-        now = self._sliders.children[0].q if self._shown else {}
+        now = self._sliders.inner.q if self._shown else {}
         return {name: q for name, q in now.items() if q != self._start[name]}
 
     def _adopt(self, model: Any) -> None:
@@ -102,6 +123,13 @@ class _Editor(Explorer):
         self._base, self._text.disabled = model, isinstance(model, Network)
         self._text.value = model.text if isinstance(model, Scheme) else f"# {model!r}"
         self._criterion.options, self._criterion.value = tuple(model.criteria), ""
+        self._criterion.placeholder = (
+            "all nodes, or terminals with commas between them"
+            if isinstance(model, Network)
+            else "the first criterion, or the one output"
+        )
+        if model.mission_time is not None:
+            self._time.value = model.mission_time
 
     def _typed(self, text: str, criterion: str) -> System:
         base = self._base
@@ -121,13 +149,11 @@ class _Editor(Explorer):
                 time_unit=base.time_unit,
                 mission_time=base.mission_time,
             )
-        if criterion and criterion not in base.criteria:  # first, so that it is saved as meant
-            base = copy.copy(base)
-            base.criteria = {"chosen": base.criterion(criterion)} | base.criteria
         return base.system(criterion or None, max_nodes=_BUDGET)
 
-    def _rebuild(self, system: System, same_base: bool) -> None:
-        own = sliders(system, t=self._t)
+    def _rebuild(self, system: System, t: float, same_base: bool) -> None:
+        own = sliders(system, t=t)
+        self._time.layout.display = None if any(x.life for x in system.data.values()) else "none"
         start, kept = dict(own.q), self._changes() if same_base else {}
         own.value = {name: 1 - q for name, q in kept.items() if name in start}
         self._system, self._start, self._counts = system, start, set_counts(system)
@@ -143,49 +169,48 @@ class _Editor(Explorer):
         self._ranking = Ranking(ranking, system, min(len(system.elements), 6), True)
         self.figure.set_layout_engine("constrained")
 
-    def _follow(self, text: str, criterion: str, p: Any) -> State:
-        if self._shown != (typed := (id(self._base), text, criterion.strip())):
-            self._rebuild(self._typed(*typed[1:]), self._shown[:1] == typed[:1])
+    def _follow(self, text: str, criterion: str, t: float, p: Any) -> State:
+        if self._shown != (typed := (self._edition, text, criterion.strip(), t)):
+            self._rebuild(self._typed(text, criterion.strip()), t, self._shown[:1] == typed[:1])
             self._shown = typed
-        system, q = self._system, self._sliders.children[0].q
-        works, fails, table = (
-            reliability(system, q=q),
-            unreliability(system, q=q),
-            importance(system, q=q),
-        )
+        system, q = self._system, self._sliders.inner.q
+        works, fails = reliability(system, q=q), unreliability(system, q=q)
+        table = importance(system, q=q)
         self._ranking.show(table["criticality"], MEASURES["criticality"])
         numbers = {"reliability R": probability_text(works, fails), "unreliability Q": fails}
         return State(works, numbers | self._counts, table)
 
     def _uploaded(self, _: object) -> None:
-        for file in self._upload.value:
-            path, content = Path(Path(file["name"]).name), bytes(file["content"])
+        files, self._upload.value = self._upload.value, ()  # so that a mended file can come again
+        for file in files:
+            self._held, self._note.value = True, ""
             try:
-                check_size(len(content), path.name)
-                model = self._read(path, content)
-                with located(path.name):
-                    if isinstance(model, Model):
-                        element_values(model.system(max_nodes=_BUDGET), q=0.5)
-                    self._held = True
-                    self._adopt(model)
+                notes = self._read(Path(Path(file["name"]).name), bytes(file["content"]))
             except ModelError as error:
-                self._report(str(error))
-                return
+                return self._report(str(error))
             finally:
                 self._held = False
-            self._note.value = " ".join([f"Read {path.name}.", *model.notes])
+            self._edition += 1
+            self._note.value = escaped(" ".join([f"Read {file['name']}.", *notes]))
             self._refresh()
 
-    def _read(self, path: Path, content: bytes) -> Any:
-        """The model in a file; or, if that is a table of element data, this model with it."""
+    def _read(self, path: Path, content: bytes) -> tuple[str, ...]:
+        """Take the model in a file, or give this model a table of element data. Returns notes."""
+        check_size(len(content), path.name)
         try:
-            return read_model([(path, content)])
+            model = read_model([(path, content)])
         except ModelError as error:
             if path.suffix.lower() not in _DATA or "'from' and 'to', but" not in str(error):
                 raise
-        table = table_in(path, content)
-        with located(path.name):
-            return self._system.model.with_data(table, warn=False)
+            table = table_in(path, content)
+            with located(path.name):
+                self._base = self._system.model.with_data(table, warn=False)
+        else:
+            with located(path.name):
+                if isinstance(model, Model):  # the text stays, unless this can replace it
+                    sliders(model.system(max_nodes=_BUDGET), t=self._time.value)
+                self._adopt(model)
+        return self._base.notes
 
     def _save(self) -> None:
         path = Path(self._name.value.strip() or "my-model.yaml")
@@ -200,16 +225,16 @@ class _Editor(Explorer):
         else:
             self._saved.add(path)
             self._report("")
-            self._note.value = f"Saved {path}"
+            self._note.value = escaped(f"Saved {path}")
 
 
 @themed
 def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
     """Type equations or upload a file; the drawing, the sliders and the results follow.
 
-    Start from a model or from its text. `t` is the mission time, for elements that have lives. An
-    element with no value starts at 0.9. The explorer's `.model` is the model on show, which its
-    button saves.
+    Start from a model or from its text. For elements that have lives, the mission time starts at
+    `t`, or the model's own, or 8760. An element with no value starts at 0.9. The explorer's
+    `.model` is the model on show, which its button saves.
 
     >>> explorer = explore_model("works = a & b").set(text="works = a & (b | c)")
     >>> round(explorer.result, 12), explorer.model.elements
@@ -218,4 +243,9 @@ def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
     if isinstance(model, str):
         editor = _Editor(Scheme(model), t)
         return editor.set(text=model)  # as typed, with its comments
-    return _Editor(model.model if isinstance(model, System) else model, t)
+    if not isinstance(model, System):
+        return _Editor(model, t)
+    goal = model.criterion
+    named = (name for name, each in model.model.criteria.items() if each == goal)
+    text = ", ".join(goal) if isinstance(model.model, Network) else to_text(goal)
+    return _Editor(model.model, t).set(criterion=next(named, text))

@@ -9,7 +9,7 @@ import traitlets
 
 from workbench.errors import ModelError, suggestion
 from workbench.views.controls import button, flow, look, slider
-from workbench.views.style import shortened
+from workbench.views.style import abridged
 
 MOST_SLIDERS = 20
 
@@ -20,6 +20,7 @@ class _PerElement(widgets.VBox):
     def __init__(self, names: Iterable[str], labels: Mapping[str, str] | None, most: int) -> None:
         super().__init__(layout={"width": "100%"})
         self._labels = {name: (labels or {}).get(name) or "" for name in names}
+        self._short = abridged(self._labels, 20)
         self._most, self._quiet = most, False
         self._rows, self._count = flow([]), widgets.Label()
         self._search = widgets.Text(placeholder="part of a name or a label", **look("find"))
@@ -102,12 +103,12 @@ class ElementSliders(_PerElement):
     def _slider(self, name: str | None, log: bool) -> widgets.Widget:
         """The slider of an element, or with None the master, made when first needed."""
         if (name, log) not in self._made:
-            made = slider("", 0.1, 1e-12 if log else 0, 1, 0.1 if log else 0.01, log=log)
+            made = slider("", 0.1, 1e-12 if log else 0, 1, log=log)
             if name is None:
                 size = look("all found" if self._finder else "all elements", 396, 84)
             else:
-                short = max(map(len, self._labels)) <= 6
-                size = look(name, 262, 42) if short else look(name)
+                short = max(map(len, self._labels)) <= 4
+                size = look(name, 262, 42) if short else look(self._short[name])
                 size["tooltip"] = f"{name} {self._labels[name]}".strip()
             for trait, setting in size.items():
                 setattr(made, trait, setting)
@@ -179,7 +180,7 @@ class Switches(_PerElement):
     def _control(self, name: str) -> widgets.Widget:
         if name not in self._made:
             made = self._made[name] = widgets.ToggleButton(
-                description=shortened(name, 24),
+                description=self._short[name],
                 tooltip=f"Fail or repair {name} {self._labels[name]}".strip(),
                 layout={"width": "auto"},
             )

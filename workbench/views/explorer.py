@@ -25,7 +25,7 @@ To write an explorer, draw the figure once, and give a function that brings it u
 - For slow work make the control with `live=False`, so that it reports on release, and put the work
   behind `functools.lru_cache`, so that the other controls do not pay for it.
 - A `ModelError` from `update` is shown as a message, and the last good picture stays.
-- Add a scenario to `benchmarks/scenarios/`, which measures the cost of a move.
+- Add a scenario to `benchmarks/scenarios/`, and a line to `tests/views/test_extremes.py`.
 """
 
 import html
@@ -181,8 +181,8 @@ class Explorer:
             self._image.value = quick_png(self._canvas.pixels())
         self._state = state
         items = "".join(
-            f'<span><span style="{_MUTED}">{_escaped(label)}</span>&ensp;'
-            f'<b style="font-size:1.15em">{_escaped(text)}</b></span> '
+            f'<span><span style="{_MUTED}">{escaped(label)}</span>&ensp;'
+            f'<b style="font-size:1.15em">{escaped(text)}</b></span> '
             for label, text in self.readout.items()
         )
         self._numbers.value = (
@@ -210,7 +210,7 @@ class Explorer:
         self._message.layout.display = None if message else "none"
         self._message.value = message and (
             f'<div role="alert" style="border-left:4px solid {style.FAILS};padding:4px 10px;'
-            f'line-height:1.4;white-space:pre-wrap">{_escaped(message)}\n'
+            f'line-height:1.4;white-space:pre-wrap">{escaped(message)}\n'
             f'<span style="{_MUTED}">Below is the last good result.</span></div>'
         )
 
@@ -222,9 +222,9 @@ class Explorer:
             names = (Path(f"{stem}-{number}.{kind}") for number in itertools.count(1))
             try:
                 path = self.save(next(name for name in names if not name.exists()))
-                note.value = _escaped(f"Saved {path.name} in {Path.cwd()}")
+                note.value = escaped(f"Saved {path.name} in {Path.cwd()}")
             except ModelError as error:
-                note.value = _escaped(str(error))
+                note.value = escaped(str(error))
 
         buttons = [
             button(kind.upper(), save, kind, tooltip=f"Save the {what} as a new file")
@@ -254,7 +254,7 @@ def _text(value: Any) -> str:
     return f"{value:,}" if isinstance(value, Integral) else number_text(value)
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     """Text for an HTML widget. A dollar stands in an element of its own, out of MathJax's reach."""
     return html.escape(text).replace("$", "<span>$</span>")
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 from scipy.special import gammaln, xlog1py, xlogy
 
@@ -20,6 +19,7 @@ from workbench.structures.model import Model
 from workbench.views import style
 from workbench.views.controls import slider, text_box
 from workbench.views.explorer import Explorer, State
+from workbench.views.moving import Bars
 from workbench.views.style import plain, themed
 from workbench.views.subjects import subject
 
@@ -67,11 +67,16 @@ def _histogram(ax: Axes, shares: Shares, room: int) -> None:
         if longest * len(shares) <= room:
             ax.bar_label(bars, list(map(_short, values)), padding=2, fontsize=7.5)
     ax.set(xlabel="failed elements m", ylabel="share of states that work, C(m)")
-    _counting_axis(ax, longest)
+    _counting_axis(ax, shares)
     ax.set_ylim(0, 1.08)
 
 
-def _counting_axis(ax: Axes, longest: int) -> None:
+def _counting_axis(ax: Axes, shares: Shares) -> None:
+    """An axis for m. A long one stops soon after every C(m) has fallen out of sight."""
+    longest = max(map(len, shares.values()))
+    if longest > 40:
+        seen = (np.flatnonzero(c.to_numpy(float) > 1e-3).max(initial=0) for c in shares.values())
+        longest = min(longest, int(1.2 * max(seen)) + 5)
     ax.set_xlim(-0.6, longest - 0.4)
     ax.xaxis.set_major_locator(
         MaxNLocator("auto" if longest > 9 else 10, integer=True, steps=[1, 2, 5, 10])
@@ -122,11 +127,8 @@ def explore_failsafety(*systems: Any) -> Explorer:
     """
     if len(systems) > 6:
         raise ModelError("An explorer compares up to six structures. Use plot_failsafety for more.")
-    own = (
-        _shares([x for x in systems if not isinstance(x, str)])
-        if any(not isinstance(x, str) for x in systems)
-        else {}
-    )
+    models = [x for x in systems if not isinstance(x, str)]
+    own = _shares(models) if models else {}
     titles = iter(own)
     starts = [x if isinstance(x, str) else next(titles) for x in systems] or ["bridge"]
     offered = [*own, *(name for name in examples() if isinstance(example(name), Model))]
@@ -158,8 +160,9 @@ def explore_failsafety(*systems: Any) -> Explorer:
             chances, share = _binomial(len(values) - 1, p), values.to_numpy(float)
             result[letter] = works = min(float(chances @ share), 1.0)
             whole, working, dot = scene["moving"][k]
-            whole.set_verts(_bars(*_places(shares, k), chances))
-            working.set_verts(_bars(*_places(shares, k), chances * share))
+            places, width = _places(shares, k)
+            whole.set(places, chances, width)
+            working.set(places, chances * share, width)
             dot.set_data([p], [works])
             shoulder = next((m for m, c in enumerate(values) if c != 1), len(values)) - 1
             fails = float(chances @ np.array([float(1 - c) for c in values]))
@@ -171,18 +174,13 @@ def explore_failsafety(*systems: Any) -> Explorer:
     return Explorer(figure, controls, update, name="failsafety")
 
 
-def _bars(places: np.ndarray, width: float, heights: np.ndarray) -> Any:
-    across = places[:, None] + np.array([-1, -1, 1, 1]) * width / 2
-    return np.stack([across, heights[:, None] * np.array([0, 1, 1, 0])], axis=-1)
-
-
 def _set_scene(axes: Sequence[Axes], shares: Shares) -> list[tuple[Any, Any, Any]]:
     """Draw all that p leaves alone. Returns what moves, for each structure."""
     figure, (left, middle, right) = style.figure_of(axes[0]), axes
     for ax in axes:
         ax.clear()
     _histogram(left, shares, 10)
-    _counting_axis(middle, max(map(len, shares.values())))
+    _counting_axis(middle, shares)
     left.set(title="Failsafety C(m)", ylabel="share of states that work")
     middle.set(title="times P(m failures)", xlabel="failed elements m", ylim=(0, 1.08))
     middle.set_ylabel("probability; filled where it works")
@@ -196,11 +194,9 @@ def _set_scene(axes: Sequence[Axes], shares: Shares) -> list[tuple[Any, Any, Any
         marker: Any = {"marker": style.MARKERS[k], "ms": 7, "mec": style.INK, "clip_on": False}
         (dot,) = right.plot([], [], color=look["color"], animated=True, in_layout=False, **marker)
         whole, working = (
-            PolyCollection([], fc=fill, ec=look["color"], lw=0.8, animated=True)
+            Bars(middle, fc=fill, ec=look["color"], linewidths=0.8)
             for fill in (style.PAPER, style.tint(look["color"], 0.7))
         )
-        middle.add_collection(whole, autolim=False)
-        middle.add_collection(working, autolim=False)
         moving.append((whole, working, dot))
     figure.legends.clear()
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower left", ncols=2)

@@ -46,15 +46,15 @@ def word(text: str, size: float, align: float = 0.5) -> Path:
     return Path(np.vstack(points), np.concatenate(codes))
 
 
+def placed(text: str, size: float, x: float, y: float) -> Path:
+    """`text` centred on a point of a drawing."""
+    return word(text, size).transformed(Affine2D().translate(x, y))
+
+
 def labels(ax: Axes, **look: Any) -> PathCollection:
     """An empty layer of words. `set_paths` gives the words, and `set_offsets` their places."""
     look.update(facecolors=INK, linewidths=0, clip_on=False, zorder=3)
-    layer = PathCollection(
-        [],
-        offsets=np.empty((0, 2)),
-        offset_transform=ax.transData,
-        **look,
-    )
+    layer = PathCollection([], offsets=np.empty((0, 2)), offset_transform=ax.transData, **look)
     layer.set_transform(Affine2D().scale(1 / 72) + figure_of(ax).dpi_scale_trans)
     layer.set_in_layout(False)
     ax.add_collection(layer, autolim=False)

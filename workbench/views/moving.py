@@ -11,7 +11,8 @@ class Bars:
     """Bars as one animated artist."""
 
     def __init__(self, ax: Axes, horizontal: bool = False, **look: Any) -> None:
-        self.artist = PolyCollection([], animated=True, linewidths=0, **look)
+        look.setdefault("linewidths", 0)
+        self.artist = PolyCollection([], animated=True, **look)
         self._order = slice(None, None, -1 if horizontal else 1)
         ax.add_collection(self.artist, autolim=False)
 

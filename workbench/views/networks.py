@@ -1,25 +1,26 @@
 """A network, with its links and nodes coloured by their importance."""
 
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from workbench.errors import LimitError, ModelError, suggestion
+from workbench.errors import LimitError, ModelError
 from workbench.measures.significance import importance
 from workbench.structures.network import Network
 from workbench.structures.system import System
-from workbench.views import lettering, style
-from workbench.views.reliability import MEASURES
-from workbench.views.schemes import fitted
-from workbench.views.style import plain, shortened, themed, tint
+from workbench.views import style
+from workbench.views.drawing import fitted, layer
+from workbench.views.lettering import placed
+from workbench.views.reliability import column
+from workbench.views.style import abridged, plain, themed, tint
 
 MOST_NODES = 1000
 _NAMED = 60  # nodes; in a larger network only the terminals are named
@@ -42,38 +43,26 @@ class NetworkDrawing:
                 "Rank the elements with views.plot_importance."
             )
         self.network, places = network, _places(network)
-        radius = 4.5 if len(places) <= _NAMED else 2.5
         ends = set(terminals) if len(terminals) < len(places) or network.directed else set()
-        nodes = [Path.circle(at, radius * (1.6 if n in ends else 1)) for n, at in places.items()]
+        radii = {
+            n: (4.5 if len(places) <= _NAMED else 2.5) * (1.6 if n in ends else 1) for n in places
+        }
+        nodes = [Path.circle((x, y), radii[node]) for node, (x, y) in places.items()]
         links = _curves(network, places)
-        named = [node for node in places if len(places) <= _NAMED or node in ends]
+        short = abridged(places if len(places) <= _NAMED else ends, 18)
         words = [
-            lettering.word(
-                shortened(node, 18), 8.5 if len(places) <= 20 or node in ends else 6.5
-            ).transformed(
-                Affine2D().translate(*places[node] + (0, radius * (1.6 if node in ends else 1) + 6))
-            )
-            for node in named
+            placed(short[n], 8.5 if len(places) <= 20 or n in ends else 6.5, x, y + radii[n] + 6)
+            for n, (x, y) in places.items()
+            if n in short
         ]
         self.ax, self._scale = fitted(ax, nodes + links + words)
-
-        def layer(paths: list[Path], **look: Any) -> PathCollection:
-            made = PathCollection(paths, animated=animated, clip_on=False, **look)
-            self.ax.add_collection(made, autolim=False)
-            return made
-
-        self._links = layer(links, facecolors="none", capstyle="round")
-        self._arrows = layer(list(map(_arrow, links)) if network.directed else [], linewidths=0)
+        add = partial(layer, self.ax, animated=animated)
+        self._links = add(links, facecolors="none", capstyle="round")
+        self._arrows = add(list(map(_arrow, links)) if network.directed else [], linewidths=0)
         rims = [(2 if node in ends else 0.8) * self._scale for node in places]
-        self._nodes = layer(nodes, edgecolors=style.INK, linewidths=rims)
-        layer(
-            words,
-            facecolors=style.PAPER,
-            edgecolors=style.PAPER,
-            linewidths=2 * self._scale,
-            alpha=0.85,
-        )
-        layer(words, facecolors=style.INK, linewidths=0)
+        self._nodes = add(nodes, edgecolors=style.INK, linewidths=rims)
+        add(words, color=style.PAPER, linewidths=2.5 * self._scale)  # a halo, against the links
+        add(words, facecolors=style.INK, linewidths=0)
         self.ax.set_title(plain(network.name, 60))
         self.paint({})
 
@@ -143,7 +132,7 @@ def _arrow(curve: Path) -> Path:
     return Path([(6, 0), (-4, 4.5), (-4, -4.5), (6, 0)], closed=True).transformed(place)
 
 
-def shading(values: Any) -> tuple[dict[str, float], Normalize]:
+def _shading(values: Any) -> tuple[dict[str, float], Normalize]:
     """Each value's place on a scale, which is logarithmic if the values span decades."""
     sizes = values.astype(float).abs()
     seen = sizes[np.isfinite(sizes) & (sizes > 0)]
@@ -178,13 +167,11 @@ def plot_network(
         if any(given is not None for given in (p, q, t)):
             return plot_network(model.system(), ax, measure=measure, p=p, q=q, t=t)
         return NetworkDrawing(model, ax).ax
-    table = importance(network, p=p, q=q, t=t)
-    if measure not in table:
-        raise ModelError(f"There is no measure {measure!r}.{suggestion(measure, table.columns)}")
+    values, title = column(importance(network, p=p, q=q, t=t), measure)
     drawing = NetworkDrawing(model, ax, network.criterion)
-    shades, scale = shading(table[measure])
+    shades, scale = _shading(values)
     drawing.paint(shades)
     drawing.ax.set_title(plain(network.name, 70))
     colours, figure = mpl.cm.ScalarMappable(scale, _COLOURS), style.figure_of(drawing.ax)
-    figure.colorbar(colours, ax=drawing.ax, shrink=0.7, aspect=28, label=MEASURES[measure])
+    figure.colorbar(colours, ax=drawing.ax, shrink=0.7, aspect=28, label=title)
     return drawing.ax

@@ -1,5 +1,6 @@
 """Reliability under a slider per element, and the elements ranked by importance."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from workbench.structures.system import System
 from workbench.views import lettering, style
 from workbench.views.controls import choice
 from workbench.views.explorer import Explorer, State
-from workbench.views.style import plain, shortened, themed
+from workbench.views.style import abridged, plain, themed
 from workbench.views.subjects import QUICK, sliders, subject
 
 MEASURES = {
@@ -47,7 +48,9 @@ class Ranking:
         sizes = np.abs(values.to_numpy(float))
         rounded = [-float(f"{size:.9e}") for size in np.nan_to_num(sizes, posinf=1e300)]
         top = values.iloc[np.argsort(rounded, kind="stable")[: self.rows]]
-        names = [shortened(f"{n} {self._labels.get(n) or ''}", 27) for n in top.index]
+        names = list(
+            map(_caption, abridged(top.index, 27).values(), map(self._labels.get, top.index))
+        )
         start = min(0.55, max((lettering.width(n, 8) + 4 for n in names), default=0) / self._room)
         largest = max(sizes[np.isfinite(sizes)], default=0) * (1 + np.isinf(sizes).any() / 4) or 1
         shares = np.minimum(np.nan_to_num(np.abs(top.to_numpy(float)) / largest, posinf=1), 1)
@@ -70,7 +73,13 @@ class Ranking:
             self.ax.set_title(title)
 
 
-def _column(table: pd.DataFrame, measure: str) -> tuple[pd.Series, str]:
+def _caption(name: str, label: str | None) -> str:
+    """A name, with as many whole words of its label as fit."""
+    text = textwrap.shorten(label or "", max(27 - len(name), 1), placeholder="…")
+    return name if text == "…" else f"{name} {text}".strip()
+
+
+def column(table: pd.DataFrame, measure: str) -> tuple[pd.Series, str]:
     if measure not in table:
         raise ModelError(f"There is no measure {measure!r}.{suggestion(measure, table.columns)}")
     return table[measure], MEASURES.get(measure, plain(measure))
@@ -99,7 +108,7 @@ def plot_importance(
         raise ModelError(f"most is {most!r}. Give a whole number from 1 to 200.")
     known = None if isinstance(system, pd.DataFrame) else subject(system)
     table = system if known is None else importance(known, p=p, q=q, t=t)
-    values, title = _column(table, measure)
+    values, title = column(table, measure)
     rows = min(most, len(table))
     ax = style.axes(ax, (6.2, 0.55 + 0.2 * max(rows, 6)))
     Ranking(ax, known, rows, False).show(values, title)
@@ -153,7 +162,7 @@ def explore_reliability(
         mean = float(np.mean([*elements.q.values()] or [0]))
         place = (max(mean, 1e-12), max(fails, left.get_ylim()[0])) if log else (1 - mean, works)
         dot.set_data(place[:1], place[1:])
-        ranking.show(*_column(table, measure))
+        ranking.show(*column(table, measure))
         numbers = {"reliability R": probability_text(works, fails), "unreliability Q": fails}
         return State(works, numbers | counts, table)
 

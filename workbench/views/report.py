@@ -23,8 +23,10 @@ from workbench.structures.expression import to_text
 from workbench.structures.network import Network
 from workbench.views import style
 from workbench.views.editor import draw_model
+from workbench.views.reliability import MEASURES
 
 _OPEN_ROWS = 25
+_CUTS = "The likeliest sets of failures that stop the system. A cut's order is its size."
 _COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would take minutes
 
 
@@ -80,15 +82,16 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
     network = isinstance(model, Network)
     drawing = _figure(
         lambda: views.plot_network(system, **given) if network else draw_model(system),
-        "The network, coloured by importance." if network else "What must work for the system to.",
+        "The network, coloured by importance."
+        if network
+        else "How the system depends on its elements.",
     )
     sections = {"Structure": [drawing]}
     if found.leading_cuts is not None and len(found.leading_cuts):
         orders = [f"{count_text(n)} of order {k}" for k, n in numbers["cuts_by_order"].items()]
+        counts = "; ".join(orders[:8] + ["…"] * (len(orders) > 8))
         sections["Leading cuts"] = [
-            {
-                "note": f"The likeliest ways to fail. There are {'; '.join(orders[:8])}{'; …' * (len(orders) > 8)}."
-            },
+            {"note": f"{_CUTS} Minimal cuts in all: {counts}."},
             _table(found.leading_cuts.rename(columns={"set": "cut"})),
         ]
     if system.elements:
@@ -96,9 +99,10 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
         sections["Importance"] = [
             _figure(
                 lambda: views.plot_importance(system, measure=measure, most=15, **given),
-                "Criticality is the share of the unreliability that goes if the element is perfect.",
+                "Criticality is the share of Q that goes if the element is made perfect.",
             ),
             _table(found.importance.reset_index()),
+            {"note": "; ".join(f"{key}: {text}" for key, text in MEASURES.items()) + "."},
         ]
     relevant = system.relevant()
     caption = "The share of the states with m failed elements in which the system works, among the "
@@ -124,7 +128,11 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
     else:
         text = f"criterion: {to_text(system.criterion)}\n\n{model.text}"
     sections["Inputs"].append({"text": text})
-    return {"title": system.name, "results": found.lines(), "sections": sections}
+    return {
+        "title": style.shortened(system.name, 120),
+        "results": found.lines(),
+        "sections": sections,
+    }
 
 
 def _inputs(found: Analysis) -> pd.DataFrame:
@@ -141,15 +149,19 @@ def _inputs(found: Analysis) -> pd.DataFrame:
 
 
 def _process(model: Any) -> dict[str, Any]:
+    titles = {"mean": "Mean time to failure", "std": "Standard deviation"}
     results = {
-        name.capitalize(): number_text(value) if isinstance(value, float) else value
+        titles.get(name, name.capitalize()): number_text(value)
+        if isinstance(value, float)
+        else value
         for name, value in model.summary().items()
     }
     sections: dict[str, list[dict[str, Any]]] = {}
     if not hasattr(model, "time_to_failure"):
         sections["Damage"] = [_figure(lambda: views.plot_recovery(model), "Elements not restored.")]
     else:
-        sections["States"] = [_figure(lambda: views.plot_states(model), "The state graph.")]
+        caption = "The process starts in the amber state, and fails in a red one."
+        sections["States"] = [_figure(lambda: views.plot_states(model), caption)]
         if "Note" not in results:
             sections["Time to failure"] = [
                 _figure(lambda: views.plot_lifetime(model), "The chance of having failed by t."),

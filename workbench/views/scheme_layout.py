@@ -40,6 +40,7 @@ class Vertex:
     sign: str = ""  # of a vote, an exclusive or, or a constant
     inputs: list["Link"] = field(default_factory=list)
     cut_short: bool = False  # some inputs are not drawn
+    lines: list[str] = field(default_factory=list)  # as lettered
     size: tuple[float, float] = (0, 0)
     centre: tuple[float, float] = (0, 0)
 

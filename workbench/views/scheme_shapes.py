@@ -5,17 +5,13 @@ from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from workbench.views.lettering import width, word
+from workbench.views.lettering import placed, width
 from workbench.views.scheme_layout import Link, Vertex
-from workbench.views.style import shortened
-
-_LONGEST_NAME = 22
 
 
 def _lines(vertex: Vertex) -> list[tuple[str, float]]:
-    texts = [text for text in (vertex.element, vertex.sign, vertex.name) if text]
     sizes = (10.5, 7.5) if vertex.element else (8.5, 7.0)
-    return [(shortened(t, _LONGEST_NAME), s) for t, s in zip(texts, sizes, strict=False)]
+    return list(zip(vertex.lines, sizes, strict=False))
 
 
 def size(vertex: Vertex, box: bool) -> tuple[float, float]:
@@ -33,10 +29,7 @@ def lettering(vertex: Vertex) -> list[Path]:
     """The element's name or the gate's sign, over the name of the output."""
     lines, (x, y) = _lines(vertex), vertex.centre
     heights = (4.5, -7) if len(lines) > 1 else (0,)
-    return [
-        word(*line).transformed(Affine2D().translate(x, y + up))
-        for line, up in zip(lines, heights, strict=False)
-    ]
+    return [placed(*line, x, y + up) for line, up in zip(lines, heights, strict=False)]
 
 
 def outline(vertex: Vertex, box: bool, margin: float = 0) -> Path:

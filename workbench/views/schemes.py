@@ -1,13 +1,11 @@
 """A scheme in the textbook's notation, coloured by what has supply."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.path import Path
 
 from workbench.derivations.problem import posed
 from workbench.errors import ModelError, suggestion
@@ -16,6 +14,7 @@ from workbench.structures.scheme import Scheme
 from workbench.views import scheme_layout as layout
 from workbench.views import scheme_shapes as shapes
 from workbench.views import style
+from workbench.views.drawing import fitted, layer
 from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
 
 MOST_VERTICES = 70  # are drawn whole; of more, only so many that their names stay legible
@@ -60,26 +59,26 @@ class SchemeDrawing:
             raise ModelError(f"most is {most!r}. Give a whole number of vertices, up to 500.")
         self.vertices = layout.nearest(everything, most, last)
         self._links = [link for vertex in self.vertices for link in vertex.inputs]
+        short = style.abridged(
+            filter(None, (x for v in self.vertices for x in (v.element, v.name))), 22
+        )
         for vertex in self.vertices:
+            texts = (vertex.element, vertex.sign, vertex.name)
+            vertex.lines = [short.get(text, text) for text in texts if text]
             vertex.size = shapes.size(vertex, vertex is box)
         layout.place(self.vertices, box)
         outlines = [shapes.outline(vertex, vertex is box) for vertex in self.vertices]
         lines = [shapes.line(link) for link in self._links]
-        self.ax, self._scale = fitted(ax, outlines + lines)
-
-        def layer(paths: list[Path], **look: Any) -> PathCollection:
-            made = PathCollection(paths, animated=animated, zorder=2, clip_on=False, **look)
-            self.ax.add_collection(made, autolim=False)
-            return made
-
-        self._halos = layer([], facecolors=tint(MARK, 0.8), linewidths=0)
-        self._lines = layer(lines, facecolors="none")
-        self._circles = layer(outlines)
+        self.ax, self._scale = fitted(ax, outlines + lines, below=0.35)
+        add = partial(layer, self.ax, animated=animated)
+        self._halos = add([], facecolors=tint(MARK, 0.8), linewidths=0)
+        self._lines = add(lines, facecolors="none")
+        self._circles = add(outlines)
         self._circles.set_linestyle([":" if v.cut_short else "-" for v in self.vertices] or "-")
-        self._ends = layer([shapes.ends(link) for link in self._links], linewidths=0)
-        self._crosses = layer([], edgecolors=FAILS, linewidths=2 * self._scale, facecolors="none")
+        self._ends = add([shapes.ends(link) for link in self._links], linewidths=0)
+        self._crosses = add([], edgecolors=FAILS, linewidths=2 * self._scale, facecolors="none")
         words = [word for vertex in self.vertices for word in shapes.lettering(vertex)]
-        layer(words, facecolors=INK, linewidths=0)
+        add(words, facecolors=INK, linewidths=0)
         heading = plain(self.scheme.name or "", 60)
         if len(self.vertices) < len(everything):
             heading += f"\n{len(self.vertices)} of {len(everything):,} vertices; "
@@ -169,25 +168,6 @@ def _subject(model: Any, criterion: Any) -> tuple[Scheme, Expression | None, str
     named = (name for name, expression in scheme.criteria.items() if expression == goal)
     text = to_text(goal)
     return scheme, goal, next(named, text if len(text) <= 16 else "criterion")
-
-
-def fitted(ax: Axes | None, paths: list[Path]) -> tuple[Axes, float]:
-    """Axes that show `paths` undistorted, and about how much the drawing is scaled in them."""
-    points = np.vstack([path.vertices for path in paths] or [np.zeros((1, 2))])
-    low, high = points.min(axis=0) - 7, points.max(axis=0) + 7
-    inches = (high - low) / 72
-    if ax is None:
-        scale = min(1.1, (style.WIDTH - 0.2) / inches[0], max(7.5 / inches[1], 0.7), 14 / inches[1])
-        ax = style.axes(size=(max(scale * inches[0] + 0.2, 5.6), scale * inches[1] + 0.8))
-    else:
-        room = np.array(ax.get_position().size) * style.figure_of(ax).get_size_inches()
-        scale = min(1.1, *(room / inches))
-        spare = np.maximum(room / 1.25 - inches, 0) * 36  # a small scheme is not blown up
-        low, high = low - spare, high + spare
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    ax.set_aspect("equal", adjustable="box")
-    ax.set_axis_off()
-    return ax, float(max(scale, 0.4))
 
 
 @themed

@@ -14,9 +14,11 @@ their whole figure, once. The background is opaque, so a picture is legible in a
 """
 
 import io
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from itertools import takewhile
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
@@ -161,6 +163,26 @@ def shortened(text: object, most: int) -> str:
     line = " ".join(str(text).split())
     tail = (most - 1) // 3
     return line if len(line) <= most else f"{line[: most - 1 - tail]}…{line[len(line) - tail :]}"
+
+
+def abridged(names: Iterable[str], most: int) -> dict[str, str]:
+    """Each name `shortened`, but round the place where it differs if it would look like another.
+
+    >>> [*abridged(["main pump A, motor side", "main pump B, motor side"], 14).values()]
+    ['main… A, moto…', 'main… B, moto…']
+    """
+    short = {name: shortened(name, most) for name in names}
+    alike = defaultdict(list)
+    for name, text in short.items():
+        alike[text].append(name)
+    for group in (group for group in alike.values() if len(group) > 1):
+        head = most // 3
+        same = takewhile(lambda letters: len({*letters}) == 1, zip(*group, strict=False))
+        start = max(head, len([*same]) - most // 8)
+        for name in group:
+            rest, room = name[start:], most - head - 1
+            short[name] = f"{name[:head]}…{rest if len(rest) <= room else rest[: room - 1] + '…'}"
+    return short
 
 
 def plain(text: object, most: int | None = None) -> str:

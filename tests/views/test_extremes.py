@@ -1,0 +1,69 @@
+"""Every control of every explorer goes to both of its ends."""
+
+import re
+import warnings
+
+import ipywidgets as widgets
+import pytest
+
+import workbench as wb
+from workbench import views
+
+EXAMPLES = {
+    "explore_bounds": lambda: ["bridge"],
+    "explore_damage": lambda: ["bridge"],
+    "explore_dependence": lambda: ["bridge"],
+    "explore_derivation": lambda: [wb.example("bridge")],
+    "explore_designs": lambda: [{"relay": "relay", "bridge": "bridge"}],
+    "explore_failsafety": lambda: ["relay", "bridge"],
+    "explore_hypotheses": lambda: [wb.example("bridge")],
+    "explore_inversion": lambda: [wb.example("service-one-mode")],
+    "explore_lattice": lambda: ["bridge"],
+    "explore_lifetime": lambda: [wb.example("service-three-modes")],
+    "explore_minimax_laws": lambda: [],
+    "explore_model": lambda: ["works = a & (b | c)"],
+    "explore_properties": lambda: [],
+    "explore_recovery": lambda: [wb.example("recovery")],
+    "explore_reliability": lambda: ["bridge"],
+    "explore_scheme": lambda: [wb.example("bridge")],
+    "explore_stability": lambda: [wb.stability.satellite()],
+}
+
+
+def ends(control):
+    if isinstance(control, widgets.FloatLogSlider):
+        return [control.base**control.min, control.base**control.max]
+    if isinstance(control, widgets.FloatSlider | widgets.IntSlider):
+        return [control.min, control.max]
+    if isinstance(control, widgets.Dropdown | widgets.ToggleButtons):
+        return [control._options_values[0], control._options_values[-1]]
+    return [False, True] if isinstance(control.value, bool) else []
+
+
+def extremes(explorer):
+    """Take each control to its ends and back. Yields at each end, with the control's name."""
+    for name, control in explorer.controls.items():
+        start = control.value
+        for value in ends(control):
+            control.value = value  # as the browser does, so a crash is not turned into a message
+            yield name, value
+        if ends(control):
+            control.value = start
+
+
+def test_no_explorer_is_left_out():
+    assert set(EXAMPLES) == {name for name in views.__all__ if name.startswith("explore_")}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_end_gives_numbers_or_says_what_to_change(name):
+    explorer, answers = getattr(views, name)(*EXAMPLES[name]()), 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # a warning would be printed under the explorer
+        for place in extremes(explorer):
+            assert not re.match(r"\w+(Error|Warning):", explorer.error), place
+            assert not re.search(r"\b(nan|undefined)\b", str(explorer.readout)), place
+            answers += not explorer.error
+    assert answers >= 2
+    assert not explorer.error
+    assert len(explorer.table())
