@@ -10,19 +10,27 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import nbformat
 import psutil
 from playwright.sync_api import sync_playwright
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 PANEL = "window.jupyterapp?.shell.currentWidget"
 IDLE = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"
-PATIENCE = 180  # seconds
+PATIENCE = 60  # seconds
 
 
 def chromium():
     """The path of a Chromium on PATH, or None."""
     names = ("chromium", "chromium-browser", "google-chrome", "chrome")
     return next(filter(None, map(shutil.which, names)), None)
+
+
+def write_notebook(path, sources):
+    """A notebook of these code cells."""
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, path)
 
 
 def _settings(home, dark):
@@ -126,6 +134,14 @@ def shown(explorer):
         explorer.locator("img").get_attribute("src"),
         " ".join(explorer.locator(".workbench-readout").inner_text().split()),
     )
+
+
+def type_value(explorer, label, text):
+    """Type into the number beside a slider."""
+    named = explorer.page.get_by_text(label, exact=True)
+    number = explorer.locator(".widget-slider", has=named).locator(".widget-readout")
+    number.fill(text)
+    number.press("Enter")
 
 
 def screenshots(page, folder, stem):

@@ -3,8 +3,9 @@
     python tools/refresh_notebooks.py 05 06-semi-markov    # by the start of the name, or a path
     python tools/refresh_notebooks.py                      # all of them
 
-An explorer is stored as its still picture, and cells tagged `solution` are folded. The same
-results give the same bytes, so a notebook that has not changed is not rewritten.
+An explorer is stored as its still picture, and each run of cells tagged `solution` is folded
+under a heading. The same results give the same bytes, so a notebook that has not changed is not
+rewritten.
 """
 
 import argparse
@@ -16,6 +17,8 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 import nbformat
@@ -27,7 +30,7 @@ from workbench.files.text import write_atomically
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-ANSWER = "Worked answer"
+ANSWER, FOLDED = "#### Worked answer", "jp-MarkdownHeadingCollapsed"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -56,44 +59,48 @@ def execute(notebook: nbformat.NotebookNode, folder: Path | str) -> None:
     ).execute()
 
 
-def fold(cell: nbformat.NotebookNode) -> None:
-    """Hide a worked answer behind a line that names it, in JupyterLab and on a web page."""
-    if cell.cell_type == "markdown":
-        if not cell.source.startswith("<details>"):
-            cell.source = f"<details><summary>{ANSWER}</summary>\n\n{cell.source}\n\n</details>"
-    else:
-        if not cell.source.startswith((f"# {ANSWER}", "%%")):
-            cell.source = f"# {ANSWER}\n{cell.source}"  # a folded cell shows its first line
-        cell.metadata.update(
-            collapsed=True, jupyter={"source_hidden": True, "outputs_hidden": True}
-        )
+def is_solution(cell: nbformat.NotebookNode) -> bool:
+    return "solution" in cell.metadata.get("tags", [])
 
 
-def shrink(encoded: str) -> str:
+def headed(cells: list[nbformat.NotebookNode]) -> Iterator[nbformat.NotebookNode]:
+    """The cells, with a heading before each answer.
+
+    JupyterLab shows a folded output again when its cell runs, but leaves a folded heading shut.
+    The fold ends at the next heading, so each exercise needs one.
+    """
+    for solution, (first, *rest) in groupby(cells, is_solution):
+        if solution and first.source != ANSWER:
+            yield nbformat.v4.new_markdown_cell(ANSWER, metadata={"tags": ["solution"]})
+        yield from (first, *rest)
+
+
+def shrink(png: bytes) -> bytes:
     """A PNG with a palette of 256 colours: a chart looks the same, at a third of the size."""
-    picture = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB")
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
     buffer = io.BytesIO()
     few = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     few.save(buffer, "png", optimize=True)
-    return base64.b64encode(buffer.getvalue()).decode("ascii")
+    return buffer.getvalue()
 
 
 def is_progress(output: nbformat.NotebookNode) -> bool:
     """Whether this is only what a progress bar leaves behind."""
     lines = re.split(r"[\r\n]", output.get("text", "").replace("\x1b[A", ""))
     bar = re.compile(r"\s*|.*\[\d+:\d\d.*\]\s*")
-    return output.get("name") == "stderr" and all(map(bar.fullmatch, lines))
+    return output.output_type == "stream" and all(map(bar.fullmatch, lines))
 
 
 def tidy(notebook: nbformat.NotebookNode) -> None:
     """Keep only what is the same on every machine, and what shows without a kernel."""
     notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(METADATA), 5
+    notebook.cells = list(headed(notebook.cells))
     seen: Counter[str] = Counter()
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
-        if "solution" in tags:
-            fold(cell)
+        if cell.source == ANSWER:
+            cell.metadata[FOLDED] = True
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
         if cell.cell_type == "code":
@@ -101,7 +108,8 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
             for data in (output.data for output in cell.outputs if "data" in output):
                 data.pop(WIDGET, None)
                 if "image/png" in data:
-                    data["image/png"] = shrink(data["image/png"])
+                    small = shrink(base64.b64decode(data["image/png"]))
+                    data["image/png"] = base64.b64encode(small).decode("ascii")
 
 
 def refresh(path: Path) -> str:
