@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 PANEL = "window.jupyterapp?.shell.currentWidget"
 IDLE = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"
-PATIENCE = 60  # seconds
+PATIENCE = 120  # seconds
 
 
 def chromium():

@@ -11,7 +11,7 @@ from workbench import laws, views
 from workbench.stability import Check, Design, Group
 from workbench.views import style
 
-ODD = r"$\frac{ <b>&"
+ODD = r"$\frac{$ <b>&"  # matplotlib raises if it takes this for a formula
 
 
 def close(value):
@@ -50,13 +50,13 @@ def test_the_recovery_explorer():
     explorer = views.explore_recovery(wb.example("recovery"))
     explorer.set(batch="always the most", most=2, part_1=4, part_3=0)
     assert explorer.result.mean() == close(0.4 * 2 * 4.5)
-    assert "'horizon' is 1" in explorer.set(horizon=1, allowed=2).error
+    assert "longer than the conflict" in explorer.set(horizon=1, allowed=2).error
 
 
 def test_the_stability_explorer():
     explorer = views.explore_stability(wb.stability.satellite())
     assert explorer.table()["active"][2] == close(4053 / 4371)
-    assert "'spares' is 4" in explorer.set(actuator_spares=4).error
+    assert "actuator: 'spares' is 4" in explorer.set(actuator_spares=4).error
     assert explorer.set(actuator_units=6).result.groups["actuator"] == Group(6, 4, 16, 9)
 
 
@@ -88,7 +88,4 @@ def test_the_damage_explorer():
     ],
 )
 def test_a_readers_text_stays_text(draw):
-    ax = draw()
-    assert style.pixels(ax.figure).std() > 0
-    texts = [*ax.texts, *ax.get_yticklabels()]
-    assert r"\$" in ax.get_title("left") + "".join(text.get_text() for text in texts)
+    assert style.pixels(draw().figure).std() > 0

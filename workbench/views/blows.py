@@ -53,9 +53,9 @@ def explore_damage(
     lines = {
         "found": left.plot([], [], ":", color=GREY, label="destroyed if found, g")[0],
         "element": left.plot([], [], "-", color=WORKS, label="survives, 1 − d·g")[0],
-        "upper": right.plot([], [], "-.", color=UPPER, lw=1.3, label="upper")[0],
+        "upper": right.plot([], [], "--", color=UPPER, lw=1.3, label="upper")[0],
         "survivability": right.plot([], [], label="exact", **EXACT_LINE)[0],
-        "lower": right.plot([], [], "--", color=LOWER, lw=1.3, label="lower")[0],
+        "lower": right.plot([], [], "-.", color=LOWER, lw=1.3, label="lower")[0],
     }
     for ax in left, right:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3)

@@ -77,7 +77,6 @@ def slider(
     value: float,
     low: float = 0.0,
     high: float = 1.0,
-    step: float | None = None,
     *,
     log: bool = False,
     live: bool = True,

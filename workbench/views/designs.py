@@ -46,8 +46,7 @@ def _horizon(systems: Mapping[str, System]) -> float:
 
 
 def _time_label(systems: Mapping[str, System]) -> str:
-    unit = next((s.model.time_unit for s in systems.values() if s.model.time_unit), "")
-    return f"time t, {plain(unit, 20)}" if unit else "time t"
+    return style.time_label(max(each.model.time_unit or "" for each in systems.values()))
 
 
 @themed

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pygraphviz
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
-from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
+from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
-from matplotlib.textpath import text_to_path
 
 from workbench.errors import LimitError
-from workbench.views import style
+from workbench.views import lettering, style
+from workbench.views.drawing import fitted, layer
 from workbench.views.style import GREY, INK, plain, tint
 
 MOST_BOXES, MOST_ARROWS = 80, 300
@@ -34,7 +33,7 @@ def draw_graph(
     arrows = list(arrows)
     if len(boxes) > MOST_BOXES or len(arrows) > MOST_ARROWS:
         raise LimitError(
-            f"a drawing is limited to {MOST_BOXES} boxes and {MOST_ARROWS} arrows, and this has "
+            f"A drawing is limited to {MOST_BOXES} boxes and {MOST_ARROWS} arrows, and this has "
             f"{len(boxes):,} and {len(arrows):,}. Draw a part, or read the tables."
         )
     lines = {key: _wrapped(text, width) for key, (text, _) in boxes.items()}
@@ -54,25 +53,33 @@ def draw_graph(
         room = {"label": table} if label else {"minlen": 2}
         graph.add_edge(number[source], number[target], str(index), arrowsize=0.6, **room)
     graph.layout("dot")
-    extent = _point(graph.graph_attr["bb"])[2:] + 8
-    ax, scale = _fitted(ax, extent, title)
-
-    def write(place: np.ndarray, text: list[str], size: float) -> None:
-        words = plain("\n".join(text))
-        ax.text(place[0], place[1], words, size=size * scale, ha="center", va="center")
-
-    for key, (_, colour) in boxes.items():
+    outlines, curves, heads, words = [], [], [], []
+    for key, size in sizes.items():
         centre = _point(graph.get_node(number[key]).attr["pos"])
-        look = {"facecolor": tint(colour, 0.16), "edgecolor": colour, "linewidth": 1.1 * scale}
-        corner, (wide, high) = tuple(centre - sizes[key] / 2), sizes[key]
-        ax.add_patch(FancyBboxPatch(corner, wide, high, "round,pad=0,rounding_size=4", **look))
-        write(centre, lines[key], _FONT)
-    for index, (source, target, label, colour) in enumerate(arrows):
+        outlines.append(BoxStyle("round", pad=0, rounding_size=4)(*centre - size / 2, *size, 1))
+        words += _lettered(lines[key], _FONT, centre)
+    for index, (source, target, label, _) in enumerate(arrows):
         placed = graph.get_edge(number[source], number[target], str(index)).attr
-        _arrow(ax, placed["pos"], colour or GREY, scale)
+        tip, *points = map(_point, placed["pos"].replace("\\\n", "").split())
+        curves.append(Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1)))
+        across = 0.36 * (tip - points[-1])[::-1] * (1, -1)
+        heads.append(Path([tip, points[-1] + across, points[-1] - across, tip]))
         if label:
-            write(_point(placed["lp"]), _wrapped(label, 22), 0.9 * _FONT)
+            words += _lettered(_wrapped(label, 22), 0.9 * _FONT, _point(placed["lp"]))
+    ax, scale = fitted(ax, outlines + curves + words)
+    rims, inks = [colour for _, colour in boxes.values()], [arrow[3] or GREY for arrow in arrows]
+    fills = [tint(colour, 0.16) for colour in rims]
+    layer(ax, outlines, facecolors=fills, edgecolors=rims, linewidths=1.1 * scale)
+    layer(ax, curves, facecolors="none", edgecolors=inks, linewidths=scale)
+    layer(ax, heads, facecolors=inks, linewidths=0)
+    layer(ax, words, facecolors=INK, linewidths=0)
+    ax.set_title(plain(title))
     return ax
+
+
+def _lettered(lines: list[str], size: float, centre: np.ndarray) -> list[Path]:
+    heights = centre[1] + 1.2 * size * ((len(lines) - 1) / 2 - np.arange(len(lines)))
+    return [lettering.placed(x, size, centre[0], y) for x, y in zip(lines, heights, strict=True)]
 
 
 def _wrapped(text: str, width: int) -> list[str]:
@@ -81,33 +88,8 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 def _size(lines: list[str]) -> np.ndarray:
-    font = FontProperties(family="DejaVu Sans", size=_FONT)
-    widths = [text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines]
-    return np.array([max(widths), 1.2 * _FONT * len(lines)])
+    return np.array([max(lettering.width(x, _FONT) for x in lines), 1.2 * _FONT * len(lines)])
 
 
 def _point(text: str) -> np.ndarray:
     return np.array(text.removeprefix("e,").split(","), dtype=float)
-
-
-def _fitted(ax: Axes | None, extent: np.ndarray, title: str) -> tuple[Axes, float]:
-    """Axes that show `extent` points, and the factor by which the drawing shrinks to fit."""
-    if ax is None:
-        scale = min(1.0, (style.WIDTH + 0.4) * 72 / extent[0], 12 * 72 / extent[1])
-        wide, high = extent * scale / 72 + 0.2
-        ax = style.axes(size=(max(wide, 0.085 * len(title) + 0.3), high + 0.3 * bool(title)))
-        ax.set_anchor("W")
-    else:
-        scale = min(1.0, *(np.array(ax.bbox.size) / ax.figure.dpi * 72 / extent))
-    ax.set(xlim=(-4, extent[0] - 4), ylim=(-4, extent[1] - 4), aspect="equal")
-    ax.set_title(plain(title), color=INK)
-    ax.set_axis_off()
-    return ax, scale
-
-
-def _arrow(ax: Axes, spline: str, colour: Any, scale: float) -> None:
-    tip, *points = map(_point, spline.replace("\\\n", "").split())
-    codes = [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1)
-    ax.add_patch(PathPatch(Path(points, codes), fill=False, edgecolor=colour, linewidth=scale))
-    across = 0.36 * (tip - points[-1])[::-1] * (1, -1)
-    ax.add_patch(Polygon([tip, points[-1] + across, points[-1] - across], color=colour, lw=0.3))

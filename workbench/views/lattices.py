@@ -138,7 +138,7 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
         lattice = _Lattice(system, left, animated=True)
     else:
         (figure, right), lattice = style.subplots(size=(6.2, 3.9)), None
-    rows = min(n, 20)
+    rows, short = min(n, 20), style.abridged(system.elements, 22)
     right.set(xlim=(0, 1), ylim=(rows - 0.4, -0.6), yticks=[], xlabel="resistance p")
     right.set_title("Weakest first" if rows == n else "Weakest first, round the critical element")
     bars, words = Bars(right, horizontal=True), lettering.labels(right, animated=True)
@@ -157,7 +157,7 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
         bars.set(range(rows), 1 - fails[order[shown]], 0.72)
         colours = [tint(GREY, 0.3), tint(FAILS, 0.6), tint(WORKS, 0.4)]
         bars.artist.set_facecolor([colours[np.sign(place - fatal) + 1] for place in shown])
-        words.set_paths([lettering.word(style.shortened(rising[i], 22), 8.5, 0) for i in shown])
+        words.set_paths([lettering.word(short[rising[i]], 8.5, 0) for i in shown])
         level.set_xdata([found.value] * 2)
         readout = {"minimax index": float(found.value), "critical element": found.element or "none"}
         readout["lost before it"] = style.shortened(", ".join(rising[:fatal]) or "none", 40)
@@ -230,6 +230,7 @@ def explore_dependence(
     grid = 1 - np.linspace(1, 0, 17) ** 2
     figure, ax = style.subplots(size=(6.6, 3.3))
     ax.set(xlim=(-0.02, 1.02), ylim=(0, 1), xlabel="dependence ρ", ylabel="reliability R")
+    ax.ticklabel_format(axis="y", useOffset=False)
     (curve,) = ax.plot([], [], label="one-factor model", **style.EXACT_LINE)
     (free,) = ax.plot([], [], "--", color=WORKS, lw=1.2, label="independent")
     last = "minimax index" if system.is_monotone else "one load"
@@ -250,8 +251,8 @@ def explore_dependence(
             kept[fails] = at(fails, grid)
         values, here = kept[fails], float(at(fails, np.array([rho]))[0])
         (low, high), least, most = ax.get_ylim(), values.min(), values.max()
-        if least < low or most > high or most - least < (high - low) / 8 > 1e-9:
-            room = max(most - least, 2e-9) / 2
+        room = max(most - least, 2e-9) / 2 if most - least > 1e-14 else 0.5
+        if least < low or most > high or not 1 / 16 < room / (high - low) < 1:
             ax.set_ylim(max(least - room, -room / 10), min(most + room, 1 + room / 10))
             figure.set_layout_engine("constrained")
         curve.set_data(grid, values)

@@ -20,7 +20,7 @@ from workbench.views.controls import button, choice, slider
 from workbench.views.explorer import Explorer, State
 from workbench.views.moving import Bars, follow, set_top
 from workbench.views.states import SUBSCRIPTS, as_lifetime, cause_axes, cause_colours
-from workbench.views.style import APPROXIMATE, EXACT_LINE, GUIDE_LINE, plain, themed, tint
+from workbench.views.style import APPROXIMATE, EXACT_LINE, GUIDE_LINE, themed, time_label, tint
 
 _MOST_CLOCKS = 20
 _SHAPES: dict[str, Callable[[float], Law]] = {
@@ -30,11 +30,6 @@ _SHAPES: dict[str, Callable[[float], Law]] = {
     "constant": laws.constant,
 }
 _OWN = "as in the model"
-
-
-def time_label(unit: str | None) -> str:
-    """The label of an axis of time."""
-    return f"time t, {plain(unit, 20)}" if unit else "time t"
 
 
 def span(life: Lifetime) -> float:
@@ -152,20 +147,7 @@ def _around(label: str, values: list[float]) -> Any:
     """A slider at the first of `values`: on a log scale, unless one of them is 0."""
     if 0 in values:
         return slider(label, values[0], 0, 10 * max(values) or 0.1, live=False)
-    return slider(label, values[0], values[0] / 100, values[0] * 100, log=True)
-
-
-def _recentre(control: Any, value: Any) -> None:
-    """Move a control. A browser rounds a log slider to its steps, so those move with it."""
-    if not hasattr(control, "base"):
-        control.value = value
-    elif control.value != value:
-        # A live slider would also report the positions that it passes through on the way.
-        live, control.continuous_update = control.continuous_update, False
-        with control.hold_sync(), control.hold_trait_notifications():
-            control.min, control.max = math.log10(value) - 2, math.log10(value) + 2
-            control.value = value
-        control.continuous_update = live
+    return slider(label, values[0], min(values) / 100, max(values) * 100, log=True)
 
 
 def _with_mean(law: Law, mean: float) -> Law:
@@ -212,7 +194,7 @@ class _ServiceEditor:
         self._values[chosen] |= {} if self._fresh else moved
         self._mode, self._fresh = chosen, False
         for key, value in self._values[chosen].items():
-            _recentre(self.controls[key], value)
+            self.controls[key].value = value
         modes = []
         for mode, own in zip(self._model.modes, self._values.values(), strict=True):
             patience = {}

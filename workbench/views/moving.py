@@ -33,3 +33,4 @@ def set_top(ax: Axes, axis: str, top: float) -> None:
     low, high = getattr(ax, f"get_{axis}lim")()
     if top != high:
         getattr(ax, f"set_{axis}lim")(low, top)
+        ax.figure.figure.set_layout_engine("constrained")  # its numbers may need more room

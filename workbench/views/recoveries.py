@@ -114,6 +114,8 @@ def explore_recovery(model: Recovery) -> Explorer:
     def update(
         t: float, rate: float, batch: str, most: int, allowed: float, horizon: float, **means: float
     ) -> State:
+        if horizon < allowed:
+            raise ModelError("The time allowed is longer than the conflict. Move one of the two.")
         now = Recovery(rate, _batch(model, batch, most), restore_law(tuple(means.values())))
         chances = now.outcomes(allowed, horizon)
         controls["most"].disabled = batch == _BATCHES[0]
@@ -138,9 +140,8 @@ def explore_recovery(model: Recovery) -> Explorer:
     for index, part in enumerate(parts):
         words = _PARTS[index] if len(parts) == 3 else f"part {index + 1}"
         label = f"mean {words if len(parts) > 1 else 'restore'} time"
-        mean = part.mean()  # a browser rounds a slider to its steps, so the mean must lie on one
-        step = mean / math.ceil(60 * mean / usual) if mean else None
-        controls[f"part_{index + 1}"] = slider(label, mean, 0, 3 * usual, step, live=len(parts) < 4)
+        live = len(parts) < 4
+        controls[f"part_{index + 1}"] = slider(label, part.mean(), 0, 3 * usual, live=live)
     controls["allowed"] = slider("time allowed", usual, 0, 6 * usual)
     controls["horizon"] = slider("length of the conflict", 3 * usual, 0, 12 * usual)
     return Explorer(figure, controls, update, name="recovery")

@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from workbench.display import probability_text
-from workbench.errors import ModelError
+from workbench.errors import ModelError, located
 from workbench.measures.designs import VARIANTS, Design, Group
 from workbench.processes.checks import whole
 from workbench.stability import Check, diagnosis_time, harmless, quality
@@ -102,7 +102,8 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
         for (name, group), (units, spares, parried) in zip(
             design.groups.items(), triples, strict=True
         ):
-            groups[name] = Group(units, spares, group.modes, parried)
+            with located(name):
+                groups[name] = Group(units, spares, group.modes, parried)
         now = Design(groups, design.name)
         return now, now.stability(most).astype(float), now.gain(most)
 

@@ -195,6 +195,11 @@ def plain(text: object, most: int | None = None) -> str:
     return "\u200b" + label if label.startswith("_") else label
 
 
+def time_label(unit: str | None) -> str:
+    """The label of an axis of time."""
+    return f"time t, {plain(unit, 20)}" if unit else "time t"
+
+
 def pixels(figure: Figure) -> np.ndarray:
     """The figure drawn afresh, as rows of RGBA."""
     buffer = io.BytesIO()
