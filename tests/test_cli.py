@@ -85,7 +85,7 @@ def test_a_table_with_lives_and_a_report(run, tmp_path):
         (["analyze", "brige"], "Did you mean 'bridge'"),
         (["analyze", "bridge", "--p", "1.5"], "p is 1.5"),
         (["analyze", "bridge", "--q", "nan"], "--q: 'nan' is not a number"),
-        (["analyze", "bridge", "--p", "0.5", "--q", "0.5"], "Both p and q"),
+        (["analyze", "bridge", "--p", "0.5", "--q", "0.5"], "bridge: both p and q"),
         (["analyze", "bridge", "--max-nodes", "3"], "--max-nodes"),
         (["analyze", "bridge", "--report", "no/r.html"], "cannot be written"),
         (["analyze", "hot-pair", "--p", "0.5"], "Leave out --p"),

@@ -15,7 +15,7 @@ import typer
 
 import workbench as wb
 from workbench.catalog import course
-from workbench.display import number_text
+from workbench.display import number_text, value_text
 from workbench.errors import ModelError, located, suggestion
 from workbench.files.text import number
 from workbench.structures.model import Model
@@ -35,6 +35,7 @@ _FLAGS = {  # a remedy in Python, and the same on the command line
     "time, t=": "time with --time",
     "with sheet=": "with --sheet",
     "columns= (--column on the command line)": "--column",
+    "max_nodes is": "--max-nodes is",
     ", or raise max_nodes": " in Python, or raise --max-nodes",
 }
 
@@ -125,7 +126,13 @@ def analyze(
     if (column or sheet) and not probabilities:
         raise ModelError("--column and --sheet describe a table. Give it with --probabilities.")
     if not isinstance(model, Model):
-        flags = {"criterion": criterion, "p": p, "q": q, "probabilities": probabilities}
+        flags: dict[str, Any] = {
+            "criterion": criterion,
+            "p": p,
+            "q": q,
+            "probabilities": probabilities,
+        }
+        flags["max-nodes"] = max_nodes
         for flag in (flag for flag, value in flags.items() if value is not None):
             raise ModelError(f"{files[0]} is a process, with no elements. Leave out --{flag}.")
         subject, text, numbers = model, *_process(model, given["t"])
@@ -147,6 +154,8 @@ def analyze(
         wb.views.write_report(subject, report, **given)
     for note in getattr(model, "notes", ()):
         print(f"{probabilities}: {note}", file=sys.stderr)
+    if time is not None and "time" not in numbers:
+        print("Every probability is fixed, so --time changes nothing.", file=sys.stderr)
     print(_json(numbers) if as_json else text + f"\n\nWrote {report}" * bool(report))
 
 
@@ -160,7 +169,8 @@ def reproduce(as_json: Json = False) -> None:
         for source, rows in ledger.groupby("source", sort=False):
             print(f"{source}\n")
             for row in rows.itertuples():
-                values = f"printed {_text(row.printed)}, computed {_text(row.computed)}"
+                printed, computed = (value_text(x, 7) for x in (row.printed, row.computed))
+                values = f"printed {printed}; computed {computed or 'nothing'}"
                 for mark, line in ((row.status, row.item), ("", values), ("", row.note)):
                     if line:
                         print(
@@ -239,24 +249,14 @@ def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:
     elif t is not None:
         numbers |= {"time": t, "all restored at that time": model.pmf(0, t=t)}
     numbers |= {"time_unit": model.time_unit} if model.time_unit else {}
-    lines = {name.replace("_", " ").capitalize(): _text(value) for name, value in numbers.items()}
+    lines = {
+        name.replace("_", " ").capitalize(): value_text(value, 7) for name, value in numbers.items()
+    }
     return f"{model.name}\n\n{_aligned(lines)}".lstrip(), {"name": model.name} | numbers
 
 
 def _aligned(lines: dict[str, str]) -> str:
     return "\n".join(f"{name:{max(map(len, lines))}}  {text}" for name, text in lines.items())
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
-    return (
-        number_text(value, 7)
-        if isinstance(value, float)
-        else "nothing"
-        if value is None
-        else str(value)
-    )
 
 
 def _json(data: Any) -> str:

@@ -36,10 +36,28 @@ def number_text(value: float, digits: int = 6) -> str:
     value = float(value)
     if not math.isfinite(value):
         return str(value).replace("inf", "∞").replace("nan", "undefined")
-    if value == 0 or 1e-3 <= abs(value) < 10.0**digits - 0.5:
+    if value == 0 or 1e-3 <= abs(float(f"{value:.{digits}g}")) < 10.0**digits:
         return f"{value + 0.0:.{digits}g}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return f"{float(mantissa):.{digits}g}e{int(exponent)}"
+
+
+def count_text(count: int) -> str:
+    """A count in full, or its size where the digits would not fit on a line.
+
+    >>> count_text(46188), count_text(2**100)
+    ('46,188', 'about 2^100')
+    """
+    return f"{count:,}" if count < 10**24 else f"about 2^{round(math.log2(count))}"
+
+
+def value_text(value: Any, digits: int) -> str:
+    """A number, a text or a list of them, as a table shows it."""
+    if isinstance(value, list):
+        return ", ".join(value_text(each, digits) for each in value)
+    if isinstance(value, float):
+        return number_text(value, digits)
+    return "" if value is None else str(value)
 
 
 def counted(count: int, noun: str) -> str:
@@ -48,7 +66,7 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "element"), counted(46188, "minimal cut")
     ('1 element', '46,188 minimal cuts')
     """
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count_text(count)} {noun}{'s' * (count != 1)}"
 
 
 def progress(items: Iterable[Any] | None, task: str, total: int | None = None) -> Any:

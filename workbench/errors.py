@@ -1,5 +1,6 @@
 """The errors that bad input raises, and the limits past which work is refused."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -10,6 +11,9 @@ MAX_ELEMENTS = 20_000
 MAX_NODES = 30_000_000
 MAX_TERMS = 100_000
 
+# A message that opens with one of these has a capital alone, and none after a place.
+_OPENING = re.compile(r"(?i)(a|an|both|each|no|the|there|this|two) ")
+
 
 class ModelError(ValueError):
     """Bad input of any kind. The message names the place, the cause and the remedy.
@@ -19,6 +23,10 @@ class ModelError(ValueError):
     Traceback (most recent call last):
     workbench.errors.ModelError: p is 1.5, which is not a probability. Give a number from 0 to 1.
     """
+
+    def __str__(self) -> str:
+        text = super().__str__()
+        return text[0].upper() + text[1:] if _OPENING.match(text) else text
 
 
 class LimitError(ModelError):
@@ -37,7 +45,13 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        raise type(error)(f"{place}: {error}") from None
+        text = str(error)
+        text = text[0].lower() + text[1:] if _OPENING.match(text) else text
+        raise type(error)(f"{place}: {text}") from None
+
+
+def not_an_element(name: object, elements: Iterable[str]) -> ModelError:
+    return ModelError(f"'{name}' is not an element.{suggestion(name, elements) or ' Declare it.'}")
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

@@ -73,7 +73,8 @@ def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) ->
     ended: list[float] = []
     while level:
         if np.ndim(operator_time) and len(rows) == costs.size:
-            raise ModelError(f"'operator_time' has only {costs.size} levels. Give one for each.")
+            levels = display.counted(costs.size, "level")
+            raise ModelError(f"'operator_time' has only {levels}. Give one for each.")
         cost = costs[len(rows) % costs.size]
         level = [(check, spent + cost * check.operators) for check, spent in level]
         totals = ended + [spent for _, spent in level]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.errors import ModelError, listing, located, suggestion
+from workbench.errors import ModelError, listing, located, not_an_element, suggestion
 from workbench.measures.bounding import bounds
 from workbench.measures.inputs import as_system
 from workbench.measures.probability import reliability
@@ -62,7 +62,7 @@ def under_blow(
     q = {}
     for name in system.model.elements:
         if name in system.data:
-            with located(f"Element '{name}'"):
+            with located(f"element '{name}'"):
                 q[name] = damage(blows, laws[name], found[name])
     table = pd.DataFrame({"survivability": reliability(system, q=q)}, pd.Index(blows, name="J"))
     if method is None:
@@ -91,7 +91,7 @@ def _by_element(system: System, given: Any, what: str) -> Mapping[str, Any]:
     if not isinstance(given, Mapping | pd.Series):
         return dict.fromkeys(names, given)
     for name in set(given.keys()).difference(names):
-        raise ModelError(f"'{name}' is not an element.{suggestion(name, names)}")
+        raise not_an_element(name, names)
     if missing := [name for name in names if name in system.data and name not in given]:
         raise ModelError(f"There is no {what} for {listing(missing)}. Give one for every element.")
     return given

@@ -152,7 +152,7 @@ def test_the_likeliest_sets_come_in_order():
         ({"p": [0.5, 0.5]}, "a sweep or one value per element"),
         ({"p": 0.5, "q": 0.5}, "Both p and q"),
         ({"p": {"a": np.ones(2), "b": np.ones(3)}}, "do not fit"),
-        ({"p": 0.5, "t": -1}, "t is -1"),
+        ({"p": 0.5, "t": -1}, "'t' is -1"),
     ],
 )
 def test_bad_probabilities_are_refused_by_name(given, message):

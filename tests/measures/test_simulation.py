@@ -19,7 +19,7 @@ def test_small_schemes_come_out_exact():
         p = {name: rng.choice([0, 1, rng.random(), rng.random()]) for name in source[0]}
         found = wb.simulate(scheme, p=p, seed=1)
         assert found.reliability.value == pytest.approx(oracles.probability(table, p), abs=1e-14)
-        assert found.failsafety["value"].tolist() == pytest.approx(
+        assert found.failsafety["estimate"].tolist() == pytest.approx(
             wb.failsafety(scheme).tolist(), abs=1e-14
         )
 

@@ -89,7 +89,7 @@ def test_moments_and_fft_give_the_same_series(name):
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        ((lambda s: 1 / s, -1), {}, "the time 't' is -1"),
+        ((lambda s: 1 / s, -1), {}, "The time 't' is -1"),
         ((lambda s: 1 / s, 1, "week"), {}, "Did you mean 'weeks'"),
         ((lambda s: 1 / s, 1), {"terms": 9}, "takes no 'terms'"),
         ((lambda s: s * np.nan, 1), {}, "not finite"),

@@ -8,7 +8,7 @@ from scipy import integrate, linalg, stats
 
 import workbench as wb
 from workbench import laws
-from workbench.processes.batches import average, proportion
+from workbench.processes.batches import average, proportion_limits
 
 
 def close(value, rel):
@@ -161,8 +161,11 @@ def test_a_seed_gives_the_same_sample_on_dask():
 
 def test_confidence_limits_against_scipy():
     for hits in (0, 7, 50):
-        found, known = proportion(hits, 50, 0.9), stats.binomtest(hits, 50).proportion_ci(0.9)
-        assert (found.lower, found.upper) == close(tuple(known), 1e-8)
+        found, known = (
+            proportion_limits(hits, 50, 0.9),
+            stats.binomtest(hits, 50).proportion_ci(0.9),
+        )
+        assert tuple(map(float, found)) == close(tuple(known), 1e-8)
     values = np.array([1.0, 4, 2, 8])
     found, known = average(values), stats.ttest_1samp(values, 0).confidence_interval()
     assert (found.lower, found.upper) == close(tuple(known), 1e-10)
@@ -172,11 +175,11 @@ def test_confidence_limits_against_scipy():
     ("action", "message"),
     [
         (lambda: wb.SemiMarkov({"a": {"b": laws.constant(1), "c": laws.constant(1)}}), "can tie"),
-        (lambda: wb.SemiMarkov({"a": {"b": 0.1}}), "State 'a': 0.1 is not a law"),
+        (lambda: wb.SemiMarkov({"a": {"b": 0.1}}), "state 'a': 0.1 is not a law"),
         (lambda: wb.SemiMarkov({"a": [(rate(1), {"b": 0.7})]}), "is 0.7, not 1"),
         (lambda: wb.SemiMarkov({"up": {"dwon": rate(1)}, "down": {}}, failed="down"), "'down'"),
         (lambda: wb.example("hot-pair").time_to_failure("one-up"), "Did you mean 'one_up'"),
-        (lambda: wb.example("hot-pair").time_to_failure().cdf(-1), "the time 't' is -1"),
+        (lambda: wb.example("hot-pair").time_to_failure().cdf(-1), "The time 't' is -1"),
         (lambda: wb.example("hot-pair").time_to_failure().simulate(seed=-1), "'seed' is -1"),
         (lambda: wb.example("service-stiff").time_to_failure().simulate(), "how rare failure is"),
     ],

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.catalog.bundle import folder
-from workbench.display import number_text
+from workbench.display import value_text
 from workbench.errors import ModelError, suggestion
 from workbench.files.document import Document, Number, Section
 
@@ -51,20 +51,21 @@ class Ledger(pd.DataFrame):
     def _repr_html_(self) -> str:
         same = [key for key in ("source", "notebook") if key in self and self[key].nunique() == 1]
         shown = pd.DataFrame(self).drop(columns=same).reset_index(drop=True)
-        style = shown.map(_text).style.format(escape="html").set_uuid("ledger").hide()
+        style = (
+            shown.map(value_text, digits=8).style.format(escape="html").set_uuid("ledger").hide()
+        )
         cells = [("text-align", "left"), ("vertical-align", "top"), ("white-space", "normal")]
-        rules = [{"selector": "th, td", "props": cells}]
-        if "item" in shown:
-            wide = [("min-width", "11em")]
-            rules.append({"selector": f"td.col{shown.columns.get_loc('item')}", "props": wide})
-        if "code" in shown:
-            code = [
-                ("font-family", "monospace"),
-                ("font-size", "0.9em"),
-                ("overflow-wrap", "anywhere"),
-                ("min-width", "18em"),
-            ]
-            rules.append({"selector": f"td.col{shown.columns.get_loc('code')}", "props": code})
+        rules: list[Any] = [{"selector": "th, td", "props": cells}]
+        looks = {
+            "item": "min-width: 11em",
+            "note": "min-width: 16em",
+            "code": "font: 0.9em monospace; overflow-wrap: anywhere; min-width: 18em",
+        }
+        rules += [
+            {"selector": f"td.col{place}", "props": looks[column]}
+            for place, column in enumerate(shown.columns)
+            if column in looks and (column != "note" or any(shown[column]))
+        ]
         return style.set_table_styles(rules).to_html()
 
 
@@ -151,11 +152,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, int | np.integer):
         return int(value)
     return float(value) if isinstance(value, float | Fraction | np.floating) else str(value)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    if isinstance(value, float):
-        return number_text(value, 8)
-    return "" if value is None else str(value)

@@ -40,7 +40,7 @@ class Verdict:
     `state` gives each element's value where the answer fails: True or False, or else a probability
     if the fault shows only between the states.
 
-    >>> check("a & b", "a | b").state
+    >>> check("a & b", "a").state
     {'a': True, 'b': False}
     """
 

@@ -15,7 +15,8 @@ from workbench.derivations import formulas as f
 from workbench.derivations import symmetry
 from workbench.derivations import terms as t
 from workbench.derivations.derivation import Derivation, Step
-from workbench.derivations.problem import Criterion, Problem, R, counted, in_words
+from workbench.derivations.problem import Criterion, Problem, R, in_words
+from workbench.display import counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.probability import reliability
 from workbench.measures.significance import importance

@@ -10,7 +10,7 @@ import pandas as pd
 
 from workbench.derivations import formulas as f
 from workbench.derivations.formulas import Formula
-from workbench.errors import ModelError, suggestion
+from workbench.errors import not_an_element
 from workbench.measures.inputs import element_values
 from workbench.structures.system import System
 
@@ -97,8 +97,7 @@ class Derivation:
     def significance(self, element: str, *, p: Any = None, q: Any = None) -> Any:
         """The result with `element` sure to work, less the result with it sure to fail."""
         if element not in self.system.elements:
-            hint = suggestion(element, self.system.elements)
-            raise ModelError(f"'{element}' is not an element.{hint}")
+            raise not_an_element(element, self.system.elements)
 
         def difference(p: Mapping[str, Any], q: Mapping[str, Any]) -> Any:
             up, down = (self.evaluate({**p, element: x}, {**q, element: 1 - x}) for x in (1, 0))

@@ -160,8 +160,7 @@ def number(value: Any, digits: int = 6) -> Formula:
     """A number to `digits` significant figures. One just short of 1 keeps the digits to say so."""
     while digits < 16 and value != 1 and number_text(value, digits) == "1":
         digits += 3
-    rounded = float(f"{float(value):.{digits}g}")
-    text = str(value) if isinstance(value, int) else number_text(rounded, digits)
+    text = str(value) if isinstance(value, int) else number_text(value, digits)
     return fixed(text, re.sub(r"e(-?\d+)$", r" \\cdot 10^{\1}", text))
 
 

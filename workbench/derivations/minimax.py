@@ -19,9 +19,9 @@ from workbench.derivations.reduction import (
     reduced,
     written,
 )
-from workbench.errors import ModelError, listing, suggestion
+from workbench.errors import ModelError, listing, not_an_element, suggestion
 from workbench.measures.inputs import as_system, element_values, single
-from workbench.measures.minimax import numeric, weakest_first
+from workbench.measures.minimax import weakest_first
 from workbench.structures.model import Model
 from workbench.structures.system import System
 
@@ -91,15 +91,15 @@ class _Sheet:
     def __init__(self, system: System, p: Any, q: Any, order: Sequence[str] | None) -> None:
         self.system, self.numbers = system, {}
         if order is None:
-            values = numeric(single(element_values(system, p=p, q=q), "A derivation"))
+            values = single(element_values(system, p=p, q=q), "A derivation")
             self.numbers = dict(zip(system.elements, values.p, strict=True))
             self.rising = [system.elements[place] for place in weakest_first(values.p, values.q)]
         elif p is not None or q is not None:
             raise ModelError("Both an order and numbers are given. Give one.")
         else:
-            self.rising = list(order)[::-1]
+            self.rising = list(order if isinstance(order, Iterable) else [order])[::-1]
             for name in set(self.rising).difference(system.elements):
-                raise ModelError(f"'{name}' is not an element.{suggestion(name, system.elements)}")
+                raise not_an_element(name, system.elements)
             if odd := [name for name in system.elements if self.rising.count(name) != 1]:
                 raise ModelError(f"The order must name {listing(odd)} once. List every element.")
         self.rank = {name: place for place, name in enumerate(self.rising)}

@@ -13,7 +13,8 @@ from workbench.derivations import formulas as f
 from workbench.derivations import separation
 from workbench.derivations import terms as t
 from workbench.derivations.derivation import Derivation, Step
-from workbench.derivations.problem import Criterion, Problem, R, counted, in_words
+from workbench.derivations.problem import Criterion, Problem, R, in_words
+from workbench.display import counted
 from workbench.errors import LimitError, ModelError, listing
 from workbench.structures import expression as ex
 from workbench.structures.scheme import Scheme

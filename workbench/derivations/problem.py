@@ -31,7 +31,7 @@ def posed(
     scheme = model.model if isinstance(model, System) else model
     if not isinstance(scheme, Scheme):
         raise ModelError(
-            f"{what} needs equations, and a {type(scheme).__name__} has none. "
+            f"{what} needs equations, and this {type(scheme).__name__} has none. "
             "Give a Scheme, a system made from one, or a formula."
         )
     if criterion is None and scheme is not model:
@@ -66,8 +66,6 @@ class Problem:
             if self.system and all(value is None for value in self._given.values()):
                 return None
             raise
-        if values.kind == "symbol":
-            raise ModelError("The steps are in symbols already. Give yours to .value(p=...).")
         p, q = (
             dict(zip(self.system.elements, map(float, x), strict=True))
             for x in (values.p, values.q)
@@ -147,7 +145,3 @@ def in_words(names: Iterable[str], most: int = 12) -> str:
     if len(items) > most:
         items[most:] = [f"{len(items) - most:,} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

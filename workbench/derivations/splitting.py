@@ -10,7 +10,8 @@ import pandas as pd
 from workbench.derivations import formulas as f
 from workbench.derivations import terms as t
 from workbench.derivations.derivation import Derivation, Step
-from workbench.derivations.problem import Criterion, Problem, R, counted, state_text
+from workbench.derivations.problem import Criterion, Problem, R, state_text
+from workbench.display import counted
 from workbench.errors import ModelError, suggestion
 from workbench.structures import expression as ex
 

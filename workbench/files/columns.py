@@ -42,6 +42,8 @@ class Columns:
     """Finds the `wanted` meanings among headers. `mapped` adds the reader's own, by header."""
 
     def __init__(self, wanted: tuple[str, ...], mapped: Mapping[str, str] | None = None) -> None:
+        if not isinstance(mapped, Mapping | None):
+            raise ModelError(f"columns is {mapped!r:.60}. Map headers, as in {{'PFD': 'q'}}.")
         self._wanted, mapped = wanted, dict(mapped or {})
         if set(mapped) <= set(wanted) and not set(mapped.values()) <= set(wanted):
             mapped = {header: meaning for meaning, header in mapped.items()}

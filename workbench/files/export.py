@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.errors import ModelError
-from workbench.files.text import write_atomically
+from workbench.files.text import as_path, write_atomically
 
 
 def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
@@ -28,7 +28,7 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
     ...     path.read_text(encoding="utf-8-sig").split()
     ['element,birnbaum', "'=b,0.5", 'a,0.5']
     """
-    path = Path(path)
+    path = as_path(path, "Call write_table(table, path).")
     if not isinstance(table, pd.DataFrame | pd.Series):
         raise ModelError(f"{type(table).__name__} is not a table. Give a DataFrame or a Series.")
     rows = list(_rows(table.to_frame() if isinstance(table, pd.Series) else table))

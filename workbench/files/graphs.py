@@ -12,7 +12,7 @@ from workbench.files.grids import read_grid
 from workbench.files.markup import parse_xml, xml_text
 from workbench.files.text import decode, number
 from workbench.structures.network import Network
-from workbench.structures.rows import COLUMNS, row_element
+from workbench.structures.rows import COLUMNS, loose, row_element
 
 
 def read_network(kind: str, path: Path, content: bytes, failing: str, directed: bool) -> Network:
@@ -88,12 +88,20 @@ def _from_table(path: Path, content: bytes, directed: bool) -> Any:
             "with wb.read_table or --probabilities."
         )
     graph = (nx.MultiDiGraph if directed else nx.MultiGraph)(time_unit=columns.time_unit)
+    spellings: dict[str, tuple[str, int]] = {}
     for row in grid.rows:
         with located(grid.place(row)):
             ends, data = [columns.text(row, end) for end in ("source", "target")], columns.data(row)
             if not all(ends):
                 raise ModelError("the link lacks an end. Fill in both 'from' and 'to'.")
             row_element(data)
+            for end in ends:
+                first, line = spellings.setdefault(loose(end).rstrip("."), (end, row[0]))
+                if end != first:
+                    raise ModelError(
+                        f"the node '{end}' is all but '{first}' of row {line}. Spell them alike "
+                        "if they are one node, and rename one if they are two."
+                    )
         named = {"name": name} if (name := columns.text(row, "name")) else {}
         graph.add_edge(*ends, **data, **named)
     return graph

@@ -125,7 +125,10 @@ def _sheets(name: str, content: bytes, chosen: str | None) -> Iterator[tuple[str
         OSError,
         EOFError,
         RuntimeError,
+        ValueError,
     ) as error:
+        if isinstance(error, ModelError):
+            raise
         raise ModelError(
             f"{name}: this cannot be read as a spreadsheet ({error}). "
             "Check that it is whole and has no password, or save it as CSV."

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import ModelError, listing, located
-from workbench.files.text import decode, read_bytes, write_atomically
+from workbench.files.text import as_path, decode, read_bytes, write_atomically
 from workbench.structures.model import Model
 
 FORMAT = 1
@@ -28,10 +28,10 @@ def load(
     >>> load(folder("data") / "examples" / "relay.yaml").name
     "Shannon's relay"
     """
-    given = [*(path if isinstance(path, list | tuple) else [path]), *more]
-    if not given or not all(isinstance(each, str | os.PathLike) for each in given):
-        raise ModelError(f"{path!r:.60} is not a path. Give the name of a file.")
-    paths = [Path(each).expanduser() for each in given]
+    listed: list[Any] = (
+        list(path) if isinstance(path, Iterable) and not isinstance(path, str) else []
+    )
+    paths = [as_path(each) for each in (*(listed or (path,)), *more)]
     return read_model([(each, read_bytes(each)) for each in paths], failing, directed)
 
 
@@ -67,9 +67,7 @@ def save(model: Any, path: Paths) -> None:
     ...     load(Path(folder, "mine.yaml")) == wb.example("bridge")
     True
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ModelError(f"{path!r:.60} is not a path. Call save(model, path).")
-    path = Path(path).expanduser()
+    path = as_path(path, "Call save(model, path).")
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise ModelError(f"{path.name}: a model is saved as YAML. End the name with .yaml.")
     with located(path.name):
@@ -95,7 +93,7 @@ def model_text(model: Any) -> str:
         raise ModelError(f"a model file cannot hold a {type(model).__name__}. {remedy}")
     if body.get("equations"):
         body["equations"] = LiteralScalarString(body["equations"])
-    titles = {"name": model.name} | ({"time_unit": model.time_unit} if model.time_unit else {})
+    titles = {key: str(text) for key in ("name", "time_unit") if (text := getattr(model, key))}
     yaml, text = YAML(), io.StringIO()
     yaml.default_flow_style, yaml.width = None, 100
     yaml.representer.ignore_aliases = lambda _: True

@@ -59,7 +59,7 @@ class _Recovery(Section):
 
 
 def read_process(
-    document: Document, kind: str, value: Any, name: str | None, time_unit: str | None
+    document: Document, kind: str, value: Any, name: str, time_unit: str | None
 ) -> Process:
     """The model that `value`, the section `kind` of `document`, describes."""
     read: Any = {"service": _service, "semi_markov": _semi_markov, "recovery": _recovery}[kind]

@@ -4,7 +4,8 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
-from workbench.errors import ModelError, listing, located, suggestion
+from workbench.display import counted
+from workbench.errors import ModelError, listing, located, not_an_element, suggestion
 from workbench.files.document import Document, Key, Number, Section, keyword
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Curve, Element
@@ -92,7 +93,9 @@ def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Ne
     graph.add_nodes_from(section.nodes or [])
     for link, ends in section.links.items():
         if len(ends) != 2:
-            message = f"the link '{link}' has {len(ends)} ends. Give two, such as [a, b]."
+            message = (
+                f"the link '{link}' has {counted(len(ends), 'end')}. Give two, such as [a, b]."
+            )
             raise document.error(("network", "links", link), message)
         graph.add_edge(*ends, name=link)
     for place, name in enumerate(options["elements"]):
@@ -146,7 +149,7 @@ def _group(document: Document, value: Any, elements: dict[str, Any], *path: Key)
     with document.at(*path):
         for member in data["members"]:
             if member not in elements:
-                raise ModelError(f"'{member}' is not an element.{suggestion(member, elements)}")
+                raise not_an_element(member, elements)
         return CommonCause(**data)
 
 
@@ -192,7 +195,9 @@ def _element_spec(element: Element) -> dict[str, Any]:
     for key, value in spec.items():
         if isinstance(value, Curve):
             raise ModelError(
-                f"a model file cannot hold {value!r}. Keep the Open-PSA file, or give a fixed q."
+                f"a model file cannot hold {value!r}, which is here a probability that varies in "
+                "time and not a law of life. Keep the Open-PSA file, or give the element a law or "
+                "a fixed q with model.with_data."
             )
         if key in ("life", "repair"):
             from workbench.files.laws import law_spec

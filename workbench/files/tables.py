@@ -9,7 +9,7 @@ import pandas as pd
 from workbench.errors import ModelError, listing, located
 from workbench.files.columns import NUMBERS, Columns
 from workbench.files.grids import read_grid
-from workbench.files.text import read_bytes
+from workbench.files.text import as_path, read_bytes
 from workbench.structures.rows import COLUMNS, row_element
 
 
@@ -29,9 +29,7 @@ def read_table(
     >>> read_table(folder("data") / "samples" / "pumping-station.csv").loc["P-101A"].to_dict()
     {'mtbf': 12000.0, 'mttr': 36.0, 'label': 'pump'}
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ModelError(f"{path!r:.60} is not a path. Give the name of a file.")
-    path = Path(path).expanduser()
+    path = as_path(path)
     return table_in(path, read_bytes(path), columns, sheet)
 
 

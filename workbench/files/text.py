@@ -31,6 +31,13 @@ def check_size(size: int, place: object, when: str = "") -> None:
         )
 
 
+def as_path(given: object, remedy: str = "Give the name of a file.") -> Path:
+    """The path that a reader gave, with ~ for the home folder."""
+    if not isinstance(given, str | os.PathLike):
+        raise ModelError(f"{given!r:.60} is not a path. {remedy}")
+    return Path(given).expanduser()
+
+
 def read_bytes(path: Path) -> bytes:
     """The content of a file that is within the size limit."""
     try:

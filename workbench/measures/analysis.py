@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.display import number_text, probability_text
+from workbench.display import count_text, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.comparison import single_points
 from workbench.measures.inputs import Values, element_values, single
 from workbench.measures.probability import chance
 from workbench.measures.sets import cuts, paths
 from workbench.measures.significance import importance
+from workbench.structures.expression import Name
 from workbench.structures.system import System
 
 _LEADING = 10
@@ -42,6 +43,10 @@ class Analysis:
                 steady = "Steady " if good == "availability" else ""
                 lines[f"{steady}{good}".capitalize()] = probability_text(found[good], found[bad])
                 lines[f"{steady}{bad}".capitalize()] = number_text(found[bad])
+        if model.is_fault_tree and isinstance(self.system.criterion, Name):
+            lines["Unreliability"] += (
+                f", the probability of the top event {self.system.criterion.name}"
+            )
         if "mttf" in found:
             lines["MTTF, without repair"] = number_text(found["mttf"]) + unit
         names = "Minimal paths", "Minimal cuts"
@@ -57,15 +62,9 @@ class Analysis:
         return lines | {"Single points of failure": ", ".join(points[:12]) + rest or "none"}
 
 
-def count_text(count: int) -> str:
-    return f"{count:,}" if count < 10**24 else f"about 2^{count.bit_length()}"
-
-
 def analyse(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> Analysis:
     """All that applies to `system` and comes in reasonable time."""
     values = single(element_values(system, p=p, q=q, t=t), "An analysis")
-    if values.kind == "symbol":
-        raise ModelError("An analysis takes no symbols. Give numbers.")
     numbers: dict[str, Any] = {
         "name": system.name,
         "elements": len(system.elements),

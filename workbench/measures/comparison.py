@@ -89,14 +89,11 @@ def own_part(given: Any, system: System, systems: Mapping[str, System]) -> Any:
     """Of a mapping for all the designs, the part that is about one."""
     if not hasattr(given, "items"):
         return given
-    known = {name for each in systems.values() for name in each.model.all_elements}
     for name, _ in given.items():
-        if name not in known:
-            raise ModelError(
-                f"'{name}' is in none of the designs.{suggestion(name, sorted(known))}"
-            )
-    own = set(system.model.all_elements)
-    return {name: value for name, value in given.items() if name in own}
+        if not any(each.model.finds(name) for each in systems.values()):
+            known = sorted({n for each in systems.values() for n in each.model.all_elements})
+            raise ModelError(f"'{name}' is in none of the designs.{suggestion(name, known)}")
+    return {name: value for name, value in given.items() if system.model.finds(name)}
 
 
 def single_points(system: System) -> tuple[str, ...]:

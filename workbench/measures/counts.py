@@ -11,6 +11,7 @@ from workbench.diagrams.diagram import Diagram
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.inputs import as_system
+from workbench.measures.probability import reliability
 from workbench.structures.system import System
 
 
@@ -77,9 +78,12 @@ def polynomial(system: System) -> Any:
     """
     import sympy
 
+    if (system := as_system(system)).model.common_causes:  # their events take shares of q
+        p = sympy.Symbol("p")
+        return sympy.Poly(reliability(system, p=p), p)
     # Horner's rule in (1 − p) for the sum of k(m)·p^(n − m)·(1 − p)^m, the highest power first.
     total = np.zeros(0, object)
-    for count in _relevant_counts(as_system(system))[::-1]:
+    for count in _relevant_counts(system)[::-1]:
         total = np.append(count, total) - np.append(total, 0)
     return sympy.Poly(total.tolist(), sympy.Symbol("p"))
 

@@ -43,12 +43,15 @@ class Group:
         for key, least in {"units": 1, "spares": 0, "modes": 1, "parried": 0}.items():
             vars(self)[key] = checks.whole(key, getattr(self, key), least)
         if self.spares >= self.units:
+            units = display.counted(self.units, "unit")
             raise ModelError(
-                f"'spares' is {self.spares}, but there are only {self.units} units in all. "
+                f"'spares' is {self.spares}, but the group has only {units}. "
                 "At least one must be needed: add units, or count fewer as spares."
             )
         if self.parried > self.modes:
-            raise ModelError(f"'parried' is {self.parried}. Give at most the {self.modes} modes.")
+            raise ModelError(
+                f"'parried' is {self.parried}. Give at most the number of modes, {self.modes}."
+            )
 
     def fatal(self, active: bool) -> int:
         """The number of modes that put a unit out of action."""

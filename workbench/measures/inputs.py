@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.errors import ModelError, listing, suggestion
+from workbench.errors import ModelError, listing
+from workbench.processes import checks
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Curve, Element, is_probability, not_a_probability
 from workbench.structures.model import Model
@@ -146,23 +147,20 @@ def element_values(
             pairs = parts | pairs if as_given else pairs | parts
     ordered = [pairs.get(name) or own(name, element) for name, element in system.data.items()]
     shapes = [np.shape(t), () if index is None else (len(index),)]
+    if not ordered:  # with no element to carry it, a sweep still has its shape
+        shapes += [given.shape for given in (p, q) if isinstance(given, np.ndarray)]
     return _gathered(ordered, shapes, index)
 
 
 def times(t: Any) -> Any:
     """A time or an array of times, as floats."""
-    try:
-        array = np.asarray(t, float)
-    except (TypeError, ValueError):
-        array = np.array(np.nan)
-    if not (array >= 0).all():
-        bad = t if array.ndim == 0 else float(array[~(array >= 0)][0])
-        raise ModelError(f"t is {bad!r:.60}, which is not a time. Give a number of 0 or more.")
-    return array if array.ndim else float(array)
+    return checks.plain(checks.times(t))
 
 
 def single(values: Values, what: str) -> Values:
-    """Refuse a sweep."""
+    """Refuse a sweep, and symbols."""
+    if values.kind == "symbol":
+        raise ModelError(f"{what} takes no symbols. Give numbers.")
     if values.shape:
         raise ModelError(f"{what} takes one value per element, not a sweep. Loop over the values.")
     return values
@@ -179,20 +177,32 @@ def _given(system: Any, key: str, given: Any) -> tuple[dict[str, Pair], Any]:
     if not hasattr(given, "items"):
         return dict.fromkeys(system.model.elements, _pair(given, key, key)), None
     pairs: dict[str, Pair] = {}
+    rows = None
     for name, value in given.items():
-        if name not in system.data and name not in system.model.all_elements:
-            raise ModelError(f"'{name}' is not an element.{suggestion(name, system.data)}")
+        if name not in system.data:
+            name = system.model.element(name)
         if name in pairs:
             raise ModelError(f"'{name}' is given twice. Keep one.")
         if isinstance(value, float) and 0 <= value <= 1:
             pairs[name] = (value, 1 - value) if key == "p" else (1 - value, value)
         else:
             pairs[name] = _pair(value, key, f"{key} of '{name}'")
+            if hasattr(value, "iloc"):
+                rows = value.index if rows is None else rows
+                if not value.index.equals(rows):
+                    raise ModelError(
+                        f"{key} of '{name}' has another index than the Series before it. "
+                        "Put them in one DataFrame, which aligns them."
+                    )
     return pairs, given.index if hasattr(given, "columns") else None
 
 
 def _pair(value: Any, key: str, what: str) -> Pair:
-    if np.ndim(value) == 0:
+    try:
+        alone = np.ndim(value) == 0
+    except ValueError:  # ragged lists
+        raise not_a_probability(what, value) from None
+    if alone:
         value = _scalar(value[()] if isinstance(value, np.ndarray) else value, what)
         return (value, 1 - value) if key == "p" else (1 - value, value)
     array = np.asarray(value)
@@ -239,7 +249,7 @@ def _shared_out(group: CommonCause, wholes: list[Pair], aging: bool) -> dict[str
                 exponent = share * np.where(fail < 0.5, np.log1p(-fail), np.log(works))
             parts[size] = np.exp(exponent), -np.expm1(exponent)
         else:
-            part = fail * (_decimal(share) if isinstance(fail, Fraction) else share)
+            part = fail * (share if np.asarray(fail).dtype != object else _decimal(share))
             parts[size] = 1 - part, part
     events = {event: parts[len(members)] for event, members in group.events.items()}
     return dict.fromkeys(group.members, parts[1]) | events

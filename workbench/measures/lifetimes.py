@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from workbench.errors import ModelError, listing
+from workbench.errors import ModelError, listing, located
 from workbench.measures.inputs import Pair, as_system, element_values, times
 from workbench.measures.probability import chance, reliability
 from workbench.measures.significance import slopes
+from workbench.processes import checks
 from workbench.processes.families import Exponential
-from workbench.processes.inversion import invert
+from workbench.processes.inversion import TOLERANCE, warn_if_missed
 from workbench.processes.quadrature import Piecewise
+from workbench.processes.race import Clock, Race
+from workbench.processes.ripples import rippled, ripples
 from workbench.structures.elements import Curve, Element
 from workbench.structures.system import System
 
@@ -33,11 +36,19 @@ def mttf(system: System) -> float:
         jumps = [time for law in laws for time in (*law.support(), *dict(law.atoms))]
         octaves = np.unique(np.frexp(knots)[1], return_index=True)[1]
         knots = np.unique(np.minimum([*knots[octaves], *jumps, 0, math.inf], knots[-1]))
-    return float(Piecewise(lambda t: reliability(system, t=t), np.append(0, knots)).integral())
+    area = float(Piecewise(lambda t: reliability(system, t=t), np.append(0, knots)).integral())
+    end = float(knots[-1])
+    before, last = reliability(system, t=np.array([end / 2, end]))
+    if not last:
+        return area
+    power = math.log2(before / last)  # a heavy tail goes on as t^(−power)
+    return area + end * float(last) / (power - 1) if power > 1 + 1e-9 else math.inf
 
 
 def hazard(system: System, *, t: Any) -> Any:
     """The failure rate −R′(t) / R(t) of a monotone system in which nothing is repaired.
+
+    It is NaN where R(t) is 0, or too small for a float.
 
     >>> import workbench as wb
     >>> chain = wb.Scheme("y = a & b", default={"life": wb.laws.exponential(rate=0.01)})
@@ -47,11 +58,12 @@ def hazard(system: System, *, t: Any) -> Any:
     system = as_system(system).relevant()
     lives, values = _lives(system, "The hazard"), element_values(system, t=t)
     flat = np.ravel(times(t))
-    p, q = values.p.reshape(-1, len(flat)), values.q.reshape(-1, len(flat))
+    p, q = (side.reshape(len(side), len(flat)) for side in (values.p, values.q))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         rates = {law: law.pdf(flat) / law.sf(flat) for law in {law for law, _ in lives.values()}}
         total = np.zeros(len(flat))
-        weights = p * np.transpose([slopes(system, *pair) for pair in zip(p.T, q.T, strict=True)])
+        found = [slopes(system, *pair) for pair in zip(p.T, q.T, strict=True)]
+        weights = p * np.reshape(found, p.T.shape).T
         for name, (law, share) in lives.items():
             weight = share * weights[system.positions[name]]
             total += np.where(weight > 0, weight * rates[law], 0)
@@ -84,7 +96,9 @@ def unavailability(system: System, *, t: Any = None) -> Any:
 
 def _repaired(system: System, t: Any, holds: bool) -> Any:
     values = repaired_values(system, t)
-    return values.wrap(chance(system.diagram, values, holds), "availability")
+    return values.wrap(
+        chance(system.diagram, values, holds), "availability" if holds else "unavailability"
+    )
 
 
 def repaired_values(system: System, t: Any = None) -> Any:
@@ -100,7 +114,8 @@ def repaired_values(system: System, t: Any = None) -> Any:
                 "Give it an MTTR or a fixed probability, or give a time t=."
             )
         if (life, repair) not in known:
-            known[life, repair] = _alternating(life, repair, t)
+            with located(f"element '{name}'"):
+                known[life, repair] = _alternating(life, repair, t)
         return known[life, repair]
 
     return element_values(system, t=t, timed=pair)
@@ -109,7 +124,12 @@ def repaired_values(system: System, t: Any = None) -> Any:
 def _alternating(life: Any, repair: Any, t: Any) -> Pair:
     if repair is None or isinstance(life, Curve):
         return life.sf(t), life.cdf(t)
-    up, down = (law.mean() / (life.mean() + repair.mean()) for law in (life, repair))
+    if not 0 < (cycle := life.mean() + repair.mean()) < math.inf:
+        raise ModelError(
+            f"a life and a repair take {cycle:g} on average. Give laws whose means are finite, "
+            "and not both 0."
+        )
+    up, down = life.mean() / cycle, repair.mean() / cycle
     if t is None:
         return up, down
     if isinstance(life, Exponential) and isinstance(repair, Exponential):
@@ -121,8 +141,16 @@ def _alternating(life: Any, repair: Any, t: Any) -> Pair:
         mending = life.transform(s) * repair.survival_transform(s)
         return mending / (s * (working + mending))
 
-    chances = np.clip(invert(transform, t), 0, 1)
-    return 1 - chances, chances
+    chances, finite = np.full(np.shape(t), down), np.isfinite(t)
+    turns: dict[Any, Race] = {
+        "up": Race((Clock(life, {"down": 1}),)),
+        "down": Race((Clock(repair, {"up": 1}),)),
+    }
+    at = np.asarray(t)[finite]
+    found, errors = rippled(transform, at, ripples(turns), density=True)
+    warn_if_missed(at, found, errors, TOLERANCE, "de_hoog")
+    chances[finite] = np.clip(found, 0, 1)
+    return checks.plain(1 - chances), checks.plain(chances)
 
 
 def _lives(system: System, what: str) -> dict[str, tuple[Any, float]]:

@@ -14,10 +14,14 @@ ANY = -1  # in place of a number of failures: as many as chance gives
 
 @dataclass(frozen=True)
 class Sampler:
-    """Tries states on the literal `root`. No state has more than `most` failures, but for ANY."""
+    """Tries states on the literal `root`. No state has more than `most` failures, but for ANY.
+
+    `q` belongs to the inputs of the wiring at `places`. The other inputs always work.
+    """
 
     wiring: Wiring
     root: int
+    places: list[int]
     q: np.ndarray
     most: int
 
@@ -88,8 +92,10 @@ class Sampler:
         states = [~int.from_bytes(row.tobytes(), "little") for row in down]
         # The spare bits of the last byte repeat the first state, so that they are sound states too.
         used = (1 << int(count)) - 1
-        states = [bits & used | -(bits & 1) & ~used for bits in states]
-        bits = ~self.wiring.value(self.root, states) & used
+        inputs = [-1] * self.wiring.circuit.inputs
+        for place, bits in zip(self.places, states, strict=True):
+            inputs[place] = bits & used | -(bits & 1) & ~used
+        bits = ~self.wiring.value(self.root, inputs) & used
         packed = np.frombuffer(bits.to_bytes(-(-count // 8), "little"), np.uint8)
         return np.unpackbits(packed, count=count, bitorder="little").astype(bool)
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from workbench.diagrams import families
 from workbench.diagrams.diagram import Diagram
+from workbench.display import counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.inputs import as_system, element_values, single
 from workbench.structures.system import System
@@ -44,9 +45,7 @@ class Sets:
 
     def likeliest(self, number: int = 10, *, p: Any = None, q: Any = None, t: Any = None) -> Any:
         """The `number` most probable sets: a DataFrame of `set` (text), `order`, `probability`."""
-        values = single(element_values(self.system, p=p, q=q, t=t), "likeliest")
-        if values.kind == "symbol":
-            raise ModelError("Symbols cannot be ranked. Give numbers.")
+        values = single(element_values(self.system, p=p, q=q, t=t), "A ranking of sets")
         weights = self.weights(values.p, values.q).astype(float)
         found = islice(families.heaviest(self.family, weights), self._most(number))
         rows = [(self.text(self._named(each)), len(each), weight) for weight, each in found]
@@ -94,12 +93,10 @@ class Sets:
         return frozenset((names[m // 2], (m % 2 == 0) == self.works) for m in members)
 
     def _title(self) -> str:
-        count = self.count()
-        number = f"{count:,}" if count < 10**30 else f"about 2^{count.bit_length()}"
-        plural = "s" * (count != 1)
         if self.system.is_monotone:
-            return f"{number} minimal {'path' if self.works else 'cut'}{plural}"
-        return f"{number} prime implicant{plural} of {'success' if self.works else 'failure'}"
+            return counted(self.count(), "minimal path" if self.works else "minimal cut")
+        outcome = "success" if self.works else "failure"
+        return f"{counted(self.count(), 'prime implicant')} of {outcome}"
 
     def _lines(self) -> list[str]:
         shown = sorted(

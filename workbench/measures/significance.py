@@ -43,6 +43,8 @@ def importance(
     values = element_values(system, p=p, q=q, t=t)
     if not values.shape:
         return _table(system, values, fussell_vesely)
+    if 0 in values.shape:
+        raise ModelError("The sweep is empty. Give at least one scenario.")
     tables = [
         _table(
             system,

@@ -30,7 +30,8 @@ _BITS = 1 << 27  # elements times states, in one batch
 class Simulation:
     """`reliability` and `unreliability` have `.value`, `.lower` and `.upper`.
 
-    `failsafety` has those columns for C(m), and `runs`; where it tried every state it is exact.
+    `failsafety` has the `estimate`, `lower`, `upper` and `runs` of C(m); where it tried every state
+    it is exact.
     """
 
     reliability: Estimate
@@ -56,29 +57,31 @@ def simulate(
 ) -> Simulation:
     """Estimate the reliability and C(m) of a scheme or network, with no diagram.
 
-    `runs` states are sampled for the reliability, and as many for C(m), at m up to 256. `executor`
-    is any `concurrent.futures` executor or a Dask client; for a given `seed` it changes nothing.
+    `runs` states are sampled for the reliability, and as many for C(m), at m up to 256. Where
+    the states with m failures are few, all are tried besides, and count as runs. `executor` is any
+    `concurrent.futures` executor or a Dask client; for a given `seed` it changes nothing.
 
     >>> import workbench as wb
     >>> found = simulate(wb.example("bridge"), q=1e-9, seed=1)
-    >>> print(f"{found.unreliability.value:.6g}", found.failsafety["value"].round(3).tolist())
+    >>> print(f"{found.unreliability.value:.6g}", found.failsafety["estimate"].round(3).tolist())
     2e-18 [1.0, 1.0, 0.8, 0.2, 0.0, 0.0]
     """
+    data = model.data if isinstance(model, System) and criterion is None else None
     if isinstance(model, System):
         model, criterion = model.model, model.criterion if criterion is None else criterion
     if not isinstance(model, Model):
         raise ModelError(f"{model!r:.60} is not a scheme or a network. Give one.")
-    whole_model = SimpleNamespace(model=model, data=model.all_data)
-    values = single(element_values(whole_model, p=p, q=q, t=t), "A simulation")
-    if values.kind == "symbol":
-        raise ModelError("Symbols cannot be simulated. Give numbers.")
-    fails, wired = values.q.astype(float), model.wired(criterion)
+    data = model.all_data if data is None else data
+    values = element_values(SimpleNamespace(model=model, data=data), p=p, q=q, t=t)
+    fails = single(values, "A simulation").q.astype(float)
+    places = [place for place, name in enumerate(model.all_elements) if name in data]
+    sampling = partial(Sampler, *model.wired(criterion), places)
     most = min(len(fails), _MOST)
     trial = _Trial(whole("runs", runs), seed, confidence, executor, len(fails))
-    even = Sampler(*wired, np.full(len(fails), 0.5), most)
+    even = sampling(np.full(len(fails), 0.5), most)
     shares = trial.table(even, dict.fromkeys(range(most + 1), 1 / (most + 1)), stream=0)
 
-    sampler = Sampler(*wired, fails, most)
+    sampler = sampling(fails, most)
     chances = pd.Series(sampler.chances())
     if fails[fails < 1].sum() > _MOST / 2:  # failures are so many that their number tells little
         chances, plan, beyond = pd.Series({ANY: 1.0}), {ANY: 1.0}, 0.0
@@ -129,13 +132,13 @@ class _Trial:
             hits = runs = np.zeros(0, int)
         limits = proportion_limits(hits, runs, self.confidence)
         rows |= dict(zip(rest, zip(hits / runs, *limits, runs, strict=True), strict=True))
-        columns = ["value", "lower", "upper", "runs"]
+        columns = ["estimate", "lower", "upper", "runs"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).sort_index()
 
 
 def _complement(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(
-        value=1 - table["value"], lower=1 - table["upper"], upper=1 - table["lower"]
+        estimate=1 - table["estimate"], lower=1 - table["upper"], upper=1 - table["lower"]
     )
 
 
@@ -143,9 +146,9 @@ def _combined(
     weights: pd.Series, table: pd.DataFrame, beyond: float, confidence: float, runs: int
 ) -> Estimate:
     """The weighted sum, with the distances to its terms' limits added in quadrature."""
-    value = min(1.0, float(weights @ table["value"]))
+    value = min(1.0, float(weights @ table["estimate"]))
     below, above = (
-        math.hypot(*(weights * (table[s] - table["value"]))) for s in ("lower", "upper")
+        math.hypot(*(weights * (table[s] - table["estimate"]))) for s in ("lower", "upper")
     )
     return Estimate(
         value, max(0.0, value - below), min(1.0, value + above + beyond), confidence, runs

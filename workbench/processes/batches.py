@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy
 
-from workbench.display import number_text, progress
+from workbench.display import counted, number_text, progress
 from workbench.errors import ModelError
 from workbench.processes.checks import whole
 
@@ -28,7 +28,7 @@ _IN_FLIGHT = 256
 class Estimate:
     """A simulated `value`, with limits that hold the true one with probability `confidence`.
 
-    >>> proportion(30, 1000)
+    >>> Estimate(0.03, 0.02033, 0.04255, confidence=0.95, runs=1000)
     0.03 (95% limits 0.02033 to 0.04255, from 1,000 runs)
     """
 
@@ -50,7 +50,7 @@ class Estimate:
         digits = 4 + max(0, int(math.log10(max(ratio, 1))) - 1)
         value, lower, upper = (number_text(x, digits) for x in (self.value, self.lower, self.upper))
         limits = f"{100 * self.confidence:.10g}% limits {lower} to {upper}"
-        return f"{value} ({limits}, from {self.runs:,} runs)"
+        return f"{value} ({limits}, from {counted(self.runs, 'run')})"
 
 
 def run_batches(
@@ -117,12 +117,6 @@ def proportion_limits(hits: Any, runs: int, confidence: float = 0.95) -> tuple[A
     lower = scipy.special.betaincinv(np.maximum(hits, 1), runs - hits + 1, tail)
     upper = scipy.special.betainccinv(hits + 1, np.maximum(runs - hits, 1), tail)
     return np.where(hits > 0, lower, 0.0), np.where(hits < runs, upper, 1.0)
-
-
-def proportion(hits: int, runs: int, confidence: float = 0.95) -> Estimate:
-    """The probability of an event that was seen in `hits` of the `runs`."""
-    lower, upper = proportion_limits(hits, runs, confidence)
-    return Estimate(float(hits / runs), float(lower), float(upper), confidence, int(runs))
 
 
 def average(values: np.ndarray, confidence: float = 0.95) -> Estimate:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -84,7 +85,8 @@ def plain(values: Any) -> Any:
 
 
 def _array(name: str, value: Any, kind: type) -> np.ndarray:
-    try:
-        return np.asarray(value, dtype=kind)
-    except (TypeError, ValueError):
-        raise ModelError(f"'{name}' is {value!r:.60}. Give a number or an array of them.") from None
+    with suppress(TypeError, ValueError, OverflowError):
+        # NumPy would also read text, dates and the real part of a complex number as floats.
+        if (array := np.asarray(value)).dtype.kind in ("biufOc" if kind is complex else "biufO"):
+            return array.astype(kind, copy=False)
+    raise ModelError(f"'{name}' is {value!r:.60}. Give a number or an array of them.")

@@ -102,10 +102,16 @@ class ClosedForm:
         """The formulas, typeset."""
         import sympy
 
+        formulas, λ1 = self.formulas(), sympy.Symbol("lambda_1")
+        formulas["idle"], formulas["busy"] = (formulas["W"] / λ1).as_independent(
+            sympy.Symbol("A"), as_Add=True
+        )
         text = {
             name: sympy.latex(formula, order="old").replace("-1 + K", "K - 1")
-            for name, formula in self.formulas().items()
+            for name, formula in formulas.items()
         }
+        # W is too long for one line.
+        text["W"] = rf"\lambda_{{1}} \Bigl[{text['busy']} \\ &\qquad + {text['idle']}\Bigr]"
         lines = [
             rf"a &= {text['a']}, \quad b = {text['b']}, \quad e = {text['e']}",
             *(f"{name} &= {text[name]}" for name in "AVWU"),

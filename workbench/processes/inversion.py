@@ -8,6 +8,7 @@ Near a kink the series converges slowly, and more of its terms are then summed o
 
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ Transform = Callable[[np.ndarray], np.ndarray]
 TOLERANCE = 1e-6
 FLOOR = 1e-12  # rounding noise, as a share of the function's own size
 METHODS = ("de_hoog", "laguerre", "weeks")
+_OPTIONS = ("epsilon", "terms", "moments", "delta", "tolerance", "with_error")
 _TERMS = 81
 MOST_TERMS = 32768
 _HEADS = (0, 128, 512, 2048, 8192, MOST_TERMS)  # terms summed ahead of the continued fraction
@@ -53,8 +55,9 @@ def invert(
     """The values at `t` of the function whose Laplace transform is `transform`.
 
     If the estimated error passes `tolerance`, relative to the value, an `AccuracyWarning` says so;
-    `with_error` returns (values, errors) instead. For a function that grows like e^(ct), give c as
-    `growth`: without it the result is wrong, and nothing in the transform's values shows that.
+    `with_error` returns (values, errors) instead. The default method finds growth like e^(ct)
+    from the transform, unless a long delay or a faint, fast oscillation hides it. Otherwise give c
+    as `growth`.
 
     - "de_hoog" needs no tuning, and copes with delays and kinks.
     - "laguerre" is Ustyugov's series (29), (30) of `terms` Laguerre functions on the scale
@@ -73,8 +76,18 @@ def invert(
         raise ModelError("the time 't' is inf. Give a finite time.")
     check_method(method, epsilon=epsilon, terms=terms, moments=moments, delta=delta)
     flat, given = times.ravel(), transform
-    if (growth := checks.amount("growth", growth, zero=True)) and callable(given):
-        transform = lambda s: given(s + growth)  # noqa: E731
+    growth = checks.amount("growth", growth, zero=True)
+    if (end := flat.max(initial=0)) > 1e-200 and method == "de_hoog":
+        growth = _growth(_on_arrays(given), growth, end)
+    elif (
+        end > 1e-200 and method == "weeks" and _growth(_on_arrays(given), growth, 64 * end) > growth
+    ):
+        raise ModelError(
+            "the function grows, and Weeks's series is for one that decays. Give a greater "
+            "'growth', or use the default method."
+        )
+    if growth and callable(given):
+        transform = _shifted(given, growth)
     if growth and isinstance(moments, Iterable):
         raise ModelError("a function that grows has no moments. Leave out 'growth' or 'moments'.")
     if method == "laguerre":
@@ -85,7 +98,8 @@ def invert(
         values, errors = series.evaluate(flat, delta)
     else:
         values, errors = de_hoog(_on_arrays(transform), flat, tolerance)
-    values, errors = (x.reshape(times.shape) * np.exp(growth * times) for x in (values, errors))
+    with np.errstate(over="ignore", invalid="ignore"):  # what overflows is warned of below
+        values, errors = (x.reshape(times.shape) * np.exp(growth * times) for x in (values, errors))
     if with_error:
         return checks.plain(values), checks.plain(errors)
     warn_if_missed(times, values, errors, tolerance, method)
@@ -97,6 +111,8 @@ def check_method(method: str, **options: Any) -> None:
     if method not in METHODS:
         raise ModelError(f"'{method}' is not a method of inversion.{suggestion(method, METHODS)}")
     for name, value in options.items():
+        if name not in _OPTIONS:
+            raise ModelError(f"'{name}' is not an option.{suggestion(name, _OPTIONS)}")
         if value is not None and (method == "de_hoog" or (method, name) == ("weeks", "moments")):
             raise ModelError(
                 f"the method '{method}' takes no '{name}'. Leave it out, or use method='laguerre'."
@@ -156,10 +172,13 @@ def de_hoog(
     return values, errors
 
 
-def _fourier(transform: Transform, t: np.ndarray, head: int) -> tuple[np.ndarray, ...]:
+def _fourier(
+    transform: Transform, t: np.ndarray, head: int, fixed: float | None = None
+) -> tuple[np.ndarray, ...]:
     """The series at `t`: its sum, the spread of its convergents, and its rounding noise."""
-    octaves, group = np.unique(np.ceil(np.log2(t)), return_inverse=True)
-    period = 2 * 2.0**octaves  # half of the series' period, and two to four times t
+    # Half of the series' period: two to four times t, unless it is `fixed`.
+    halves = 2 * 2.0 ** np.ceil(np.log2(t)) if fixed is None else np.full(t.shape, fixed)
+    period, group = np.unique(halves, return_inverse=True)
     s = (_DAMPING + 1j * np.pi * np.arange(head + _TERMS)) / period[:, None]
     terms = transform(s.ravel()).reshape(s.shape) / period[:, None]
     if not np.isfinite(terms).all():
@@ -182,6 +201,48 @@ def _fourier(transform: Transform, t: np.ndarray, head: int) -> tuple[np.ndarray
     rising = size[:, -1] > 1.000001 * size[:, : size.shape[1] // 2].max(axis=1)
     spread = np.where(rising[group], np.inf, spread)
     return last, spread, 2e-15 * size.max(axis=1)[group] * growth
+
+
+def _shifted(transform: Callable[[Any], Any], rate: float) -> Callable[[Any], Any]:
+    """The transform of e^(−rate·t)·f(t)."""
+    return lambda s: transform(s + rate)
+
+
+def _growth(transform: Transform, known: float, end: float) -> float:
+    """A rate, from `known` up, beyond which f grows only a few times over until `end`.
+
+    Lines are tried an octave apart, from the right. The rate moves up to the first that has a
+    singularity beyond it, and the search goes on from there.
+    """
+    period = end / 2**13
+    for _ in range(200):
+        if period > 16 * end:
+            break
+        if _passes_singularity(_shifted(transform, known), period):
+            known += _DAMPING / period
+        else:
+            period *= 2
+    return known
+
+
+def _passes_singularity(transform: Transform, period: float) -> bool:
+    """Whether Bromwich's integral is other than 0 before t = 0, as it is left of a singularity.
+
+    Unlike noise and the series' other periods, such a value is the same on a neighbouring line.
+    """
+    before, nudge = -period * np.array([0.031, 0.071]), -1 / period
+    with np.errstate(all="ignore"), suppress(ArithmeticError, ModelError):
+        (on_axis,) = transform(np.array([_DAMPING / period], complex))
+        if abs(on_axis.imag) > 1e-3 * abs(on_axis):  # the line crosses a branch cut
+            return True
+        for head in (256, 8192):
+            found, spread, noise = _fourier(transform, before, head, period)
+            if np.isfinite(spread).all():  # or else the terms still grow
+                break
+        if (np.abs(found) > 100 * (spread + noise)).all():
+            again = _fourier(_shifted(transform, nudge), before, head, period)[0]
+            return np.allclose(again * np.exp(nudge * before), found, 1e-3, 0)
+    return False
 
 
 def _power_sum(terms: np.ndarray, phase: np.ndarray) -> np.ndarray:
@@ -227,6 +288,13 @@ def _on_arrays(transform: Any) -> Transform:
         try:
             return np.broadcast_to(np.asarray(transform(s), dtype=complex), s.shape)
         except (TypeError, ValueError):
+            pass
+        try:
             return np.array([complex(transform(complex(one))) for one in s])
+        except TypeError as error:
+            raise ModelError(
+                f"the transform fails at a complex s ({error}). Make it take one number and give "
+                "one, with numpy or cmath in place of math."
+            ) from None
 
     return evaluate

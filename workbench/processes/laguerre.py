@@ -113,7 +113,8 @@ def from_moments(taylor: Sequence[Decimal], epsilon: float | None, terms: int | 
         for k in range(1, count):
             weights.append(((2 * n + 1) * weights[-1] + (k - 1) * weights[-2]) // k)
         doubts = [float(abs(scaled[-1]) * weight) for weight in weights[1:]]
-        return Series(epsilon, np.cumsum(series).astype(float), np.array(doubts))
+        with np.errstate(over="ignore"):  # a series that diverges
+            return Series(epsilon, np.cumsum(series).astype(float), np.array(doubts))
 
 
 def from_transform(

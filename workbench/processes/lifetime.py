@@ -15,7 +15,7 @@ from workbench.processes import checks, inversion, laguerre
 from workbench.processes.inversion import FLOOR, MOST_TERMS, TOLERANCE, AccuracyWarning
 from workbench.processes.passage import DIGITS, Passage
 from workbench.processes.race import State
-from workbench.processes.ripples import Ripple, ripples
+from workbench.processes.ripples import Ripple, rippled, ripples
 from workbench.processes.simulation import Lives, simulate_lives
 
 if TYPE_CHECKING:
@@ -176,15 +176,9 @@ class Lifetime:
             failing, lasting = self._passage.without_atoms(s)
             return {"cdf": failing / s, "sf": lasting, "pdf": failing}[kind]
 
-        periods = np.zeros(t.shape)  # how many of the finest ripple have gone by
-        for period, lasts in self._ripples:
-            periods = np.maximum(periods, np.where(t < lasts, t / period, 0))
-        least = np.where(periods > 5, 16 * periods, 0)  # terms that reach its second harmonic
-        smooth, errors[inside] = inversion.de_hoog(
-            transform, t[inside], tolerance, most, least[inside]
+        smooth, errors[inside] = rippled(
+            transform, t[inside], self._ripples, tolerance, most, density=kind == "pdf"
         )
-        unseen = np.where(least > most, 1 if kind == "pdf" else 1 / np.maximum(periods, 1), 0)
-        errors[inside] += np.abs(smooth) * unseen[inside]
         values[inside] += smooth
         values[np.isinf(t)] = {"cdf": self._ends[0], "sf": self._ends[1], "pdf": 0}[kind]
         return np.clip(values, 0, None if kind == "pdf" else 1), errors

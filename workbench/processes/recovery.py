@@ -41,7 +41,7 @@ class Recovery:
     rate: float
     batch: Mapping[int, float]
     restore: Law
-    name: str | None = None
+    name: str = ""
     time_unit: str | None = None
 
     def __post_init__(self) -> None:

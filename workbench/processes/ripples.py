@@ -8,6 +8,9 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from workbench.processes.inversion import MOST_TERMS, TOLERANCE, Transform, de_hoog
 from workbench.processes.laguerre import precision
 from workbench.processes.race import Race, State
 
@@ -53,3 +56,26 @@ def ripples(races: Mapping[State, Race]) -> list[Ripple]:
             fading = loss + math.log1p(4 * math.pi**2 * variance / mean**2) / 2  # in one period
             found.append(Ripple(mean, 20 * mean / fading if fading > 0 else math.inf))
     return found
+
+
+def rippled(
+    transform: Transform,
+    t: np.ndarray,
+    known: list[Ripple],
+    tolerance: float = TOLERANCE,
+    most: int = MOST_TERMS,
+    *,
+    density: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """De Hoog's values and errors, with terms enough to see the `known` ripples.
+
+    A ripple that `most` terms cannot see counts as error: in full for a `density`, and spread over
+    the periods so far for a curve that accumulates.
+    """
+    periods = np.zeros(t.shape)  # how many of the finest ripple have gone by
+    for period, lasts in known:
+        periods = np.maximum(periods, np.where(t < lasts, t / period, 0))
+    least = np.where(periods > 5, 16 * periods, 0)  # terms that reach its second harmonic
+    values, errors = de_hoog(transform, t, tolerance, most, least)
+    unseen = np.where(least > most, 1 if density else 1 / np.maximum(periods, 1), 0)
+    return values, errors + np.abs(values) * unseen

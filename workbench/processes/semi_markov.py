@@ -40,7 +40,7 @@ class SemiMarkov:
         failed: Any = None,
         start: State | None = None,
         labels: Mapping[Any, str] | None = None,
-        name: str | None = None,
+        name: str = "",
         time_unit: str | None = None,
     ) -> None:
         if not isinstance(states, Mapping) or not states:
@@ -51,7 +51,7 @@ class SemiMarkov:
         self.name, self.time_unit = name, time_unit
         self.clocks: dict[State, tuple[Clock, ...]] = {}
         for state, exits in states.items():
-            with located(f"State {state!r}"):
+            with located(f"state {state!r}"):
                 self.clocks[state] = read_clocks(exits)
         targets = [j for row in self.clocks.values() for clock in row for j in clock.targets]
         self.clocks |= {target: () for target in targets if target not in self.clocks}
@@ -71,6 +71,8 @@ class SemiMarkov:
                     f"one or the other.{suggestion(state, [*states, *self.failed])}"
                 )
         self.start = self.states[0] if start is None else self._known(start, "start")
+        if not isinstance(labels, Mapping | None):
+            raise ModelError(f"'labels' is {labels!r:.60}. Map each state to its name in words.")
         self.labels = {self._known(state, "labels"): text for state, text in (labels or {}).items()}
 
     def time_to_failure(self, start: State | None = None) -> Lifetime:
@@ -135,7 +137,8 @@ class SemiMarkov:
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
-        return f"<SemiMarkov{title}: {len(self.states):,} states, {len(self.failed):,} failed>"
+        states = display.counted(len(self.states), "state")
+        return f"<SemiMarkov{title}: {states}, {len(self.failed):,} failed>"
 
     def _repr_mimebundle_(self, **_: object) -> Any:
         return display.picture("plot_states", self)

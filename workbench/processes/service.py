@@ -123,7 +123,7 @@ class ServiceSystem:
     switching: Any = None
     _: KW_ONLY
     queue_overflow: bool = False
-    name: str | None = None
+    name: str = ""
     time_unit: str | None = None
 
     def __post_init__(self) -> None:
@@ -225,7 +225,7 @@ class ServiceSystem:
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
-        return f"<ServiceSystem{title}: {len(self.modes)} mode{'s' * (len(self.modes) > 1)}>"
+        return f"<ServiceSystem{title}: {display.counted(len(self.modes), 'mode')}>"
 
     def _repr_mimebundle_(self, **_: object) -> Any:
         return display.picture("plot_states", self)
@@ -249,7 +249,7 @@ def read_mode(mode: Any, number: int, count: int) -> Mode:
     if not isinstance(mode, Mapping):
         raise ModelError(f"mode {number} is {mode!r:.60}. Give a mapping of rates and patience.")
     name = str(mode.get("name") or f"mode {number}")
-    with located(f"Mode '{name}'"):
+    with located(f"mode '{name}'"):
         _check_keys(mode, [*(RATES if count > 1 else RATES[:-1]), "patience"], ["name", RATES[-1]])
         patience = mode["patience"]
         if not isinstance(patience, Mapping):
@@ -267,7 +267,9 @@ def read_switching(rows: Any, count: int) -> tuple[tuple[float, ...], ...]:
         return ((0.0,),) if count == 1 else ((0.0, 1.0), (1.0, 0.0))
     rows = list(rows) if isinstance(rows, Iterable) else []
     if len(rows) != count:
-        raise ModelError(f"'switching' has {len(rows)} rows. Give one for each of {count} modes.")
+        raise ModelError(
+            f"'switching' has {display.counted(len(rows), 'row')}. Give {count}, one a mode."
+        )
     return tuple(read_switching_row(row, index, count) for index, row in enumerate(rows))
 
 
@@ -276,7 +278,7 @@ def read_switching_row(row: Any, index: int, count: int) -> tuple[float, ...]:
     name, entries = f"switching, row {index + 1}", list(row) if isinstance(row, Iterable) else []
     if len(entries) != count:
         raise ModelError(
-            f"'{name}' has {len(entries)} entries. Give one for each of {count} modes."
+            f"'{name}' has the length {len(entries)}. Give {count} entries, one a mode."
         )
     if entries[index] != 0:
         raise ModelError(f"'{name}' leads to its own mode. Put 0 on the diagonal.")

@@ -4,14 +4,14 @@ In a group of m, every subset of k members has an event of probability Q_k = sha
 one member's whole probability of failure. The models differ only in the shares (NUREG/CR-5485).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import combinations
 from math import comb, fsum, isclose, prod
-from numbers import Real
 from typing import Any
 
+from workbench.display import counted
 from workbench.errors import MAX_ELEMENTS, LimitError, ModelError, listing, suggestion
 from workbench.structures.elements import is_probability
 
@@ -42,7 +42,7 @@ class CommonCause:
     testing: str | None = None
 
     def __post_init__(self) -> None:
-        members = () if isinstance(self.members, str) else tuple(self.members)
+        members = tuple(map(str, _listed(self.members)))
         if len(set(members)) != len(members) or len(members) < 2:
             raise ModelError(
                 f"a common-cause group has the members {self.members!r:.80}. "
@@ -53,10 +53,12 @@ class CommonCause:
         if len(models) != 1:
             raise self._fault(f"needs exactly one of {listing(_MODELS)}. Give one.")
         model, given = models[0], getattr(self, models[0])
-        factors = (given,) if model == "beta" or isinstance(given, Real) else tuple(given)
+        factors = (given,) if model == "beta" else _listed(given)
         wanted = {"beta": 1, "mgl": len(members) - 1}.get(model, len(members))
         if len(factors) != wanted or not all(map(is_probability, factors)):
-            raise self._fault(f"has {model} = {given!r}. Give {wanted} of them, each from 0 to 1.")
+            raise self._fault(
+                f"has {model} = {given!r}. Give {counted(wanted, 'number')} from 0 to 1."
+            )
         if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=1e-4):
             raise self._fault(f"has {model} factors that sum to {fsum(factors):g}. Make that 1.")
         if model != "beta":
@@ -120,3 +122,7 @@ class CommonCause:
     def __repr__(self) -> str:
         given = [(field.name, getattr(self, field.name)) for field in fields(self)]
         return f"CommonCause({', '.join(f'{k}={v!r}' for k, v in given if v is not None)})"
+
+
+def _listed(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)

@@ -51,6 +51,8 @@ class Element:
         for key, value in (("p", self.p), ("q", self.q)):
             if value is not None and not is_probability(value):
                 raise not_a_probability(key, value)
+        if not isinstance(self.label, str | None):
+            raise ModelError(f"label is {self.label!r:.60}. Give it as text.")
         if self.life is not None or self.repair is not None:
             from workbench.processes.laws import as_law
 
@@ -91,7 +93,7 @@ class Element:
 
 def is_probability(value: Any) -> bool:
     try:
-        return not isinstance(value, bool) and bool(0 <= value <= 1)
+        return not isinstance(value, bool | np.bool_ | np.ndarray) and bool(0 <= value <= 1)
     except (TypeError, ValueError):
         return False
 

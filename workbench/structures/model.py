@@ -18,6 +18,7 @@ from workbench.errors import (
     ModelError,
     listing,
     located,
+    not_an_element,
     suggestion,
 )
 from workbench.structures.common_causes import CommonCause
@@ -38,6 +39,7 @@ class Model(ABC):
 
     criteria: dict[str, Any]
     notes: tuple[str, ...] = ()
+    is_fault_tree = False
 
     def _describe(
         self,
@@ -57,7 +59,9 @@ class Model(ABC):
         self.elements = tuple(self.given)
         with located("default"):
             self.default = Element.of(default)
-        self.common_causes = tuple(map(CommonCause.of, common_causes))
+        alone = isinstance(common_causes, Mapping) or not isinstance(common_causes, Iterable | None)
+        groups = [common_causes] if alone else common_causes or ()
+        self.common_causes = tuple(map(CommonCause.of, groups))
         self._diagrams: dict[Any, tuple[Diagram, bool]] = {}
         self._shared: dict[str, list[str]] = {}
         self._events: dict[str, Element] = {}
@@ -79,6 +83,21 @@ class Model(ABC):
         """Whether a criterion holds when exactly those in `failed` have. This needs no diagram."""
         wiring, root = self.wired(criterion)
         return bool(wiring.value(root, self._failed(failed)))
+
+    def finds(self, key: Any) -> str | None:
+        """The name of the element or common cause that a reader means by `key`, such as 3."""
+        return name if (name := str(key)) in self.given or name in self._events else None
+
+    def element(self, key: Any) -> str:
+        """The name that `finds` gives. A key that means no element is refused."""
+        if (name := self.finds(key)) is None:
+            raise not_an_element(key, self.elements)
+        return name
+
+    def down(self, failed: Any) -> set[str]:
+        """The names of the `failed`, which are one element or several."""
+        several = isinstance(failed, Iterable) and not isinstance(failed, str)
+        return set(map(self.element, failed if several else [failed]))
 
     def _add_group(self, group: CommonCause) -> None:
         for member in group.members:
@@ -148,14 +167,12 @@ class Model(ABC):
             diagram, monotone = self._diagrams[key] = self._diagrams.pop(key, None) or build()
             if len(self._diagrams) > _KEPT_DIAGRAMS:
                 del self._diagrams[next(iter(self._diagrams))]
-        name = f"{self.name}: {title}" if self.name and title else self.name or title
+        name = ": ".join(dict.fromkeys(str(part) for part in (self.name, title) if part))
         return System(self.all_data, diagram, name, self, criterion, monotone)
 
     def _failed(self, failed: Iterable[str]) -> Sequence[int]:
         """One state, as 0 or -1 for each element and common cause."""
-        failed = {failed} if isinstance(failed, str) else set(failed)
-        for name in failed.difference(self.given, self._events):
-            raise ModelError(f"'{name}' is not an element.{suggestion(name, self.elements)}")
+        failed = self.down(failed)
         return [-(name not in failed) for name in self.all_elements]
 
     def _picture(self, view: str) -> Any:
@@ -176,6 +193,13 @@ class Model(ABC):
         return hash((self.name, self.elements))
 
 
+def named(given: Any, what: str, example: str) -> Mapping[str, Any]:
+    """`given` as a mapping whose keys are text."""
+    if not isinstance(given, Mapping | None) or not all(isinstance(k, str) for k in given or ()):
+        raise ModelError(f"{what} is {given!r:.60}. Name each with text, as in {example}.")
+    return given or {}
+
+
 def too_many_elements(count: int) -> LimitError:
     return LimitError(
         f"the model has {count:,} elements, past the limit of {MAX_ELEMENTS:,}. "
@@ -184,6 +208,8 @@ def too_many_elements(count: int) -> LimitError:
 
 
 def _declared(elements: Elements) -> dict[str, Element]:
+    if hasattr(elements, "iloc") and hasattr(elements, "columns"):
+        raise ModelError("elements is a table. Give it to model.with_data instead.")
     if isinstance(elements, str) or not isinstance(elements, Iterable):
         raise ModelError(f"elements is {elements!r:.60}. Give a list of names, or a mapping.")
     given, blank = {}, Element()

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from workbench.diagrams.backend import with_needs
 from workbench.diagrams.diagram import Diagram
 from workbench.diagrams.frontier import Graph, connection
+from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import And, Constant, Expression, Name, Or
-from workbench.structures.model import Elements, Model
+from workbench.structures.model import Elements, Model, named
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
 
@@ -74,7 +76,7 @@ class Network(Model):
                 advice = suggestion(element, [*self.links, *self.nodes])
                 raise ModelError(f"the element '{element}' is neither a link nor a node.{advice}")
         self.criteria: dict[str, Any] = {}
-        for title, terminals in (criteria or {}).items():
+        for title, terminals in named(criteria, "criteria", "{'ends': ['a', 'b']}").items():
             with located(f"criterion '{title}'"):
                 checked = self.criterion(terminals)
             self.criteria[title] = (
@@ -101,6 +103,21 @@ class Network(Model):
         if len(terminals) < min(2, len(self.nodes)):
             raise ModelError(f"the terminals are [{listing(terminals)}]. Name two or more nodes.")
         return terminals
+
+    def finds(self, key: Any) -> str | None:
+        """A link may also be given by its two ends, unless another link joins them too."""
+        if (name := super().finds(key)) or not isinstance(key, tuple):
+            return name
+        links = self._joining.get(tuple(map(str, key)), [])
+        return super().finds(links[0]) if len(links) == 1 else None
+
+    @cached_property
+    def _joining(self) -> dict[tuple[str, ...], list[str]]:
+        found: dict[tuple[str, ...], list[str]] = {}
+        for link, ends in self.links.items():
+            for pair in {ends} if self.directed else {ends, ends[::-1]}:
+                found.setdefault(pair, []).append(link)
+        return found
 
     def system(self, criterion: Any = None, *, max_nodes: int = MAX_NODES) -> System:
         """Compile a criterion, given by name or as a list of terminals; by default, the first."""
@@ -145,8 +162,8 @@ class Network(Model):
 
     def __repr__(self) -> str:
         return (
-            f"<Network {self.name!r}: {len(self.nodes):,} nodes and {len(self.links):,} links, "
-            f"of which {len(self.elements):,} can fail>"
+            f"<Network {self.name!r}: {counted(len(self.nodes), 'node')} and "
+            f"{counted(len(self.links), 'link')}, of which {len(self.elements):,} can fail>"
         )
 
     def _repr_mimebundle_(self, **_: object) -> Any:

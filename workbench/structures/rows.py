@@ -34,7 +34,7 @@ def shared_unit(model: str | None, table: str | None) -> str | None:
 
 def row_element(row: Mapping[str, Any]) -> Element:
     """The element for a table's row, in which a rate, MTBF or MTTR means an exponential law."""
-    cells = {key: value for key, value in row.items() if value is not None and value == value}
+    cells = {key: value for key, value in row.items() if not _is_blank(value)}
     for key in cells.keys() - {*COLUMNS, "life", "repair"}:
         raise ModelError(f"'{key}' is not a column of element data.{suggestion(key, COLUMNS)}")
     if len(given := [key for key in (*COLUMNS[:4], "life") if key in cells]) > 1:
@@ -51,12 +51,17 @@ def row_element(row: Mapping[str, Any]) -> Element:
 
             with located(key):
                 cells[slot] = exponential(**{argument: cells.pop(key)})
+    if "label" in cells:
+        cells["label"] = str(cells["label"])
     return Element(**cells)
 
 
 def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], list[str]]:
     """The rows by element, and the names of the rest. Case and spacing count only if they must."""
-    if hasattr(table, "columns"):
+    if hasattr(table, "columns"):  # names stand in the index, or in a column of their own
+        table = table.rename(columns=loose)
+        for column in [name for name in ("tag", "element", "name") if name in table][:1]:
+            table = table.set_index(column)
         entries = list(zip(table.index, table.to_dict("records"), strict=True))
     elif isinstance(table, Mapping):
         entries = list(table.items())
@@ -66,10 +71,10 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
         )
     alike: dict[str, list[str]] = {}
     for name in names:
-        alike.setdefault(_loose(name), []).append(name)
+        alike.setdefault(loose(name), []).append(name)
     rows, surplus = {}, []
     for row, data in entries:
-        matches = alike.get(_loose(row), [])
+        matches = alike.get(loose(row), [])
         matches = [row] if row in matches else matches
         if not matches:
             surplus.append(row)
@@ -90,5 +95,11 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
     return rows, surplus
 
 
-def _loose(name: object) -> str:
+def _is_blank(cell: Any) -> bool:
+    """None, NaN, or the missing value of pandas, which is not even unequal to itself."""
+    return cell is None or str(cell == cell) != "True"
+
+
+def loose(name: object) -> str:
+    """A name without the differences of case and spacing that typing brings."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()

@@ -9,7 +9,7 @@ from workbench.diagrams.diagram import Diagram
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import Expression, Name, names, quoted, to_text
-from workbench.structures.model import Elements, Model
+from workbench.structures.model import Elements, Model, named
 from workbench.structures.parser import parse_equations, parse_expression
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
@@ -44,13 +44,12 @@ class Scheme(Model):
     ) -> None:
         places: dict[str, str] = {}
         if isinstance(equations, Mapping):
-            self.equations = {vertex: _parsed(each) for vertex, each in equations.items()}
+            listed = named(equations, "equations", "{'y': 'a & b'}")
+            self.equations = {vertex: _parsed(each) for vertex, each in listed.items()}
         else:
             self.equations, places = parse_equations(equations)
-        if not isinstance(criteria, Mapping | None):
-            raise ModelError(f"criteria is {criteria!r:.60}. Name each, as in {{'works': 'y'}}.")
         self.criteria: dict[str, Expression] = {}
-        for title, text in (criteria or {}).items():
+        for title, text in named(criteria, "criteria", "{'works': 'y'}").items():
             with located(f"criterion '{title}'"):
                 self.criteria[title] = _parsed(text)
         used = {n for e in (*self.equations.values(), *self.criteria.values()) for n in names(e)}

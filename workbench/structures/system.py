@@ -9,7 +9,7 @@ import numpy as np
 from workbench.diagrams.diagram import Diagram
 from workbench.diagrams.families import harmful_variable
 from workbench.display import counted
-from workbench.errors import ModelError, listing, suggestion
+from workbench.errors import ModelError, listing
 from workbench.structures.elements import Element
 
 T = TypeVar("T")
@@ -72,9 +72,7 @@ class System:
 
     def holds(self, failed: Iterable[str] = ()) -> bool:
         """Whether the criterion holds when exactly the elements in `failed` have failed."""
-        failed = {failed} if isinstance(failed, str) else set(failed)
-        for name in failed.difference(self.data):
-            raise ModelError(f"'{name}' is not an element.{suggestion(name, self.elements)}")
+        failed = self.model.down(failed)
         return self.diagram.holds(lambda variable: self.elements[variable] not in failed)
 
     def kept(self, key: Any, compute: Callable[[], T]) -> T:

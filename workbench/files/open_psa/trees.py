@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from workbench.display import counted
 from workbench.errors import MAX_NESTING, ModelError, listing, located
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
@@ -48,7 +49,7 @@ def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
         raise ModelError(f"{source}: no gate is defined. Load it together with its fault tree.")
     timed = any(element.life is not None for element in elements.values())
     with located(source):
-        return Scheme(
+        scheme = Scheme(
             gates.equations,
             {top: Name(top) for top in gates.tops},
             elements=elements,
@@ -57,6 +58,8 @@ def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
             time_unit="h" if timed else None,
             mission_time=MISSION_TIME if timed else None,
         )
+    scheme.is_fault_tree = True
+    return scheme
 
 
 class _Gates:
@@ -91,7 +94,9 @@ class _Gates:
         parts = tuple([self._absent(child, gate, depth + 1) for child in tag.children])
         if not parts or len(parts) != {"not": 1, "imply": 2}.get(tag.kind, len(parts)):
             wanted = {"not": "one", "imply": "two"}.get(tag.kind, "one or more")
-            raise tag.error(f"<{tag.kind}> has {len(parts)} arguments. Give it {wanted}.")
+            raise tag.error(
+                f"<{tag.kind}> has {counted(len(parts), 'argument')}. Give it {wanted}."
+            )
         match tag.kind:
             case "atleast":
                 return _fewer(_count(tag, "min", len(parts)), parts)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.display import counted
 from workbench.errors import ModelError, located
 from workbench.files.markup import Tag
 from workbench.files.open_psa.built_ins import OPERATIONS
@@ -73,7 +75,9 @@ class Values:
         function, counts = OPERATIONS[tag.kind]
         if len(parts) not in counts:
             wanted = " or ".join(map(str, counts[:3])) + " or more" * (len(counts) > 3)
-            raise tag.error(f"<{tag.kind}> has {len(parts)} arguments. Give it {wanted}.")
+            raise tag.error(
+                f"<{tag.kind}> has {counted(len(parts), 'argument')}. Give it {wanted}."
+            )
         arguments = tuple([self.value(part, scope) for part in parts])
         if tag.kind == "exponential" and arguments == (0, _TIME):
             return 0.0
@@ -87,7 +91,7 @@ class Values:
         value = self.value(tag, scope)
         if not isinstance(value, Timed):
             return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
-        curve = Curve(lambda t: _checked(_at(value, t), tag, name), f"<{value.kind}>")
+        curve = Curve(partial(_down, value, tag, name), f"<{value.kind}>")
         curve.cdf(MISSION_TIME)
         return Element(life=(_law(value) if laws else None) or curve, label=label)
 
@@ -125,18 +129,21 @@ def _law(value: Timed) -> Any:
     return None
 
 
-def _at(value: Timed, t: Any) -> Any:
-    """The value at the times `t`, without recursion: a chain of parameters may be long."""
-    known, stack = {id(_TIME): np.asarray(t, float)}, [value]
+def _down(value: Timed, tag: Tag, name: str, t: Any) -> Any:
+    """An event's probability at the times `t`. A chain of parameters is too long for recursion."""
+    known: dict[int, np.ndarray] = {}
+    stack = [value]
     while stack:
         top = stack[-1]
-        if waiting := [a for a in top.arguments if isinstance(a, Timed) and id(a) not in known]:
+        if top.kind == _TIME.kind:
+            known[id(stack.pop())] = np.asarray(t, float)
+        elif waiting := [a for a in top.arguments if isinstance(a, Timed) and id(a) not in known]:
             stack += waiting
         elif id(stack.pop()) not in known:
             given = (known[id(a)] if isinstance(a, Timed) else np.float64(a) for a in top.arguments)
             with np.errstate(all="ignore"):
                 known[id(top)] = np.asarray(OPERATIONS[top.kind][0](*given), float)
-    return known[id(value)]
+    return _checked(known[id(value)], tag, name)
 
 
 def _checked(value: Any, tag: Tag, name: str) -> Any:
