@@ -1,13 +1,18 @@
 """Every notebook runs, and is stored fit to read without a kernel."""
 
+import html
 import json
 import re
 import runpy
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
 import pytest
 from browser import NOTEBOOKS
+from nbconvert import HTMLExporter
+
+from workbench.catalog.course import write_handout
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 TOOL = runpy.run_path(str(NOTEBOOKS.parent / "tools" / "refresh_notebooks.py"))
@@ -62,14 +67,45 @@ def test_stored_outputs_read_without_a_kernel(path):
 
 
 @each_notebook
+def test_a_web_page_keeps_every_figure_and_formula(path):
+    notebook = nbformat.read(path, as_version=4)
+    page = HTMLExporter().from_notebook_node(notebook)[0]
+    data = [output.get("data", {}) for output in outputs(notebook)]
+    assert page.count('src="data:image/png') == sum("image/png" in each for each in data)
+    sources = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
+    sources += [each.get("text/html") or each.get("text/latex", "") for each in data]
+    text = html.unescape(page)
+    for source in map(html.unescape, sources):
+        for formula in re.findall(r"\$\$.*?\$\$|\$.*?\$|\\\(.*?\\\)", source, re.DOTALL):
+            assert formula in text
+
+
+@each_notebook
+def test_a_sheet_has_no_answer_and_a_key_hides_none(path, tmp_path):
+    cells = nbformat.read(path, as_version=4).cells
+    sheet, key = (
+        write_handout(str(path), tmp_path / f"{answers}.ipynb", solutions=answers)
+        for answers in (False, True)
+    )
+    kept = {cell.source for cell in nbformat.read(sheet, as_version=4).cells}
+    assert all((cell.source in kept) != TOOL["is_solution"](cell) for cell in cells)
+    unfolded = nbformat.read(key, as_version=4).cells
+    assert [cell.source for cell in unfolded] == [cell.source for cell in cells]
+    assert all(set(cell.metadata) <= {"tags"} for cell in unfolded)
+
+
+@each_notebook
 def test_a_notebook_has_exercises_with_folded_answers_and_no_broken_link(path):
     cells = nbformat.read(path, as_version=4).cells
-    exercises = [k for k, cell in enumerate(cells) if "**Exercise" in cell.source]
-    assert 2 <= len(exercises) <= 4
-    for k in exercises:
-        answer = cells[k + 1]
-        assert "solution" in answer.metadata.get("tags", [])
-        assert answer.source.startswith("<details>") or answer.metadata.jupyter.source_hidden
+    starts = [k for k, cell in enumerate(cells) if cell.source.startswith("### Exercise")]
+    assert 2 <= len(starts) <= 4
+    assert cells[-1].source.startswith("## Source")
+    for number, (start, end) in enumerate(pairwise([*starts, len(cells) - 1]), 1):
+        question, heading, *answer = cells[start:end]
+        assert question.source.startswith(f"### Exercise {number}\n")
+        assert heading.metadata[TOOL["FOLDED"]]
+        assert {cell.cell_type for cell in answer} == {"code", "markdown"}
+        assert all(map(TOOL["is_solution"], [heading, *answer]))
     prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
     for link in re.findall(r"\]\(([^):#]+\.(?:ipynb|md))", prose):
         assert Path(path.parent, link).exists()

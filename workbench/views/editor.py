@@ -183,16 +183,13 @@ class _Editor(Explorer):
     def _uploaded(self, _: object) -> None:
         files, self._upload.value = self._upload.value, ()  # so that a mended file can come again
         for file in files:
-            self._held, self._note.value = True, ""
-            try:
+            self._note.value = ""
+            with self._reporting():
                 notes = self._read(Path(Path(file["name"]).name), bytes(file["content"]))
-            except ModelError as error:
-                return self._report(str(error))
-            finally:
-                self._held = False
-            self._edition += 1
-            self._note.value = escaped(" ".join([f"Read {file['name']}.", *notes]))
-            self._refresh()
+                self._edition += 1
+                self._note.value = escaped(" ".join([f"Read {file['name']}.", *notes]))
+                self._show()
+                self._report("")
 
     def _read(self, path: Path, content: bytes) -> tuple[str, ...]:
         """Take the model in a file, or give this model a table of element data. Returns notes."""
@@ -214,15 +211,12 @@ class _Editor(Explorer):
 
     def _save(self) -> None:
         path = Path(self._name.value.strip() or "my-model.yaml")
-        try:
-            if self._shown[1] != self._text.value:
-                raise ModelError(f"Nothing is saved until the text is mended. {self.error}")
+        with self._reporting():
+            if self._shown[1:3] != (self._text.value, self._criterion.value.strip()):
+                raise ModelError("Nothing is saved until the text is mended. Apply shows how.")
             if path.exists() and path not in self._saved:
                 raise ModelError(f"{path} exists, and is left as it is. Type another name.")
             save(self.model, path)
-        except ModelError as error:
-            self._report(str(error))
-        else:
             self._saved.add(path)
             self._report("")
             self._note.value = escaped(f"Saved {path}")

@@ -33,7 +33,8 @@ import io
 import itertools
 import re
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
@@ -193,10 +194,16 @@ class Explorer:
     def _refresh(self, _: object = None) -> None:
         if self._held:
             return
-        self._held = True  # an update may itself move controls
-        try:
+        with self._reporting():
             self._show()
             self._report("")
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Do some work, which may move controls, and show in place what goes wrong."""
+        self._held = True
+        try:
+            yield
         except ModelError as error:
             self._report(str(error))
         except Exception as error:  # a widget would swallow it, and the picture would seem right

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from workbench.errors import LimitError, ModelError
 from workbench.measures.dependence import chances
 from workbench.measures.inputs import element_values, single
-from workbench.measures.minimax import Minimax, literal_minimax, minimax, numeric, weakest_first
+from workbench.measures.minimax import Minimax, literal_minimax, minimax, weakest_first
 from workbench.structures.expression import names
 from workbench.structures.parser import parse_expression
 from workbench.structures.system import System
@@ -116,7 +116,7 @@ def plot_lattice(system: Any, ax: Axes | None = None, *, p: Any = None, q: Any =
     lattice = _Lattice(system, ax)
     if p is not None or q is not None:
         system.require_monotone("A route")
-        values = numeric(single(element_values(system, p=p, q=q), "A route"))
+        values = single(element_values(system, p=p, q=q), "A route")
         lattice.walk(weakest_first(values.p, values.q))
     return ax
 

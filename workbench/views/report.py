@@ -13,11 +13,11 @@ import jinja2
 import pandas as pd
 
 import workbench.views as views
-from workbench.display import number_text, probability_text
+from workbench.display import count_text, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
 from workbench.files.text import write_atomically
-from workbench.measures.analysis import Analysis, analyse, count_text
+from workbench.measures.analysis import Analysis, analyse
 from workbench.measures.inputs import as_system
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network

@@ -43,8 +43,6 @@ def sliders(
         start |= {} if given is None else dict(given.items())
         p, q = (start, None) if q is None else (p, start)
     values = single(element_values(system, p=p, q=q, t=t), "An explorer")
-    if values.kind == "symbol":
-        raise ModelError("A slider cannot stand at a symbol. Give numbers.")
     labels = {name: element.label or "" for name, element in system.data.items()}
     fails = dict(zip(system.elements, values.q.tolist(), strict=True))
     return ElementSliders(fails, labels, live=len(system.diagram) <= QUICK, symbol=symbol)
