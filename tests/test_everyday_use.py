@@ -68,6 +68,17 @@ def test_the_mean_of_a_heavy_tailed_life(shape, mean):
     assert wb.mttf(unit(life=stats.pareto(shape))) == close(mean, 1e-9)
 
 
+def test_a_hazard_of_zero_times_infinity_is_undefined():
+    pair = wb.Scheme("y = a | b", default={"life": laws.weibull(0.5, 100)})
+    assert math.isnan(wb.hazard(pair, t=0)) and wb.hazard(pair, t=1e-30) == close(0.01)
+
+
+def test_a_numpy_seed_is_the_same_seed():
+    grid = wb.Network(nx.grid_2d_graph(4, 4))
+    one, other = (wb.simulate(grid, q=0.3, runs=500, seed=seed) for seed in (7, np.int64(7)))
+    assert one.reliability == other.reliability
+
+
 def test_availability_still_swings_after_many_steady_cycles():
     life, repair = laws.erlang(10_000, 90), laws.erlang(1000, 9)  # both in stages of 0.009
     t, cycles = np.array([4995, 5044.5]), np.arange(100)[:, None]
@@ -164,6 +175,8 @@ UNALIGNED = {"x1": pd.Series([0.1, 0.2], [1, 0]), "x2": pd.Series([0.1, 0.2])}
         (lambda: wb.reliability(BRIDGE, t=np.timedelta64(3, "D")), "Give a number"),
         (lambda: wb.reliability(BRIDGE, t=np.array([1j])), "Give a number"),
         (lambda: wb.reliability(BRIDGE, t=10**400), "Give a number"),
+        (lambda: wb.simulate(BRIDGE, seed="a"), "'seed' is 'a'"),
+        (lambda: laws.constant(1).sample(3, seed=-1), "'seed' is -1"),
         (lambda: wb.importance(BRIDGE, p=np.array([])), "sweep is empty"),
         (lambda: wb.availability(unit(life=stats.pareto(0.9), repair=stats.expon())), "finite"),
         (lambda: wb.invert(lambda s: math.exp(-s) / s, 3), "cmath in place of math"),

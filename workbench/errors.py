@@ -12,7 +12,7 @@ MAX_NODES = 30_000_000
 MAX_TERMS = 100_000
 
 # A message that opens with one of these has a capital alone, and none after a place.
-_OPENING = re.compile(r"(?i)(a|an|both|each|no|the|there|this|two) ")
+_OPENING = re.compile(r"(?i)(a|an|both|each|nesting|no|the|there|this|two) ")
 
 
 class ModelError(ValueError):

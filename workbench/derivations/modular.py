@@ -135,7 +135,7 @@ def _solve(problem: Problem, parts: Any) -> Solved:
         sets = [names for names in sets if names not in mine]
         search = parts is None and len(members) > (SMALL if solved or name else 2)
         system = _alone(problem, goal, below, members) if mine or search else None
-        if system and len(system.diagram) * len(system.elements) <= separation.MOST_CELLS:
+        if system and len(system.diagram) * len(system.elements) <= separation.MAX_CELLS:
             solved |= _within(problem, name, system, members, None if search else mine, labels)
         elif mine:
             raise LimitError("The scheme is too large to test a list of elements. Name a vertex.")

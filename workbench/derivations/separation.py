@@ -13,7 +13,7 @@ import numpy as np
 from workbench.diagrams.diagram import Diagram, fold
 
 _PRIME = 2**31 - 1
-MOST_CELLS = 20_000_000  # diagram nodes times elements
+MAX_CELLS = 20_000_000  # diagram nodes times elements
 
 
 def private_vertices(graph: nx.DiGraph, used: Iterable[str]) -> list[str]:

@@ -23,7 +23,7 @@ Polynomial = dict[Term, int]
 Values = Mapping[str, Any]
 
 TRUE: list[Term] = [frozenset()]
-MOST_MINIMISED = 600  # past this many terms, minimising stops at absorption
+_MAX_MINIMISED = 600  # past this many terms, minimising stops at absorption
 natural = lru_cache(maxsize=65536)(lambda name: (scheme.natural(name), name))
 
 
@@ -113,7 +113,7 @@ def minimised(terms: Iterable[Term]) -> list[Term]:
     """An equivalent disjunction from which no literal and no term can be dropped."""
     terms = ordered(absorbed(terms))
     used = frozenset().union(*terms)
-    if used.isdisjoint(opposite(used)) or len(terms) > MOST_MINIMISED:
+    if used.isdisjoint(opposite(used)) or len(terms) > _MAX_MINIMISED:
         return terms
     for index, term in enumerate(terms):
         for name, works in literals(term):

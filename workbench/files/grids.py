@@ -14,7 +14,7 @@ from workbench.errors import LimitError, ModelError, listing, suggestion
 from workbench.files.text import check_size, decode
 
 Row = tuple[int, list[Any]]  # a row's number, and its cells: text, or a spreadsheet's own values
-_MOST_CELLS = 20_000_000
+_MAX_CELLS = 20_000_000
 _HEADER_WITHIN = 50
 
 
@@ -145,8 +145,8 @@ def _check_unpacked(name: str, content: bytes) -> None:
             )
             letters = max((column.rjust(3, b"@") for column, _ in cells), default=b"@@@")
             width = sum((letter - 64) * 26**i for i, letter in enumerate(letters[::-1]))
-            if width * max((int(row) for _, row in cells), default=0) > _MOST_CELLS:
+            if width * max((int(row) for _, row in cells), default=0) > _MAX_CELLS:
                 raise LimitError(
-                    f"{name}: a sheet spans more than {_MOST_CELLS:,} cells. "
+                    f"{name}: a sheet spans more than {_MAX_CELLS:,} cells. "
                     "Delete the stray cell far from the table, or save the table as CSV."
                 )

@@ -13,7 +13,6 @@ from workbench.measures.inputs import Values, element_values, single
 from workbench.measures.probability import chance
 from workbench.measures.sets import cuts, paths
 from workbench.measures.significance import importance
-from workbench.structures.expression import Name
 from workbench.structures.system import System
 
 _LEADING = 10
@@ -43,10 +42,8 @@ class Analysis:
                 steady = "Steady " if good == "availability" else ""
                 lines[f"{steady}{good}".capitalize()] = probability_text(found[good], found[bad])
                 lines[f"{steady}{bad}".capitalize()] = number_text(found[bad])
-        if model.is_fault_tree and isinstance(self.system.criterion, Name):
-            lines["Unreliability"] += (
-                f", the probability of the top event {self.system.criterion.name}"
-            )
+        if model.is_fault_tree and self.system.criterion in model.criteria.values():
+            lines["Unreliability"] += ", the probability of the top event"
         if "mttf" in found:
             lines["MTTF, without repair"] = number_text(found["mttf"]) + unit
         names = "Minimal paths", "Minimal cuts"

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from workbench.diagrams.diagram import fold
-from workbench.errors import ModelError, listing, located, suggestion
+from workbench.errors import ModelError, located, suggestion
 from workbench.measures.inputs import as_system, element_values, single
 from workbench.measures.probability import chance
 from workbench.measures.sets import cuts
-from workbench.structures.rows import matched_rows
+from workbench.structures.rows import matched_rows, notes
 from workbench.structures.system import System
 
 _LEADING = 3
@@ -80,8 +80,8 @@ def relevant_designs(designs: Mapping[str, Any], data: Any = None) -> dict[str, 
             "Rows that match no element": surplus,
             "Elements with no row": [n for n in names if n not in rows],
         }
-        if notes := [f"{what}: {listing(found)}." for what, found in reports.items() if found]:
-            warnings.warn(" ".join(notes), stacklevel=3)
+        if found := notes(reports):
+            warnings.warn(" ".join(found), stacklevel=3)
     return systems
 
 

@@ -48,7 +48,8 @@ def mttf(system: System) -> float:
 def hazard(system: System, *, t: Any) -> Any:
     """The failure rate −R′(t) / R(t) of a monotone system in which nothing is repaired.
 
-    It is NaN where R(t) is 0, or too small for a float.
+    It is NaN where R(t) is too small for a float, and at t = 0 if an element that is not a single
+    point of failure has an infinite hazard there.
 
     >>> import workbench as wb
     >>> chain = wb.Scheme("y = a & b", default={"life": wb.laws.exponential(rate=0.01)})
@@ -66,7 +67,8 @@ def hazard(system: System, *, t: Any) -> Any:
         weights = p * np.reshape(found, p.T.shape).T
         for name, (law, share) in lives.items():
             weight = share * weights[system.positions[name]]
-            total += np.where(weight > 0, weight * rates[law], 0)
+            counts = (weight > 0) | ((flat == 0) & (share > 0))
+            total += np.where(counts, weight * rates[law], 0)
         return values.wrap(total / chance(system.diagram, values, True), "hazard")
 
 

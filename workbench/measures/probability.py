@@ -15,7 +15,7 @@ from workbench.errors import MAX_TERMS, LimitError
 from workbench.measures.inputs import Values, as_system, element_values
 from workbench.structures.system import System
 
-_MOST = 1 << 23  # numbers held at once in a sweep
+_MAX_HELD = 1 << 23  # numbers held at once in a sweep
 _LONG, _ROW = 1000, 12_000  # scenarios: from where to go node by node, and how many at a time
 
 
@@ -75,11 +75,11 @@ def chance(diagram: Diagram, values: Values, holds: bool) -> np.ndarray:
     result = np.empty(math.prod(values.shape), float if number is float else object)
     if number is float and len(result) >= _LONG and len(diagram) <= 10 * _ROW:
         scenarios = Scenarios(diagram)
-        size = max(1, min(_ROW, _MOST // scenarios.width))
+        size = max(1, min(_ROW, _MAX_HELD // scenarios.width))
         for span in _spans(len(result), size):
             result[span] = scenarios.chance(partial(values.pair, span), holds)
     else:
-        size = max(1, _MOST // (len(diagram) + 2 * len(values.pairs)))
+        size = max(1, _MAX_HELD // (len(diagram) + 2 * len(values.pairs)))
         for span, (p, q) in zip(_spans(len(result), size), values.pieces(size), strict=False):
             result[span] = weigh(diagram, p, q, *ends)[diagram.root]
     return np.minimum(result, number(1), out=result)

@@ -17,12 +17,12 @@ import pandas as pd
 from workbench.errors import ModelError
 from workbench.measures.inputs import element_values, single
 from workbench.measures.sampling import ANY, Sampler
+from workbench.processes import checks
 from workbench.processes.batches import Estimate, proportion_limits, run_batches
-from workbench.processes.checks import whole
 from workbench.structures.model import Model
 from workbench.structures.system import System
 
-_MOST = 256  # failures in a state that is drawn by their number
+_MAX_FAILED = 256  # failures in a state that is drawn by their number
 _BITS = 1 << 27  # elements times states, in one batch
 
 
@@ -76,14 +76,16 @@ def simulate(
     fails = single(values, "A simulation").q.astype(float)
     places = [place for place, name in enumerate(model.all_elements) if name in data]
     sampling = partial(Sampler, *model.wired(criterion), places)
-    most = min(len(fails), _MOST)
-    trial = _Trial(whole("runs", runs), seed, confidence, executor, len(fails))
+    most = min(len(fails), _MAX_FAILED)
+    trial = _Trial(checks.whole("runs", runs), checks.seed(seed), confidence, executor, len(fails))
     even = sampling(np.full(len(fails), 0.5), most)
     shares = trial.table(even, dict.fromkeys(range(most + 1), 1 / (most + 1)), stream=0)
 
     sampler = sampling(fails, most)
     chances = pd.Series(sampler.chances())
-    if fails[fails < 1].sum() > _MOST / 2:  # failures are so many that their number tells little
+    if (
+        fails[fails < 1].sum() > _MAX_FAILED / 2
+    ):  # failures are so many that their number tells little
         chances, plan, beyond = pd.Series({ANY: 1.0}), {ANY: 1.0}, 0.0
     else:
         # Neyman's allocation, guided by C(m). What is left out counts towards the upper limit.
@@ -120,11 +122,7 @@ class _Trial:
         rest = {m: share + 1e-300 for m, share in shares.items() if m not in rows}
         rest = {m: share / sum(rest.values()) for m, share in rest.items()}
         if rest:
-            seed = (
-                2 * self.seed + stream
-                if isinstance(self.seed, int) and self.seed >= 0
-                else self.seed
-            )
+            seed = None if self.seed is None else 2 * self.seed + stream
             work = partial(sampler.sample, rest)
             batches = run_batches(work, self.runs, seed=seed, executor=self.executor, size=size)
             hits, runs = np.sum(batches, axis=0)

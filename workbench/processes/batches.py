@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import islice
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ import scipy
 
 from workbench.display import counted, number_text, progress
 from workbench.errors import ModelError
-from workbench.processes.checks import whole
+from workbench.processes import checks
 
 T = TypeVar("T")
 _IN_FLIGHT = 256
@@ -70,9 +70,7 @@ def run_batches(
     >>> run_batches(lambda generator, count: count, 25, size=10)
     [10, 10, 5]
     """
-    runs = whole("runs", runs)
-    if seed is not None and (not isinstance(seed, Integral) or seed < 0):
-        raise ModelError(f"'seed' is {seed!r:.60}. Give a whole number of 0 or more, or None.")
+    runs, seed = checks.whole("runs", runs), checks.seed(seed)
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor()
     if executor is not None and not hasattr(executor, "submit"):

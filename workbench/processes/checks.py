@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,13 @@ def whole(name: str, value: Any, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 or value < least:
         raise ModelError(f"'{name}' is {value!r:.60}. Give a whole number of {least} or more.")
     return int(float(value))
+
+
+def seed(value: Any) -> int | None:
+    """The seed of a random stream, or None for a fresh one."""
+    if value is not None and (not isinstance(value, Integral) or value < 0):
+        raise ModelError(f"'seed' is {value!r:.60}. Give a whole number of 0 or more, or None.")
+    return None if value is None else int(value)
 
 
 def shares(name: str, values: Iterable[Any]) -> tuple[float, ...]:

@@ -23,8 +23,8 @@ FLOOR = 1e-12  # rounding noise, as a share of the function's own size
 METHODS = ("de_hoog", "laguerre", "weeks")
 _OPTIONS = ("epsilon", "terms", "moments", "delta", "tolerance", "with_error")
 _TERMS = 81
-MOST_TERMS = 32768
-_HEADS = (0, 128, 512, 2048, 8192, MOST_TERMS)  # terms summed ahead of the continued fraction
+MAX_HEAD = 32768
+_HEADS = (0, 128, 512, 2048, 8192, MAX_HEAD)  # terms summed ahead of the continued fraction
 _DAMPING = 18.4  # later periods of the Fourier series leak in by e^(−2·18.4) = 1e-16
 
 
@@ -145,7 +145,7 @@ def de_hoog(
     transform: Transform,
     t: np.ndarray,
     tolerance: float = TOLERANCE,
-    most: int = MOST_TERMS,
+    most: int = MAX_HEAD,
     least: Any = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Values and estimated errors at the finite times `t`.

@@ -21,7 +21,7 @@ from workbench.errors import LimitError, ModelError
 from workbench.processes.checks import amount, whole
 
 TERMS = 120
-MAX_TERMS, MAX_MOMENTS = 2000, 20_000
+MAX_SERIES_TERMS, MAX_MOMENTS = 2000, 20_000
 _MAX_DERIVATIVES = 600
 
 
@@ -67,8 +67,10 @@ class Series:
 
 def term_count(terms: int | None) -> int:
     """The number of terms that was asked for, checked."""
-    if (count := TERMS if terms is None else whole("terms", terms)) > MAX_TERMS:
-        raise LimitError(f"'terms' passes the limit of {MAX_TERMS:,}. Use the default method.")
+    if (count := TERMS if terms is None else whole("terms", terms)) > MAX_SERIES_TERMS:
+        raise LimitError(
+            f"'terms' passes the limit of {MAX_SERIES_TERMS:,}. Use the default method."
+        )
     return count
 
 

@@ -93,6 +93,7 @@ class Law:
 
     def sample(self, size: int, seed: int | np.random.Generator | None = None) -> np.ndarray:
         """`size` independent draws."""
+        seed = seed if isinstance(seed, np.random.Generator) else checks.seed(seed)
         return self._sample(np.random.default_rng(seed), checks.whole("size", size, 0))
 
     def support(self) -> tuple[float, float]:

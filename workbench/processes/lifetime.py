@@ -12,7 +12,7 @@ import pandas as pd
 from workbench import display
 from workbench.errors import LimitError, ModelError
 from workbench.processes import checks, inversion, laguerre
-from workbench.processes.inversion import FLOOR, MOST_TERMS, TOLERANCE, AccuracyWarning
+from workbench.processes.inversion import FLOOR, MAX_HEAD, TOLERANCE, AccuracyWarning
 from workbench.processes.passage import DIGITS, Passage
 from workbench.processes.race import State
 from workbench.processes.ripples import Ripple, rippled, ripples
@@ -157,7 +157,7 @@ class Lifetime:
         return self._passage.taylor(int(count), digits)
 
     def curve(
-        self, kind: str, t: np.ndarray, tolerance: float = TOLERANCE, most: int = MOST_TERMS
+        self, kind: str, t: np.ndarray, tolerance: float = TOLERANCE, most: int = MAX_HEAD
     ) -> tuple[np.ndarray, np.ndarray]:
         """The "cdf", "sf" or "pdf" with its estimated errors, and no warning."""
         times, masses = self._passage.atoms

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.processes.inversion import MOST_TERMS, TOLERANCE, Transform, de_hoog
+from workbench.processes.inversion import MAX_HEAD, TOLERANCE, Transform, de_hoog
 from workbench.processes.laguerre import precision
 from workbench.processes.race import Race, State
 
-_MOST_CYCLES = 50
+_MAX_CYCLES = 50
 
 
 class Ripple(NamedTuple):
@@ -49,7 +49,7 @@ def ripples(races: Mapping[State, Race]) -> list[Ripple]:
                     if variance < 0.1 * mean**2 and step["loss"] < 3:
                         steady.append((state, target, step))
     found = []
-    for state, target, step in steady[:_MOST_CYCLES]:
+    for state, target, step in steady[:_MAX_CYCLES]:
         if nx.has_path(graph, target, state):
             way = nx.shortest_path(graph, target, state, weight="variance")
             mean, variance, loss = (x + nx.path_weight(graph, way, key) for key, x in step.items())
@@ -63,7 +63,7 @@ def rippled(
     t: np.ndarray,
     known: list[Ripple],
     tolerance: float = TOLERANCE,
-    most: int = MOST_TERMS,
+    most: int = MAX_HEAD,
     *,
     density: bool,
 ) -> tuple[np.ndarray, np.ndarray]:

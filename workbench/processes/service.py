@@ -247,7 +247,9 @@ def read_mode(mode: Any, number: int, count: int) -> Mode:
     if isinstance(mode, Mode):
         return mode
     if not isinstance(mode, Mapping):
-        raise ModelError(f"mode {number} is {mode!r:.60}. Give a mapping of rates and patience.")
+        raise ModelError(
+            f"the mode numbered {number} is {mode!r:.60}. Give a mapping of rates and patience."
+        )
     name = str(mode.get("name") or f"mode {number}")
     with located(f"mode '{name}'"):
         _check_keys(mode, [*(RATES if count > 1 else RATES[:-1]), "patience"], ["name", RATES[-1]])

@@ -16,14 +16,13 @@ from workbench.errors import (
     MAX_NODES,
     LimitError,
     ModelError,
-    listing,
     located,
     not_an_element,
     suggestion,
 )
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
-from workbench.structures.rows import matched_rows, shared_unit
+from workbench.structures.rows import matched_rows, notes, shared_unit
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
 
@@ -143,7 +142,7 @@ class Model(ABC):
             "Elements that keep the model's value": [n for n in left if self.given[n].has_value],
             f"Elements {blank}": [n for n in left if not self.given[n].has_value],
         }
-        twin.notes = tuple(f"{what}: {listing(names)}." for what, names in reports.items() if names)
+        twin.notes = notes(reports)
         if warn and twin.notes:
             warnings.warn(" ".join(twin.notes), stacklevel=2)
         return twin

@@ -100,6 +100,11 @@ def _is_blank(cell: Any) -> bool:
     return cell is None or str(cell == cell) != "True"
 
 
+def notes(lists: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """A sentence for each heading that has names under it."""
+    return tuple(f"{heading}: {listing(names)}." for heading, names in lists.items() if names)
+
+
 def loose(name: object) -> str:
     """A name without the differences of case and spacing that typing brings."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()

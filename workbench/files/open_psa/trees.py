@@ -13,7 +13,7 @@ from workbench.files.open_psa.definitions import (
     in_order,
     unsupported,
 )
-from workbench.files.open_psa.values import MISSION_TIME, Timed, Values, only, truth
+from workbench.files.open_psa.values import MISSION_TIME, Evaluator, Timed, only, truth
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
@@ -28,7 +28,7 @@ _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-fa
 def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
     """The scheme of an Open-PSA model. Its criteria are the top gates."""
     model, source = Definitions(files), files[0][0].name
-    values, gates = Values(model.parameters), _Gates(model)
+    values, gates = Evaluator(model.parameters), _Gates(model)
     elements = {}
     for event in model.events.definitions:
         if event.kind == "basic-event" and body(event.tag):
@@ -151,7 +151,7 @@ def _part(group: Definition, *kinds: str) -> Tag:
     return parts[0]
 
 
-def _common_cause(group: Definition, members: list[str], values: Values) -> CommonCause:
+def _common_cause(group: Definition, members: list[str], values: Evaluator) -> CommonCause:
     if (model := _MODELS.get(group.tag["model"].lower())) is None:
         raise group.tag.error(f"'{group.tag['model']}' is not a model. Use {listing(_MODELS)}.")
     for part in body(group.tag):

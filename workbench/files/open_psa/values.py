@@ -40,7 +40,7 @@ def only(tag: Tag, what: str) -> Tag:
     return parts[0]
 
 
-class Values:
+class Evaluator:
     """Evaluates expressions, with random deviates at their means."""
 
     def __init__(self, parameters: Names) -> None:
@@ -93,7 +93,8 @@ class Values:
             return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
         curve = Curve(partial(_down, value, tag, name), f"<{value.kind}>")
         curve.cdf(MISSION_TIME)
-        return Element(life=(_law(value) if laws else None) or curve, label=label)
+        with located(tag.place):
+            return Element(life=(_law(value) if laws else None) or curve, label=label)
 
     def _parameter(self, tag: Tag, scope: str) -> Definition:
         if (found := self._parameters.find(tag["name"], scope)) is None:
