@@ -42,7 +42,7 @@ def test_a_table_fills_in_the_typed_model_and_leaves_the_text():
     assert editor.controls["text"].value == text
     assert "&lt;i&gt;" in editor._note.value
     assert editor.set(text="works = a").result == close(exp(-0.1))
-    assert "not a time" in editor.set(t=-1).error
+    assert "Give a time" in editor.set(t=-1).error
 
 
 @pytest.mark.parametrize("name", ["loss-of-cooling.xml", "water-mains.csv"])

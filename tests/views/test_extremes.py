@@ -37,18 +37,26 @@ def ends(control):
         return [control.min, control.max]
     if isinstance(control, widgets.Dropdown | widgets.ToggleButtons):
         return [control._options_values[0], control._options_values[-1]]
-    return [False, True] if isinstance(control.value, bool) else []
+    return [False, True] if isinstance(getattr(control, "value", None), bool) else []
 
 
-def extremes(explorer):
-    """Take each control to its ends and back. Yields at each end, with the control's name."""
-    for name, control in explorer.controls.items():
+def on_show(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from on_show(child)
+
+
+def extremes(explorer, seen):
+    """Take each control to its ends and back, with those that this brings out. Yields at each."""
+    fresh = [each for each in on_show(explorer.widget) if each not in seen and ends(each)]
+    seen.update(fresh)
+    for control in fresh:
         start = control.value
         for value in ends(control):
             control.value = value  # as the browser does, so a crash is not turned into a message
-            yield name, value
-        if ends(control):
-            control.value = start
+            yield control.description, value
+            yield from extremes(explorer, seen)
+        control.value = start
 
 
 def test_no_explorer_is_left_out():
@@ -60,7 +68,7 @@ def test_each_end_gives_numbers_or_says_what_to_change(name):
     explorer, answers = getattr(views, name)(*EXAMPLES[name]()), 0
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # a warning would be printed under the explorer
-        for place in extremes(explorer):
+        for place in extremes(explorer, set()):
             assert not re.match(r"\w+(Error|Warning):", explorer.error), place
             assert not re.search(r"\b(nan|undefined)\b", str(explorer.readout)), place
             answers += not explorer.error

@@ -17,6 +17,7 @@ from workbench.views.style import GREY, INK, plain, tint
 
 MOST_BOXES, MOST_ARROWS = 80, 300
 _FONT = 9  # points, as are all lengths here
+_ROUNDED: Any = BoxStyle("round", pad=0, rounding_size=4)
 Arrow = tuple[Any, Any, str, Any]  # from, to, label, colour
 
 
@@ -56,7 +57,7 @@ def draw_graph(
     outlines, curves, heads, words = [], [], [], []
     for key, size in sizes.items():
         centre = _point(graph.get_node(number[key]).attr["pos"])
-        outlines.append(BoxStyle("round", pad=0, rounding_size=4)(*centre - size / 2, *size, 1))
+        outlines.append(_ROUNDED(*centre - size / 2, *size, 1))
         words += _lettered(lines[key], _FONT, centre)
     for index, (source, target, label, _) in enumerate(arrows):
         placed = graph.get_edge(number[source], number[target], str(index)).attr
