@@ -105,7 +105,9 @@ def test_oversized_input_is_refused_under_a_cap(tmp_path):
     assert [line for line, cause in zip(printed, causes, strict=True) if cause not in line] == []
 
 
-def test_a_model_past_the_budget_gives_its_memory_back():
+def test_a_model_past_the_budget_gives_its_memory_back(monkeypatch):
+    # Left to itself, glibc keeps up to 64 MB of freed memory in each thread's arena, for reuse.
+    monkeypatch.setenv("MALLOC_MMAP_THRESHOLD_", "131072")
     message, grown = capped(
         """
         import psutil, time
