@@ -92,24 +92,34 @@ SHAPES = {
 
 
 def solve(shape, size):
-    """Seconds and megabytes to parse, compile, evaluate and rank a model."""
+    """Parse, compile, evaluate and rank a model."""
+    system = wb.Scheme(SHAPES[shape](size)).system()
+    return wb.unreliability(system, q=0.001), wb.importance(system, q=0.001)
 
-    def work(size):
-        system = wb.Scheme(SHAPES[shape](size)).system()
-        return wb.unreliability(system, q=0.001), wb.importance(system, q=0.001)
 
-    work(10)
+def added_megabytes(shape, size):
+    solve(shape, 10)
     before = peak_megabytes()
-    return timed(lambda: work(size))[1], peak_megabytes() - before
+    solve(shape, size)
+    return peak_megabytes() - before
 
 
 def growth(shape):
-    (small, _), (large, _) = (apart(solve, shape, size) for size in (1000, 10_000))
+    """Ten small models and one large take turns, so that a drift in the machine's speed cancels."""
+    turns = [
+        (
+            timed(lambda: [solve(shape, 1000) for _ in range(10)], 1)[1] / 10,
+            timed(lambda: solve(shape, 10_000), 1)[1],
+        )
+        for _ in range(5)
+    ]
+    small, large = np.median(turns, axis=0)
+    ratio = np.median([b / a for a, b in turns])
+    memory = [apart(added_megabytes, shape, size)[0] for size in (1000, 10_000)]
     figures = (
-        f"{small[0]:.2f} to {large[0]:.2f} s, {large[0] / small[0]:.0f} times; "
-        f"{small[1]:.0f} to {large[1]:.0f} MB"
+        f"{small:.2f} to {large:.2f} s, {ratio:.0f} times; {memory[0]:.0f} to {memory[1]:.0f} MB"
     )
-    return verdict(f"A {shape} of 1,000 and 10,000", figures, large[0] < 15 * small[0])
+    return verdict(f"A {shape} of 1,000 and 10,000", figures, ratio < 15)
 
 
 def main():
