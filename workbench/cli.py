@@ -137,6 +137,8 @@ def analyze(
             raise ModelError(f"{files[0]} is a process, with no elements. Leave out --{flag}.")
         subject, text, numbers = model, *_process(model, given["t"])
     else:
+        from workbench.measures.analysis import analyse
+
         if probabilities:
             if p is not None or q is not None:
                 raise ModelError(
@@ -148,8 +150,8 @@ def analyze(
                 model = model.with_data(table, warn=False)
         with located(Path(files[0]).name):
             budget = {} if max_nodes is None else {"max_nodes": max_nodes}
-            subject = model.system(_criterion(model, criterion), **budget)
-            text, numbers = _structure(subject, given)
+            subject = analyse(model.system(_criterion(model, criterion), **budget), **given)
+            text, numbers = _structure(subject)
     if report:
         wb.views.write_report(subject, report, **given)
     for note in getattr(model, "notes", ()):
@@ -220,10 +222,8 @@ def _criterion(model: Model, text: str | None) -> Any:
     return text
 
 
-def _structure(system: Any, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
-    from workbench.measures.analysis import analyse
-
-    found = analyse(system, **given)
+def _structure(found: Any) -> tuple[str, dict[str, Any]]:
+    system = found.system
     numbers = found.numbers | {"importance": found.importance.to_dict("index")}
     parts = [system.name, _aligned(found.lines())]
     if others := [name for name, each in system.model.criteria.items() if each != system.criterion]:

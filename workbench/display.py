@@ -1,8 +1,10 @@
 """How results show themselves: numbers as text, progress bars, and pictures on request."""
 
+import html
 import math
+import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -67,6 +69,21 @@ def counted(count: int, noun: str) -> str:
     ('1 element', '46,188 minimal cuts')
     """
     return f"{count_text(count)} {noun}{'s' * (count != 1)}"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """The first `most` names for a line of results, and how many are left out.
+
+    >>> first_few(["a", "b", "c"], 2), first_few([], 2)
+    ('a, b and 1 more', 'none')
+    """
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest or "none"
+
+
+def as_html(text: str) -> str:
+    """Words for a web page. What could start a formula stands alone, out of MathJax's reach."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
 
 
 def progress(items: Iterable[Any] | None, task: str, total: int | None = None) -> Any:

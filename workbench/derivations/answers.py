@@ -12,7 +12,7 @@ import lark
 
 from workbench.derivations import formulas as f
 from workbench.derivations.problem import Criterion, Problem, in_words, state_text
-from workbench.display import number_text
+from workbench.display import as_html, number_text
 from workbench.errors import MAX_NESTING, MAX_TERMS, LimitError, ModelError, suggestion
 from workbench.measures.probability import reliability
 from workbench.structures import expression as ex
@@ -57,7 +57,7 @@ class Verdict:
     def _repr_html_(self) -> str:
         colour = "#009E73" if self.right else "#D55E00"
         look = f"border-left:4px solid {colour};padding:4px 10px"
-        return f'<div style="{look}">{f.as_html(self.message)}</div>'
+        return f'<div style="{look}">{as_html(self.message)}</div>'
 
 
 def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from workbench.derivations import formulas as f
 from workbench.derivations.formulas import Formula
+from workbench.display import as_html
 from workbench.errors import not_an_element
 from workbench.measures.inputs import element_values
 from workbench.structures.system import System
@@ -47,7 +48,7 @@ class Step:
         """The rule over its formula, for MathJax."""
         formula = self.formula.html(typeset) if self.formula else ""
         return (
-            f'<div style="line-height:1.45">{f.as_html(self.rule)}</div>'
+            f'<div style="line-height:1.45">{as_html(self.rule)}</div>'
             f'<div style="padding:0.1em 0 0.5em 1em;overflow:auto hidden">{formula}</div>'
         )
 
@@ -168,7 +169,7 @@ class Derivation:
             body += f.folded(f"Steps {first + 1} to {last}", items(first, last))
             body += items(last, count)
         return (
-            f'<div class="workbench-derivation" style="max-width:58em"><b>{f.as_html(self.title)}'
+            f'<div class="workbench-derivation" style="max-width:58em"><b>{as_html(self.title)}'
             f'</b>{body}<div style="border-left:3px solid #0072B2;padding:0.1em 0 0.2em 1em;'
             f'overflow:auto hidden"><b>Result</b>{self.result.html(typeset[-1])}</div></div>'
         )

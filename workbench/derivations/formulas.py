@@ -12,7 +12,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from workbench.display import number_text
+from workbench.display import as_html, number_text
 from workbench.structures import expression as ex
 
 PAGE, PAPER, TERMINAL = 42, 29, 84  # line lengths: ems in a notebook and in print; characters
@@ -113,11 +113,6 @@ def folded(summary: str, body: str) -> str:
     """HTML that shows `summary`, and `body` after a click."""
     look = "cursor:pointer;color:#6B7580;margin:0.3em 0"
     return f'<details><summary style="{look}">{summary}</summary>{body}</details>'
-
-
-def as_html(text: str) -> str:
-    """Words for a web page. What could start a formula stands alone, out of MathJax's reach."""
-    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
 
 
 def as_latex(text: str) -> str:

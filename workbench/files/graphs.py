@@ -15,6 +15,10 @@ from workbench.structures.network import Network
 from workbench.structures.rows import COLUMNS, loose, row_element
 
 
+class NotLinks(ModelError):
+    """A table that has no columns for a link's ends, and so may hold element data."""
+
+
 def read_network(kind: str, path: Path, content: bytes, failing: str, directed: bool) -> Network:
     """The network in a file. `directed` applies to a table; the other kinds say so themselves."""
     if kind == "table":
@@ -82,7 +86,7 @@ def _from_table(path: Path, content: bytes, directed: bool) -> Any:
     grid = read_grid(path, content, columns.score)
     columns.locate(grid)
     if not columns.places.keys() >= {"source", "target"}:
-        raise ModelError(
+        raise NotLinks(
             f"{grid.place(grid.header)}: a table of links needs the columns 'from' and 'to', but "
             f"this has {listing(filter(None, grid.header[1]))}. If it is element data, read it "
             "with wb.read_table or --probabilities."

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.display import count_text, number_text, probability_text
+from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.comparison import single_points
 from workbench.measures.inputs import Values, element_values, single
@@ -54,9 +54,7 @@ class Analysis:
                 lines[name] = count_text(found[key])
         if "cuts" not in found:
             lines[names[1]] = "not counted at this size; wb.cuts(system) will try"
-        points = found["single_points"]
-        rest = f" and {len(points) - 12:,} more" if len(points) > 12 else ""
-        return lines | {"Single points of failure": ", ".join(points[:12]) + rest or "none"}
+        return lines | {"Single points of failure": first_few(found["single_points"], 12)}
 
 
 def analyse(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> Analysis:

@@ -50,7 +50,11 @@ def shoulder(system: System) -> int:
     >>> shoulder(wb.formula("atleast(2, a, b, c, d)"))
     2
     """
-    shares = failsafety(system)
+    return shoulder_of(failsafety(system))
+
+
+def shoulder_of(shares: pd.Series) -> int:
+    """The shoulder of a C(m) that is already known."""
     return next((m for m, share in enumerate(shares) if share < 1), len(shares)) - 1
 
 

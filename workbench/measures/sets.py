@@ -1,6 +1,5 @@
 """Minimal paths and minimal cuts, counted without being listed."""
 
-import html
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -12,7 +11,7 @@ import pandas as pd
 
 from workbench.diagrams import families
 from workbench.diagrams.diagram import Diagram
-from workbench.display import counted
+from workbench.display import as_html, counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.inputs import as_system, element_values, single
 from workbench.structures.system import System
@@ -113,12 +112,9 @@ class Sets:
 
     def _repr_html_(self) -> str:
         items = "".join(
-            f'<span style="margin-right:1.2em">{html.escape(line)}</span> '
-            for line in self._lines()
+            f'<span style="margin-right:1.2em">{as_html(line)}</span> ' for line in self._lines()
         )
-        return f'<div class="tex2jax_ignore"><b>{self._title()}</b><br>{items}</div>'.replace(
-            "$", "<span>$</span>"
-        )
+        return f'<div class="tex2jax_ignore"><b>{self._title()}</b><br>{items}</div>'
 
 
 def paths(system: System) -> Sets:

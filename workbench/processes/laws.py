@@ -16,7 +16,7 @@ from workbench.processes.families import Constant, Exponential, Gamma, Lognormal
 from workbench.processes.law import Component, Law
 from workbench.processes.quadrature import Function, Piecewise, convolve
 
-__all__ = ["Law", "Mixture", "Sum", "as_law", "stretched"]
+__all__ = ["Law", "Mixture", "Sum", "as_law", "stretched", "with_mean"]
 
 _MAX_VALUES = 1000
 
@@ -78,6 +78,13 @@ def stretched(law: Law, factor: float) -> Law:
         return as_law(law.frozen.dist(**given | moved))
     powers = {"rate": -1, "shape": 0, "stages": 0, "sigma": 0}
     return type(law)(**{key: x * factor ** powers.get(key, 1) for key, x in given.items()})
+
+
+def with_mean(law: Law, mean: float) -> Law:
+    """`law` stretched to a new mean. Where either mean is 0 it has no shape, and is constant."""
+    if mean == law.mean():
+        return law
+    return stretched(law, mean / law.mean()) if mean and law.mean() else Constant(mean)
 
 
 def _discrete(frozen: Any) -> Law:

@@ -68,6 +68,11 @@ WORDS = {
 }
 
 
+def state_exits(queue_overflow: bool) -> dict[int, dict[int, int]]:
+    """The paper's exits, and with `queue_overflow` the one that only its prose has."""
+    return EXITS | ({6: EXITS[6] | {1: 21}} if queue_overflow else {})
+
+
 class Levels(float):
     """A rate that has several `levels`, met in given `shares`: 1/Σ(share/level), (1)–(7)."""
 
@@ -144,7 +149,7 @@ class ServiceSystem:
     @cached_property
     def process(self) -> SemiMarkov:
         """The general process. Its working states are (mode, 1 … 9), or 1 … 9 with one mode."""
-        exits = EXITS | ({6: EXITS[6] | {1: 21}} if self.queue_overflow else {})
+        exits = state_exits(self.queue_overflow)
         failed = [j for j in WORDS if j > 9 and (j < 21 or self.queue_overflow)]
         states: dict[Any, Any] = {}
         labels: dict[Any, str] = {j: f"{j} {WORDS[j]}" for j in failed}

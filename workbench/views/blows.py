@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Rectangle
 
 from workbench import laws
+from workbench.display import counted
 from workbench.errors import ModelError
 from workbench.measures.bounding import METHODS
 from workbench.measures.subsystems import Subsystems
@@ -151,7 +152,7 @@ def plot_subsystems(found: Subsystems, ax: Axes | None = None, *, boundary: Any 
     if boundary is None:
         blocks = enumerate(found.blocks)
         colours = {name: style.COLOURS[index % 6] for index, (own, _) in blocks for name in own}
-        title = f"{len(found.blocks)} closed subsystem{'s' * (len(found.blocks) > 1)}"
+        title = counted(len(found.blocks), "closed subsystem")
     else:
         chosen = boundary if isinstance(boundary, list | tuple | set) else [boundary]
         colours = dict.fromkeys(found.boundary(*chosen), MARK)

@@ -75,14 +75,13 @@ def _hypotheses(derivation: Any) -> pd.DataFrame:
     return derivation.table
 
 
-def _leaves(table: pd.DataFrame) -> int:
+def _check_height(table: pd.DataFrame) -> None:
     count = int((table["status"] != "split").sum())
     if count > MOST_LEAVES:
         raise LimitError(
             f"A tree of {count} hypotheses is too tall to read; the limit is {MOST_LEAVES}. "
             "Condition on fewer elements, or read the derivation's table."
         )
-    return count
 
 
 @themed
@@ -95,7 +94,7 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
     'H1  x5:  0.9 × 0.9801'
     """
     table = _hypotheses(derivation)
-    _leaves(table)
+    _check_height(table)
     ax = style.axes(ax, (6.2, 0.8 + 0.21 * len(table)))
     height = ax.get_position().height * style.figure_of(ax).get_figheight()
     size, rows = min(8.5, 52 * height / len(table) + 1), height / 0.35
@@ -199,7 +198,7 @@ def explore_hypotheses(
 
     def update(on: str, accuracy: float) -> State:
         steps = derived(on, accuracy)
-        _leaves(steps.table)
+        _check_height(steps.table)
         _closing(steps.table)
         left.clear()
         right.clear()

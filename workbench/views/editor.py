@@ -7,8 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from workbench.display import probability_text
+from workbench.display import as_html, probability_text
 from workbench.errors import LimitError, ModelError, located
+from workbench.files.graphs import NotLinks
 from workbench.files.models import read_model, save
 from workbench.files.tables import table_in
 from workbench.files.text import check_size
@@ -24,7 +25,7 @@ from workbench.structures.system import System
 from workbench.views import style
 from workbench.views.block_diagrams import plot_blocks
 from workbench.views.controls import button, flow, look, text_box
-from workbench.views.explorer import Explorer, State, escaped
+from workbench.views.explorer import Explorer, State
 from workbench.views.networks import NetworkDrawing
 from workbench.views.reliability import MEASURES, Ranking, set_counts
 from workbench.views.schemes import plot_scheme
@@ -187,7 +188,7 @@ class _Editor(Explorer):
             with self._reporting():
                 notes = self._read(Path(Path(file["name"]).name), bytes(file["content"]))
                 self._edition += 1
-                self._note.value = escaped(" ".join([f"Read {file['name']}.", *notes]))
+                self._note.value = as_html(" ".join([f"Read {file['name']}.", *notes]))
                 self._show()
                 self._report("")
 
@@ -196,8 +197,8 @@ class _Editor(Explorer):
         check_size(len(content), path.name)
         try:
             model = read_model([(path, content)])
-        except ModelError as error:
-            if path.suffix.lower() not in _DATA or "'from' and 'to', but" not in str(error):
+        except NotLinks:
+            if path.suffix.lower() not in _DATA:
                 raise
             table = table_in(path, content)
             with located(path.name):
@@ -219,7 +220,7 @@ class _Editor(Explorer):
             save(self.model, path)
             self._saved.add(path)
             self._report("")
-            self._note.value = escaped(f"Saved {path}")
+            self._note.value = as_html(f"Saved {path}")
 
 
 @themed

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 import traitlets
 
-from workbench.errors import ModelError, suggestion
+from workbench.errors import ModelError, not_an_element
 from workbench.views.controls import button, flow, look, slider
 from workbench.views.style import abridged
 
@@ -42,7 +42,7 @@ class _PerElement(widgets.VBox):
     def _check(self, names: Iterable[str]) -> None:
         for name in names:
             if name not in self._labels:
-                raise ModelError(f"'{name}' is not an element.{suggestion(name, self._labels)}")
+                raise not_an_element(name, self._labels)
 
 
 class ElementSliders(_PerElement):

@@ -28,7 +28,6 @@ To write an explorer, draw the figure once, and give a function that brings it u
 - Add a scenario to `benchmarks/scenarios/`, and a line to `tests/views/test_extremes.py`.
 """
 
-import html
 import io
 import itertools
 import re
@@ -47,7 +46,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from traitlets import TraitError
 
-from workbench.display import number_text
+from workbench.display import as_html, number_text
 from workbench.errors import ModelError, suggestion
 from workbench.files.text import write_atomically
 from workbench.views import style
@@ -182,8 +181,8 @@ class Explorer:
             self._image.value = quick_png(self._canvas.pixels())
         self._state = state
         items = "".join(
-            f'<span><span style="{_MUTED}">{escaped(label)}</span>&ensp;'
-            f'<b style="font-size:1.15em">{escaped(text)}</b></span> '
+            f'<span><span style="{_MUTED}">{as_html(label)}</span>&ensp;'
+            f'<b style="font-size:1.15em">{as_html(text)}</b></span> '
             for label, text in self.readout.items()
         )
         self._numbers.value = (
@@ -217,7 +216,7 @@ class Explorer:
         self._message.layout.display = None if message else "none"
         self._message.value = message and (
             f'<div role="alert" style="border-left:4px solid {style.FAILS};padding:4px 10px;'
-            f'line-height:1.4;white-space:pre-wrap">{escaped(message)}\n'
+            f'line-height:1.4;white-space:pre-wrap">{as_html(message)}\n'
             f'<span style="{_MUTED}">Below is the last good result.</span></div>'
         )
 
@@ -229,9 +228,9 @@ class Explorer:
             names = (Path(f"{stem}-{number}.{kind}") for number in itertools.count(1))
             try:
                 path = self.save(next(name for name in names if not name.exists()))
-                note.value = escaped(f"Saved {path.name} in {Path.cwd()}")
+                note.value = as_html(f"Saved {path.name} in {Path.cwd()}")
             except ModelError as error:
-                note.value = escaped(str(error))
+                note.value = as_html(str(error))
 
         buttons = [
             button(kind.upper(), save, kind, tooltip=f"Save the {what} as a new file")
@@ -259,11 +258,6 @@ def _text(value: Any) -> str:
     if isinstance(value, str):
         return value
     return f"{value:,}" if isinstance(value, Integral) else number_text(value)
-
-
-def escaped(text: str) -> str:
-    """Text for an HTML widget. A dollar stands in an element of its own, out of MathJax's reach."""
-    return html.escape(text).replace("$", "<span>$</span>")
 
 
 @style.themed

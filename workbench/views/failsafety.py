@@ -14,7 +14,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 from workbench.catalog.examples import example, examples
 from workbench.display import probability_text
 from workbench.errors import ModelError, located
-from workbench.measures.counts import failsafety
+from workbench.measures.counts import failsafety, shoulder_of
 from workbench.structures.model import Model
 from workbench.views import style
 from workbench.views.controls import slider, text_box
@@ -164,7 +164,7 @@ def explore_failsafety(*systems: Any) -> Explorer:
             whole.set(places, chances, width)
             working.set(places, chances * share, width)
             dot.set_data([p], [works])
-            shoulder = next((m for m, c in enumerate(values) if c != 1), len(values)) - 1
+            shoulder = shoulder_of(values)
             fails = float(chances @ np.array([float(1 - c) for c in values]))
             readout[letter] = f"R = {probability_text(works, fails)}, "
             readout[letter] += f"shoulder {shoulder}" if shoulder >= 0 else "no shoulder"

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from workbench import laws
 from workbench.errors import ModelError
-from workbench.processes.laws import Law, stretched
+from workbench.processes.laws import Law, with_mean
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.service import PATIENCE, RATES, ServiceSystem
@@ -150,12 +150,6 @@ def _around(label: str, values: list[float]) -> Any:
     return slider(label, values[0], min(values) / 100, max(values) * 100, log=True)
 
 
-def _with_mean(law: Law, mean: float) -> Law:
-    if mean == law.mean():
-        return law
-    return stretched(law, mean / law.mean()) if mean and law.mean() else laws.constant(mean)
-
-
 class _ServiceEditor:
     """The sliders of one mode at a time. What they did to the other modes stays."""
 
@@ -201,7 +195,7 @@ class _ServiceEditor:
             for key in PATIENCE:
                 mean, law = own[f"patience_{key}"], mode.patience[key]
                 reshaped = own["law"] != _OWN and mean
-                patience[key] = _SHAPES[own["law"]](mean) if reshaped else _with_mean(law, mean)
+                patience[key] = _SHAPES[own["law"]](mean) if reshaped else with_mean(law, mean)
             modes.append(
                 vars(mode) | {key: own[key] for key in self._rates} | {"patience": patience}
             )
@@ -233,6 +227,6 @@ class _ClockEditor:
         states = {state: list(clocks) for state, clocks in model.clocks.items()}
         for (state, index), name in self._names.items():
             clock = states[state][index]
-            states[state][index] = clock._replace(law=_with_mean(clock.law, values[name]))
+            states[state][index] = clock._replace(law=with_mean(clock.law, values[name]))
         changed = SemiMarkov(states, failed=list(model.failed), labels=model.labels)
         return changed.time_to_failure(model.start)

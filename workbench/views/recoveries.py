@@ -9,9 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from workbench import laws
 from workbench.errors import ModelError
-from workbench.processes.laws import Law, Sum, stretched
+from workbench.processes.laws import Law, Sum, with_mean
 from workbench.processes.recovery import Recovery
 from workbench.processes.simulation import Damage
 from workbench.views import style
@@ -105,10 +104,7 @@ def explore_recovery(model: Recovery) -> Explorer:
 
     @lru_cache(maxsize=4)
     def restore_law(means: tuple[float, ...]) -> Law:
-        scaled = [
-            stretched(part, mean / part.mean()) if mean and part.mean() else laws.constant(mean)
-            for part, mean in zip(parts, means, strict=True)
-        ]
+        scaled = [with_mean(part, mean) for part, mean in zip(parts, means, strict=True)]
         return Sum(scaled) if len(scaled) > 1 else scaled[0]
 
     def update(

@@ -47,7 +47,9 @@ def write_report(
     if hasattr(model, "summary"):
         parts = _process(model)
     else:
-        parts = _structure(analyse(as_system(model), p=p, q=q, t=t), {"p": p, "q": q, "t": t})
+        given = {"p": p, "q": q, "t": t}
+        found = model if isinstance(model, Analysis) else analyse(as_system(model), **given)
+        parts = _structure(found, given)
     try:
         release = version("reliability-workbench")
     except PackageNotFoundError:

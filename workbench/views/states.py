@@ -12,7 +12,7 @@ from workbench.processes.families import Constant, Exponential
 from workbench.processes.laws import Law
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.processes.service import EXITS, WORDS, ServiceSystem
+from workbench.processes.service import WORDS, ServiceSystem, state_exits
 from workbench.views import style
 from workbench.views.graphs import MOST_BOXES, Arrow, draw_graph
 from workbench.views.style import FAILS, GREY, MARK, WORKS, plain, themed, tint
@@ -67,7 +67,7 @@ def _clock_text(law: Law) -> str:
 
 
 def _service_states(model: ServiceSystem, ax: Axes | None) -> Axes:
-    exits = EXITS | ({6: EXITS[6] | {1: 21}} if model.queue_overflow else {})
+    exits = state_exits(model.queue_overflow)
     arrows: list[Arrow] = [
         (i, j, f"{'λ' if n < 8 else 'F'}{n}".translate(SUBSCRIPTS), _TO_FAILURE if j > 9 else GREY)
         for i, targets in exits.items()

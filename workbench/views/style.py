@@ -41,7 +41,6 @@ FAILS = VERMILION  # failed elements and states, unreliability
 LOWER, UPPER = BLUE, VERMILION  # bounds
 APPROXIMATE = GREEN  # an approximation or a simulation
 MARK = ORANGE  # what the reader has chosen, or should look at
-PRINTED = PURPLE  # a value as a source prints it
 
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY)
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)), (0, (2, 2)))

@@ -6,6 +6,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
+from workbench.display import first_few
 from workbench.structures.network import Network
 from workbench.structures.system import System
 from workbench.views import style
@@ -72,8 +73,8 @@ def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] =
             live = drawing.paint(failed)
         readout = {
             "criterion": {True: "holds", False: "fails", None: "none"}[holds],
-            "failed": _few([name for name in source.elements if name in failed]),
-            "no output": _few([name for name in points if name not in live]),
+            "failed": first_few([name for name in source.elements if name in failed], 6),
+            "no output": first_few([name for name in points if name not in live], 6),
         }
         return State(holds, readout, pd.DataFrame({"live": [x in live for x in points]}, [*points]))
 
@@ -81,8 +82,3 @@ def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] =
     switches = Switches(source.elements, labels, failed)
     figure = style.figure_of(drawing.ax)
     return Explorer(figure, {"failed": switches}, update, name=source.name or "scheme")
-
-
-def _few(names: list[str]) -> str:
-    rest = f" and {len(names) - 6:,} more" if len(names) > 6 else ""
-    return ", ".join(names[:6]) + rest or "none"
