@@ -32,7 +32,7 @@ def conditioned(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> Conditioned:
     true, false, flow = both.real, both.imag, reach(diagram, p, q)[2:]
     high, low, firsts = diagram.high[2:], diagram.low[2:], diagram.starts[:-1] - 2
     if_high, if_low = flow * false[high], flow * false[low]
-    tested = diagram.variables[diagram.node_levels[2:]]
+    tested = diagram.tested()[2:]
     over = _jumped(diagram, if_high * p[tested], if_low * q[tested])
     # Of the two equal differences, take the one between the smaller numbers.
     small = false[2:] <= 0.5

@@ -53,11 +53,15 @@ class Diagram:
         """The level of every node, which is -1 for a terminal."""
         return np.repeat(np.arange(-1, len(self.variables)), np.diff(self.starts, prepend=0))
 
+    def tested(self) -> np.ndarray:
+        """The variable of every node, which is -1 for a terminal."""
+        return np.append(self.variables, -1)[self.node_levels]
+
     @cached_property
     def _narrow_nodes(self) -> list[tuple[int, int, int]] | None:
         if len(self) > _NARROW * len(self.variables):
             return None
-        tested = self.variables[self.node_levels[2:]].tolist()
+        tested = self.tested()[2:].tolist()
         return list(zip(tested, self.high[2:].tolist(), self.low[2:].tolist(), strict=True))
 
     def dual(self) -> "Diagram":

@@ -147,7 +147,7 @@ def members(family: Diagram) -> Iterator[tuple[int, ...]]:
     """Every set, the smallest first, each found only when it is asked for."""
     shift = np.frompyfunc(lambda high, low: high << 1 | low, 2, 1)
     sizes = fold(family, np.array([0, 1], object), lambda _, high, low: shift(high, low))
-    tested = np.append(family.variables, -1)[family.node_levels]
+    tested = family.tested()
     for size in range(sizes[family.root].bit_length()):
         stack: list[tuple[int, int, Any]] = [(family.root, size, None)]
         while stack:
@@ -166,7 +166,7 @@ def heaviest(family: Diagram, weights: np.ndarray) -> Iterator[tuple[float, tupl
     best = fold(
         family, np.array([-1.0, 1.0]), lambda v, high, low: np.maximum(weights[v] * high, low)
     )
-    tested = np.append(family.variables, -1)[family.node_levels]
+    tested = family.tested()
     heap: list[tuple[float, int, int, float, Any]] = [(0.0, 0, family.root, 1.0, None)]
     tickets = itertools.count(-1, -1)  # among equals the newest first, which runs down to a set
     while heap and family.root:

@@ -39,11 +39,7 @@ def xml_text(content: bytes, name: str) -> str:
     text = decode(content, name)
     declaration = found[0] if (found := _DECLARATION.match(text)) else ""
     declared = re.search(r"""encoding\s*=\s*["']((?!utf)[\w.-]+)""", declaration, re.IGNORECASE)
-    if (
-        declared
-        and b"\0" not in content
-        and b"\xef\xbf\xbd" in content.decode(errors="replace").encode()
-    ):
+    if declared and b"\0" not in content and "\ufffd" in content.decode(errors="replace"):
         try:
             text = decode(content.decode(declared[1]).encode(), name)
         except (LookupError, UnicodeError):
