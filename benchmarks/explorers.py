@@ -55,7 +55,7 @@ def redraw_time(make):
     """Times a figure from its making to its PNG, leaving out model building and widgets."""
     from ipywidgets import Widget
 
-    from workbench.views import canvas, explorer, style
+    from workbench.views.kit import canvas, explorer, style
 
     clock, marks = time.process_time, {}
     make_figure, open_widget = style._Figure.__init__, Widget.__init__

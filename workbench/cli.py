@@ -137,7 +137,7 @@ def analyze(
             raise ModelError(f"{files[0]} is a process, with no elements. Leave out --{flag}.")
         subject, text, numbers = model, *_process(model, given["t"])
     else:
-        from workbench.measures.analysis import analyse
+        from workbench.studies.analysis import analyse
 
         if probabilities:
             if p is not None or q is not None:

@@ -5,16 +5,13 @@ from fractions import Fraction
 import numpy as np
 import oracles
 import pytest
+from support import close
 
 import workbench as wb
-from workbench.measures import bounding
+from workbench.measures import bounds as bounding
 
 Q = {"a": 0.1, "b": 0.2, "c": 0.3}
 BRIDGE = wb.example("bridge").system()
-
-
-def close(value, rel=1e-12):
-    return pytest.approx(value, rel=rel, abs=0, nan_ok=True)
 
 
 def ratio(top, bottom):
@@ -44,7 +41,7 @@ def test_importance_agrees_with_exact_conditioning_at_any_scale(negation):
                 "raw": ratio(failed, total),
                 "rrw": ratio(total, works),
             }
-            assert found.loc[name].to_dict() == close(expected, 1e-9)
+            assert found.loc[name].to_dict() == close(expected, 1e-9, nan_ok=True)
 
 
 @pytest.mark.parametrize("text", ["a & (b | c | d)", "(b | c | d) & a"])
@@ -113,4 +110,4 @@ def test_bounds_and_fussell_vesely_agree_with_lists_of_sets(listed, monkeypatch)
         for name in names:
             covered = {up: any(name in cut and not cut & up for cut in cuts) for up in table}
             total = 1 - oracles.probability(table, p)
-            assert shares[name] == close(ratio(oracles.probability(covered, p), total))
+            assert shares[name] == close(ratio(oracles.probability(covered, p), total), nan_ok=True)

@@ -9,15 +9,12 @@ import oracles
 import pytest
 import sympy
 from scipy import stats
+from support import close
 
 import workbench as wb
 
 METHODS = ["canonical", "route", "superposition", "simplification"]
 BRIDGE = {"x1": 0.95, "x2": 0.9, "x3": 0.85, "x4": 0.8, "x5": 0.75}
-
-
-def close(value, rel=1e-12):
-    return pytest.approx(value, rel=rel, abs=0)
 
 
 @pytest.mark.parametrize("seed", range(60))

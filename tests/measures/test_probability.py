@@ -9,15 +9,13 @@ import oracles
 import pandas as pd
 import pytest
 import sympy
+from support import close, unit
 
 import workbench as wb
+from workbench import laws
 
 Q = {"a": 0.1, "b": 0.2, "c": 0.3}
 BRIDGE = wb.example("bridge").system()
-
-
-def close(value, rel=1e-12):
-    return pytest.approx(value, rel=rel, abs=0)
 
 
 def bridge(p):
@@ -158,3 +156,16 @@ def test_the_likeliest_sets_come_in_order():
 def test_bad_probabilities_are_refused_by_name(given, message):
     with pytest.raises(wb.ModelError, match=message):
         wb.reliability(wb.formula("a & b"), **given)
+
+
+def test_a_sweep_keeps_its_shape_with_no_element_or_no_time():
+    assert wb.reliability(wb.formula("true"), p=np.array([0.1, 0.9])).tolist() == [1, 1]
+    assert wb.hazard(unit(life=laws.exponential(rate=1)), t=np.array([])).shape == (0,)
+
+
+GROUP = wb.CommonCause(["a", "b"], beta=0.1)
+
+
+def test_the_polynomial_counts_common_causes_as_reliability_does():
+    pair = wb.Scheme("y = a | b", common_causes=GROUP)
+    assert 1 - wb.polynomial(pair).eval(Fraction(99, 100)) == Fraction(1080919, 10**9)

@@ -3,8 +3,10 @@ import random
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import networkx as nx
+import numpy as np
 import oracles
 import pytest
+from support import close
 
 import workbench as wb
 
@@ -79,3 +81,16 @@ def test_the_seed_alone_fixes_the_result():
     quiet = {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(**options, **quiet) as cluster, Client(cluster) as client:
         assert run(client.get_executor()) == expected
+
+
+def test_a_relevant_system_is_simulated_on_its_own_elements():
+    model = wb.Scheme("y = a | b", elements={"unused": {}, "a": {"q": 0.1}, "b": {"q": 0.2}})
+    found = wb.simulate(model.system().relevant())
+    assert found.unreliability.value == close(0.02)
+    assert found.failsafety["estimate"].tolist() == close([1, 1, 0])
+
+
+def test_a_numpy_seed_is_the_same_seed():
+    grid = wb.Network(nx.grid_2d_graph(4, 4))
+    one, other = (wb.simulate(grid, q=0.3, runs=500, seed=seed) for seed in (7, np.int64(7)))
+    assert one.reliability == other.reliability

@@ -4,13 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
+from support import close
 
 import workbench as wb
 from workbench import laws
-
-
-def close(value, rel=1e-10):
-    return pytest.approx(value, rel=rel, abs=0)
 
 
 def test_reference_values():

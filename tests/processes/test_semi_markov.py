@@ -5,14 +5,11 @@ from multiprocessing import get_context
 import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
+from support import close
 
 import workbench as wb
 from workbench import laws
-from workbench.processes.batches import average, proportion_limits
-
-
-def close(value, rel):
-    return pytest.approx(value, rel=rel, abs=0)
+from workbench.numerics.batches import average, proportion_limits
 
 
 def rate(value):

@@ -118,3 +118,13 @@ def test_common_causes_in_a_network():
 def test_refusals(call, message):
     with pytest.raises(wb.ModelError, match=message):
         call()
+
+
+def test_a_networks_values_may_be_keyed_as_networkx_keys_them():
+    ring = nx.cycle_graph(4)
+    nodes, links = (wb.Network(ring, kind).system([0, 2]) for kind in ("nodes", "links"))
+    assert wb.reliability(nodes, p={0: 1, 1: 0.5, 2: 1, 3: 0.5}) == 0.75
+    by_ends = {(1, 0): 1, (1, 2): 0.5, (2, 3): 1, (3, 0): 0.5}
+    assert wb.reliability(links, p=by_ends) == 0.75
+    assert wb.compare({"ring": links}, p=by_ends)["reliability"].item() == 0.75
+    assert nodes.holds([1]) and not nodes.holds([1, 3])

@@ -4,13 +4,10 @@ from datetime import UTC, datetime
 from math import exp
 
 import pytest
+from support import close
 
 import workbench as wb
 from workbench import views
-
-
-def close(value):
-    return pytest.approx(value, rel=1e-11, abs=0)
 
 
 def upload(editor, name, content=None):

@@ -20,7 +20,7 @@ import pandas as pd
 from workbench.catalog.bundle import folder
 from workbench.display import value_text
 from workbench.errors import ModelError, suggestion
-from workbench.files.document import Document, Number, Section
+from workbench.files.model_file.document import Document, Number, Section
 
 Value = str | list[str]
 _NUMBER = re.compile(r"-?\d+(/\d+|(\.\d+)?(e[+-]?\d+)?)")

@@ -1,1 +1,1 @@
-"""Binary decision diagrams as flat arrays: building, ordering, passes, minimal sets."""
+"""Binary decision diagrams as flat arrays, and the passes over them."""

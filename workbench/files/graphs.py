@@ -7,9 +7,9 @@ from typing import Any
 import networkx as nx
 
 from workbench.errors import LimitError, ModelError, listing, located
-from workbench.files.columns import NUMBERS, Columns
-from workbench.files.grids import read_grid
 from workbench.files.markup import parse_xml, xml_text
+from workbench.files.tables.columns import NUMBERS, Columns
+from workbench.files.tables.grids import read_grid
 from workbench.files.text import decode, number
 from workbench.structures.network import Network
 from workbench.structures.rows import COLUMNS, loose, row_element

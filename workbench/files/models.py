@@ -80,12 +80,12 @@ def model_text(model: Any) -> str:
     from ruamel.yaml import YAML
     from ruamel.yaml.scalarstring import LiteralScalarString
 
-    from workbench.files.structures import structure_spec
+    from workbench.files.model_file.structures import structure_spec
 
     if isinstance(model, Model):
         body = structure_spec(model)
     elif hasattr(model, "summary"):
-        from workbench.files.processes import process_spec
+        from workbench.files.model_file.processes import process_spec
 
         body = dict([process_spec(model)])
     else:
@@ -112,8 +112,8 @@ def _kind(path: Path, content: bytes) -> str:
 
 
 def _read_model_file(text: str, name: str) -> Any:
-    from workbench.files.document import Document, keyword
-    from workbench.files.structures import ModelFile, read_structure
+    from workbench.files.model_file.document import Document, keyword
+    from workbench.files.model_file.structures import ModelFile, read_structure
 
     document = Document(text, name)
     if not isinstance(document.data, dict):
@@ -131,7 +131,7 @@ def _read_model_file(text: str, name: str) -> Any:
     kind = kinds[0]
     if kind in ("equations", "network"):
         return read_structure(document, file, kind)
-    from workbench.files.processes import read_process
+    from workbench.files.model_file.processes import read_process
 
     for key in keys.keys() - {"format", "name", "time_unit", kind}:
         raise document.error((key,), f"'{key}' has no meaning beside '{kind}'. Remove it.")

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench import checks
 from workbench.errors import ModelError, listing
-from workbench.processes import checks
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Curve, Element, is_probability, not_a_probability
 from workbench.structures.model import Model

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from workbench import checks
 from workbench.errors import ModelError, listing, located
+from workbench.laws.families import Exponential
+from workbench.measures.chance import chance
+from workbench.measures.importance import slopes
 from workbench.measures.inputs import Pair, as_system, element_values, times
-from workbench.measures.probability import chance, reliability
-from workbench.measures.significance import slopes
-from workbench.processes import checks
-from workbench.processes.families import Exponential
-from workbench.processes.inversion import TOLERANCE, warn_if_missed
-from workbench.processes.quadrature import Piecewise
+from workbench.measures.probability import reliability
+from workbench.numerics.inversion import TOLERANCE, warn_if_missed
+from workbench.numerics.quadrature import Piecewise
 from workbench.processes.race import Clock, Race
 from workbench.processes.ripples import rippled, ripples
 from workbench.structures.elements import Curve, Element

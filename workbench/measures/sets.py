@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.diagrams import families
+from workbench.diagrams.compile import minimal_sets
 from workbench.diagrams.diagram import Diagram
 from workbench.display import as_html, counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
@@ -32,21 +32,21 @@ class Sets:
 
     def count(self) -> int:
         """How many sets there are."""
-        return self.system.kept(("count", self.works), lambda: families.count(self.family))
+        return self.system.kept(("count", self.works), lambda: minimal_sets.count(self.family))
 
     def by_order(self) -> dict[int, int]:
         """How many sets there are of each size."""
-        return families.count_by_size(self.family)
+        return minimal_sets.count_by_size(self.family)
 
     def shortest(self, number: int) -> list[frozenset[Any]]:
         """The first `number` sets, however many there are in all."""
-        return list(map(self._named, islice(families.members(self.family), self._most(number))))
+        return list(map(self._named, islice(minimal_sets.members(self.family), self._most(number))))
 
     def likeliest(self, number: int = 10, *, p: Any = None, q: Any = None, t: Any = None) -> Any:
         """The `number` most probable sets: a DataFrame of `set` (text), `order`, `probability`."""
         values = single(element_values(self.system, p=p, q=q, t=t), "A ranking of sets")
         weights = self.weights(values.p, values.q).astype(float)
-        found = islice(families.heaviest(self.family, weights), self._most(number))
+        found = islice(minimal_sets.heaviest(self.family, weights), self._most(number))
         rows = [(self.text(self._named(each)), len(each), weight) for weight, each in found]
         return pd.DataFrame(rows, columns=["set", "order", "probability"])
 
@@ -64,7 +64,7 @@ class Sets:
         return ", ".join(name + suffix[works] for name, works in pairs) or "(no condition)"
 
     def __iter__(self) -> Iterator[frozenset[Any]]:
-        for number, members in enumerate(families.members(self.family), 1):
+        for number, members in enumerate(minimal_sets.members(self.family), 1):
             self._most(number)
             yield self._named(members)
 
@@ -141,7 +141,9 @@ def cuts(system: System) -> Sets:
 def _sets(system: System, works: bool) -> Sets:
     def family() -> Diagram:
         diagram = system.diagram if works else system.diagram.dual()
-        find = families.minimal_solutions if system.is_monotone else families.prime_implicants
+        find = (
+            minimal_sets.minimal_solutions if system.is_monotone else minimal_sets.prime_implicants
+        )
         return find(diagram)
 
     return Sets(system, works, system.kept(("sets", works), family))

@@ -1,1 +1,1 @@
-"""Systems in time: laws, semi-Markov processes, inversion and recovery."""
+"""Systems in time: semi-Markov processes, their times to failure, and recovery."""

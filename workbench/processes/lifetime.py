@@ -4,22 +4,20 @@ import math
 import warnings
 from decimal import Decimal
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from workbench import display
+from workbench import checks, display
 from workbench.errors import LimitError, ModelError
-from workbench.processes import checks, inversion, laguerre
-from workbench.processes.inversion import FLOOR, MAX_HEAD, TOLERANCE, AccuracyWarning
+from workbench.numerics import inversion, laguerre
+from workbench.numerics.inversion import FLOOR, MAX_HEAD, TOLERANCE, AccuracyWarning
 from workbench.processes.passage import DIGITS, Passage
 from workbench.processes.race import State
 from workbench.processes.ripples import Ripple, rippled, ripples
 from workbench.processes.simulation import Lives, simulate_lives
-
-if TYPE_CHECKING:
-    from workbench.processes.semi_markov import SemiMarkov
+from workbench.processes.state_graph import StateGraph
 
 _MAX_JUMPS, _MAX_JUMPS_PER_RUN = 5e9, 1e5
 
@@ -36,7 +34,7 @@ class Lifetime:
     (81.5867, 0.455896, 9.3775)
     """
 
-    def __init__(self, process: "SemiMarkov", start: State) -> None:
+    def __init__(self, process: StateGraph, start: State) -> None:
         self.process, self.start, self.time_unit = process, start, process.time_unit
         self._passage = Passage(process.races, process.failed, start)
 

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.processes.elimination import Elimination
-from workbench.processes.laguerre import precision
+from workbench.numerics.elimination import Elimination
+from workbench.numerics.laguerre import precision
 from workbench.processes.race import Race, Series, State
 
 DIGITS = 40

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.processes.families import Constant, Exponential, Gamma, Uniform
-from workbench.processes.law import Law
-from workbench.processes.laws import Mixture, Sum
-from workbench.processes.quadrature import Piecewise
+from workbench.laws.compound import Mixture, Sum
+from workbench.laws.families import Constant, Exponential, Gamma, Uniform
+from workbench.laws.law import Law
+from workbench.numerics.quadrature import Piecewise
 
 State = Hashable
 Series = list[Decimal]

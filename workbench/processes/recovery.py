@@ -14,11 +14,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from workbench import display
+from workbench import checks, display
 from workbench.errors import LimitError, ModelError
-from workbench.processes import checks
-from workbench.processes.laws import Law, as_law
-from workbench.processes.quadrature import Piecewise
+from workbench.laws.compound import Law, as_law
+from workbench.numerics.quadrature import Piecewise
 from workbench.processes.simulation import OUTCOMES, Damage, simulate_damage
 
 MAX_BATCH, MAX_DOWN = 1000, 1_000_000

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.processes.inversion import MAX_HEAD, TOLERANCE, Transform, de_hoog
-from workbench.processes.laguerre import precision
+from workbench.numerics.inversion import MAX_HEAD, TOLERANCE, Transform, de_hoog
+from workbench.numerics.laguerre import precision
 from workbench.processes.race import Race, State
 
 _MAX_CYCLES = 50

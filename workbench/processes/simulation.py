@@ -3,18 +3,16 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from workbench import checks
 from workbench.errors import LimitError
-from workbench.processes import checks
-from workbench.processes.batches import Estimate, average, proportion_limits, run_batches
-from workbench.processes.law import Law
-
-if TYPE_CHECKING:
-    from workbench.processes.semi_markov import SemiMarkov
+from workbench.laws.law import Law
+from workbench.numerics.batches import Estimate, average, proportion_limits, run_batches
+from workbench.processes.state_graph import StateGraph
 
 _Table = list[list[tuple[Law, np.ndarray, np.ndarray]]]  # by state: law, targets, their shares
 _MAX_DRAWS_PER_RUN, _MAX_DRAWS = 5e6, 2e10
@@ -87,7 +85,7 @@ def _shares(hits: np.ndarray, runs: int, index: pd.Index, confidence: float) -> 
 
 
 def simulate_lives(
-    process: "SemiMarkov",
+    process: StateGraph,
     start: Any,
     safe: Collection[Any],
     runs: int,

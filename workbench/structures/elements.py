@@ -54,7 +54,7 @@ class Element:
         if not isinstance(self.label, str | None):
             raise ModelError(f"label is {self.label!r:.60}. Give it as text.")
         if self.life is not None or self.repair is not None:
-            from workbench.processes.laws import as_law
+            from workbench.laws.compound import as_law
 
             for key in ("life", "repair"):
                 if not isinstance(law := getattr(self, key), Curve | None):

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from workbench.diagrams.backend import with_needs
+from workbench.diagrams.compile.backend import with_needs
+from workbench.diagrams.compile.frontier import Graph, connection
 from workbench.diagrams.diagram import Diagram
-from workbench.diagrams.frontier import Graph, connection
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import And, Constant, Expression, Name, Or

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from workbench.diagrams.build import Undefined, build
+from workbench.diagrams.compile.build import Undefined, build
 from workbench.diagrams.diagram import Diagram
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from workbench.diagrams.compile.minimal_sets import harmful_variable
 from workbench.diagrams.diagram import Diagram
-from workbench.diagrams.families import harmful_variable
 from workbench.display import counted
 from workbench.errors import ModelError, listing
 from workbench.structures.elements import Element

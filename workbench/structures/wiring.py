@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from workbench.diagrams.circuit import Circuit, Solution
+from workbench.diagrams.compile.circuit import Circuit, Solution
 from workbench.errors import ModelError, listing
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
 

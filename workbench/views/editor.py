@@ -11,40 +11,28 @@ from workbench.display import as_html, probability_text
 from workbench.errors import LimitError, ModelError, located
 from workbench.files.graphs import NotLinks
 from workbench.files.models import read_model, save
-from workbench.files.tables import table_in
+from workbench.files.tables.read_table import table_in
 from workbench.files.text import check_size
+from workbench.measures.importance import importance
 from workbench.measures.inputs import times
 from workbench.measures.probability import reliability, unreliability
-from workbench.measures.significance import importance
 from workbench.structures.elements import Element
 from workbench.structures.expression import names, to_text
 from workbench.structures.model import Model
 from workbench.structures.network import Network
 from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
-from workbench.views import style
-from workbench.views.block_diagrams import plot_blocks
-from workbench.views.controls import button, flow, look, text_box
-from workbench.views.explorer import Explorer, State
-from workbench.views.networks import NetworkDrawing
-from workbench.views.reliability import MEASURES, Ranking, set_counts
-from workbench.views.schemes import plot_scheme
-from workbench.views.style import themed
-from workbench.views.subjects import UNSET, sliders
+from workbench.views.kit import style
+from workbench.views.kit.controls import button, flow, look, text_box
+from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.style import themed
+from workbench.views.kit.subjects import UNSET, sliders
+from workbench.views.structures.models import draw_model
+from workbench.views.structures.reliability import MEASURES, Ranking, set_counts
 
 _FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
 _DATA = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _BUDGET = 3_000_000  # nodes, so that a slip in typing does not hold the kernel for long
-
-
-def draw_model(system: System, ax: Any = None) -> Any:
-    """The plainest drawing that fits: a network, a block diagram, or else a scheme."""
-    if isinstance(system.model, Network):
-        return NetworkDrawing(system.model, ax, system.criterion).ax
-    try:
-        return plot_blocks(system, ax)
-    except ModelError:
-        return plot_scheme(system, ax, most=40 if len(system.elements) <= 30 else 16)
 
 
 class _Sliders(widgets.VBox):

@@ -17,13 +17,13 @@ from workbench.display import count_text, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
 from workbench.files.text import write_atomically
-from workbench.measures.analysis import Analysis, analyse
 from workbench.measures.inputs import as_system
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network
-from workbench.views import style
-from workbench.views.editor import draw_model
-from workbench.views.reliability import MEASURES
+from workbench.studies.analysis import Analysis, analyse
+from workbench.views.kit import style
+from workbench.views.structures.models import draw_model
+from workbench.views.structures.reliability import MEASURES
 
 _OPEN_ROWS = 25
 _CUTS = "The likeliest sets of failures that stop the system. A cut's order is its size."

@@ -1,0 +1,56 @@
+"""Bad input gets one clear error."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import unit
+
+import workbench as wb
+from workbench import laws
+
+BRIDGE = wb.example("bridge")
+
+
+UNALIGNED = {"x1": pd.Series([0.1, 0.2], [1, 0]), "x2": pd.Series([0.1, 0.2])}
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: wb.Element(p=np.array([0.9])), "is not a probability"),
+        (lambda: wb.Element(label=3), "label is 3"),
+        (lambda: wb.CommonCause(3, beta=0.1), "^A common-cause group has the members 3"),
+        (lambda: wb.CommonCause(["a", "b"], alpha=object()), "Give 2 numbers from 0 to 1"),
+        (lambda: wb.Scheme("y = a", common_causes=3), "3 is not a common-cause group"),
+        (lambda: wb.Scheme("y = a", criteria={1: "y"}), "Name each with text"),
+        (lambda: wb.Scheme({1: "a"}), "Name each with text"),
+        (lambda: wb.Scheme("y = a", elements=pd.DataFrame({"p": [1]})), "with_data"),
+        (lambda: wb.Network(nx.path_graph(3), criteria=[0, 2]), "Name each with text"),
+        (lambda: wb.Network(nx.Graph()), "^The graph has no nodes"),
+        (lambda: wb.Scheme('y = ""'), "^line 1: a name is empty"),
+        (lambda: BRIDGE.system().holds(None), "'None' is not an element"),
+        (lambda: wb.reliability(BRIDGE, p=UNALIGNED), "another index"),
+        (lambda: wb.reliability(BRIDGE, p={"x1": [[0.1], [0.2, 0.3]]}), "not a probability"),
+        (lambda: wb.reliability(BRIDGE, t=np.timedelta64(3, "D")), "Give a number"),
+        (lambda: wb.reliability(BRIDGE, t=np.array([1j])), "Give a number"),
+        (lambda: wb.reliability(BRIDGE, t=10**400), "Give a number"),
+        (lambda: wb.simulate(BRIDGE, seed="a"), "'seed' is 'a'"),
+        (lambda: laws.constant(1).sample(3, seed=-1), "'seed' is -1"),
+        (lambda: wb.importance(BRIDGE, p=np.array([])), "sweep is empty"),
+        (lambda: wb.availability(unit(life=stats.pareto(0.9), repair=stats.expon())), "finite"),
+        (lambda: wb.invert(lambda s: math.exp(-s) / s, 3), "cmath in place of math"),
+        (lambda: wb.invert(lambda s: 1 / (s - 1), 0.5, "weeks"), "The function grows"),
+        (lambda: wb.example("hot-pair").time_to_failure().cdf(1, "weeks", term=9), "'terms'"),
+        (lambda: wb.SemiMarkov({"a": {"b": stats.expon()}}, labels=3), "'labels' is 3"),
+        (lambda: wb.write_table(wb.failsafety(BRIDGE), None), "None is not a path"),
+        (lambda: wb.read_table(wb.example_file("pumping-station.csv"), ["a"]), "Map headers"),
+        (lambda: wb.stability.Group(units=1, spares=1, modes=1), "only 1 unit\\."),
+    ],
+)
+def test_a_wrong_argument_gets_a_message(call, message):
+    with pytest.raises(wb.ModelError, match=message):
+        call()

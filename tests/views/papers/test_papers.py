@@ -1,0 +1,88 @@
+"""The explorers and drawings of the four papers: their results, and readers' own models."""
+
+import math
+
+import pandas as pd
+import pytest
+import sympy
+from support import close
+
+import workbench as wb
+from workbench import laws, views
+from workbench.stability import Check, Design, Group
+from workbench.views.kit import style
+
+ODD = r"$\frac{$ <b>&"  # matplotlib raises if it takes this for a formula
+
+
+def test_the_service_explorer_keeps_each_modes_values():
+    model = wb.example("service-three-modes")
+    explorer = views.explore_lifetime(model).set(service=9).set(mode="economy")
+    assert explorer.controls["service"].value == close(4)
+    explorer.set(law="constant", patience_queue=2)
+    patience = {key: laws.constant(law.mean()) for key, law in model.modes[1].patience.items()}
+    changed = model.with_values("normal", service=9)
+    changed = changed.with_values("economy", patience=patience | {"queue": laws.constant(2)})
+    assert explorer.result.mean() == close(changed.closed_form("economy").mean())
+    assert explorer.table()["cdf"].is_monotonic_increasing
+
+
+def test_the_lifetime_explorer_takes_any_process():
+    explorer = views.explore_lifetime(wb.example("hot-pair")).set(clock_2=2)
+    lost = -math.expm1(-0.2)
+    assert explorer.result.mean() == close((5 + 10 * lost) / lost)
+    stiff = views.explore_lifetime(wb.example("service-stiff"))
+    assert stiff.result.mean() == close(4714851441487000)
+    never = wb.SemiMarkov({"a": {"b": laws.weibull(2, 1)}, "b": {"a": laws.constant(1)}})
+    assert views.explore_lifetime(never).readout["mean"] == "∞"
+
+
+def test_weeks_converges_where_the_moments_diverge():
+    explorer = views.explore_inversion(wb.example("service-one-mode")).set(ratio=10, terms=120)
+    assert explorer.result > 1
+    assert explorer.set(method="weeks").result < 1e-5
+
+
+def test_the_recovery_explorer():
+    explorer = views.explore_recovery(wb.example("recovery"))
+    explorer.set(batch="always the most", most=2, part_1=4, part_3=0)
+    assert explorer.result.mean() == close(0.4 * 2 * 4.5)
+    assert "longer than the conflict" in explorer.set(horizon=1, allowed=2).error
+
+
+def test_the_stability_explorer():
+    explorer = views.explore_stability(wb.stability.satellite())
+    assert explorer.table()["active"][2] == close(4053 / 4371)
+    assert "actuator: 'spares' is 4" in explorer.set(actuator_spares=4).error
+    assert explorer.set(actuator_units=6).result.groups["actuator"] == Group(6, 4, 16, 9)
+
+
+def test_the_minimax_explorers():
+    p = {"x1": 0.95, "x2": 0.9, "x3": 0.85, "x4": 0.8, "x5": 0.75}
+    assert views.explore_lattice("bridge", p=p).set(x3=0.1).result.element == "x4"
+    assert views.explore_lattice("satellite").result.value == 0.999
+    assert views.explore_dependence("bridge", p=p).set(rho=0.9).result == close(0.8692100369451)
+    assert views.explore_minimax_laws().set(x=1).result["holds"].all()
+    with pytest.raises(wb.LimitError, match="limited to 8 elements"):
+        views.plot_lattice("power-plant")
+
+
+def test_the_damage_explorer():
+    result = views.explore_damage("a & b").set(strength=50, median=50, detection=0.5).result
+    assert result["survivability"] == close(0.75**2)
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: views.plot_states(wb.SemiMarkov({ODD: {ODD: laws.uniform(0, 1)}}, name=ODD)),
+        lambda: views.plot_causes(wb.SemiMarkov({"a": {ODD: laws.constant(1)}})),
+        lambda: views.plot_design(Design({ODD: Group(9, 2, 40, 11)}, ODD)),
+        lambda: views.plot_diagnosis(Check(ODD, 1)),
+        lambda: views.plot_quality(pd.DataFrame([[1]], [ODD], [ODD])),
+        lambda: views.plot_lattice(wb.formula(f'"{ODD}" | b'), p=0.5),
+        lambda: views.plot_subsystems(wb.survivability.subsystems({sympy.Symbol(ODD): 1})),
+    ],
+)
+def test_a_readers_text_stays_text(draw):
+    assert style.pixels(draw().figure).std() > 0

@@ -1,0 +1,76 @@
+"""The page of results."""
+
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+import workbench as wb
+from workbench import views
+from workbench.diagrams.compile import minimal_sets
+
+BRIDGE = wb.example("bridge")
+
+
+def test_a_report_stands_when_the_sets_pass_their_limit(monkeypatch, tmp_path):
+    monkeypatch.setattr(minimal_sets, "MAX_SUBFUNCTIONS", 1)
+    page = wb.views.write_report(BRIDGE.system("only_3"), tmp_path / "report.html")
+    text = page.read_text(encoding="utf-8")
+    assert "0.09558" in text and "not counted" in text
+
+
+ODD = r"<script>$\frac{ _насос & {{7*7}}"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.sources, self.text = set(), [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.sources += [value for key, value in attrs if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += f"{data} "
+
+
+def test_a_report_stands_alone_and_keeps_text_as_text(tmp_path):
+    scheme = wb.Scheme("y = a & (b | c)", elements={x: {"label": ODD} for x in "abc"}, name=ODD)
+    page = Page(views.write_report(scheme, tmp_path / "r.html", p=0.9))
+    assert "script" not in page.tags
+    assert page.text.count(ODD) >= 5
+    assert "0.891" in page.text
+    assert len(page.sources) == 3
+    assert all(source.startswith("data:image/png") for source in page.sources)
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("bridge-network", "0.97848"),
+        ("hot-pair", "Mean time to failure 62.5417"),
+        ("service-one-mode", "81.5867"),
+        ("recovery", "0.255529"),
+    ],
+)
+def test_every_kind_of_model_has_a_report(name, shown, tmp_path):
+    page = Page(views.write_report(wb.example(name), tmp_path / "r.html"))
+    assert shown in page.text
+    assert page.sources
+
+
+def test_a_long_report_folds_its_tables_and_keeps_every_element(tmp_path):
+    model = wb.formula(" & ".join(f"(p{k} | v{k})" for k in range(250)))
+    page = Page(views.write_report(model, tmp_path / "r.html", q=0.001))
+    assert page.text.count("The other 475 rows") == 2
+    assert len(set(re.findall(r"\b[pv]\d+", page.text))) == 500
+
+
+def test_a_report_that_fails_leaves_the_file_alone(tmp_path):
+    for name, problem in (("model.yaml", "web page"), ("old.html", "no probability")):
+        (path := tmp_path / name).write_text("precious", encoding="utf-8")
+        with pytest.raises(wb.ModelError, match=problem):
+            views.write_report(wb.formula("a"), path)
+        assert path.read_text(encoding="utf-8") == "precious"

@@ -1,1 +1,0 @@
-"""The sources' hand methods, which return their steps."""

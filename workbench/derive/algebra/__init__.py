@@ -1,0 +1,1 @@
+"""The Boolean terms and written formulas that the hand methods work with."""

@@ -1,0 +1,1 @@
+"""Building diagrams from circuits and graphs. Every use of oxidd is here."""

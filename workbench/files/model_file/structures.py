@@ -1,0 +1,218 @@
+"""Schemes and networks in a model file."""
+
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from workbench.display import counted
+from workbench.errors import ModelError, listing, located, not_an_element, suggestion
+from workbench.files.model_file.document import Document, Key, Number, Section, keyword
+from workbench.structures.common_causes import CommonCause
+from workbench.structures.elements import Curve, Element
+from workbench.structures.expression import to_text
+from workbench.structures.model import Model
+from workbench.structures.network import ALL, Network
+from workbench.structures.parser import parse_equations, parse_expression
+from workbench.structures.scheme import Scheme, check_names
+
+
+class ModelFile(Section):
+    format: Any = None
+    name: str | None = None
+    time_unit: str | None = None
+    mission_time: Number | None = None
+    equations: str | None = None
+    network: Any = None
+    service: Any = None
+    semi_markov: Any = None
+    recovery: Any = None
+    criteria: dict[str, Any] | None = None
+    default: Any = None
+    elements: Any = None
+    common_causes: list[Any] | None = None
+
+
+class _Element(Section):
+    p: Number | None = None
+    q: Number | None = None
+    life: Any = None
+    repair: Any = None
+    label: str | None = None
+
+
+class _Group(Section):
+    members: list[str]
+    beta: Number | None = None
+    mgl: list[Number] | None = None
+    alpha: list[Number] | None = None
+    phi: list[Number] | None = None
+    testing: str | None = None
+
+
+class _Network(Section):
+    directed: bool = False
+    links: dict[str, list[str]]
+    nodes: list[str] | None = None
+
+
+def read_structure(document: Document, file: ModelFile, kind: str) -> Model:
+    """The scheme or network of a file."""
+    elements = _elements(document, file.elements)
+    options = {
+        "elements": elements,
+        "default": _element(document, file.default, "default"),
+        "common_causes": [
+            _group(document, group, elements, "common_causes", i)
+            for i, group in enumerate(file.common_causes or [])
+        ],
+        "name": file.name or "",
+        "time_unit": file.time_unit,
+        "mission_time": file.mission_time,
+    }
+    return (_scheme if kind == "equations" else _network)(document, file, options)
+
+
+def _scheme(document: Document, file: ModelFile, options: dict[str, Any]) -> Scheme:
+    first_line = document.first_line("equations")
+    equations, places = parse_equations(file.equations or "", document.name, first_line)
+    criteria, lines = {}, {}
+    for title, text in (file.criteria or {}).items():
+        lines[title] = f"{document.name}, line {document.line('criteria', title)}"
+        with located(lines[title]):
+            criteria[title] = parse_expression(text)
+    check_names(equations, criteria, options["elements"], places, lines)
+    with located(document.name):
+        return Scheme(equations, criteria, **options)
+
+
+def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Network:
+    import networkx as nx
+
+    section = document.parse(_Network, file.network, "network")
+    graph = nx.MultiDiGraph() if section.directed else nx.MultiGraph()
+    graph.add_nodes_from(section.nodes or [])
+    for link, ends in section.links.items():
+        if len(ends) != 2:
+            message = (
+                f"the link '{link}' has {counted(len(ends), 'end')}. Give two, such as [a, b]."
+            )
+            raise document.error(("network", "links", link), message)
+        graph.add_edge(*ends, name=link)
+    for place, name in enumerate(options["elements"]):
+        if name not in section.links and name not in graph:
+            advice = suggestion(name, [*section.links, *graph])
+            path = ("elements", name if isinstance(file.elements, dict) else place)
+            raise document.error(path, f"'{name}' is neither a link nor a node.{advice}")
+    with located(document.name):
+        network = Network(graph, **options)
+    network.links = {link: (tail, head) for link, (tail, head) in section.links.items()}
+    for title, terminals in (file.criteria or {}).items():
+        with document.at("criteria", title):
+            whole = isinstance(terminals, str) and keyword(terminals) == ALL
+            checked = network.criterion(ALL if whole else terminals or [])
+        network.criteria[title] = ALL if whole else checked
+    return network
+
+
+def _elements(document: Document, value: Any) -> dict[str, Element]:
+    if isinstance(value, dict):
+        return {name: _element(document, data, "elements", name) for name, data in value.items()}
+    if not isinstance(value, list):
+        message = "'elements' must name what can fail. Write a list, such as elements: [a, b]."
+        raise document.error(("elements",), message)
+    elements = {}
+    for place, name in enumerate(value):
+        if not isinstance(name, str):
+            message = "a list of elements holds names only. To give data, write name: {p: 0.9}."
+            raise document.error(("elements", place), message)
+        if name in elements:
+            raise document.error(("elements", place), f"'{name}' is listed twice. Keep one.")
+        elements[name] = Element()
+    return elements
+
+
+def _element(document: Document, value: Any, *path: Key) -> Element:
+    data = dict(document.parse(_Element, {} if value is None else value, *path))
+    for key in ("life", "repair"):
+        if data[key] is not None:
+            from workbench.files.model_file.laws import read_law
+
+            data[key] = read_law(document, data[key], *path, key)
+    with document.at(*path), located(f"'{path[-1]}'"):
+        return Element(**data)
+
+
+def _group(document: Document, value: Any, elements: dict[str, Any], *path: Key) -> CommonCause:
+    data = dict(document.parse(_Group, value, *path))
+    if data["testing"]:
+        data["testing"] = keyword(data["testing"]).replace("_", "-")
+    with document.at(*path):
+        for member in data["members"]:
+            if member not in elements:
+                raise not_an_element(member, elements)
+        return CommonCause(**data)
+
+
+def structure_spec(model: Model) -> dict[str, Any]:
+    """Plain data that `read_structure` turns back into an equal model."""
+    spec: dict[str, Any] = {}
+    if model.mission_time is not None:
+        spec["mission_time"] = _plain(model.mission_time)
+    if isinstance(model, Scheme):
+        names = [*model.elements, *model.equations]
+        spec["equations"] = model.text
+        spec["criteria"] = {title: to_text(each) for title, each in model.criteria.items()}
+    elif isinstance(model, Network):
+        names = [*model.nodes, *model.links]
+        linked = {node for ends in model.links.values() for node in ends}
+        links = {link: list(ends) for link, ends in model.links.items()}
+        spec["network"] = {"directed": model.directed, "links": links}
+        if alone := [node for node in model.nodes if node not in linked]:
+            spec["network"]["nodes"] = alone
+        spec["criteria"] = {t: ALL if c == ALL else list(c) for t, c in model.criteria.items()}
+    if odd := [n for n in (*names, *model.criteria) if n != n.strip() or not n.isprintable()]:
+        raise ModelError(
+            f"a model file cannot hold the name {odd[0]!r}, with an outer space or an invisible "
+            f"character. Rename {listing(odd)}."
+        )
+    with located("default"):
+        spec["default"] = _element_spec(model.default)
+    elements = {}
+    for name, element in model.given.items():
+        with located(f"element '{name}'"):
+            elements[name] = _element_spec(element)
+    spec["elements"] = elements if any(elements.values()) else list(elements)
+    spec["common_causes"] = [
+        {key: _plain(value) for key, value in asdict(group).items() if value is not None}
+        for group in model.common_causes
+    ]
+    optional = ("criteria", "default", "common_causes")
+    return {key: value for key, value in spec.items() if value or key not in optional}
+
+
+def _element_spec(element: Element) -> dict[str, Any]:
+    spec = {key: value for key, value in vars(element).items() if value is not None}
+    for key, value in spec.items():
+        if isinstance(value, Curve):
+            raise ModelError(
+                f"a model file cannot hold {value!r}, which is here a probability that varies in "
+                "time and not a law of life. Keep the Open-PSA file, or give the element a law or "
+                "a fixed q with model.with_data."
+            )
+        if key in ("life", "repair"):
+            from workbench.files.model_file.laws import law_spec
+
+            spec[key] = law_spec(value)
+        else:
+            spec[key] = _plain(value)
+    return spec
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    if isinstance(value, Fraction) and Fraction(repr(float(value))) != value:
+        raise ModelError(f"a model file cannot hold the fraction {value}. Give it as a decimal.")
+    return float(value)

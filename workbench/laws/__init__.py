@@ -1,0 +1,104 @@
+"""Laws of random times: lifetimes, repair times, patience.
+
+A frozen `scipy.stats` distribution is accepted wherever a law is.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from workbench.laws import families
+from workbench.laws.compound import Law, Mixture, Sum
+
+__all__ = [
+    "Law",
+    "constant",
+    "erlang",
+    "exponential",
+    "gamma",
+    "lognormal",
+    "mixture",
+    "sum",
+    "uniform",
+    "weibull",
+]
+
+
+def exponential(*, mean: float | None = None, rate: float | None = None) -> Law:
+    """The law without memory, by its `mean` or by its `rate`, which is 1/mean.
+
+    >>> exponential(rate=0.5).mean()
+    2.0
+    """
+    return families.Exponential(mean, rate)
+
+
+def erlang(stages: int, mean: float) -> Law:
+    """The sum of `stages` equal exponential times, whose total has the given `mean`.
+
+    >>> erlang(stages=4, mean=2).std()
+    1.0
+    """
+    return families.Erlang(stages, mean)
+
+
+def gamma(shape: float, scale: float) -> Law:
+    """The gamma law, with mean shape·scale.
+
+    >>> gamma(shape=1.5, scale=2).mean()
+    3.0
+    """
+    return families.Gamma(shape, scale)
+
+
+def constant(value: float) -> Law:
+    """A time that is always `value`.
+
+    >>> constant(2).cdf([1, 2, 3]).tolist()
+    [0.0, 1.0, 1.0]
+    """
+    return families.Constant(value)
+
+
+def uniform(low: float, high: float) -> Law:
+    """Any time from `low` to `high`, all equally likely.
+
+    >>> uniform(low=1, high=5).sf(4)
+    0.25
+    """
+    return families.Uniform(low, high)
+
+
+def weibull(shape: float, scale: float) -> Law:
+    """The law with survival function exp(−(t/scale)^shape). A shape above 1 means wear.
+
+    >>> round(weibull(shape=2, scale=1000).sf(1000), 6)
+    0.367879
+    """
+    return families.Weibull(shape, scale)
+
+
+def lognormal(median: float, sigma: float) -> Law:
+    """The law of a time whose natural logarithm is normal, with standard deviation `sigma`.
+
+    >>> lognormal(median=4, sigma=0.5).cdf(4)
+    0.5
+    """
+    return families.Lognormal(median, sigma)
+
+
+def mixture(parts: Iterable[tuple[float, Any]]) -> Law:
+    """One of several laws, chosen at random. `parts` lists (weight, law); weights sum to 1.
+
+    >>> mixture([(0.75, constant(1)), (0.25, exponential(mean=5))]).mean()
+    2.0
+    """
+    return Mixture(parts)
+
+
+def sum(parts: Iterable[Any]) -> Law:
+    """The total of independent times, one from each law in `parts`.
+
+    >>> sum([exponential(mean=2), constant(0.25)]).mean()
+    2.25
+    """
+    return Sum(parts)

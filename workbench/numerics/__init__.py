@@ -1,0 +1,1 @@
+"""Numerical methods that know nothing of reliability: quadrature, inversion, elimination."""

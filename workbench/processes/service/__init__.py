@@ -1,0 +1,1 @@
+"""Ustyugov's service system, as a process and in its closed form."""

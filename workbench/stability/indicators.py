@@ -1,0 +1,194 @@
+"""Firsov's indicators of diagnosis, recovery and quality."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench import checks, display
+from workbench.errors import ModelError, listing
+
+_DEPTHS = ("detect", "locate", "classify", "identify")
+_PHASES = ["preparation", "switching", "transient"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """A node of a binary tree of diagnosis: it runs `operators`, and `then` one of two checks.
+
+    >>> Check("a fault?", 10, [Check("which wheel?", 30), Check("which sensor?", 20)]).operators
+    10
+    """
+
+    name: str
+    operators: int
+    then: Sequence["Check"] = ()
+
+    def __post_init__(self) -> None:
+        then = tuple(self.then) if isinstance(self.then, Iterable) else (self.then,)
+        if len(then) > 2 or not all(isinstance(check, Check) for check in then):
+            raise ModelError(f"'{self.name}' must be followed by at most two checks. Give a list.")
+        vars(self).update(operators=checks.whole("operators", self.operators, 0), then=then)
+
+    def _repr_mimebundle_(self, **_: object) -> Any:
+        return display.picture("plot_diagnosis", self)
+
+
+def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) -> pd.DataFrame:
+    """The `least` and `greatest` time of diagnosis to each depth, (2).
+
+    `operator_time` is the time of one operator, or a list of them by level. A branch that ends
+    early keeps its total at greater depths.
+
+    >>> tree = Check("a fault?", 10, [Check("which wheel?", 30), Check("which sensor?", 20)])
+    >>> diagnosis_time(tree, 0.5).loc["locate"].tolist()
+    [15.0, 20.0]
+    """
+    if not isinstance(tree, Check):
+        raise ModelError(f"the tree is {tree!r:.60}. Give its first Check.")
+    costs, level = _amounts("operator_time", operator_time), [(tree, 0.0)]
+    rows: list[tuple[float, float]] = []
+    ended: list[float] = []
+    while level:
+        if np.ndim(operator_time) and len(rows) == costs.size:
+            levels = display.counted(costs.size, "level")
+            raise ModelError(f"'operator_time' has only {levels}. Give one for each.")
+        cost = costs[len(rows) % costs.size]
+        level = [(check, spent + cost * check.operators) for check, spent in level]
+        totals = ended + [spent for _, spent in level]
+        rows.append((min(totals), max(totals)))
+        ended += [spent for check, spent in level if not check.then]
+        level = [(after, spent) for check, spent in level for after in check.then]
+    depths = [*_DEPTHS, *(f"level {n}" for n in range(5, len(rows) + 1))][: len(rows)]
+    return pd.DataFrame(rows, pd.Index(depths, name="depth"), ["least", "greatest"])
+
+
+def recovery_time(resources: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd.DataFrame:
+    """Each resource's `total` of preparation, switching and transient, (3), from least to greatest.
+
+    >>> recovery_time({"spare wheel": (20, 1, 9), "new gain": (0, 1, 4)})["total"].to_dict()
+    {'new gain': 5.0, 'spare wheel': 30.0}
+    """
+    if isinstance(resources, pd.DataFrame):
+        if missing := [phase for phase in _PHASES if phase not in resources]:
+            raise ModelError(f"the table lacks {listing(missing)}. Add a column for each.")
+        resources = dict(resources[_PHASES].iterrows())
+    if not isinstance(resources, Mapping) or not resources:
+        raise ModelError("there is no resource. Map each to its three times, or give a table.")
+    rows = {name: _amounts(str(name), times) for name, times in resources.items()}
+    for name in (name for name, times in rows.items() if times.size != 3):
+        raise ModelError(f"'{name}' needs three times. Give {', '.join(_PHASES)}.")
+    table = pd.DataFrame.from_dict(rows, "index", columns=_PHASES).rename_axis("resource")
+    return table.assign(total=table.sum(axis=1)).sort_values("total")
+
+
+def recovery_efficiency(restored: Any, nominal: Any) -> float:
+    """The mean, over the outputs, of the restored value over the nominal one, (4).
+
+    >>> recovery_efficiency([9, 2], [10, 4])
+    0.7
+    """
+    after, before = _paired({"restored": restored, "nominal": nominal})
+    if not before.all():
+        raise ModelError("'nominal' holds 0. Give nominal values above 0.")
+    return float(np.mean(after / before))
+
+
+def retention(actual: Any, nominal: Any, durations: Any = 1.0) -> float:
+    """The effectiveness over a period, divided by what it would be had nothing failed.
+
+    The period is a row of stretches, each with an `actual` and a `nominal` rate of work.
+
+    >>> retention([10, 0, 8], nominal=10, durations=[60, 5, 35])
+    0.88
+    """
+    done, due, lengths = _paired({"actual": actual, "nominal": nominal, "durations": durations})
+    if not due @ lengths:
+        raise ModelError("the nominal effectiveness is 0. Give rates and durations above 0.")
+    return float(done @ lengths / (due @ lengths))
+
+
+def select(levels: Mapping[str, float] | pd.Series, required: float) -> pd.DataFrame:
+    """The three criteria over designs: `suitable` (5), `better than` (6) and `best` (7).
+
+    >>> select({"A": 0.95, "B": 0.99}, required=0.97)["suitable"].to_dict()
+    {'A': False, 'B': True}
+    """
+    if not isinstance(levels, Mapping | pd.Series):
+        raise ModelError(f"'levels' is {levels!r:.60}. Map each design to its level.")
+    level = pd.Series(_amounts("levels", levels), list(levels.keys()))
+    worse = [", ".join(map(str, level.index[level < own])) for own in level]
+    suitable = level >= checks.amount("required", required, zero=True)
+    columns = {"suitable": suitable, "better than": worse, "best": level == level.max()}
+    return pd.DataFrame({"level": level} | columns).rename_axis("design")
+
+
+def lower_limits(estimates: Any, limits: Any) -> pd.Series:
+    """A system's level from subsystems in series, each with an estimate and a lower limit.
+
+    The point `estimate` is (9), the `crude` limit is the product (10), and the `linearised` one is
+    (11)–(15): the estimate times 1 − √Σ(relative margins)², or 0 where that is negative.
+
+    >>> lower_limits([0.99, 0.98, 0.97], [0.97, 0.95, 0.94]).round(6).tolist()
+    [0.941094, 0.86621, 0.895943]
+    """
+    point, lower = _paired({"estimates": estimates, "limits": limits}, spread=False)
+    checks.probabilities(point, "estimates")
+    for place in np.flatnonzero(lower > point):
+        name = f"'{list(estimates.keys())[place]}'" if hasattr(estimates, "keys") else place + 1
+        raise ModelError(
+            f"the lower limit {lower[place]:g} of subsystem {name} is above its estimate "
+            f"{point[place]:g}. Check that the estimates come first."
+        )
+    margin = np.linalg.norm(1 - lower / point) if point.all() else 0
+    found = {"estimate": point.prod(), "crude": lower.prod()}
+    return pd.Series(found | {"linearised": point.prod() * max(0, 1 - margin)}, name="level")
+
+
+def quality(table: Any) -> float:
+    """J, (16)–(18): the mean of a table of modes by properties, with 1 where no harm is done.
+
+    >>> quality({"accuracy": [1, 0], "speed": [1, 1]})
+    0.75
+    """
+    return float(harmless(table).to_numpy().mean())
+
+
+def harmless(table: Any) -> pd.DataFrame:
+    """The table S, checked."""
+    try:
+        frame = pd.DataFrame(table)
+    except (TypeError, ValueError):
+        frame = pd.DataFrame()
+    if frame.empty:
+        raise ModelError("the table is empty or ragged. Give a row a mode and a column a property.")
+    for row, column in np.argwhere(~frame.isin([0, 1]).to_numpy()):
+        raise ModelError(
+            f"the entry for '{frame.index[row]}' and '{frame.columns[column]}' is "
+            f"{frame.iloc[row, column]}. Give 1 for no harm, and 0 for harm."
+        )
+    return frame.astype(int)
+
+
+def _amounts(name: str, given: Any) -> np.ndarray:
+    listed = given.values() if isinstance(given, Mapping) else given
+    listed = list(listed) if isinstance(listed, Iterable) else [listed]
+    if not listed:
+        raise ModelError(f"'{name}' is empty. Give at least one number.")
+    return np.array([checks.amount(name, value, zero=True) for value in listed])
+
+
+def _paired(given: dict[str, Any], spread: bool = True) -> list[np.ndarray]:
+    """Columns of one length, matched by name where they have names. One number may `spread`."""
+    named = [list(column.keys()) for column in given.values() if hasattr(column, "keys")]
+    if any(set(keys) != set(named[0]) for keys in named):
+        raise ModelError(f"{listing(given)} have different names. Give the same in each.")
+    columns = [
+        _amounts(name, [column[key] for key in named[0]] if hasattr(column, "keys") else column)
+        for name, column in given.items()
+    ]
+    if len({column.size for column in columns} - ({1} if spread else set())) > 1:
+        raise ModelError(f"{listing(given)} differ in length. Give as many of each.")
+    return list(np.broadcast_arrays(*columns))

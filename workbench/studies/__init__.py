@@ -1,0 +1,1 @@
+"""Results that take many passes over a diagram, or several diagrams."""

@@ -1,0 +1,108 @@
+"""Designs side by side."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from workbench.diagrams.diagram import fold
+from workbench.errors import ModelError, located, suggestion
+from workbench.measures.chance import chance
+from workbench.measures.inputs import as_system, element_values, single
+from workbench.measures.sets import cuts
+from workbench.structures.rows import matched_rows, notes
+from workbench.structures.system import System
+
+_LEADING = 3
+
+
+def compare(
+    designs: Mapping[str, Any], *, p: Any = None, q: Any = None, t: Any = None, data: Any = None
+) -> pd.DataFrame:
+    """A row per design, each taken on the elements that it depends on.
+
+    `data` is one table of element data for all the designs, and a mapping `p` or `q` may likewise
+    name the elements of any of them. The columns are `elements`, `reliability`, `unreliability`,
+    `ratio` (of the unreliability to the first design's), `single_points` (elements whose failure
+    alone is fatal), `cuts` (how many minimal cuts there are) and `leading_cuts` (the likeliest).
+
+    >>> import workbench as wb
+    >>> designs = {"one pump": wb.formula("tank & a"), "two": wb.formula("tank & (a | b)")}
+    >>> compare(designs, q={"tank": 0.001, "a": 0.1, "b": 0.1})[["ratio", "single_points"]]
+                 ratio single_points
+    design
+    one pump  1.00000     (a, tank)
+    two       0.10892       (tank,)
+    """
+    systems, rows = relevant_designs(designs, data), []
+    for title, system in systems.items():
+        given = {key: own_part(value, system, systems) for key, value in (("p", p), ("q", q))}
+        with located(f"design '{title}'"):
+            values = single(element_values(system, t=t, **given), "A comparison")
+            found = cuts(system)
+            leading = found.likeliest(_LEADING, t=t, **given)["set"]
+        rows.append(
+            {
+                "elements": len(system.elements),
+                "reliability": chance(system.diagram, values, True).item(),
+                "unreliability": chance(system.diagram, values, False).item(),
+                "single_points": single_points(system),
+                "cuts": found.count(),
+                "leading_cuts": "; ".join(f"{{{cut}}}" for cut in leading),
+            }
+        )
+    table = pd.DataFrame(rows, pd.Index(list(systems), name="design", tupleize_cols=False))
+    first = rows[0]["unreliability"]
+    ratios = [each / first if first else np.inf if each else 1.0 for each in table["unreliability"]]
+    table.insert(3, "ratio", ratios)
+    return table
+
+
+def relevant_designs(designs: Mapping[str, Any], data: Any = None) -> dict[str, System]:
+    """Each design's system, with the table's data and without the elements that it ignores."""
+    if not isinstance(designs, Mapping) or not designs:
+        raise ModelError(f"{designs!r:.60} is not a set of designs. Give {{'A': a, 'B': b}}.")
+    systems = {}
+    for title, design in designs.items():
+        with located(f"design '{title}'"):
+            system = as_system(design)
+            if data is not None:
+                model = system.model.with_data(data, warn=False)
+                filled = {name: model.data.get(name, old) for name, old in system.data.items()}
+                system = System(filled, system.diagram, system.name, model, system.criterion)
+        systems[title] = system.relevant()
+    if data is not None:
+        names = list(dict.fromkeys(n for each in systems.values() for n in each.model.elements))
+        rows, surplus = matched_rows(data, names)
+        reports = {
+            "Rows that match no element": surplus,
+            "Elements with no row": [n for n in names if n not in rows],
+        }
+        if found := notes(reports):
+            warnings.warn(" ".join(found), stacklevel=3)
+    return systems
+
+
+def own_part(given: Any, system: System, systems: Mapping[str, System]) -> Any:
+    """Of a mapping for all the designs, the part that is about one."""
+    if not hasattr(given, "items"):
+        return given
+    for name, _ in given.items():
+        if not any(each.model.finds(name) for each in systems.values()):
+            known = sorted({n for each in systems.values() for n in each.model.all_elements})
+            raise ModelError(f"'{name}' is in none of the designs.{suggestion(name, known)}")
+    return {name: value for name, value in given.items() if system.model.finds(name)}
+
+
+def single_points(system: System) -> tuple[str, ...]:
+    """The elements whose failure, with all the others working, makes the criterion fail."""
+    diagram, fatal = system.diagram, set()
+    holds = fold(diagram, np.array([False, True]), lambda _, high, low: high)
+    node = diagram.root
+    while node > 1 and holds[node]:
+        if not holds[diagram.low[node]]:
+            fatal.add(int(diagram.variables[diagram.node_levels[node]]))
+        node = diagram.high[node]
+    return tuple(system.elements[place] for place in sorted(fatal))

@@ -1,0 +1,1 @@
+"""What all pictures and explorers are made of: the mechanism, the controls and the look."""

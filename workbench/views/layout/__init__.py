@@ -1,0 +1,1 @@
+"""Where the parts of a drawing go. Every use of Graphviz is here."""

@@ -1,0 +1,1 @@
+"""Pictures and explorers of processes in time."""

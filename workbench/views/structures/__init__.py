@@ -1,0 +1,1 @@
+"""Pictures and explorers of schemes, networks and their measures."""

@@ -1,0 +1,142 @@
+"""Systems in time, and designs side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from workbench.display import number_text
+from workbench.errors import ModelError, located
+from workbench.measures.inputs import times
+from workbench.measures.lifetimes import hazard
+from workbench.measures.probability import reliability, unreliability
+from workbench.structures.system import System
+from workbench.studies.comparison import relevant_designs
+from workbench.views.kit import style
+from workbench.views.kit.controls import slider
+from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.style import plain, themed
+from workbench.views.kit.subjects import QUICK, subject
+from workbench.views.structures.failsafety import plot_failsafety
+
+_CURVES = {"reliability": "system works, R(t)", "hazard": "failure rate, h(t)"}
+
+
+def _designs(designs: Any, data: Any = None) -> dict[str, System]:
+    if isinstance(designs, Mapping):
+        return relevant_designs({title: subject(each) for title, each in designs.items()}, data)
+    return relevant_designs({(system := subject(designs)).name: system}, data)
+
+
+def _ages(systems: Mapping[str, System]) -> bool:
+    return any(each.life for system in systems.values() for each in system.data.values())
+
+
+def _horizon(systems: Mapping[str, System]) -> float:
+    """A time by which every system has done most of the failing that it will do."""
+    grid, ends = np.geomspace(1e-6, 1e12, 181), []
+    for system in systems.values():
+        if any(each.life and not hasattr(each.life, "mean") for each in system.data.values()):
+            ends.append(system.model.mission_time or 1.0)
+        elif (change := np.abs(np.diff(reliability(system, t=grid))).cumsum())[-1] > 0:
+            ends.append(grid[1 + np.searchsorted(change, 0.97 * change[-1])])
+    return float(f"{max(ends, default=1.0):.1e}")
+
+
+def _time_label(systems: Mapping[str, System]) -> str:
+    return style.time_label(max(each.model.time_unit or "" for each in systems.values()))
+
+
+@themed
+def plot_survival(
+    designs: Any,
+    ax: Axes | None = None,
+    *,
+    until: float | None = None,
+    curve: str = "reliability",
+    data: Any = None,
+) -> Axes:
+    """R(t), or with `curve="hazard"` the failure rate, of a system or of a mapping of designs.
+
+    The time runs to `until`. `data` is as for `wb.compare`.
+
+    >>> import workbench as wb
+    >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
+    >>> plot_survival(pair, until=500).get_ylabel()
+    'system works, R(t)'
+    """
+    systems = _designs(designs, data)
+    if curve not in _CURVES:
+        raise ModelError(f"curve is {curve!r}. Choose 'reliability' or 'hazard'.")
+    if not _ages(systems):
+        raise ModelError("No element has a law of life. Give each a life, a rate or an MTBF.")
+    grid, ax = np.linspace(0, times(until or 0) or _horizon(systems), 201), style.axes(ax)
+    for title, system in systems.items():
+        with located(f"'{title}'"):
+            values = (hazard if curve == "hazard" else reliability)(system, t=grid)
+        ax.plot(grid, values, label=plain(title, 40))
+    ax.set(xlim=(0, grid[-1]), xlabel=_time_label(systems), ylabel=_CURVES[curve])
+    ax.set_ylim(0, None if curve == "hazard" else 1.02)
+    if len(systems) > 1:
+        ax.legend()
+    return ax
+
+
+@themed
+def explore_designs(
+    designs: Mapping[str, Any], *, data: Any = None, t: float | None = None
+) -> Explorer:
+    """Designs overlaid: C(m), and the unreliability under a slider for the mission time.
+
+    Where the elements have no lives, the slider is one q for them all. `data` is as for
+    `wb.compare`. The result is a Series of the designs' unreliabilities.
+
+    >>> import workbench as wb
+    >>> explorer = explore_designs({"one": wb.formula("a"), "two": wb.formula("a | b")})
+    >>> explorer.set(q=0.1).result.round(12).tolist()
+    [0.1, 0.01]
+    """
+    systems = _designs(designs, data)
+    key, end = ("t", max(_horizon(systems), t or 0)) if _ages(systems) else ("q", 1.0)
+    start = times(t) if t and key == "t" else end / 100
+    sweep = np.geomspace(start / 100, end, 121)
+    figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5))
+    plot_failsafety(systems, left)
+    shown = min(12, max(len(system.elements) for system in systems.values()))
+    left.set(xlim=(-0.6, shown + 0.6), xticks=range(shown + 1), title="Share of states survived")
+    left.legend().remove()  # the right panel's serves both
+
+    def failing(**given: Any) -> dict[str, Any]:
+        return {title: unreliability(system, **given) for title, system in systems.items()}
+
+    table = pd.DataFrame(failing(**{key: sweep}))
+    table.index, dots = pd.Index(sweep, name=key), []
+    for index, title in enumerate(systems):
+        (line,) = right.plot(sweep, table[title].clip(lower=1e-300), label=plain(title, 30))
+        marker = style.MARKERS[index % len(style.MARKERS)]
+        dots += right.plot(
+            [], [], marker, color=line.get_color(), ms=7, animated=True, clip_on=False
+        )
+    lowest = np.clip(table.to_numpy().min(initial=1, where=table.to_numpy() > 0), 1e-30, 0.1)
+    right.set(xscale="log", yscale="log", xlim=(sweep[0], end), ylim=(lowest, 1))
+    right.set(
+        xlabel=_time_label(systems) if key == "t" else "element fails, q", ylabel="system fails, Q"
+    )
+    right.set_title("Unreliability, without repair")
+    right.legend()
+    rule = right.axvline(end, animated=True, **style.GUIDE_LINE)
+
+    def update(**given: float) -> State:
+        fails = pd.Series(failing(**given))
+        rule.set_xdata([given[key]] * 2)
+        for dot, value in zip(dots, fails, strict=True):
+            dot.set_data([given[key]], [max(value, lowest)])
+        readout = {f"Q, {title}": number_text(value, 4) for title, value in fails.items()}
+        return State(fails, readout, table)
+
+    live = sum(len(system.diagram) for system in systems.values()) <= QUICK
+    label = "mission time t" if key == "t" else "every element's q"
+    control = slider(label, start, sweep[0], end, log=True, live=live)
+    return Explorer(figure, {key: control}, update, name="designs")
