@@ -1,6 +1,9 @@
 """Bad input gets one clear error."""
 
 import math
+import pickle
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -54,3 +57,33 @@ UNALIGNED = {"x1": pd.Series([0.1, 0.2], [1, 0]), "x2": pd.Series([0.1, 0.2])}
 def test_a_wrong_argument_gets_a_message(call, message):
     with pytest.raises(wb.ModelError, match=message):
         call()
+
+
+def refusal(call):
+    with pytest.raises(wb.ModelError) as caught:
+        call()
+    return caught.value
+
+
+def test_an_error_carries_its_place_cause_and_remedy():
+    error = refusal(lambda: wb.Scheme("y = a & bb", elements=["a", "b"]))
+    for each in (error, pickle.loads(pickle.dumps(error))):
+        assert (each.place, each.keys) == ("line 1", ("equations", "y"))
+        assert each.cause == "'bb' is neither an element nor a vertex."
+        assert each.remedy == "Did you mean 'b'?"
+        assert str(each) == each.args[0] == f"line 1: {each.cause} {each.remedy}"
+
+
+def test_a_remedy_fits_where_it_is_read():
+    error = refusal(lambda: wb.reliability(wb.formula("a")))
+    assert "p= or q=" in str(error) and "--probabilities" in error.message("command")
+    assert "=" not in error.message("editor")
+
+
+def test_a_notebook_shows_the_message_and_no_source():
+    program = (
+        "from IPython.core.interactiveshell import InteractiveShell\n"
+        "InteractiveShell().run_cell('import workbench as wb; wb.formula(\"a &\")')"
+    )
+    shown = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
+    assert "'a &' ends too soon" in shown and len(shown.strip().splitlines()) == 1

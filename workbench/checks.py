@@ -14,25 +14,27 @@ from workbench.errors import ModelError
 def amount(name: str, value: Any, *, zero: bool = False) -> float:
     """`value` as a finite float above 0, or from 0 up if `zero`."""
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise ModelError(f"'{name}' is {value!r:.60}, which is not a number. Give one such as 0.5.")
+        raise ModelError(
+            f"'{name}' is {value!r:.60}, which is not a number.", "Give one such as 0.5."
+        )
     number = float(value)
     if not math.isfinite(number) or number < 0 or (number == 0 and not zero):
         wanted = "of 0 or more" if zero else "above 0"
-        raise ModelError(f"'{name}' is {number:g}. Give a finite number {wanted}.")
+        raise ModelError(f"'{name}' is {number:g}.", f"Give a finite number {wanted}.")
     return number
 
 
 def whole(name: str, value: Any, least: int = 1) -> int:
     """`value` as a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 or value < least:
-        raise ModelError(f"'{name}' is {value!r:.60}. Give a whole number of {least} or more.")
+        raise ModelError(f"'{name}' is {value!r:.60}.", f"Give a whole number of {least} or more.")
     return int(float(value))
 
 
 def seed(value: Any) -> int | None:
     """The seed of a random stream, or None for a fresh one."""
     if value is not None and (not isinstance(value, Integral) or value < 0):
-        raise ModelError(f"'seed' is {value!r:.60}. Give a whole number of 0 or more, or None.")
+        raise ModelError(f"'seed' is {value!r:.60}.", "Give a whole number of 0 or more, or None.")
     return None if value is None else int(value)
 
 
@@ -41,7 +43,9 @@ def shares(name: str, values: Iterable[Any]) -> tuple[float, ...]:
     numbers = tuple(amount(name, value, zero=True) for value in values)
     total = math.fsum(numbers)
     if abs(total - 1) > 1e-9:
-        raise ModelError(f"the sum of '{name}' is {total:.10g}, not 1. Make the values sum to 1.")
+        raise ModelError(
+            f"the sum of '{name}' is {total:.10g}, not 1.", "Make the values sum to 1."
+        )
     return numbers if abs(total - 1) < 1e-15 else tuple(number / total for number in numbers)
 
 
@@ -49,7 +53,7 @@ def times(t: Any, name: str = "t") -> np.ndarray:
     """An array of times, none of them negative or NaN."""
     values = _array(name, t, float)
     if (bad := values[~(values >= 0)]).size:
-        raise ModelError(f"the time '{name}' is {bad[0]:g}. Give a time of 0 or more.")
+        raise ModelError(f"the time '{name}' is {bad[0]:g}.", "Give a time of 0 or more.")
     return values
 
 
@@ -58,7 +62,7 @@ def deadlines(allowed: Any, horizon: Any) -> tuple[float, float]:
     first = amount("allowed", allowed, zero=True)
     last = math.inf if horizon == math.inf else amount("horizon", horizon, zero=True)
     if last < first:
-        raise ModelError(f"'horizon' is {last:g}, before 'allowed', {first:g}. Swap them.")
+        raise ModelError(f"'horizon' is {last:g}, before 'allowed', {first:g}.", "Swap them.")
     return first, last
 
 
@@ -66,7 +70,7 @@ def counts(k: Any) -> np.ndarray:
     """An array of whole numbers from 0 up."""
     values = _array("k", k, float)
     if (bad := values[~((values >= 0) & (values < 1e18) & (values == np.floor(values)))]).size:
-        raise ModelError(f"'k' is {bad[0]:g}. Give a whole number of 0 or more.")
+        raise ModelError(f"'k' is {bad[0]:g}.", "Give a whole number of 0 or more.")
     return values.astype(np.int64)
 
 
@@ -74,7 +78,7 @@ def probabilities(p: Any, name: str = "p") -> np.ndarray:
     """An array of numbers from 0 to 1."""
     values = _array(name, p, float)
     if (bad := values[~((values >= 0) & (values <= 1))]).size:
-        raise ModelError(f"'{name}' is {bad[0]:g}. Give a probability from 0 to 1.")
+        raise ModelError(f"'{name}' is {bad[0]:g}.", "Give a probability from 0 to 1.")
     return values
 
 
@@ -82,7 +86,9 @@ def frequencies(s: Any) -> np.ndarray:
     """An array of arguments of a Laplace transform, in the right half-plane."""
     values = _array("s", s, complex if np.iscomplexobj(s) else float)
     if (bad := values[~(np.isfinite(values) & (values.real >= 0))]).size:
-        raise ModelError(f"'s' is {bad[0]:g}. Give a finite number whose real part is 0 or more.")
+        raise ModelError(
+            f"'s' is {bad[0]:g}.", "Give a finite number whose real part is 0 or more."
+        )
     return values
 
 
@@ -96,4 +102,4 @@ def _array(name: str, value: Any, kind: type) -> np.ndarray:
         # NumPy would also read text, dates and the real part of a complex number as floats.
         if (array := np.asarray(value)).dtype.kind in ("biufOc" if kind is complex else "biufO"):
             return array.astype(kind, copy=False)
-    raise ModelError(f"'{name}' is {value!r:.60}. Give a number or an array of them.")
+    raise ModelError(f"'{name}' is {value!r:.60}.", "Give a number or an array of them.")

@@ -30,14 +30,6 @@ app = typer.Typer(
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Notebook = Annotated[str, typer.Argument(help="A notebook's path, or a bundled one's number.")]
 Output = Annotated[Path | None, typer.Option(help="A new .ipynb or .html file.")]
-_FLAGS = {  # a remedy in Python, and the same on the command line
-    "p= or q=": "--p, --q or --probabilities",
-    "time, t=": "time with --time",
-    "with sheet=": "with --sheet",
-    "columns= (--column on the command line)": "--column",
-    "max_nodes is": "--max-nodes is",
-    ", or raise max_nodes": " in Python, or raise --max-nodes",
-}
 
 
 def _option(description: str, metavar: str, *names: str) -> Any:
@@ -124,7 +116,7 @@ def analyze(
         for key, flag, text in (("p", "p", p), ("q", "q", q), ("t", "time", time))
     }
     if (column or sheet) and not probabilities:
-        raise ModelError("--column and --sheet describe a table. Give it with --probabilities.")
+        raise ModelError("--column and --sheet describe a table.", "Give it with --probabilities.")
     if not isinstance(model, Model):
         flags: dict[str, Any] = {
             "criterion": criterion,
@@ -134,7 +126,7 @@ def analyze(
         }
         flags["max-nodes"] = max_nodes
         for flag in (flag for flag, value in flags.items() if value is not None):
-            raise ModelError(f"{files[0]} is a process, with no elements. Leave out --{flag}.")
+            raise ModelError(f"{files[0]} is a process, with no elements.", f"Leave out --{flag}.")
         subject, text, numbers = model, *_process(model, given["t"])
     else:
         from workbench.studies.analysis import analyse
@@ -142,7 +134,7 @@ def analyze(
         if probabilities:
             if p is not None or q is not None:
                 raise ModelError(
-                    "--p or --q would override the whole table. Give one or the other."
+                    "--p or --q would override the whole table.", "Give one or the other."
                 )
             mapped = dict(each.rpartition("=")[::2] for each in column or ())
             table = wb.read_table(probabilities, mapped, sheet=sheet)
@@ -203,10 +195,10 @@ def _model(files: list[str], failing: str | None, directed: bool) -> Any:
         return wb.load(files, failing=failing, directed=directed)
     if files[0] not in wb.examples():
         advice = suggestion(files[0], wb.examples())
-        raise ModelError(f"'{files[0]}' is neither a file nor an example.{advice}")
+        raise ModelError(f"'{files[0]}' is neither a file nor an example.", advice)
     if failing or directed:
         raise ModelError(
-            "An example says itself what can fail. Leave out --failing and --directed."
+            "An example says itself what can fail.", "Leave out --failing and --directed."
         )
     return wb.example(files[0])
 
@@ -281,8 +273,5 @@ def main() -> None:
     try:
         app(prog_name="workbench")
     except ModelError as error:
-        message = str(error)
-        for python, flag in _FLAGS.items():
-            message = message.replace(python, flag)
-        print(message, file=sys.stderr)
+        print(error.message("command"), file=sys.stderr)
         sys.exit(2)

@@ -1,9 +1,11 @@
 """The errors that bad input raises, and the limits past which work is refused."""
 
+import copy
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Literal, Self
 
 MAX_FILE_BYTES = 50_000_000
 MAX_NESTING = 200
@@ -11,22 +13,87 @@ MAX_ELEMENTS = 20_000
 MAX_NODES = 30_000_000
 MAX_TERMS = 100_000
 
-# A message that opens with one of these has a capital alone, and none after a place.
+Key = str | int
+Reader = Literal["python", "command", "editor"]
+
+# A cause that opens with one of these words has a capital alone, and none after a place.
 _OPENING = re.compile(r"(?i)(a|an|both|each|nesting|no|the|there|this|two) ")
 
 
 class ModelError(ValueError):
     """Bad input of any kind. The message names the place, the cause and the remedy.
 
+    Parameters
+    ----------
+    cause : str
+        What is wrong, as a sentence.
+    remedy : str
+        What to do about it in Python.
+    place : str
+        Where it is wrong, such as a file and a line.
+    keys : tuple
+        The way to the faulty value among a model's arguments, such as `("elements", "pump")`.
+        The reader of a file turns it into a line.
+    command, editor : str
+        The remedy on the command line and in the editor, where those differ.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> wb.reliability(wb.formula("a & b"), p=1.5)
     Traceback (most recent call last):
     workbench.errors.ModelError: p is 1.5, which is not a probability. Give a number from 0 to 1.
     """
 
-    def __str__(self) -> str:
-        text = super().__str__()
-        return text[0].upper() + text[1:] if _OPENING.match(text) else text
+    def __init__(
+        self,
+        cause: str = "",
+        remedy: str = "",
+        *,
+        place: str = "",
+        keys: tuple[Key, ...] = (),
+        command: str = "",
+        editor: str = "",
+    ) -> None:
+        self.cause, self.remedy, self.command, self.editor = str(cause), remedy, command, editor
+        self.steps: tuple[tuple[str, tuple[Key, ...]], ...] = ((place, keys),)
+        super().__init__(self.message())
+
+    @property
+    def place(self) -> str:
+        """Where the fault is, from the outside in."""
+        return ": ".join(text for text, _ in self.steps if text)
+
+    @property
+    def keys(self) -> tuple[Key, ...]:
+        """The way to the faulty value among a model's arguments."""
+        return tuple(key for _, keys in self.steps for key in keys)
+
+    def message(self, reader: Reader = "python") -> str:
+        """The whole message, with the remedy that fits where it is read."""
+        cause = self.cause
+        if _OPENING.match(cause):
+            cause = (cause[0].lower() if self.place else cause[0].upper()) + cause[1:]
+        remedy = {"command": self.command, "editor": self.editor}.get(reader) or self.remedy
+        return f"{self.place}: " * bool(self.place) + f"{cause} {remedy}".rstrip()
+
+    def inside(self, place: str, *keys: Key) -> Self:
+        """A copy without a traceback, whose place and keys start with these."""
+        return self._moved(((place, keys), *self.steps))
+
+    def found_at(self, place: str) -> Self:
+        """A copy in which `place`, such as a line, stands for all that the keys described."""
+        return self._moved(((place, ()), *(step for step in self.steps if not step[1])))
+
+    def _moved(self, steps: tuple[tuple[str, tuple[Key, ...]], ...]) -> Self:
+        twin = copy.copy(self)
+        twin.steps = steps
+        twin.args = (twin.message(),)
+        return twin
+
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows in place of the library's source. `%debug` still works."""
+        return [f"\x1b[1;31m{type(self).__name__}\x1b[0m: {self}"]
 
 
 class LimitError(ModelError):
@@ -40,26 +107,29 @@ class LimitError(ModelError):
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any ModelError raised inside."""
+def located(place: str, *keys: Key) -> Iterator[None]:
+    """Put `place`, which may be empty, and `keys` in front of those of a ModelError inside."""
     try:
         yield
     except ModelError as error:
-        text = str(error)
-        text = text[0].lower() + text[1:] if _OPENING.match(text) else text
-        raise type(error)(f"{place}: {text}") from None
+        raise error.inside(place, *keys) from None
 
 
 def not_an_element(name: object, elements: Iterable[str]) -> ModelError:
-    return ModelError(f"'{name}' is not an element.{suggestion(name, elements) or ' Declare it.'}")
+    return ModelError(f"'{name}' is not an element.", suggestion(name, elements) or "Declare it.")
+
+
+def nearest(name: object, known: Iterable[object], likeness: float = 0.6) -> str:
+    """A question that offers the nearest known name, or nothing if none is near."""
+    names = {str(other).casefold(): str(other) for other in known}
+    close = get_close_matches(str(name).casefold(), names, 1, likeness)
+    return f"Did you mean '{names[close[0]]}'?" if close else ""
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:
-    """A sentence, with a leading space, that offers the nearest known name or lists a few."""
-    names = {str(other).casefold(): str(other) for other in known}
-    if close := get_close_matches(str(name).casefold(), names, n=1):
-        return f" Did you mean '{names[close[0]]}'?"
-    return f" Choose from {listing(names.values())}." if names else ""
+    """A sentence that offers the nearest known name, or else lists a few."""
+    names = list(dict.fromkeys(map(str, known)))
+    return nearest(name, names) or (f"Choose from {listing(names)}." if names else "")
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

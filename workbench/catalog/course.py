@@ -23,7 +23,7 @@ def copy_notebooks(target: Path) -> list[Path]:
         target.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise ModelError(
-            f"{target}: cannot be a folder ({error.strerror}). Choose another."
+            f"cannot be a folder ({error.strerror}).", "Choose another.", place=str(target)
         ) from None
     taken = {path.name.casefold() for path in target.iterdir()}
     missing = [source for source in notebooks() if source.name.casefold() not in taken]
@@ -39,16 +39,22 @@ def write_handout(notebook: str, output: Path | None, *, solutions: bool) -> Pat
     source = _find(notebook)
     output = output or Path(f"{source.stem}-{'key' if solutions else 'sheet'}.ipynb")
     if output.suffix.lower() not in (".ipynb", ".html"):
-        raise ModelError(f"{output.name}: end the name with .ipynb or .html.")
+        raise ModelError(
+            "this kind of file cannot be written.",
+            "End the name with .ipynb or .html.",
+            place=output.name,
+        )
     if output.exists():
-        raise ModelError(f"{output}: the file exists. Choose another name with --output.")
+        raise ModelError(
+            "the file exists.", "Choose another name with --output.", place=str(output)
+        )
     text = decode(read_bytes(source), source.name)
     try:
         nbformat.validate(json.loads(text), relax_add_props=True)
         book = nbformat.reads(text, 4)
     except (ValueError, TypeError, AttributeError, LookupError, nbformat.ValidationError):
         raise ModelError(
-            f"{source.name}: this is not a notebook. Check that it is whole."
+            "this is not a notebook.", "Check that it is whole.", place=source.name
         ) from None
     cells: list[Any] = []
     after_solution = False
@@ -80,4 +86,4 @@ def _find(notebook: str) -> Path:
         if notebook.zfill(2) in (path.name[:2], path.stem, path.name):
             return path
     advice = suggestion(notebook, [path.stem for path in notebooks()])
-    raise ModelError(f"There is no notebook '{notebook}'.{advice}")
+    raise ModelError(f"There is no notebook '{notebook}'.", advice)

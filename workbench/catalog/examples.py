@@ -24,7 +24,7 @@ def example(name: str) -> Any:
     ('x1', 'x2', 'x3', 'x4', 'x5')
     """
     if name not in examples():
-        raise ModelError(f"There is no example '{name}'.{suggestion(name, examples())}")
+        raise ModelError(f"There is no example '{name}'.", suggestion(name, examples()))
     return load(folder("data") / "examples" / f"{name}.yaml")
 
 
@@ -36,5 +36,5 @@ def example_file(name: str) -> Path:
     """
     samples = sorted(path.name for path in (folder("data") / "samples").iterdir())
     if name not in samples:
-        raise ModelError(f"There is no sample file '{name}'.{suggestion(name, samples)}")
+        raise ModelError(f"There is no sample file '{name}'.", suggestion(name, samples))
     return folder("data") / "samples" / name

@@ -90,7 +90,7 @@ def reproduce(notebook: str | int | None = None) -> pd.DataFrame:
         known = sorted({row.notebook for row in chosen})
         if number not in known:
             raise ModelError(
-                f"The ledger has no rows for the notebook '{notebook}'.{suggestion('', known)}"
+                f"The ledger has no rows for the notebook '{notebook}'.", suggestion("", known)
             )
         chosen = tuple(row for row in chosen if row.notebook == number)
     return Ledger([check(row) for row in chosen], columns=_COLUMNS, dtype=object)

@@ -76,7 +76,7 @@ def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:
     """
     problem = Problem(scheme, criterion)
     if not isinstance(answer, str | f.Formula):
-        raise ModelError(f"The answer is {answer!r}. Give it as text. {_HOW}")
+        raise ModelError(f"The answer is {answer!r}.", f"Give it as text. {_HOW}")
     text = re.sub(r"^\s*[A-Za-z]\w*\s*=", "", str(answer))  # "R = …"
     known = {*problem.scheme.elements, *problem.scheme.equations}
     try:
@@ -89,7 +89,7 @@ def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:
         return _check_probability(problem, text)
     for name in problem.names(ex.names(logic), "The answer"):
         if name in problem.scheme.equations:
-            raise ModelError(f"The answer still has the vertex '{name}'. Expand it to elements.")
+            raise ModelError(f"The answer still has the vertex '{name}'.", "Expand it to elements.")
     if (state := problem.difference(logic)) is None:
         return Verdict(True, "Right: this agrees with the criterion in every state.")
     holds = problem.system.holds([name for name, works in state.items() if not works])
@@ -142,13 +142,15 @@ def _parse(text: str, elements: tuple[str, ...]) -> tuple[Callable[[Point], Any]
         where = (
             "ends too soon" if ended else f"cannot be read at {text[error.pos_in_stream :][:12]!r}"
         )
-        raise ModelError(f"The answer {where}. {_HOW}") from None
+        raise ModelError(f"The answer {where}.", _HOW) from None
     used: set[str] = set()
 
     def build(node: Any, depth: int) -> tuple[Callable[[Point], Any], int]:
         """The function, and a bound on its degree."""
         if depth > MAX_NESTING:
-            raise LimitError("The answer has too many brackets within brackets. Multiply some out.")
+            raise LimitError(
+                "The answer has too many brackets within brackets.", "Multiply some out."
+            )
         if isinstance(node, lark.Token) and node.type == "NUMBER":
             return lambda _: Fraction(node), 1
         if isinstance(node, lark.Token):
@@ -158,10 +160,10 @@ def _parse(text: str, elements: tuple[str, ...]) -> tuple[Callable[[Point], Any]
             base, degree = build(node.children[0], depth + 1)
             power = (*node.children, "1")[1].translate(_DIGITS)
             if not power.isdecimal():
-                raise ModelError(f"The answer has the power {power}. Give a whole number.")
+                raise ModelError(f"The answer has the power {power}.", "Give a whole number.")
             if degree * int(power) > MAX_TERMS // 5:
                 raise LimitError(
-                    f"The answer's degree is over {MAX_TERMS // 5:,}. Lower the power."
+                    f"The answer's degree is over {MAX_TERMS // 5:,}.", "Lower the power."
                 )
             return lambda p: base(p) ** int(power), degree * int(power)
         parts, sign = [], 1
@@ -175,7 +177,9 @@ def _parse(text: str, elements: tuple[str, ...]) -> tuple[Callable[[Point], Any]
 
     function, _ = build(tree, 0)
     if "" in used and len(used) > 1:
-        raise ModelError("The answer mixes a common p or q with those of single elements. Use one.")
+        raise ModelError(
+            "The answer mixes a common p or q with those of single elements.", "Use one."
+        )
     return function, used
 
 
@@ -190,5 +194,5 @@ def _element(symbol: str, elements: tuple[str, ...]) -> str:
         if meant in elements or len(symbol) == 1:
             return meant
     raise ModelError(
-        f"The answer has {symbol}, but '{name}' is no element.{suggestion(name, elements)}"
+        f"The answer has {symbol}, but '{name}' is no element.", suggestion(name, elements)
     )

@@ -31,8 +31,8 @@ def posed(
     scheme = model.model if isinstance(model, System) else model
     if not isinstance(scheme, Scheme):
         raise ModelError(
-            f"{what} needs equations, and this {type(scheme).__name__} has none. "
-            "Give a Scheme, a system made from one, or a formula."
+            f"{what} needs equations, and this {type(scheme).__name__} has none.",
+            "Give a Scheme, a system made from one, or a formula.",
         )
     if criterion is None and scheme is not model:
         criterion = model.criterion
@@ -46,8 +46,8 @@ class Problem:
         self.scheme, self.goal = posed(model, criterion)
         if self.scheme.common_causes:
             raise ModelError(
-                "The hand methods need independent elements, and this scheme has common causes. "
-                "Write each cause as an element of its own, or use wb.reliability."
+                "The hand methods need independent elements, and this scheme has common causes.",
+                "Write each cause as an element of its own, or use wb.reliability.",
             )
         self.unfolder = Unfolder(self.scheme.equations)
         self._given = {"p": p, "q": q}
@@ -83,13 +83,13 @@ class Problem:
     def names(self, given: Any, what: str, vertices: bool = True) -> list[str]:
         """`given` as a list of distinct names that the scheme has."""
         if not isinstance(given, Iterable):
-            raise ModelError(f"{what} is {given!r}. Give a name or a list of names.")
+            raise ModelError(f"{what} is {given!r}.", "Give a name or a list of names.")
         names = [given] if isinstance(given, str) else list(given)
         known = dict.fromkeys([*self.scheme.elements, *(self.scheme.equations if vertices else ())])
         for name in names:
             if not isinstance(name, str) or name not in known:
                 kind = "neither an element nor a vertex" if vertices else "not an element"
-                raise ModelError(f"{what}: {name!r} is {kind}.{suggestion(name, known)}")
+                raise ModelError(f"{name!r} is {kind}.", suggestion(name, known), place=what)
         return list(dict.fromkeys(names))
 
     def finish(

@@ -64,7 +64,7 @@ def _from_markup(kind: str, name: str, content: bytes) -> Any:
     except ModelError:
         raise
     except RecursionError:
-        raise LimitError(f"{name}: its brackets nest too deeply. Flatten the file.") from None
+        raise LimitError("its brackets nest too deeply.", "Flatten the file.", place=name) from None
     except (
         nx.NetworkXError,
         SyntaxError,
@@ -74,8 +74,9 @@ def _from_markup(kind: str, name: str, content: bytes) -> Any:
         AttributeError,
     ) as error:
         raise ModelError(
-            f"{name}: this is not valid {'GML' if kind == 'gml' else 'GraphML'} ({error}). "
-            "Check that it was saved in full."
+            f"this is not valid {'GML' if kind == 'gml' else 'GraphML'} ({error}).",
+            "Check that it was saved in full.",
+            place=name,
         ) from None
     labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
@@ -87,9 +88,11 @@ def _from_table(path: Path, content: bytes, directed: bool) -> Any:
     columns.locate(grid)
     if not columns.places.keys() >= {"source", "target"}:
         raise NotLinks(
-            f"{grid.place(grid.header)}: a table of links needs the columns 'from' and 'to', but "
-            f"this has {listing(filter(None, grid.header[1]))}. If it is element data, read it "
-            "with wb.read_table or --probabilities."
+            "a table of links needs the columns 'from' and 'to', but this has "
+            f"{listing(filter(None, grid.header[1]))}.",
+            "If it is element data, read it with wb.read_table.",
+            command="If it is element data, give it with --probabilities.",
+            place=grid.place(grid.header),
         )
     graph = (nx.MultiDiGraph if directed else nx.MultiGraph)(time_unit=columns.time_unit)
     spellings: dict[str, tuple[str, int]] = {}
@@ -97,14 +100,14 @@ def _from_table(path: Path, content: bytes, directed: bool) -> Any:
         with located(grid.place(row)):
             ends, data = [columns.text(row, end) for end in ("source", "target")], columns.data(row)
             if not all(ends):
-                raise ModelError("the link lacks an end. Fill in both 'from' and 'to'.")
+                raise ModelError("the link lacks an end.", "Fill in both 'from' and 'to'.")
             row_element(data)
             for end in ends:
                 first, line = spellings.setdefault(loose(end).rstrip("."), (end, row[0]))
                 if end != first:
                     raise ModelError(
-                        f"the node '{end}' is all but '{first}' of row {line}. Spell them alike "
-                        "if they are one node, and rename one if they are two."
+                        f"the node '{end}' is all but '{first}' of row {line}.",
+                        "Spell them alike if they are one node, and rename one if they are two.",
                     )
         named = {"name": name} if (name := columns.text(row, "name")) else {}
         graph.add_edge(*ends, **data, **named)

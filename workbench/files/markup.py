@@ -25,13 +25,13 @@ class Tag:
     def place(self) -> str:
         return f"{self.file}, line {self.line}"
 
-    def error(self, message: str) -> ModelError:
-        return ModelError(f"{self.place}: {message}")
+    def error(self, cause: str, remedy: str) -> ModelError:
+        return ModelError(cause, remedy, place=self.place)
 
     def __getitem__(self, attribute: str) -> str:
         if value := self.attributes.get(attribute, "").strip():
             return value
-        raise self.error(f'<{self.kind}> has no {attribute}. Add {attribute}="...".')
+        raise self.error(f"<{self.kind}> has no {attribute}.", f'Add {attribute}="...".')
 
 
 def xml_text(content: bytes, name: str) -> str:
@@ -43,7 +43,9 @@ def xml_text(content: bytes, name: str) -> str:
         try:
             text = decode(content.decode(declared[1]).encode(), name)
         except (LookupError, UnicodeError):
-            raise ModelError(f"{name}: this is not {declared[1]} text. Save it as UTF-8.") from None
+            raise ModelError(
+                f"this is not {declared[1]} text.", "Save it as UTF-8.", place=name
+            ) from None
     return _DECLARATION.sub("\n" * declaration.count("\n"), text)
 
 
@@ -59,8 +61,9 @@ def parse_xml(text: str, name: str) -> Tag:
         stack.append(tag)
         if len(stack) > MAX_NESTING + _CONTAINERS:
             raise LimitError(
-                f"{tag.place}: nesting passes the limit of {MAX_NESTING} levels. "
-                "Define the inner parts by name: a chain of definitions has no limit."
+                f"nesting passes the limit of {MAX_NESTING} levels.",
+                "Define the inner parts by name: a chain of definitions has no limit.",
+                place=tag.place,
             )
         if kind == "label":
             parser.CharacterDataHandler = characters
@@ -71,8 +74,9 @@ def parse_xml(text: str, name: str) -> Tag:
 
     def entity(called: str, *_: Any) -> None:
         raise ModelError(
-            f"{name}, line {parser.CurrentLineNumber}: the entity '{called}' is not expanded, as "
-            "no entity is. Write its text in its place, or load the parts as several files."
+            f"the entity '{called}' is not expanded, as no entity is.",
+            "Write its text in its place, or load the parts as several files.",
+            place=f"{name}, line {parser.CurrentLineNumber}",
         )
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
@@ -83,12 +87,11 @@ def parse_xml(text: str, name: str) -> Tag:
         cause = expat.ErrorString(error.code)
         ended = cause in ("no element found", "unclosed token") and len(stack) > 1
         raise ModelError(
-            f"{name}, line {error.lineno}: this is not valid XML ({cause}). "
-            + (
-                f"It ends inside <{stack[-1].kind}>: check that it was saved in full."
-                if ended
-                else "Check the tags here."
-            )
+            f"this is not valid XML ({cause}).",
+            f"It ends inside <{stack[-1].kind}>: check that it was saved in full."
+            if ended
+            else "Check the tags here.",
+            place=f"{name}, line {error.lineno}",
         ) from None
     finally:  # the handlers and the parser refer to each other
         parser.StartElementHandler = parser.CharacterDataHandler = None

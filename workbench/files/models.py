@@ -42,15 +42,19 @@ def read_model(
     path, content = files[0]
     kind = _kind(path, content)
     if kind != "open-psa" and len(files) > 1:
-        raise ModelError(f"{path.name}: only Open-PSA models come in parts. Give one file.")
+        raise ModelError("only Open-PSA models come in parts.", "Give one file.", place=path.name)
     if directed and kind != "table":
-        raise ModelError(f"{path.name}: only a table of links can be told to be directed. Omit it.")
+        raise ModelError(
+            "only a table of links can be told to be directed.", "Omit it.", place=path.name
+        )
     if kind in ("graphml", "gml", "table"):
         from workbench.files.graphs import read_network
 
         return read_network(kind, path, content, failing or "links", directed)
     if failing is not None:
-        raise ModelError(f"{path.name}: this file says itself what can fail. Leave out 'failing'.")
+        raise ModelError(
+            "this file says itself what can fail.", "Leave out 'failing'.", place=path.name
+        )
     if kind == "open-psa":
         from workbench.files.open_psa.trees import read_fault_tree
 
@@ -69,7 +73,7 @@ def save(model: Any, path: Paths) -> None:
     """
     path = as_path(path, "Call save(model, path).")
     if path.suffix.lower() not in (".yaml", ".yml"):
-        raise ModelError(f"{path.name}: a model is saved as YAML. End the name with .yaml.")
+        raise ModelError("a model is saved as YAML.", "End the name with .yaml.", place=path.name)
     with located(path.name):
         text = model_text(model)
     write_atomically(path, text.encode("utf-8"))
@@ -90,7 +94,7 @@ def model_text(model: Any) -> str:
         body = dict([process_spec(model)])
     else:
         remedy = "Save its .model." if hasattr(model, "model") else "Give a model."
-        raise ModelError(f"a model file cannot hold a {type(model).__name__}. {remedy}")
+        raise ModelError(f"a model file cannot hold a {type(model).__name__}.", remedy)
     if body.get("equations"):
         body["equations"] = LiteralScalarString(body["equations"])
     titles = {key: str(text) for key in ("name", "time_unit") if (text := getattr(model, key))}
@@ -117,22 +121,24 @@ def _read_model_file(text: str, name: str) -> Any:
 
     document = Document(text, name)
     if not isinstance(document.data, dict):
-        raise document.error((), f"this is not a model file. Give it one of {listing(_KINDS)}.")
+        raise document.error((), "this is not a model file.", f"Give it one of {listing(_KINDS)}.")
     keys = {keyword(key): value for key, value in document.data.items()}
     if (version := str(keys.get("format", FORMAT)).removesuffix(".0")) != str(FORMAT):
         remedy = "Upgrade the workbench." if version.isdigit() and version != "0" else "Write 1."
         message = f"format {version} is not one that this version reads, which is {FORMAT}."
-        raise document.error(("format",), f"{message} {remedy}")
+        raise document.error(("format",), message, remedy)
     file = document.parse(ModelFile, document.data)
     kinds = [kind for kind in keys if kind in _KINDS]
     if len(kinds) != 1:
         found = f"has both '{kinds[0]}' and '{kinds[1]}'" if kinds else "describes no model"
-        raise document.error(tuple(kinds[1:2]), f"the file {found}. Give one of {listing(_KINDS)}.")
+        raise document.error(
+            tuple(kinds[1:2]), f"the file {found}.", f"Give one of {listing(_KINDS)}."
+        )
     kind = kinds[0]
     if kind in ("equations", "network"):
         return read_structure(document, file, kind)
     from workbench.files.model_file.processes import read_process
 
     for key in keys.keys() - {"format", "name", "time_unit", kind}:
-        raise document.error((key,), f"'{key}' has no meaning beside '{kind}'. Remove it.")
+        raise document.error((key,), f"'{key}' has no meaning beside '{kind}'.", "Remove it.")
     return read_process(document, kind, keys[kind], file.name or "", file.time_unit)

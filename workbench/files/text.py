@@ -26,15 +26,16 @@ def check_size(size: int, place: object, when: str = "") -> None:
     """Refuse input that is larger than the limit."""
     if size > MAX_FILE_BYTES:
         raise LimitError(
-            f"{place}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB{when}. "
-            "Remove what the model does not need, or build the model in Python."
+            f"the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB{when}.",
+            "Remove what the model does not need, or build the model in Python.",
+            place=str(place),
         )
 
 
 def as_path(given: object, remedy: str = "Give the name of a file.") -> Path:
     """The path that a reader gave, with ~ for the home folder."""
     if not isinstance(given, str | os.PathLike):
-        raise ModelError(f"{given!r:.60} is not a path. {remedy}")
+        raise ModelError(f"{given!r:.60} is not a path.", remedy)
     return Path(given).expanduser()
 
 
@@ -44,10 +45,12 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        raise ModelError(
+            f"cannot be read ({error.strerror}).", "Check the path.", place=str(path)
+        ) from None
     check_size(len(content), path.name)
     if not content.strip():
-        raise ModelError(f"{path.name}: the file is empty. Check that it was saved in full.")
+        raise ModelError("the file is empty.", "Check that it was saved in full.", place=path.name)
     return content
 
 
@@ -58,7 +61,9 @@ def decode(content: bytes, place: str) -> str:
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise ModelError(f"{place}: this is not text, or it is cut short. Save it again as UTF-8.")
+        raise ModelError(
+            "this is not text, or it is cut short.", "Save it again as UTF-8.", place=place
+        )
     text = unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     fenced = re.match(r"\s*```\w*(\n.*\n)```\s*$", text, re.DOTALL)  # as copied from a web page
@@ -98,8 +103,8 @@ def number(text: str, decimal_mark: str = "") -> float:
     if _THOUSANDS.fullmatch(plain) and not scale:
         if "," in plain and not decimal_mark:
             raise ModelError(
-                f"'{typed}' is ambiguous. "
-                f"Write {plain.replace(',', '')} or {plain.replace(',', '.')}."
+                f"'{typed}' is ambiguous.",
+                f"Write {plain.replace(',', '')} or {plain.replace(',', '.')}.",
             )
         if decimal_mark and decimal_mark not in plain:
             plain = re.sub("[.,]", "", plain)
@@ -107,7 +112,7 @@ def number(text: str, decimal_mark: str = "") -> float:
         plain = plain.replace(grouped[2], "")
     plain = plain.replace(",", ".")
     if not _PLAIN.fullmatch(plain):
-        raise ModelError(f"'{typed}' is not a number. Write one such as 0.95, 1e-4 or 95%.")
+        raise ModelError(f"'{typed}' is not a number.", "Write one such as 0.95, 1e-4 or 95%.")
     return float(Decimal(plain).scaleb(scale))
 
 
@@ -122,7 +127,9 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(path)
     except OSError as error:
         raise ModelError(
-            f"{path}: cannot be written ({error.strerror}). Choose another name or folder."
+            f"cannot be written ({error.strerror}).",
+            "Choose another name or folder.",
+            place=str(path),
         ) from None
     finally:
         if draft.exists():

@@ -32,18 +32,20 @@ def as_law(value: Any) -> Law:
         return value
     if not (hasattr(value, "dist") and hasattr(value, "kwds")):
         raise ModelError(
-            f"{value!r:.60} is not a law. Give one such as wb.laws.exponential(mean=2), "
-            "or a frozen scipy.stats distribution."
+            f"{value!r:.60} is not a law.",
+            "Give one such as wb.laws.exponential(mean=2), or a frozen scipy.stats distribution.",
         )
     names = [*(value.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = dict(zip(names, value.args, strict=False)) | value.kwds
     name, (low, high) = value.dist.name, value.support()
     if np.ndim(low) or np.isnan(low):
-        raise ModelError(f"the parameters of '{name}' are {given}. Give one valid number for each.")
+        raise ModelError(
+            f"the parameters of '{name}' are {given}.", "Give one valid number for each."
+        )
     if low < 0 and (negative := value.cdf(-1e-300)) > 1e-15:
         raise ModelError(
-            f"the law '{name}' is negative with probability {negative:.3g}, and a time cannot be. "
-            "Cut it off at 0, as scipy.stats.truncnorm does."
+            f"the law '{name}' is negative with probability {negative:.3g}, and a time cannot be.",
+            "Cut it off at 0, as scipy.stats.truncnorm does.",
         )
     if hasattr(value.dist, "pmf"):
         return _discrete(value)
@@ -93,8 +95,8 @@ def _discrete(frozen: Any) -> Law:
     values = low + (np.arange(_MAX_VALUES) if values is None else values - values[0])
     if frozen.sf(values[-1]) > 1e-15:
         raise LimitError(
-            f"the discrete law '{frozen.dist.name}' takes more than {_MAX_VALUES:,} values. "
-            "Use a continuous law."
+            f"the discrete law '{frozen.dist.name}' takes more than {_MAX_VALUES:,} values.",
+            "Use a continuous law.",
         )
     pairs = zip(frozen.pmf(values), values, strict=True)
     return Mixture([(weight, Constant(value)) for weight, value in pairs if weight > 1e-18])
@@ -149,7 +151,7 @@ class Frozen(Law):
 
 def _listed(parts: Any, example: str) -> list[Any]:
     if not isinstance(parts, Iterable) or not (listed := list(parts)):
-        raise ModelError(f"'parts' is {parts!r:.60}. Give a list such as {example}.")
+        raise ModelError(f"'parts' is {parts!r:.60}.", f"Give a list such as {example}.")
     return listed
 
 
@@ -162,7 +164,7 @@ class Mixture(Law):
         example = "[(0.7, law), (0.3, other)]"
         pairs = _listed(parts.items() if isinstance(parts, Mapping) else parts, example)
         if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
-            raise ModelError(f"each part of a mixture needs a weight. Write {example}.")
+            raise ModelError("each part of a mixture needs a weight.", f"Write {example}.")
         pairs = [pair[::-1] if isinstance(pair[1], Real) else pair for pair in pairs]
         weights = shares("weight", (weight for weight, _ in pairs))
         kept = tuple((w, as_law(law)) for w, (_, law) in zip(weights, pairs, strict=True) if w)
@@ -225,7 +227,7 @@ class Sum(Law):
         laws = tuple(as_law(law) for law in _listed(parts, "[law, other]"))
         if math.prod(len(law._components) for law in laws) > MAX_TERMS:
             raise LimitError(
-                f"this sum of mixtures has more than {MAX_TERMS:,} cases. Use fewer parts."
+                f"this sum of mixtures has more than {MAX_TERMS:,} cases.", "Use fewer parts."
             )
         closed = all(law.closed_form for law in laws)
         super().__init__("sum", {"parts": laws}, parts=laws, closed_form=closed)

@@ -79,7 +79,7 @@ class Exponential(Gamma):
 
     def __init__(self, mean: float | None = None, rate: float | None = None) -> None:
         if (mean is None) == (rate is None):
-            raise ModelError("an exponential law takes 'mean' or 'rate'. Give exactly one.")
+            raise ModelError("an exponential law takes 'mean' or 'rate'.", "Give exactly one.")
         key = "mean" if rate is None else "rate"
         value = amount(key, mean if rate is None else rate)
         inverse = amount(f"1/{key}", 1 / value)
@@ -165,8 +165,8 @@ class Uniform(Law):
         low, high = amount("low", low, zero=True), amount("high", high)
         if high <= low:
             raise ModelError(
-                f"'high' is {high:g}, which is not above 'low', {low:g}. "
-                "Swap them, or use a constant law."
+                f"'high' is {high:g}, which is not above 'low', {low:g}.",
+                "Swap them, or use a constant law.",
             )
         super().__init__(
             "uniform", {"low": low, "high": high}, low=low, high=high, width=high - low

@@ -56,8 +56,8 @@ def _expanded(diagram: Diagram, p: np.ndarray, holds: bool) -> Any:
             high[node] = other + terms[variable] * (one - other)
         if sum(map(len, high)) > 10 * MAX_TERMS or max(map(len, high)) > MAX_TERMS:
             raise LimitError(
-                f"The expression would pass the limit of {MAX_TERMS:,} terms. Give numbers for "
-                "most of the elements, or one symbol for them all."
+                f"The expression would pass the limit of {MAX_TERMS:,} terms.",
+                "Give numbers for most of the elements, or one symbol for them all.",
             )
         return high
 

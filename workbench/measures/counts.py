@@ -68,7 +68,9 @@ def signature(system: System) -> pd.Series:
     system = as_system(system)
     system.require_monotone("The signature")
     if system.diagram.root < 2:
-        raise ModelError("The criterion is constant, so no failure is fatal. Choose another one.")
+        raise ModelError(
+            "The criterion is constant, so no failure is fatal.", "Choose another one."
+        )
     steps = [before - after for before, after in pairwise(failsafety(system))]
     return pd.Series(steps, pd.RangeIndex(1, len(steps) + 1, name="failed"), name="signature")
 
@@ -110,8 +112,8 @@ def truth_table(system: System) -> pd.DataFrame:
     n, diagram = len(system.elements), system.diagram
     if 2**n > MAX_TERMS:
         raise LimitError(
-            f"A table of {n} elements passes the limit of {MAX_TERMS:,} rows. "
-            "wb.working_counts counts the states without listing them."
+            f"A table of {n} elements passes the limit of {MAX_TERMS:,} rows.",
+            "wb.working_counts counts the states without listing them.",
         )
     states = np.arange(2**n)[::-1]
     bits = states[:, None] >> np.arange(n)[::-1] & 1

@@ -28,11 +28,11 @@ _ROUGHNESS = legvander(NODES, ORDER - 1)[:, -2:] * WEIGHTS[:, None] * ORDER
 def dependent_chance(system: System, values: Values, holds: bool, rho: Any) -> np.ndarray:
     """For each scenario in a flat array, the probability that the criterion is `holds`."""
     if isinstance(rho, bool) or not isinstance(rho, Real) or not 0 <= float(rho) <= 1:
-        raise ModelError(f"dependence is {rho!r:.60}. Give one number from 0 to 1.")
+        raise ModelError(f"dependence is {rho!r:.60}.", "Give one number from 0 to 1.")
     if rho == 0:
         return chance(system.diagram, values, holds)
     if values.kind == "symbol":
-        raise ModelError("Dependence has no formula in symbols. Give numbers.")
+        raise ModelError("Dependence has no formula in symbols.", "Give numbers.")
     pieces = progress(values.pieces(64), "Scenarios", -(-int(np.prod(values.shape)) // 64))
     found = [chances(system, p, q, np.full(p.shape[1], float(rho)), holds) for p, q in pieces]
     return np.concatenate(found)

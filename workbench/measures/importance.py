@@ -44,7 +44,7 @@ def importance(
     if not values.shape:
         return _table(system, values, fussell_vesely)
     if 0 in values.shape:
-        raise ModelError("The sweep is empty. Give at least one scenario.")
+        raise ModelError("The sweep is empty.", "Give at least one scenario.")
     tables = [
         _table(
             system,
@@ -112,7 +112,9 @@ def _ratio(top: Any, bottom: Any) -> Any:
 def _covered(system: System, values: Values) -> np.ndarray:
     system.require_monotone("The Fussell–Vesely measure")
     if values.kind == "symbol":
-        raise ModelError("The Fussell–Vesely measure takes no symbols. Give numbers or fractions.")
+        raise ModelError(
+            "The Fussell–Vesely measure takes no symbols.", "Give numbers or fractions."
+        )
     family = cuts(system).family
     chances = np.zeros(len(system.elements), values.p.dtype)
     for place, cover in progress(covers(family), "Fussell–Vesely", len(family.variables)):

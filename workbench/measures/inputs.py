@@ -90,7 +90,7 @@ def as_system(subject: Any) -> System:
     if isinstance(subject, Model):
         return subject.system()
     raise ModelError(
-        f"{subject!r:.60} is not a system. Make one with wb.formula(text) or model.system()."
+        f"{subject!r:.60} is not a system.", "Make one with wb.formula(text) or model.system()."
     )
 
 
@@ -109,7 +109,7 @@ def element_values(
     a mapping also names one of the group's events, the members that it names keep their own part.
     """
     if p is not None and q is not None:
-        raise ModelError("Both p and q are given. Give one: p is 'works' and q is 'fails'.")
+        raise ModelError("Both p and q are given.", "Give one: p is 'works' and q is 'fails'.")
     model = system.model
     t = model.mission_time if t is None else times(t)
     pairs, index = _given(system, "p" if q is None else "q", p if q is None else q)
@@ -123,14 +123,20 @@ def element_values(
         if element.life is None:
             blank = [n for n in system.data if n not in pairs and n in model.data]
             raise ModelError(
-                f"There is no probability for "
-                f"{listing([n for n in blank if not model.data[n].has_value] or [name])}. "
-                "Give p= or q=, or add it to the model."
+                "There is no probability for "
+                f"{listing([n for n in blank if not model.data[n].has_value] or [name])}.",
+                "Give p= or q=, or add it to the model.",
+                command="Give --p, --q or --probabilities, or add it to the model.",
+                editor="Upload a table that has its row, or move its slider.",
             )
         if timed is not None:
             return timed(name, element)
         if t is None:
-            raise ModelError(f"'{name}' has a law of life, not a probability. Give the time, t=.")
+            raise ModelError(
+                f"'{name}' has a law of life, not a probability.",
+                "Give the time, t=.",
+                command="Give the time with --time.",
+            )
         if element.life not in survivals:
             survivals[element.life] = element.life.sf(t), element.life.cdf(t)
         return survivals[element.life]
@@ -160,9 +166,11 @@ def times(t: Any) -> Any:
 def single(values: Values, what: str) -> Values:
     """Refuse a sweep, and symbols."""
     if values.kind == "symbol":
-        raise ModelError(f"{what} takes no symbols. Give numbers.")
+        raise ModelError(f"{what} takes no symbols.", "Give numbers.")
     if values.shape:
-        raise ModelError(f"{what} takes one value per element, not a sweep. Loop over the values.")
+        raise ModelError(
+            f"{what} takes one value per element, not a sweep.", "Loop over the values."
+        )
     return values
 
 
@@ -171,8 +179,8 @@ def _given(system: Any, key: str, given: Any) -> tuple[dict[str, Pair], Any]:
         return {}, None
     if isinstance(given, list | tuple | set | range):
         raise ModelError(
-            f"{key} is a {type(given).__name__}, which could be a sweep or one value per element. "
-            "Give a NumPy array for a sweep, or a dict by name."
+            f"{key} is a {type(given).__name__}, which could be a sweep or one value per element.",
+            "Give a NumPy array for a sweep, or a dict by name.",
         )
     if not hasattr(given, "items"):
         return dict.fromkeys(system.model.elements, _pair(given, key, key)), None
@@ -182,7 +190,7 @@ def _given(system: Any, key: str, given: Any) -> tuple[dict[str, Pair], Any]:
         if name not in system.data:
             name = system.model.element(name)
         if name in pairs:
-            raise ModelError(f"'{name}' is given twice. Keep one.")
+            raise ModelError(f"'{name}' is given twice.", "Keep one.")
         if isinstance(value, float) and 0 <= value <= 1:
             pairs[name] = (value, 1 - value) if key == "p" else (1 - value, value)
         else:
@@ -191,8 +199,8 @@ def _given(system: Any, key: str, given: Any) -> tuple[dict[str, Pair], Any]:
                 rows = value.index if rows is None else rows
                 if not value.index.equals(rows):
                     raise ModelError(
-                        f"{key} of '{name}' has another index than the Series before it. "
-                        "Put them in one DataFrame, which aligns them."
+                        f"{key} of '{name}' has another index than the Series before it.",
+                        "Put them in one DataFrame, which aligns them.",
                     )
     return pairs, given.index if hasattr(given, "columns") else None
 
@@ -239,7 +247,8 @@ def _shared_out(group: CommonCause, wholes: list[Pair], aging: bool) -> dict[str
         if not alike:
             raise ModelError(
                 f"'{group.members[0]}' and '{member}' are in one common-cause group, but their "
-                "probabilities differ. Give all its members the same data."
+                "probabilities differ.",
+                "Give all its members the same data.",
             )
     (works, _), fail = wholes[0], fails[0]
     parts: dict[int, Pair] = {}
@@ -262,9 +271,9 @@ def _gathered(pairs: list[Pair], shapes: list[tuple[int, ...]], index: Any) -> V
         shape = np.broadcast_shapes(*{*shapes, *(array.shape for array in arrays)})
     except ValueError:
         sizes = " and ".join(sorted({str(s) for s in (*shapes, *map(np.shape, arrays)) if s}))
-        raise ModelError(f"Sweeps of the shapes {sizes} do not fit. Make them alike.") from None
+        raise ModelError(f"Sweeps of the shapes {sizes} do not fit.", "Make them alike.") from None
     if index is not None and shape != (len(index),):
-        raise ModelError("t does not fit the table of scenarios. Give one time, or one per row.")
+        raise ModelError("t does not fit the table of scenarios.", "Give one time, or one per row.")
     loose = [*unusual, *(one for array in arrays if array.dtype == object for one in array.flat)]
     if any(map(_is_symbolic, loose)):
         kind = "symbol"

@@ -113,8 +113,8 @@ def repaired_values(system: System, t: Any = None) -> Any:
         life, repair = element.life, element.repair
         if t is None and (repair is None or isinstance(life, Curve)):
             raise ModelError(
-                f"'{name}' has no law of repair, so it has no steady availability. "
-                "Give it an MTTR or a fixed probability, or give a time t=."
+                f"'{name}' has no law of repair, so it has no steady availability.",
+                "Give it an MTTR or a fixed probability, or give a time t=.",
             )
         if (life, repair) not in known:
             with located(f"element '{name}'"):
@@ -129,8 +129,8 @@ def _alternating(life: Any, repair: Any, t: Any) -> Pair:
         return life.sf(t), life.cdf(t)
     if not 0 < (cycle := life.mean() + repair.mean()) < math.inf:
         raise ModelError(
-            f"a life and a repair take {cycle:g} on average. Give laws whose means are finite, "
-            "and not both 0."
+            f"a life and a repair take {cycle:g} on average.",
+            "Give laws whose means are finite, and not both 0.",
         )
     up, down = life.mean() / cycle, repair.mean() / cycle
     if t is None:
@@ -166,13 +166,13 @@ def _lives(system: System, what: str) -> dict[str, tuple[Any, float]]:
         lives |= {name: (law, group.shares[k]) for name, k in sizes.items() if name in lives}
     if curves := [name for name, (law, _) in lives.items() if isinstance(law, Curve)]:
         raise ModelError(
-            f"{what} needs laws of life, but {listing(curves)} only vary in time. "
-            "Use wb.reliability(system, t=), or give them laws with model.with_data."
+            f"{what} needs laws of life, but {listing(curves)} only vary in time.",
+            "Use wb.reliability(system, t=), or give them laws with model.with_data.",
         )
     lives = {name: pair for name, pair in lives.items() if pair[0] is not None}
     if system.elements and not lives:
         raise ModelError(
-            f"{what} needs laws of life, and {listing(system.elements)} have none. "
-            "Give each a `life`, or a failure rate or MTBF in a table."
+            f"{what} needs laws of life, and {listing(system.elements)} have none.",
+            "Give each a `life`, or a failure rate or MTBF in a table.",
         )
     return lives

@@ -63,7 +63,7 @@ def minimax(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> M
 def numeric(values: Values) -> Values:
     """Refuse symbols, which have no order."""
     if values.kind == "symbol":
-        raise ModelError("Symbols cannot be put in order of resistance. Give numbers.")
+        raise ModelError("Symbols cannot be put in order of resistance.", "Give numbers.")
     return values
 
 
@@ -100,14 +100,14 @@ def literal_minimax(formula: str, p: Mapping[str, Any]) -> Any:
         match part:
             case ex.Name(name):
                 if not hasattr(p, "keys") or name not in p:
-                    raise ModelError(f"'{name}' has no value. Add it to the mapping p.")
+                    raise ModelError(f"'{name}' has no value.", "Add it to the mapping p.")
                 return probabilities(p[name], name)
             case ex.Constant(truth):
                 return float(truth)
             case ex.Not(operand):
                 return 1 - value(operand)
             case ex.Xor():
-                raise ModelError("xor has no form in min and max. Write it with &, | and ~.")
+                raise ModelError("xor has no form in min and max.", "Write it with &, | and ~.")
         ordered = np.sort(np.broadcast_arrays(1.0, 0.0, *map(value, ex.children(part))), axis=0)
         return ordered[::-1][min(needed(part), len(ordered) - 1)]
 

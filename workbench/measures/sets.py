@@ -77,11 +77,13 @@ class Sets:
 
     def _most(self, number: int) -> int:
         if not isinstance(number, Integral) or number < 0:
-            raise ModelError(f"The number of sets is {number!r}. Give a whole number, 0 or more.")
+            raise ModelError(
+                f"The number of sets is {number!r}.", "Give a whole number, 0 or more."
+            )
         if min(number, self.count()) > MAX_TERMS:
             raise LimitError(
-                f"There are {self._title()}, past the limit of {MAX_TERMS:,} listed at once. "
-                "Use .count(), .by_order(), .shortest(n) or .likeliest(n)."
+                f"There are {self._title()}, past the limit of {MAX_TERMS:,} listed at once.",
+                "Use .count(), .by_order(), .shortest(n) or .likeliest(n).",
             )
         return min(number, self.count())
 

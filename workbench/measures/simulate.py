@@ -39,8 +39,7 @@ class Simulation:
     failsafety: pd.DataFrame
 
     def __repr__(self) -> str:
-        limits = repr(self.unreliability).rpartition(", from")[0]
-        return f"Unreliability {limits})"
+        return f"Unreliability {self.unreliability.text()}"
 
 
 def simulate(
@@ -70,7 +69,7 @@ def simulate(
     if isinstance(model, System):
         model, criterion = model.model, model.criterion if criterion is None else criterion
     if not isinstance(model, Model):
-        raise ModelError(f"{model!r:.60} is not a scheme or a network. Give one.")
+        raise ModelError(f"{model!r:.60} is not a scheme or a network.", "Give one.")
     data = model.all_data if data is None else data
     values = element_values(SimpleNamespace(model=model, data=data), p=p, q=q, t=t)
     fails = single(values, "A simulation").q.astype(float)

@@ -45,12 +45,16 @@ class Estimate:
         return self.lower <= value <= self.upper
 
     def __repr__(self) -> str:
+        return self.text(f", from {counted(self.runs, 'run')}")
+
+    def text(self, note: str = "") -> str:
+        """The value, with its limits and any `note` in brackets."""
         width = self.upper - self.lower
         ratio = abs(self.value) / width if 0 < width < math.inf else 1
         digits = 4 + max(0, int(math.log10(max(ratio, 1))) - 1)
         value, lower, upper = (number_text(x, digits) for x in (self.value, self.lower, self.upper))
         limits = f"{100 * self.confidence:.10g}% limits {lower} to {upper}"
-        return f"{value} ({limits}, from {counted(self.runs, 'run')})"
+        return f"{value} ({limits}{note})"
 
 
 def run_batches(
@@ -75,8 +79,8 @@ def run_batches(
         executor = executor.get_executor()
     if executor is not None and not hasattr(executor, "submit"):
         raise ModelError(
-            f"'executor' is {executor!r:.60}. Give one such as "
-            "concurrent.futures.ProcessPoolExecutor(), or a Dask client."
+            f"'executor' is {executor!r:.60}.",
+            "Give one such as concurrent.futures.ProcessPoolExecutor(), or a Dask client.",
         )
     entropy = np.random.SeedSequence(seed).entropy
     starts = range(0, runs, size)
@@ -130,5 +134,5 @@ def average(values: np.ndarray, confidence: float = 0.95) -> Estimate:
 
 def _tail(confidence: Any) -> float:
     if not (isinstance(confidence, Real) and 0 < float(confidence) < 1):
-        raise ModelError(f"'confidence' is {confidence!r:.60}. Give a number such as 0.95.")
+        raise ModelError(f"'confidence' is {confidence!r:.60}.", "Give a number such as 0.95.")
     return (1 - float(confidence)) / 2

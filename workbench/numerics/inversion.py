@@ -74,7 +74,7 @@ def invert(
     """
     times, tolerance = checks.times(t), checks.amount("tolerance", tolerance)
     if np.isinf(times).any():
-        raise ModelError("the time 't' is inf. Give a finite time.")
+        raise ModelError("the time 't' is inf.", "Give a finite time.")
     check_method(method, epsilon=epsilon, terms=terms, moments=moments, delta=delta)
     flat, given = times.ravel(), transform
     growth = checks.amount("growth", growth, zero=True)
@@ -84,13 +84,15 @@ def invert(
         end > 1e-200 and method == "weeks" and _growth(_on_arrays(given), growth, 64 * end) > growth
     ):
         raise ModelError(
-            "the function grows, and Weeks's series is for one that decays. Give a greater "
-            "'growth', or use the default method."
+            "the function grows, and Weeks's series is for one that decays.",
+            "Give a greater 'growth', or use the default method.",
         )
     if growth and callable(given):
         transform = _shifted(given, growth)
     if growth and isinstance(moments, Iterable):
-        raise ModelError("a function that grows has no moments. Leave out 'growth' or 'moments'.")
+        raise ModelError(
+            "a function that grows has no moments.", "Leave out 'growth' or 'moments'."
+        )
     if method == "laguerre":
         series = laguerre.from_moments(laguerre.taylor(transform, moments), epsilon, terms)
         values, errors = series.evaluate(flat, delta)
@@ -110,13 +112,14 @@ def invert(
 def check_method(method: str, **options: Any) -> None:
     """Refuse an unknown method, or an option that the method would ignore."""
     if method not in METHODS:
-        raise ModelError(f"'{method}' is not a method of inversion.{suggestion(method, METHODS)}")
+        raise ModelError(f"'{method}' is not a method of inversion.", suggestion(method, METHODS))
     for name, value in options.items():
         if name not in _OPTIONS:
-            raise ModelError(f"'{name}' is not an option.{suggestion(name, _OPTIONS)}")
+            raise ModelError(f"'{name}' is not an option.", suggestion(name, _OPTIONS))
         if value is not None and (method == "de_hoog" or (method, name) == ("weeks", "moments")):
             raise ModelError(
-                f"the method '{method}' takes no '{name}'. Leave it out, or use method='laguerre'."
+                f"the method '{method}' takes no '{name}'.",
+                "Leave it out, or use method='laguerre'.",
             )
 
 
@@ -184,8 +187,8 @@ def _fourier(
     terms = transform(s.ravel()).reshape(s.shape) / period[:, None]
     if not np.isfinite(terms).all():
         raise ModelError(
-            f"the transform is not finite at s = {s[~np.isfinite(terms)][0]:.4g}. "
-            "It must be defined wherever the real part of s is above 0."
+            f"the transform is not finite at s = {s[~np.isfinite(terms)][0]:.4g}.",
+            "It must be defined wherever the real part of s is above 0.",
         )
     size = np.abs(terms)
     terms[:, 0] /= 2
@@ -282,7 +285,7 @@ def _on_arrays(transform: Any) -> Transform:
     """A reader's function, which may take only one number at a time."""
     if not callable(transform):
         raise ModelError(
-            f"the transform is {transform!r:.60}. Give a function such as lambda s: 1 / (s + 1)."
+            f"the transform is {transform!r:.60}.", "Give a function such as lambda s: 1 / (s + 1)."
         )
 
     def evaluate(s: np.ndarray) -> np.ndarray:
@@ -294,8 +297,8 @@ def _on_arrays(transform: Any) -> Transform:
             return np.array([complex(transform(complex(one))) for one in s])
         except TypeError as error:
             raise ModelError(
-                f"the transform fails at a complex s ({error}). Make it take one number and give "
-                "one, with numpy or cmath in place of math."
+                f"the transform fails at a complex s ({error}).",
+                "Make it take one number and give one, with numpy or cmath in place of math.",
             ) from None
 
     return evaluate

@@ -69,7 +69,7 @@ def term_count(terms: int | None) -> int:
     """The number of terms that was asked for, checked."""
     if (count := TERMS if terms is None else whole("terms", terms)) > MAX_SERIES_TERMS:
         raise LimitError(
-            f"'terms' passes the limit of {MAX_SERIES_TERMS:,}. Use the default method."
+            f"'terms' passes the limit of {MAX_SERIES_TERMS:,}.", "Use the default method."
         )
     return count
 
@@ -92,7 +92,9 @@ def decay_rate(taylor: Sequence[Decimal]) -> float:
     """α, as the last coefficients of the Taylor series show it."""
     sizes = [(n, abs(c)) for n, c in enumerate(taylor) if c]
     if len(sizes) < 2:
-        raise ModelError("'epsilon' cannot be chosen from so few moments. Give it, or give more.")
+        raise ModelError(
+            "'epsilon' cannot be chosen from so few moments.", "Give it, or give more."
+        )
     (m, earlier), (n, last) = sizes[(len(sizes) - 1) * 3 // 4], sizes[-1]
     with precision(30):
         return float((earlier / last) ** (Decimal(1) / (n - m)))
@@ -150,7 +152,7 @@ def taylor(transform: Any, moments: Any) -> list[Decimal]:
         found = []
     if not found or not all(c.is_finite() for c in found):
         raise ModelError(
-            f"'moments' is {moments!r:.60}. Give a list of finite numbers, or a count."
+            f"'moments' is {moments!r:.60}.", "Give a list of finite numbers, or a count."
         )
     return found
 
@@ -169,7 +171,7 @@ def _derivatives(transform: Any, count: int) -> list[Decimal]:
 
     if count > _MAX_DERIVATIVES:
         raise LimitError(
-            f"'moments' passes the limit of {_MAX_DERIVATIVES} derivatives. List the moments."
+            f"'moments' passes the limit of {_MAX_DERIVATIVES} derivatives.", "List the moments."
         )
     # Forward differences, so that F is never asked for its value at 0 or to the left of it.
     bits = 400
@@ -183,8 +185,8 @@ def _derivatives(transform: Any, count: int) -> list[Decimal]:
                 table = [mpmath.ldexp(a - b, bits) for a, b in pairwise(table)]
     except (TypeError, AttributeError, ModelError):
         raise ModelError(
-            "the Laguerre series needs moments, and the transform does not take mpmath's numbers. "
-            "Give moments=[...], or use method='weeks'."
+            "the Laguerre series needs moments, and the transform does not take mpmath's numbers.",
+            "Give moments=[...], or use method='weeks'.",
         ) from None
     with precision(120):
         return [_decimal(c) for c in found]

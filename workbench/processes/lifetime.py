@@ -54,7 +54,7 @@ class Lifetime:
     def moment(self, k: int) -> float:
         """E[T^k]."""
         if (order := checks.whole("k", k, 0)) > 170:
-            raise LimitError("'k' passes the limit of 170. Ask for a lower moment.")
+            raise LimitError("'k' passes the limit of 170.", "Ask for a lower moment.")
         return float(self._passage.taylor(order)[-1] * math.factorial(order)) if order else 1.0
 
     def causes(self, words: bool = False) -> pd.Series:
@@ -120,8 +120,8 @@ class Lifetime:
         if jumps > _MAX_JUMPS_PER_RUN or jumps * checks.whole("runs", runs) > _MAX_JUMPS:
             raise LimitError(
                 f"a run takes {jumps:.3g} transitions on average, and the limits are "
-                f"{_MAX_JUMPS_PER_RUN:.0e} for one and {_MAX_JUMPS:.0e} for all. Use fewer runs, "
-                "or mean() and cdf(), which do not mind how rare failure is."
+                f"{_MAX_JUMPS_PER_RUN:.0e} for one and {_MAX_JUMPS:.0e} for all.",
+                "Use fewer runs, or mean() and cdf(), which do not mind how rare failure is.",
             )
         return simulate_lives(self.process, self.start, self._passage.safe, runs, seed, executor)
 
@@ -141,16 +141,19 @@ class Lifetime:
         """E[Tⁿ]/n! for n = 1 … `count`, in extended precision: what the paper's series needs."""
         if checks.whole("moments", count) > laguerre.MAX_MOMENTS:
             raise LimitError(
-                f"'moments' passes the limit of {laguerre.MAX_MOMENTS:,}. Lower epsilon, "
-                "or use method='weeks'."
+                f"'moments' passes the limit of {laguerre.MAX_MOMENTS:,}.",
+                "Lower epsilon, or use method='weeks'.",
             )
         if not 0 < self.mean() < math.inf:
-            raise ModelError(f"the mean is {self.mean():g}, so moments tell nothing. Use cdf(t).")
+            raise ModelError(
+                f"the mean is {self.mean():g}, so moments tell nothing.", "Use cdf(t)."
+            )
         for state, race in self._passage.races.items():
             if not race.exact:
                 raise ModelError(
                     f"the state '{self.process.label(state)}' needs quadrature, which cannot give "
-                    "high moments to enough digits. Use method='weeks', or the default."
+                    "high moments to enough digits.",
+                    "Use method='weeks', or the default.",
                 )
         return self._passage.taylor(int(count), digits)
 

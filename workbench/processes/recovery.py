@@ -15,7 +15,7 @@ import pandas as pd
 import scipy
 
 from workbench import checks, display
-from workbench.errors import LimitError, ModelError
+from workbench.errors import LimitError, ModelError, located
 from workbench.laws.compound import Law, as_law
 from workbench.numerics.quadrature import Piecewise
 from workbench.processes.simulation import OUTCOMES, Damage, simulate_damage
@@ -44,8 +44,11 @@ class Recovery:
     time_unit: str | None = None
 
     def __post_init__(self) -> None:
-        rate = checks.amount("rate", self.rate, zero=True)
-        vars(self).update(rate=rate, batch=read_batch(self.batch), restore=as_law(self.restore))
+        with located("", "rate"):
+            rate = checks.amount("rate", self.rate, zero=True)
+        with located("", "batch"):
+            batch = _read_batch(self.batch)
+        vars(self).update(rate=rate, batch=batch, restore=as_law(self.restore))
 
     def pmf(self, k: Any, t: float | None = None) -> Any:
         """The probability that exactly `k` elements are unrestored, (45)."""
@@ -115,7 +118,7 @@ class Recovery:
         """c_1, c_2, …: the mean numbers of strikes that have 1, 2, … elements down."""
         if math.isinf(end := _time(t)) and math.isinf(self.restore.mean()):
             raise ModelError(
-                "the mean time to restore is infinite, so there is no long run. Give a time t."
+                "the mean time to restore is infinite, so there is no long run.", "Give a time t."
             )
         return self._integrals(self.restore.survival_fit, 0.0, end)
 
@@ -141,14 +144,14 @@ class Recovery:
         return display.picture("plot_recovery", self)
 
 
-def read_batch(batch: Any) -> dict[int, float]:
+def _read_batch(batch: Any) -> dict[int, float]:
     """The law of the number of elements that one strike damages, checked."""
     given = batch if isinstance(batch, Mapping | pd.Series) else {checks.whole("batch", batch): 1}
     sizes = [checks.whole("batch size", size, 0) for size, _ in given.items()]
     shares = checks.shares("batch", (share for _, share in given.items()))
     if max(sizes) > MAX_BATCH:
         raise LimitError(
-            f"'batch' passes the limit of {MAX_BATCH:,} elements a strike. Count them in groups."
+            f"'batch' passes the limit of {MAX_BATCH:,} elements a strike.", "Count them in groups."
         )
     return {size: share for size, share in sorted(zip(sizes, shares, strict=True)) if share}
 
@@ -157,7 +160,7 @@ def _time(t: Any) -> float:
     if t is None:
         return math.inf
     if (time := checks.times(t)).ndim:
-        raise ModelError("'t' holds several times. Give one at a time.")
+        raise ModelError("'t' holds several times.", "Give one at a time.")
     return float(time)
 
 
@@ -170,8 +173,8 @@ def _panjer(groups: np.ndarray, last: float) -> np.ndarray:
     mean, scale = weights.sum(), -groups.sum()
     if min(last, mean) > MAX_DOWN:
         raise LimitError(
-            f"the number of unrestored elements passes the limit of {MAX_DOWN:,}. "
-            "Use mean() and std(): at this size the law is normal."
+            f"the number of unrestored elements passes the limit of {MAX_DOWN:,}.",
+            "Use mean() and std(): at this size the law is normal.",
         )
     window = np.append(np.zeros(groups.size - 1), 1.0)
     logs = [scale]

@@ -146,8 +146,8 @@ def simulate_damage(
     if draws > _MAX_DRAWS_PER_RUN or draws * checks.whole("runs", runs) > _MAX_DRAWS:
         raise LimitError(
             f"a run damages {draws:.3g} elements on average, and the limits are "
-            f"{_MAX_DRAWS_PER_RUN:.0e} for one and {_MAX_DRAWS:.0e} for all. "
-            "Use fewer runs, an earlier time t, or pmf()."
+            f"{_MAX_DRAWS_PER_RUN:.0e} for one and {_MAX_DRAWS:.0e} for all.",
+            "Use fewer runs, an earlier time t, or pmf().",
         )
     work = partial(_strike, rate, dict(batch), restore, t)
     batches = run_batches(work, runs, seed=seed, executor=executor, size=1 + int(1e6 / draws))

@@ -26,13 +26,13 @@ class StateGraph:
     ) -> None:
         if not isinstance(states, Mapping) or not states:
             raise ModelError(
-                f"'states' is {states!r:.60}. Give a mapping such as "
-                "{'up': {'down': wb.laws.exponential(rate=0.1)}}."
+                f"'states' is {states!r:.60}.",
+                "Give a mapping such as {'up': {'down': wb.laws.exponential(rate=0.1)}}.",
             )
         self.name, self.time_unit = name, time_unit
         self.clocks: dict[State, tuple[Clock, ...]] = {}
         for state, exits in states.items():
-            with located(f"state {state!r}"):
+            with located(f"state {state!r}", "states", state):
                 self.clocks[state] = read_clocks(exits)
         targets = [j for row in self.clocks.values() for clock in row for j in clock.targets]
         self.clocks |= {target: () for target in targets if target not in self.clocks}
@@ -48,12 +48,13 @@ class StateGraph:
         for state in targets:
             if state not in states and state not in chosen:
                 raise ModelError(
-                    f"the target {state!r} is neither listed as a state nor failed. Add it to "
-                    f"one or the other.{suggestion(state, [*states, *self.failed])}"
+                    f"the target {state!r} is neither listed as a state nor failed.",
+                    f"Add it to one or the other. {suggestion(state, [*states, *self.failed])}",
+                    keys=("failed",),
                 )
         self.start = self.states[0] if start is None else self._known(start, "start")
         if not isinstance(labels, Mapping | None):
-            raise ModelError(f"'labels' is {labels!r:.60}. Map each state to its name in words.")
+            raise ModelError(f"'labels' is {labels!r:.60}.", "Map each state to its name in words.")
         self.labels = {self._known(state, "labels"): text for state, text in (labels or {}).items()}
 
     def label(self, state: State) -> str:
@@ -69,8 +70,9 @@ class StateGraph:
     def _known(self, state: Any, role: str) -> State:
         if state not in self.states:
             raise ModelError(
-                f"'{role}' names {state!r:.60}, which is not a state."
-                f"{suggestion(state, self.states)}"
+                f"'{role}' names {state!r:.60}, which is not a state.",
+                suggestion(state, self.states),
+                keys=(role,),
             )
         return state
 
@@ -81,7 +83,7 @@ def read_clocks(exits: Any) -> tuple[Clock, ...]:
     pairs = list(pairs) if isinstance(pairs, Iterable) else [pairs]
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
         raise ModelError(
-            f"the exits are {exits!r:.60}. Give {{target: law}}, or a list of (law, target) pairs."
+            f"the exits are {exits!r:.60}.", "Give {target: law}, or a list of (law, target) pairs."
         )
     clocks = tuple(Clock(as_law(law), _targets(target)) for law, target in pairs)
     timed = [clock for clock in clocks if clock.law.atoms]
@@ -89,8 +91,8 @@ def read_clocks(exits: Any) -> tuple[Clock, ...]:
         if shared := dict(one.law.atoms).keys() & dict(other.law.atoms).keys():
             raise ModelError(
                 f"the clocks to {next(iter(one.targets))!r} and {next(iter(other.targets))!r} can "
-                f"tie at the time {min(shared):g}. Make them one clock, whose target maps states "
-                "to probabilities."
+                f"tie at the time {min(shared):g}.",
+                "Make them one clock, whose target maps states to probabilities.",
             )
     return clocks
 
@@ -101,6 +103,6 @@ def _targets(target: Any) -> dict[State, float]:
         return {state: share for state, share in zip(target, shares, strict=True) if share}
     if not isinstance(target, State):
         raise ModelError(
-            f"the target is {target!r:.60}. Give a state, or map states to probabilities."
+            f"the target is {target!r:.60}.", "Give a state, or map states to probabilities."
         )
     return {target: 1.0}

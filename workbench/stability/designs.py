@@ -44,12 +44,12 @@ class Group:
         if self.spares >= self.units:
             units = display.counted(self.units, "unit")
             raise ModelError(
-                f"'spares' is {self.spares}, but the group has only {units}. "
-                "At least one must be needed: add units, or count fewer as spares."
+                f"'spares' is {self.spares}, but the group has only {units}.",
+                "At least one must be needed: add units, or count fewer as spares.",
             )
         if self.parried > self.modes:
             raise ModelError(
-                f"'parried' is {self.parried}. Give at most the number of modes, {self.modes}."
+                f"'parried' is {self.parried}.", f"Give at most the number of modes, {self.modes}."
             )
 
     def fatal(self, active: bool) -> int:
@@ -73,14 +73,14 @@ class Design:
         groups = dict(self.groups) if isinstance(self.groups, Mapping) else {}
         if not groups or not all(isinstance(group, Group) for group in groups.values()):
             raise ModelError(
-                f"'groups' is {self.groups!r:.60}. Give a mapping such as "
-                "{'pump': Group(units=2, spares=1, modes=3)}."
+                f"'groups' is {self.groups!r:.60}.",
+                "Give a mapping such as {'pump': Group(units=2, spares=1, modes=3)}.",
             )
         vars(self)["groups"] = {str(name): group for name, group in groups.items()}
         if self.modes > MAX_MODES:
             raise LimitError(
-                f"the design has {self.modes:,} modes, past the limit of {MAX_MODES:,}. "
-                "Study its groups apart."
+                f"the design has {self.modes:,} modes, past the limit of {MAX_MODES:,}.",
+                "Study its groups apart.",
             )
 
     @property
@@ -91,9 +91,9 @@ class Design:
     def with_group(self, name: str, **changes: int) -> "Design":
         """A copy with other `units`, `spares`, `modes` or `parried` in one group."""
         if name not in self.groups:
-            raise ModelError(f"There is no group '{name}'.{suggestion(name, self.groups)}")
+            raise ModelError(f"There is no group '{name}'.", suggestion(name, self.groups))
         for key in changes.keys() - vars(self.groups[name]).keys():
-            raise ModelError(f"A group has no '{key}'.{suggestion(key, vars(self.groups[name]))}")
+            raise ModelError(f"A group has no '{key}'.", suggestion(key, vars(self.groups[name])))
         return replace(self, groups={**self.groups, name: replace(self.groups[name], **changes)})
 
     def counts(self, most: int | None = None) -> pd.DataFrame:
@@ -127,7 +127,7 @@ class Design:
         i, parried = checks.whole("i", i, 0), self._parried(active)
         spared = [group for group in self.groups.values() if group.spares]
         if [group.spares for group in spared] != [1, 1]:
-            raise ModelError("(21) needs exactly two groups with one spare each. Use counts().")
+            raise ModelError("(21) needs exactly two groups with one spare each.", "Use counts().")
         (n_a, a), (n_d, d), C = *((g.units, g.fatal(active)) for g in spared), math.comb
         return C(parried, i) + sum(
             (n_a * C(a, j) + n_d * C(d, j) + n_a * n_d * (C(a + d, j) - C(a, j) - C(d, j)))
@@ -170,7 +170,7 @@ class Design:
         `factor` is the present unreliability over the new one. The best comes first.
         """
         if not 0 < checks.amount("q", q) < 1:
-            raise ModelError(f"'q' is {q:g}. Give a probability between 0 and 1.")
+            raise ModelError(f"'q' is {q:g}.", "Give a probability between 0 and 1.")
         options = {}
         for name, group in self.groups.items():
             if group.parried < group.modes:

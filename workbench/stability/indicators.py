@@ -29,7 +29,9 @@ class Check:
     def __post_init__(self) -> None:
         then = tuple(self.then) if isinstance(self.then, Iterable) else (self.then,)
         if len(then) > 2 or not all(isinstance(check, Check) for check in then):
-            raise ModelError(f"'{self.name}' must be followed by at most two checks. Give a list.")
+            raise ModelError(
+                f"'{self.name}' must be followed by at most two checks.", "Give a list."
+            )
         vars(self).update(operators=checks.whole("operators", self.operators, 0), then=then)
 
     def _repr_mimebundle_(self, **_: object) -> Any:
@@ -47,14 +49,14 @@ def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) ->
     [15.0, 20.0]
     """
     if not isinstance(tree, Check):
-        raise ModelError(f"the tree is {tree!r:.60}. Give its first Check.")
+        raise ModelError(f"the tree is {tree!r:.60}.", "Give its first Check.")
     costs, level = _amounts("operator_time", operator_time), [(tree, 0.0)]
     rows: list[tuple[float, float]] = []
     ended: list[float] = []
     while level:
         if np.ndim(operator_time) and len(rows) == costs.size:
             levels = display.counted(costs.size, "level")
-            raise ModelError(f"'operator_time' has only {levels}. Give one for each.")
+            raise ModelError(f"'operator_time' has only {levels}.", "Give one for each.")
         cost = costs[len(rows) % costs.size]
         level = [(check, spent + cost * check.operators) for check, spent in level]
         totals = ended + [spent for _, spent in level]
@@ -73,13 +75,13 @@ def recovery_time(resources: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd
     """
     if isinstance(resources, pd.DataFrame):
         if missing := [phase for phase in _PHASES if phase not in resources]:
-            raise ModelError(f"the table lacks {listing(missing)}. Add a column for each.")
+            raise ModelError(f"the table lacks {listing(missing)}.", "Add a column for each.")
         resources = dict(resources[_PHASES].iterrows())
     if not isinstance(resources, Mapping) or not resources:
-        raise ModelError("there is no resource. Map each to its three times, or give a table.")
+        raise ModelError("there is no resource.", "Map each to its three times, or give a table.")
     rows = {name: _amounts(str(name), times) for name, times in resources.items()}
     for name in (name for name, times in rows.items() if times.size != 3):
-        raise ModelError(f"'{name}' needs three times. Give {', '.join(_PHASES)}.")
+        raise ModelError(f"'{name}' needs three times.", f"Give {', '.join(_PHASES)}.")
     table = pd.DataFrame.from_dict(rows, "index", columns=_PHASES).rename_axis("resource")
     return table.assign(total=table.sum(axis=1)).sort_values("total")
 
@@ -92,7 +94,7 @@ def recovery_efficiency(restored: Any, nominal: Any) -> float:
     """
     after, before = _paired({"restored": restored, "nominal": nominal})
     if not before.all():
-        raise ModelError("'nominal' holds 0. Give nominal values above 0.")
+        raise ModelError("'nominal' holds 0.", "Give nominal values above 0.")
     return float(np.mean(after / before))
 
 
@@ -106,7 +108,7 @@ def retention(actual: Any, nominal: Any, durations: Any = 1.0) -> float:
     """
     done, due, lengths = _paired({"actual": actual, "nominal": nominal, "durations": durations})
     if not due @ lengths:
-        raise ModelError("the nominal effectiveness is 0. Give rates and durations above 0.")
+        raise ModelError("the nominal effectiveness is 0.", "Give rates and durations above 0.")
     return float(done @ lengths / (due @ lengths))
 
 
@@ -117,7 +119,7 @@ def select(levels: Mapping[str, float] | pd.Series, required: float) -> pd.DataF
     {'A': False, 'B': True}
     """
     if not isinstance(levels, Mapping | pd.Series):
-        raise ModelError(f"'levels' is {levels!r:.60}. Map each design to its level.")
+        raise ModelError(f"'levels' is {levels!r:.60}.", "Map each design to its level.")
     level = pd.Series(_amounts("levels", levels), list(levels.keys()))
     worse = [", ".join(map(str, level.index[level < own])) for own in level]
     suitable = level >= checks.amount("required", required, zero=True)
@@ -140,7 +142,8 @@ def lower_limits(estimates: Any, limits: Any) -> pd.Series:
         name = f"'{list(estimates.keys())[place]}'" if hasattr(estimates, "keys") else place + 1
         raise ModelError(
             f"the lower limit {lower[place]:g} of subsystem {name} is above its estimate "
-            f"{point[place]:g}. Check that the estimates come first."
+            f"{point[place]:g}.",
+            "Check that the estimates come first.",
         )
     margin = np.linalg.norm(1 - lower / point) if point.all() else 0
     found = {"estimate": point.prod(), "crude": lower.prod()}
@@ -163,11 +166,14 @@ def harmless(table: Any) -> pd.DataFrame:
     except (TypeError, ValueError):
         frame = pd.DataFrame()
     if frame.empty:
-        raise ModelError("the table is empty or ragged. Give a row a mode and a column a property.")
+        raise ModelError(
+            "the table is empty or ragged.", "Give a row a mode and a column a property."
+        )
     for row, column in np.argwhere(~frame.isin([0, 1]).to_numpy()):
         raise ModelError(
             f"the entry for '{frame.index[row]}' and '{frame.columns[column]}' is "
-            f"{frame.iloc[row, column]}. Give 1 for no harm, and 0 for harm."
+            f"{frame.iloc[row, column]}.",
+            "Give 1 for no harm, and 0 for harm.",
         )
     return frame.astype(int)
 
@@ -176,7 +182,7 @@ def _amounts(name: str, given: Any) -> np.ndarray:
     listed = given.values() if isinstance(given, Mapping) else given
     listed = list(listed) if isinstance(listed, Iterable) else [listed]
     if not listed:
-        raise ModelError(f"'{name}' is empty. Give at least one number.")
+        raise ModelError(f"'{name}' is empty.", "Give at least one number.")
     return np.array([checks.amount(name, value, zero=True) for value in listed])
 
 
@@ -184,11 +190,11 @@ def _paired(given: dict[str, Any], spread: bool = True) -> list[np.ndarray]:
     """Columns of one length, matched by name where they have names. One number may `spread`."""
     named = [list(column.keys()) for column in given.values() if hasattr(column, "keys")]
     if any(set(keys) != set(named[0]) for keys in named):
-        raise ModelError(f"{listing(given)} have different names. Give the same in each.")
+        raise ModelError(f"{listing(given)} have different names.", "Give the same in each.")
     columns = [
         _amounts(name, [column[key] for key in named[0]] if hasattr(column, "keys") else column)
         for name, column in given.items()
     ]
     if len({column.size for column in columns} - ({1} if spread else set())) > 1:
-        raise ModelError(f"{listing(given)} differ in length. Give as many of each.")
+        raise ModelError(f"{listing(given)} differ in length.", "Give as many of each.")
     return list(np.broadcast_arrays(*columns))

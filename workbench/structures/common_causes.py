@@ -45,31 +45,31 @@ class CommonCause:
         members = tuple(map(str, _listed(self.members)))
         if len(set(members)) != len(members) or len(members) < 2:
             raise ModelError(
-                f"a common-cause group has the members {self.members!r:.80}. "
-                "List two or more different elements."
+                f"a common-cause group has the members {self.members!r:.80}.",
+                "List two or more different elements.",
             )
         object.__setattr__(self, "members", members)
         models = [model for model in _MODELS if getattr(self, model) is not None]
         if len(models) != 1:
-            raise self._fault(f"needs exactly one of {listing(_MODELS)}. Give one.")
+            raise self._fault(f"needs exactly one of {listing(_MODELS)}.", "Give one.")
         model, given = models[0], getattr(self, models[0])
         factors = (given,) if model == "beta" else _listed(given)
         wanted = {"beta": 1, "mgl": len(members) - 1}.get(model, len(members))
         if len(factors) != wanted or not all(map(is_probability, factors)):
             raise self._fault(
-                f"has {model} = {given!r}. Give {counted(wanted, 'number')} from 0 to 1."
+                f"has {model} = {given!r}.", f"Give {counted(wanted, 'number')} from 0 to 1."
             )
         if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=1e-4):
-            raise self._fault(f"has {model} factors that sum to {fsum(factors):g}. Make that 1.")
+            raise self._fault(f"has {model} factors that sum to {fsum(factors):g}.", "Make that 1.")
         if model != "beta":
             object.__setattr__(self, model, factors)
         if model == "alpha" and self.testing not in _TESTING:
             raise self._fault(
-                "uses alpha factors, whose meaning depends on how the members are tested. "
-                "Set testing to 'staggered' or 'non-staggered'."
+                "uses alpha factors, whose meaning depends on how the members are tested.",
+                "Set testing to 'staggered' or 'non-staggered'.",
             )
         if model != "alpha" and self.testing is not None:
-            raise self._fault("sets testing, which only alpha factors use. Remove it.")
+            raise self._fault("sets testing, which only alpha factors use.", "Remove it.")
 
     @classmethod
     def of(cls, given: Any) -> "CommonCause":
@@ -78,12 +78,12 @@ class CommonCause:
             return given
         if not (isinstance(given, Mapping) and "members" in given):
             raise ModelError(
-                f"{given!r:.60} is not a common-cause group. "
-                "Give one such as {'members': ['a', 'b'], 'beta': 0.1}."
+                f"{given!r:.60} is not a common-cause group.",
+                "Give one such as {'members': ['a', 'b'], 'beta': 0.1}.",
             )
         known = [field.name for field in fields(cls)]
         for key in given.keys() - known:
-            raise ModelError(f"'{key}' is not a key of a common cause.{suggestion(key, known)}")
+            raise ModelError(f"'{key}' is not a key of a common cause.", suggestion(key, known))
         return cls(**given)
 
     @cached_property
@@ -111,13 +111,14 @@ class CommonCause:
         if sum(comb(len(self.members), k) for k in sizes) > MAX_ELEMENTS:
             raise LimitError(
                 f"a common-cause group of {len(self.members)} needs more than {MAX_ELEMENTS:,} "
-                "extra elements. Use the beta factor, which needs one."
+                "extra elements.",
+                "Use the beta factor, which needs one.",
             )
         subsets = (subset for k in sizes for subset in combinations(self.members, k))
         return {f"common({', '.join(subset)})": subset for subset in subsets}
 
-    def _fault(self, message: str) -> ModelError:
-        return ModelError(f"the common-cause group of {listing(self.members)} {message}")
+    def _fault(self, cause: str, remedy: str) -> ModelError:
+        return ModelError(f"the common-cause group of {listing(self.members)} {cause}", remedy)
 
     def __repr__(self) -> str:
         given = [(field.name, getattr(self, field.name)) for field in fields(self)]

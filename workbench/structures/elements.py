@@ -47,12 +47,12 @@ class Element:
     def __post_init__(self) -> None:
         if (self.p is None) + (self.q is None) + (self.life is None) < 2:
             given = [key for key in _KEYS if getattr(self, key) is not None]
-            raise ModelError(f"'{given[0]}' and '{given[1]}' are both given. Keep one.")
+            raise ModelError(f"'{given[0]}' and '{given[1]}' are both given.", "Keep one.")
         for key, value in (("p", self.p), ("q", self.q)):
             if value is not None and not is_probability(value):
                 raise not_a_probability(key, value)
         if not isinstance(self.label, str | None):
-            raise ModelError(f"label is {self.label!r:.60}. Give it as text.")
+            raise ModelError(f"label is {self.label!r:.60}.", "Give it as text.")
         if self.life is not None or self.repair is not None:
             from workbench.laws.compound import as_law
 
@@ -68,10 +68,10 @@ class Element:
             return given
         if not isinstance(given, Mapping | None):
             raise ModelError(
-                f"{given!r:.60} does not say what it is. Write {{'p': 0.9}} or the like."
+                f"{given!r:.60} does not say what it is.", "Write {'p': 0.9} or the like."
             )
         for key in (given or {}).keys() - _KEYS:
-            raise ModelError(f"'{key}' is not a key of an element.{suggestion(key, _KEYS)}")
+            raise ModelError(f"'{key}' is not a key of an element.", suggestion(key, _KEYS))
         return cls(**(given or {}))
 
     @property
@@ -101,5 +101,5 @@ def is_probability(value: Any) -> bool:
 def not_a_probability(what: str, value: Any) -> ModelError:
     shown = value.item() if isinstance(value, np.generic) else value
     return ModelError(
-        f"{what} is {shown!r:.60}, which is not a probability. Give a number from 0 to 1."
+        f"{what} is {shown!r:.60}, which is not a probability.", "Give a number from 0 to 1."
     )

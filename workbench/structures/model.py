@@ -53,7 +53,11 @@ class Model(ABC):
         if mission_time is not None and not (
             isinstance(mission_time, Real) and 0 <= float(mission_time) < math.inf
         ):
-            raise ModelError(f"mission_time is {mission_time!r}. Give a time of 0 or more.")
+            raise ModelError(
+                f"mission_time is {mission_time!r}.",
+                "Give a time of 0 or more.",
+                keys=("mission_time",),
+            )
         self.given = _declared(elements)
         self.elements = tuple(self.given)
         with located("default"):
@@ -64,8 +68,9 @@ class Model(ABC):
         self._diagrams: dict[Any, tuple[Diagram, bool]] = {}
         self._shared: dict[str, list[str]] = {}
         self._events: dict[str, Element] = {}
-        for group in self.common_causes:
-            self._add_group(group)
+        for index, group in enumerate(self.common_causes):
+            with located("", "common_causes", index):
+                self._add_group(group)
         self.all_elements = (*self.elements, *self._events)
         if len(self.all_elements) > MAX_ELEMENTS:
             raise too_many_elements(len(self.all_elements))
@@ -102,13 +107,13 @@ class Model(ABC):
         for member in group.members:
             if member not in self.given:
                 advice = suggestion(member, self.elements)
-                raise ModelError(f"the common-cause member '{member}' is not an element.{advice}")
+                raise ModelError(f"the common-cause member '{member}' is not an element.", advice)
             if member in self._shared:
-                raise ModelError(f"'{member}' is in two common-cause groups. Keep it in one.")
+                raise ModelError(f"'{member}' is in two common-cause groups.", "Keep it in one.")
             self._shared[member] = []
         for event, members in group.events.items():
             if event in self.given:
-                raise ModelError(f"'{event}' is the name of a common cause. Rename the element.")
+                raise ModelError(f"'{event}' is the name of a common cause.", "Rename the element.")
             self._events[event] = Element(label="common cause")
             for member in members:
                 self._shared[member].append(event)
@@ -158,7 +163,9 @@ class Model(ABC):
         """The system for `key`. `build` gives its diagram, and whether that is surely monotone."""
         if not isinstance(max_nodes, Integral) or not 0 < max_nodes < 2**31:
             raise ModelError(
-                f"max_nodes is {max_nodes!r}. Give a whole number from 1 to 2**31 - 1."
+                f"the budget of nodes is {max_nodes!r}.",
+                "Give max_nodes a whole number from 1 to 2**31 - 1.",
+                command="Give --max-nodes a whole number from 1 to 2**31 - 1.",
             )
         if max_nodes != MAX_NODES:
             diagram, monotone = build()
@@ -195,28 +202,30 @@ class Model(ABC):
 def named(given: Any, what: str, example: str) -> Mapping[str, Any]:
     """`given` as a mapping whose keys are text."""
     if not isinstance(given, Mapping | None) or not all(isinstance(k, str) for k in given or ()):
-        raise ModelError(f"{what} is {given!r:.60}. Name each with text, as in {example}.")
+        raise ModelError(f"{what} is {given!r:.60}.", f"Name each with text, as in {example}.")
     return given or {}
 
 
 def too_many_elements(count: int) -> LimitError:
     return LimitError(
-        f"the model has {count:,} elements, past the limit of {MAX_ELEMENTS:,}. "
-        "Work out its independent parts one by one, and put each back as a single element."
+        f"the model has {count:,} elements, past the limit of {MAX_ELEMENTS:,}.",
+        "Work out its independent parts one by one, and put each back as a single element.",
     )
 
 
 def _declared(elements: Elements) -> dict[str, Element]:
     if hasattr(elements, "iloc") and hasattr(elements, "columns"):
-        raise ModelError("elements is a table. Give it to model.with_data instead.")
+        raise ModelError("elements is a table.", "Give it to model.with_data instead.")
     if isinstance(elements, str) or not isinstance(elements, Iterable):
-        raise ModelError(f"elements is {elements!r:.60}. Give a list of names, or a mapping.")
+        raise ModelError(f"elements is {elements!r:.60}.", "Give a list of names, or a mapping.")
     given, blank = {}, Element()
     for name in elements:
         if not isinstance(name, str) or not name.strip():
-            raise ModelError(f"{name!r} is not a name for an element. Give it as text.")
+            raise ModelError(f"{name!r} is not a name for an element.", "Give it as text.")
         if name in given:
-            raise ModelError(f"the element '{name}' is listed twice. Keep one.")
+            raise ModelError(
+                f"the element '{name}' is listed twice.", "Keep one.", keys=("elements", name)
+            )
         data = elements[name] if isinstance(elements, Mapping) else blank
         if type(data) is not Element:
             with located(f"element '{name}'"):

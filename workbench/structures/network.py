@@ -48,11 +48,11 @@ class Network(Model):
         mission_time: float | None = None,
     ) -> None:
         if not hasattr(graph, "is_multigraph"):
-            raise ModelError(f"{graph!r:.60} is not a graph. Give a networkx graph.")
+            raise ModelError(f"{graph!r:.60} is not a graph.", "Give a networkx graph.")
         if failing not in _FAILING:
-            raise ModelError(f"failing is {failing!r}. Choose from {listing(_FAILING)}.")
+            raise ModelError(f"failing is {failing!r}.", f"Choose from {listing(_FAILING)}.")
         if not len(graph):
-            raise ModelError("the graph has no nodes. Add its links.")
+            raise ModelError("the graph has no nodes.", "Add its links.")
         self.directed: bool = graph.is_directed()
         self.nodes = tuple(map(str, graph))
         _refuse_twins(self.nodes, "nodes")
@@ -71,13 +71,17 @@ class Network(Model):
         nodes = set(self.nodes)
         for element in self.elements:
             if element in self.links and element in nodes:
-                raise ModelError(f"'{element}' is both a link and a node. Rename the link.")
+                raise ModelError(f"'{element}' is both a link and a node.", "Rename the link.")
             if element not in self.links and element not in nodes:
                 advice = suggestion(element, [*self.links, *self.nodes])
-                raise ModelError(f"the element '{element}' is neither a link nor a node.{advice}")
+                raise ModelError(
+                    f"the element '{element}' is neither a link nor a node.",
+                    advice,
+                    keys=("elements", element),
+                )
         self.criteria: dict[str, Any] = {}
         for title, terminals in named(criteria, "criteria", "{'ends': ['a', 'b']}").items():
-            with located(f"criterion '{title}'"):
+            with located(f"criterion '{title}'", "criteria", title):
                 checked = self.criterion(terminals)
             self.criteria[title] = (
                 ALL if isinstance(terminals, str) and terminals == ALL else checked
@@ -91,17 +95,21 @@ class Network(Model):
             criterion = self.criteria[criterion]
         if isinstance(criterion, str) and criterion == ALL:
             if self.directed:
-                raise ModelError("a directed network needs its terminals. List them, source first.")
+                raise ModelError(
+                    "a directed network needs its terminals.", "List them, source first."
+                )
             return self.nodes
         if isinstance(criterion, str) or not isinstance(criterion, Iterable):
             advice = suggestion(criterion, [*self.criteria, ALL])
-            raise ModelError(f"'{criterion}' is not a criterion or a list of terminals.{advice}")
+            raise ModelError(f"'{criterion}' is not a criterion or a list of terminals.", advice)
         terminals = tuple(dict.fromkeys(map(str, criterion)))
         for terminal in set(terminals).difference(self.nodes):
             advice = suggestion(terminal, self.nodes)
-            raise ModelError(f"the terminal '{terminal}' is not a node.{advice}")
+            raise ModelError(f"the terminal '{terminal}' is not a node.", advice)
         if len(terminals) < min(2, len(self.nodes)):
-            raise ModelError(f"the terminals are [{listing(terminals)}]. Name two or more nodes.")
+            raise ModelError(
+                f"the terminals are [{listing(terminals)}].", "Name two or more nodes."
+            )
         return terminals
 
     def finds(self, key: Any) -> str | None:
@@ -183,4 +191,4 @@ def _named_links(graph: Any) -> list[tuple[str, Any, Any, dict[str, Any]]]:
 def _refuse_twins(names: Iterable[str], what: str) -> None:
     for name, count in Counter(names).items():
         if count > 1:
-            raise ModelError(f"{count} {what} are called '{name}'. Give each a name of its own.")
+            raise ModelError(f"{count} {what} are called '{name}'.", "Give each a name of its own.")

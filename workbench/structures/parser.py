@@ -65,8 +65,8 @@ class _Builder:
         k, *operands = parts
         if not re.fullmatch("[0-9]{1,9}", k) or int(k) > len(operands):
             raise ModelError(
-                f"atleast asks for '{k}' of {len(operands)}. "
-                f"Start it with a whole number up to {len(operands)}, as in atleast(2, a, b, c)."
+                f"atleast asks for '{k}' of {len(operands)}.",
+                f"Start it with a whole number up to {len(operands)}, as in atleast(2, a, b, c).",
             )
         return AtLeast(int(k), tuple(operands))
 
@@ -74,12 +74,12 @@ class _Builder:
         text = str(parts[0])
         if text.startswith('"'):
             if not text[1:-1].strip():
-                raise ModelError("a name is empty. Write it between the quotes.")
+                raise ModelError("a name is empty.", "Write it between the quotes.")
             return Name(text[1:-1].replace('""', '"'))
         if not text.isidentifier():
             raise ModelError(
-                f"'{text}' is neither a name nor an operator. "
-                f'The operators are &, | and ~; as a name, write it in double quotes: "{text}".'
+                f"'{text}' is neither a name nor an operator.",
+                f'The operators are &, | and ~; as a name, write it in double quotes: "{text}".',
             )
         return Name(text)
 
@@ -99,7 +99,7 @@ def parse_expression(text: str) -> Expression:
     And(operands=(Name(name='a'), Not(operand=Name(name='b'))))
     """
     if not isinstance(text, str):
-        raise ModelError(f"{text!r:.60} is not an expression. Give text, such as 'a & (b | c)'.")
+        raise ModelError(f"{text!r:.60} is not an expression.", "Give text, such as 'a & (b | c)'.")
     expression = _parse(text, "any")
     check_nesting(expression)
     return expression
@@ -110,24 +110,26 @@ def parse_equations(
 ) -> tuple[dict[str, Expression], dict[str, str]]:
     """The right-hand side of each vertex, and the place where it stands in `source`."""
     if not isinstance(text, str):
-        raise ModelError(f"{text!r:.60} is not text. Give equations, such as 'y = a & (b | c)'.")
+        raise ModelError(f"{text!r:.60} is not text.", "Give equations, such as 'y = a & (b | c)'.")
     equations: dict[str, Expression] = {}
     places: dict[str, str] = {}
+    lines: dict[str, int] = {}
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text.lstrip("\ufeff")), first_line):
         if line.strip() and not line.lstrip().startswith("#"):
             place = f"{source}, line {number}" if source else f"line {number}"
             with located(place):
                 if "=" not in _QUOTED_OR_COMMENT.sub("", line):
                     raise ModelError(
-                        f"'{line.strip():.60}' is not an equation. "
-                        "Write name = expression, each on one line."
+                        f"'{line.strip():.60}' is not an equation.",
+                        "Write name = expression, each on one line.",
                     )
                 vertex, expression = _parse(line, "equation")
                 check_nesting(expression)
                 if vertex in equations:
-                    first = places[vertex].rpartition(", ")[2]
-                    raise ModelError(f"'{vertex}' already has an equation, on {first}. Keep one.")
-            equations[vertex], places[vertex] = expression, place
+                    raise ModelError(
+                        f"'{vertex}' already has an equation, on line {lines[vertex]}.", "Keep one."
+                    )
+            equations[vertex], places[vertex], lines[vertex] = expression, place, number
     return equations, places
 
 
@@ -141,8 +143,8 @@ def check_nesting(expression: Expression) -> None:
 
 def too_deep() -> LimitError:
     return LimitError(
-        f"nesting passes the limit of {MAX_NESTING} levels. "
-        "Give the inner parts names of their own: a chain of equations or gates has no limit."
+        f"nesting passes the limit of {MAX_NESTING} levels.",
+        "Give the inner parts names of their own: a chain of equations or gates has no limit.",
     )
 
 
@@ -160,12 +162,12 @@ def _parse(text: str, start: str) -> Any:
     except UnexpectedInput as error:
         token, at = getattr(error, "token", None), error.pos_in_stream or 0
     if token is None:
-        raise ModelError(f"the quote at column {at + 1} is never closed. Close it.")
+        raise ModelError(f"the quote at column {at + 1} is never closed.", "Close it.")
     if token.type == "$END":
         remedy = "Close the bracket." if depth > 0 else "Add the missing name."
-        raise ModelError(f"'{text.strip()[-60:]}' ends too soon. {remedy}")
+        raise ModelError(f"'{text.strip()[-60:]}' ends too soon.", remedy)
     raise ModelError(
-        f"'{token}' is not expected at column {at + 1} of '{text.strip():.80}'. "
+        f"'{token}' is not expected at column {at + 1} of '{text.strip():.80}'.",
         "Join names with one &, | or ~, match the brackets, and put a name that has spaces or is "
-        "a keyword in double quotes."
+        "a keyword in double quotes.",
     )

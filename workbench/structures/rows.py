@@ -27,7 +27,7 @@ def shared_unit(model: str | None, table: str | None) -> str | None:
     """The unit of time of a model that takes a table's data."""
     if model and table and unit_name(model) != table:
         raise ModelError(
-            f"the model's time_unit is '{model}', but the table's is '{table}'. Convert one."
+            f"the model's time_unit is '{model}', but the table's is '{table}'.", "Convert one."
         )
     return model or table
 
@@ -36,9 +36,9 @@ def row_element(row: Mapping[str, Any]) -> Element:
     """The element for a table's row, in which a rate, MTBF or MTTR means an exponential law."""
     cells = {key: value for key, value in row.items() if not _is_blank(value)}
     for key in cells.keys() - {*COLUMNS, "life", "repair"}:
-        raise ModelError(f"'{key}' is not a column of element data.{suggestion(key, COLUMNS)}")
+        raise ModelError(f"'{key}' is not a column of element data.", suggestion(key, COLUMNS))
     if len(given := [key for key in (*COLUMNS[:4], "life") if key in cells]) > 1:
-        raise ModelError(f"'{given[0]}' and '{given[1]}' are both given. Keep one.")
+        raise ModelError(f"'{given[0]}' and '{given[1]}' are both given.", "Keep one.")
     if cells.get("rate") == 0:  # no law has this rate, but its meaning is plain
         cells["q"] = cells.pop("rate")
     for key, slot, argument in (
@@ -67,7 +67,7 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
         entries = list(table.items())
     else:
         raise ModelError(
-            f"{table!r:.60} is not element data. Read a file with wb.read_table first."
+            f"{table!r:.60} is not element data.", "Read a file with wb.read_table first."
         )
     alike: dict[str, list[str]] = {}
     for name in names:
@@ -79,9 +79,11 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
         if not matches:
             surplus.append(row)
         elif len(matches) > 1:
-            raise ModelError(f"the row '{row}' could be {listing(matches)}. Match the letter case.")
+            raise ModelError(
+                f"the row '{row}' could be {listing(matches)}.", "Match the letter case."
+            )
         elif matches[0] in rows:
-            raise ModelError(f"two rows name the element '{matches[0]}'. Keep one.")
+            raise ModelError(f"two rows name the element '{matches[0]}'.", "Keep one.")
         else:
             with located(f"row '{row}'"):
                 rows[matches[0]] = (
@@ -90,7 +92,8 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
     if not rows:
         raise ModelError(
             f"no row names an element: the table has {listing(surplus, 4) or 'no rows'} and the "
-            f"model has {listing(names, 4)}. Check the column of names."
+            f"model has {listing(names, 4)}.",
+            "Check the column of names.",
         )
     return rows, surplus
 

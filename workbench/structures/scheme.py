@@ -50,15 +50,14 @@ class Scheme(Model):
             self.equations, places = parse_equations(equations)
         self.criteria: dict[str, Expression] = {}
         for title, text in named(criteria, "criteria", "{'works': 'y'}").items():
-            with located(f"criterion '{title}'"):
+            with located(f"criterion '{title}'", "criteria", title):
                 self.criteria[title] = _parsed(text)
         used = {n for e in (*self.equations.values(), *self.criteria.values()) for n in names(e)}
         if elements is None:
             elements = sorted(used.difference(self.equations), key=natural)
         self._describe(elements, default, common_causes, name, time_unit, mission_time)
         if used.difference(self.equations, self.given) or self.given.keys() & self.equations:
-            places |= {title: f"criterion '{title}'" for title in self.criteria.keys() - places}
-            check_names(self.equations, self.criteria, self.given, places, places)
+            self._check_names(places)
 
     def criterion(self, criterion: Criterion = None) -> Expression:
         """The expression for a criterion's name or for any text; by default, the first."""
@@ -75,8 +74,8 @@ class Scheme(Model):
                 whole = isinstance(expression, Name)
                 known = [*(self.criteria if whole else ()), *self.equations, *self.elements]
                 raise ModelError(
-                    f"'{name}' is not {'a criterion, ' * whole}a vertex or an element."
-                    f"{suggestion(name, known)}"
+                    f"'{name}' is not {'a criterion, ' * whole}a vertex or an element.",
+                    suggestion(name, known),
                 )
         return expression
 
@@ -112,14 +111,33 @@ class Scheme(Model):
         wiring = Wiring(self.all_elements, self.equations, self._shared)
         return wiring, wiring.literal(self.criterion(criterion))
 
+    def _check_names(self, lines: Mapping[str, str]) -> None:
+        """Refuse, at its place, a name that is both a vertex and an element, or neither."""
+        for vertex, expression in self.equations.items():
+            with located(lines.get(vertex, f"'{vertex}'"), "equations", vertex):
+                if vertex in self.given:
+                    cause = f"'{vertex}' is an element, so it cannot have an equation."
+                    raise ModelError(cause, "Rename one.")
+                self._check_known(expression)
+        for title, expression in self.criteria.items():
+            with located(f"criterion '{title}'", "criteria", title):
+                self._check_known(expression)
+
+    def _check_known(self, expression: Expression) -> None:
+        for name in names(expression):
+            if name not in self.equations and name not in self.given:
+                advice = suggestion(name, [*self.given, *self.equations]) or "Declare it."
+                raise ModelError(f"'{name}' is neither an element nor a vertex.", advice)
+
     def _output(self) -> Expression:
         used = {name for v, each in self.equations.items() for name in names(each) if name != v}
         outputs = [vertex for vertex in self.equations if vertex not in used]
         if len(outputs) != 1:
             choices = listing(outputs or self.equations)
             raise ModelError(
-                "The scheme has no criterion and no single output. Say when the system works"
-                + (f", in terms of {choices}." if choices else ", such as 'a & (b | c)'.")
+                "The scheme has no criterion and no single output.",
+                "Say when the system works"
+                + (f", in terms of {choices}." if choices else ", such as 'a & (b | c)'."),
             )
         return Name(outputs[0])
 
@@ -153,27 +171,6 @@ def natural(name: str) -> list[Any]:
     """A sort key that puts x2 before x10."""
     parts = re.split(r"([0-9]+)", name)
     return [(len(part), part) if i % 2 else part for i, part in enumerate(parts)]
-
-
-def check_names(
-    equations: Mapping[str, Expression],
-    criteria: Mapping[str, Expression],
-    elements: Mapping[str, Any],
-    equation_places: Mapping[str, str],
-    criterion_places: Mapping[str, str],
-) -> None:
-    """Refuse, at its place, a name that is both a vertex and an element, or neither."""
-    for expressions, places in ((equations, equation_places), (criteria, criterion_places)):
-        for owner, expression in expressions.items():
-            with located(places.get(owner, f"'{owner}'")):
-                if expressions is equations and owner in elements:
-                    raise ModelError(
-                        f"'{owner}' is an element, so it cannot have an equation. Rename one."
-                    )
-                for name in names(expression):
-                    if name not in equations and name not in elements:
-                        advice = suggestion(name, [*elements, *equations]) or " Declare it."
-                        raise ModelError(f"'{name}' is neither an element nor a vertex.{advice}")
 
 
 def _parsed(given: Any) -> Expression:

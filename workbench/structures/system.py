@@ -55,7 +55,8 @@ class System:
         if (harmful := self._harmful()) is not None:
             raise ModelError(
                 f"{what} needs a monotone system, but here repairing '{self.elements[harmful]}' "
-                "can make the criterion fail. Choose a criterion without negation."
+                "can make the criterion fail.",
+                "Choose a criterion without negation.",
             )
 
     def relevant(self) -> "System":

@@ -66,8 +66,8 @@ class Wiring:
         when = "when " + " and ".join(told[:12]) + ", ..." * (len(told) > 12) if told else "always"
         return ModelError(
             f"The cycle through {listing(name for name in names if self.nodes[name] in cycle)} "
-            f"depends on its own negation, which leaves the criterion undefined {when}. "
-            "Take the negation out of the cycle."
+            f"depends on its own negation, which leaves the criterion undefined {when}.",
+            "Take the negation out of the cycle.",
         )
 
     def _gate(self, expression: Expression, sense: bool) -> tuple[int, list[int]]:

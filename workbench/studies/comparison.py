@@ -63,7 +63,7 @@ def compare(
 def relevant_designs(designs: Mapping[str, Any], data: Any = None) -> dict[str, System]:
     """Each design's system, with the table's data and without the elements that it ignores."""
     if not isinstance(designs, Mapping) or not designs:
-        raise ModelError(f"{designs!r:.60} is not a set of designs. Give {{'A': a, 'B': b}}.")
+        raise ModelError(f"{designs!r:.60} is not a set of designs.", "Give {'A': a, 'B': b}.")
     systems = {}
     for title, design in designs.items():
         with located(f"design '{title}'"):
@@ -92,7 +92,7 @@ def own_part(given: Any, system: System, systems: Mapping[str, System]) -> Any:
     for name, _ in given.items():
         if not any(each.model.finds(name) for each in systems.values()):
             known = sorted({n for each in systems.values() for n in each.model.all_elements})
-            raise ModelError(f"'{name}' is in none of the designs.{suggestion(name, known)}")
+            raise ModelError(f"'{name}' is in none of the designs.", suggestion(name, known))
     return {name: value for name, value in given.items() if system.model.finds(name)}
 
 

@@ -41,7 +41,7 @@ class Subsystems:
         inside = set()
         for variable in variables:
             if (name := str(getattr(variable, "name", variable))) not in known:
-                raise ModelError(f"'{name}' is not a variable.{suggestion(name, known)}")
+                raise ModelError(f"'{name}' is not a variable.", suggestion(name, known))
             inside |= {known[name], *nx.ancestors(self.graph, known[name])}
         return tuple(name for name in self.graph if name in inside)
 
@@ -110,8 +110,8 @@ def _expression(value: Any) -> Any:
         expression = None
     if not isinstance(expression, sympy.Expr) or expression.has(sympy.Derivative):
         raise ModelError(
-            f"{value!r:.60} is not a SymPy expression free of derivatives. "
-            "Build it from sympy.symbols('y1 y2 u')."
+            f"{value!r:.60} is not a SymPy expression free of derivatives.",
+            "Build it from sympy.symbols('y1 y2 u').",
         )
     signals = [
         call
@@ -123,10 +123,10 @@ def _expression(value: Any) -> Any:
 
 def _mapping(given: Any, what: str) -> dict[Any, Any]:
     if not isinstance(given, Mapping) or not given:
-        raise ModelError(f"'{what}' is {given!r:.60}. Map SymPy symbols to expressions.")
+        raise ModelError(f"'{what}' is {given!r:.60}.", "Map SymPy symbols to expressions.")
     found = {_expression(name): _expression(value) for name, value in given.items()}
     for name in (name for name in found if not name.is_Symbol):
-        raise ModelError(f"'{name}' in '{what}' is not a variable. Give a symbol.")
+        raise ModelError(f"'{name}' in '{what}' is not a variable.", "Give a symbol.")
     return found
 
 
@@ -136,7 +136,7 @@ def _slopes(equations: Any) -> dict[Any, Any]:
             counts = getattr(getattr(one, "lhs", None), "variable_count", None)
             if str(counts) != "((t, 1),)":
                 raise ModelError(
-                    f"{one!r:.60} is not of the form Eq(y(t).diff(t), ...). Rewrite it."
+                    f"{one!r:.60} is not of the form Eq(y(t).diff(t), ...).", "Rewrite it."
                 )
         equations = {one.lhs.expr: one.rhs for one in equations}
     return _mapping(equations, "equations")
@@ -151,11 +151,11 @@ def _changed(
     used = {x for value in change.values() for x in value.free_symbols}
     old = [name for name in slopes if name in used]
     if clash := change.keys() & (used | {*slopes} | sympy.Tuple(*slopes.values()).free_symbols):
-        raise ModelError(f"the new variables {listing(clash)} are already in use. Rename them.")
+        raise ModelError(f"the new variables {listing(clash)} are already in use.", "Rename them.")
     if moving := [x for x in used - {*slopes} if is_input(x)]:
         raise ModelError(
-            f"the change of variables uses {listing(moving)}, which may vary. "
-            "List the true inputs in inputs=, and keep them out of the change."
+            f"the change of variables uses {listing(moving)}, which may vary.",
+            "List the true inputs in inputs=, and keep them out of the change.",
         )
     inverse = _inverse(change, old, used)
     new: dict[Any, Any] = {
@@ -170,11 +170,10 @@ def _inverse(change: dict[Any, Any], old: list[Any], used: set[Any]) -> dict[Any
     """The one solution for the old variables that undoes the change, on both sides of 0."""
     import sympy
 
-    refusal = "the change of variables is not invertible: {}. Choose another."
     if len(old) != len(change):
-        raise ModelError(refusal.format(f"it makes {len(change)} variables out of {len(old)}"))
+        raise _not_invertible(f"it makes {len(change)} variables out of {len(old)}")
     if sympy.simplify(sympy.Matrix(list(change.values())).jacobian(old).det()) == 0:
-        raise ModelError(refusal.format("its Jacobian is 0"))
+        raise _not_invertible("its Jacobian is 0")
     rng = random.Random(0)
     points = [
         {
@@ -196,4 +195,8 @@ def _inverse(change: dict[Any, Any], old: list[Any], used: set[Any]) -> dict[Any
     for solution in solutions:
         if all(undoes(solution, point) for point in points):
             return solution
-    raise ModelError(refusal.format("no single formula leads back to the old variables"))
+    raise _not_invertible("no single formula leads back to the old variables")
+
+
+def _not_invertible(reason: str) -> ModelError:
+    return ModelError(f"the change of variables is not invertible: {reason}.", "Choose another.")

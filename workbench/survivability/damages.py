@@ -27,7 +27,7 @@ def damage(strength: Any, resistance: Any, detection: Any = 1.0) -> Any:
     """
     law, blows = as_law(resistance), np.asarray(strength)
     if blows.dtype.kind not in "fiu" or not (blows >= 0).all():
-        raise ModelError(f"'strength' is {strength!r:.60}. Give numbers of 0 or more.")
+        raise ModelError(f"'strength' is {strength!r:.60}.", "Give numbers of 0 or more.")
     # A blow that only equals the resistance does no harm.
     weaker = np.where(blows > 0, law.cdf(np.nextafter(blows, 0) if law.atoms else blows), 0)
     return checks.plain(checks.probabilities(detection, "detection") * weaker)
@@ -63,7 +63,7 @@ def under_blow(
         return table
     pairs = bounds(system, q=q)
     if method not in (known := pairs.index.unique("method")):
-        raise ModelError(f"'{method}' is not a pair of bounds.{suggestion(method, known)}")
+        raise ModelError(f"'{method}' is not a pair of bounds.", suggestion(method, known))
     chosen = pairs.xs(method, level="method")
     return table.assign(lower=chosen["lower"].to_numpy(), upper=chosen["upper"].to_numpy())
 
@@ -87,5 +87,7 @@ def _by_element(system: System, given: Any, what: str) -> Mapping[str, Any]:
     for name in set(given.keys()).difference(names):
         raise not_an_element(name, names)
     if missing := [name for name in names if name in system.data and name not in given]:
-        raise ModelError(f"There is no {what} for {listing(missing)}. Give one for every element.")
+        raise ModelError(
+            f"There is no {what} for {listing(missing)}.", "Give one for every element."
+        )
     return given

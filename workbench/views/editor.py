@@ -88,8 +88,9 @@ class _Editor(Explorer):
         grouped = {name for g in model.common_causes for name in (*g.members, *g.events)}
         if shared := sorted(grouped & changes.keys()):
             raise ModelError(
-                f"The slider of '{shared[0]}' is its share of a common-cause group, "
-                "which a model cannot hold on its own. Reset the sliders."
+                f"The slider of '{shared[0]}' is its share of a common-cause group, which a model "
+                "cannot hold on its own.",
+                "Reset the sliders.",
             )
         if any(each.life for each in model.data.values()):
             model.mission_time = self._shown[-1]
@@ -108,7 +109,9 @@ class _Editor(Explorer):
 
     def _adopt(self, model: Any) -> None:
         if not isinstance(model, Model):
-            raise ModelError("This explorer takes a scheme, a fault tree or a network. Give one.")
+            raise ModelError(
+                "This explorer takes a scheme, a fault tree or a network.", "Give one."
+            )
         self._base, self._text.disabled = model, isinstance(model, Network)
         self._text.value = model.text if isinstance(model, Scheme) else f"# {model!r}"
         self._criterion.options, self._criterion.value = tuple(model.criteria), ""
@@ -154,7 +157,7 @@ class _Editor(Explorer):
             draw_model(system, drawing)
         except LimitError as error:
             drawing.set_axis_off()
-            drawing.set_title(str(error).partition(". ")[0])
+            drawing.set_title(error.cause)
         self._ranking = Ranking(ranking, system, min(len(system.elements), 6), True)
         self.figure.set_layout_engine("constrained")
 
@@ -202,9 +205,9 @@ class _Editor(Explorer):
         path = Path(self._name.value.strip() or "my-model.yaml")
         with self._reporting():
             if self._shown[1:3] != (self._text.value, self._criterion.value.strip()):
-                raise ModelError("Nothing is saved until the text is mended. Apply shows how.")
+                raise ModelError("Nothing is saved until the text is mended.", "Apply shows how.")
             if path.exists() and path not in self._saved:
-                raise ModelError(f"{path} exists, and is left as it is. Type another name.")
+                raise ModelError(f"{path} exists, and is left as it is.", "Type another name.")
             save(self.model, path)
             self._saved.add(path)
             self._report("")

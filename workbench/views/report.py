@@ -43,7 +43,7 @@ def write_report(
     """
     path = Path(path).expanduser()
     if path.suffix.lower() not in (".html", ".htm"):
-        raise ModelError(f"{path.name}: a report is a web page. End the name with .html.")
+        raise ModelError("a report is a web page.", "End the name with .html.", place=path.name)
     if hasattr(model, "summary"):
         parts = _process(model)
     else:

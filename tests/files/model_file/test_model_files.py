@@ -115,7 +115,7 @@ def test_a_file_as_people_save_it(content, tmp_path):
         (
             "name: Насосы",
             "common_causes: [{members: [no, yes], beta: 0.1}]",
-            "line 1: 'yes' is not an",
+            "line 1: the common-cause member 'yes' is not an",
         ),
         (CLEAN[CLEAN.index("elements") :], "", "'elements' must name"),
         (CLEAN, "just words", "not a model file"),

@@ -32,8 +32,8 @@ def minimal_paths(system: System) -> Paths:
     found = paths(system)
     if found.count() > MAX_TERMS or sum(map(len, found)) > MAX_TERMS:
         raise LimitError(
-            f"The minimal paths pass the limit of {MAX_TERMS:,} symbols. "
-            "Use method='route', or wb.minimax."
+            f"The minimal paths pass the limit of {MAX_TERMS:,} symbols.",
+            "Use method='route', or wb.minimax.",
         )
     return frozenset(frozenset(map(str, path)) for path in found)
 

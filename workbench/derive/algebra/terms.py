@@ -31,9 +31,9 @@ def require(count: int, most: int = MAX_TERMS, what: str = "terms") -> None:
     """Refuse a derivation that needs `count` terms, if that is too many."""
     if count > most:
         raise LimitError(
-            f"This derivation needs more than {most:,} {what}, which is the limit. Split it with "
-            "wb.derive.modules, stages, logical or hypotheses, or take the number from "
-            "wb.reliability, which needs no formula."
+            f"This derivation needs more than {most:,} {what}, which is the limit.",
+            "Split it with wb.derive.modules, stages, logical or hypotheses, or take the number "
+            "from wb.reliability, which needs no formula.",
         )
 
 

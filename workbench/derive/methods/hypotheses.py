@@ -89,9 +89,11 @@ def hypotheses(
     """
     problem = Problem(scheme, criterion, p, q)
     if not (isinstance(accuracy, Real) and 0 <= accuracy < 1):
-        raise ModelError(f"accuracy is {accuracy!r}. Give the widest gap allowed, such as 0.001.")
+        raise ModelError(
+            f"accuracy is {accuracy!r}.", "Give the widest gap allowed, such as 0.001."
+        )
     if accuracy and not problem.numbers:
-        raise ModelError("Truncating needs the elements' probabilities. Give p or q.")
+        raise ModelError("Truncating needs the elements' probabilities.", "Give p or q.")
     root = _tree(problem, on)
     weights: defaultdict[Hypothesis, float] = defaultdict(float)
     for leaf, weight, *_ in root.leaves(*problem.numbers) if problem.numbers else ():
@@ -194,10 +196,12 @@ def _levels(problem: Problem, on: Any) -> list[list[str]]:
     nested = given and all(isinstance(x, Iterable) and not isinstance(x, str) for x in given)
     levels = [problem.names(x, "on", vertices=False) for x in (given if nested else [given])]
     if not all(levels):
-        raise ModelError("on has an empty list. Name some elements, or leave it out.")
+        raise ModelError("on has an empty list.", "Name some elements, or leave it out.")
     for name, count in Counter(itertools.chain(*levels)).items():
         if count > 1:
-            raise ModelError(f"on: '{name}' is in two lists. Its state is known after the first.")
+            raise ModelError(
+                f"on: '{name}' is in two lists.", "Its state is known after the first."
+            )
     return levels
 
 

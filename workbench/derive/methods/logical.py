@@ -40,7 +40,7 @@ def logical(
     """
     problem = Problem(scheme, criterion, p, q)
     if method is not None and method not in METHODS:
-        raise ModelError(f"There is no method {method!r}.{suggestion(method, METHODS)}")
+        raise ModelError(f"There is no method {method!r}.", suggestion(method, METHODS))
     whole = _own_parts(problem) if parts is None else _given_parts(problem, parts)
     method = method or METHODS[len(whole.operands) > 2]
     rule, one, events = _events(whole, method)
@@ -86,15 +86,18 @@ def _own_parts(problem: Problem) -> ex.And | ex.Or:
 
 def _given_parts(problem: Problem, parts: Sequence[str]) -> ex.And | ex.Or:
     if isinstance(parts, str) or not isinstance(parts, Sequence) or not parts:
-        raise ModelError(f"parts is {parts!r}. Give a list of expressions, such as ['y5', 'y6'].")
+        raise ModelError(
+            f"parts is {parts!r}.", "Give a list of expressions, such as ['y5', 'y6']."
+        )
     operands, states = tuple(map(problem.scheme.criterion, parts)), []
     for whole in (ex.Or(operands), ex.And(operands)):
         if (state := problem.difference(whole)) is None:
             return whole
         states.append(state_text(state))
     raise ModelError(
-        f"The parts do not make up the criterion. It differs from their disjunction when "
-        f"{states[0]}, and from their conjunction when {states[1]}."
+        "The parts do not make up the criterion.",
+        f"It differs from their disjunction when {states[0]}, and from their conjunction when "
+        f"{states[1]}.",
     )
 
 

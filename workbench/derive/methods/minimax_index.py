@@ -61,14 +61,14 @@ def minimax(
     0.8
     """
     if method not in _TITLES:
-        raise ModelError(f"'{method}' is not a method.{suggestion(method, _TITLES)}")
+        raise ModelError(f"'{method}' is not a method.", suggestion(method, _TITLES))
     if criterion is not None and not isinstance(scheme, Model):
-        raise ModelError("A system has its criterion already. Give the model, or no criterion.")
+        raise ModelError("A system has its criterion already.", "Give the model, or no criterion.")
     system = as_system(scheme) if criterion is None else scheme.system(criterion)
     system.require_monotone("The minimax index")
     if system.diagram.root < 2:
         raise ModelError(
-            "The criterion depends on no element, so none is critical. Choose another."
+            "The criterion depends on no element, so none is critical.", "Choose another."
         )
     sheet = _Sheet(system, p, q, order)
     steps, critical, evaluate = getattr(sheet, method)()
@@ -95,13 +95,13 @@ class _Sheet:
             self.numbers = dict(zip(system.elements, values.p, strict=True))
             self.rising = [system.elements[place] for place in weakest_first(values.p, values.q)]
         elif p is not None or q is not None:
-            raise ModelError("Both an order and numbers are given. Give one.")
+            raise ModelError("Both an order and numbers are given.", "Give one.")
         else:
             self.rising = list(order if isinstance(order, Iterable) else [order])[::-1]
             for name in set(self.rising).difference(system.elements):
                 raise not_an_element(name, system.elements)
             if odd := [name for name in system.elements if self.rising.count(name) != 1]:
-                raise ModelError(f"The order must name {listing(odd)} once. List every element.")
+                raise ModelError(f"The order must name {listing(odd)} once.", "List every element.")
         self.rank = {name: place for place, name in enumerate(self.rising)}
         self.critical = {name: name for name in self.rising}
 
@@ -134,7 +134,7 @@ class _Sheet:
 
         def index(resistances: np.ndarray) -> Any:
             if _symbolic(resistances):
-                raise ModelError("A route needs numbers. For a formula, use method='canonical'.")
+                raise ModelError("A route needs numbers.", "For a formula, use method='canonical'.")
             known = dict(zip(self.rising, resistances, strict=True))
             return known[self._route(sorted(known, key=known.__getitem__))[-1]]
 

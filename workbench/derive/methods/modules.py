@@ -116,7 +116,7 @@ def _solve(problem: Problem, parts: Any) -> Solved:
     if parts is not None:
         if isinstance(parts, str) or not isinstance(parts, Sequence):
             raise ModelError(
-                f"parts is {parts!r}. Give a list of vertices, or of lists of elements."
+                f"parts is {parts!r}.", "Give a list of vertices, or of lists of elements."
             )
         given = [problem.names(part, "A module") for part in parts]
         sets = [names for names in given if len(names) > 1]
@@ -138,13 +138,16 @@ def _solve(problem: Problem, parts: Any) -> Solved:
         if system and len(system.diagram) * len(system.elements) <= separation.MAX_CELLS:
             solved |= _within(problem, name, system, members, None if search else mine, labels)
         elif mine:
-            raise LimitError("The scheme is too large to test a list of elements. Name a vertex.")
+            raise LimitError(
+                "The scheme is too large to test a list of elements.", "Name a vertex."
+            )
         else:
             solved[name] = problem.unfolder.terms(goal, inputs=set(members))
     for names in sets:
         raise ModelError(
-            f"{listing(names)} cannot be a module: list elements that the criterion uses, and "
-            "that lie all inside, or all outside, each of the other modules."
+            f"{listing(names)} cannot be a module.",
+            "List elements that the criterion uses, and "
+            "that lie all inside, or all outside, each of the other modules.",
         )
     return solved
 
@@ -152,16 +155,17 @@ def _solve(problem: Problem, parts: Any) -> Solved:
 def _private(problem: Problem, names: list[str], private: list[str]) -> str:
     """The one vertex in `names`, if it is a module."""
     if not names or names[0] not in problem.scheme.equations:
-        raise ModelError(f"{names} cannot be a module. Give a vertex, or two or more elements.")
+        raise ModelError(f"{names} cannot be a module.", "Give a vertex, or two or more elements.")
     if (vertex := names[0]) not in private:
         inner = problem.unfolder.below(ex.Name(vertex))[1:]
         outer = problem.unfolder.below(problem.goal, {vertex})
         if vertex not in outer:
-            raise ModelError(f"The criterion does not use '{vertex}'. Leave it out.")
+            raise ModelError(f"The criterion does not use '{vertex}'.", "Leave it out.")
         shared = [name for name in inner if name in outer and name not in problem.scheme.equations]
         raise ModelError(
             f"'{vertex}' is not a two-terminal module: the criterion also depends on "
-            f"{listing(shared or set(inner) & set(outer))} in another way. Try wb.derive.stages."
+            f"{listing(shared or set(inner) & set(outer))} in another way.",
+            "Try wb.derive.stages.",
         )
     return vertex
 
@@ -220,7 +224,9 @@ def _within(
         mask = _mask(names, table, chosen)
         inner = [part for part in current if mask[part.members].any()]
         if not all(mask[part.members].all() for part in inner):
-            raise ModelError(f"{listing(chosen)} overlap another module. Nest them, or part them.")
+            raise ModelError(
+                f"{listing(chosen)} overlap another module.", "Nest them, or part them."
+            )
         merge(inner)
     while sets is None:
         firsts = [part.members[0] for part in current]
@@ -234,7 +240,9 @@ def _within(
 def _mask(names: tuple[str, ...], table: np.ndarray, chosen: list[str]) -> np.ndarray:
     """Which of `names` are `chosen`, if those are a module."""
     for name in set(chosen).difference(names):
-        raise ModelError(f"The criterion does not depend on '{name}'. Leave it out of the module.")
+        raise ModelError(
+            f"The criterion does not depend on '{name}'.", "Leave it out of the module."
+        )
     mask = np.array([name in chosen for name in names])
     for outsider in np.flatnonzero(separation.splitters(table, mask)):
         first = mask.argmax()
@@ -242,6 +250,7 @@ def _mask(names: tuple[str, ...], table: np.ndarray, chosen: list[str]) -> np.nd
         raise ModelError(
             f"{listing(chosen)} are not a two-terminal module: no one element can stand for them, "
             f"because '{names[outsider]}', outside, changes how much '{names[first]}' matters "
-            f"against '{names[other]}'. Try wb.derive.stages or hypotheses."
+            f"against '{names[other]}'.",
+            "Try wb.derive.stages or hypotheses.",
         )
     return mask

@@ -223,7 +223,7 @@ def _suggested(problem: Problem) -> list[list[str]]:
 def _chosen(problem: Problem, parts: Sequence[Iterable[str]]) -> list[list[str]]:
     """The reader's stages as lists of vertices, or the reason why they are no chain."""
     if isinstance(parts, str) or not isinstance(parts, Sequence) or not parts:
-        raise ModelError(f"parts is {parts!r}. Give a list of stages, each a list of names.")
+        raise ModelError(f"parts is {parts!r}.", "Give a list of stages, each a list of names.")
     equations, graph = problem.scheme.equations, problem.unfolder.graph
     stage: dict[str, int] = {}
 
@@ -232,7 +232,8 @@ def _chosen(problem: Problem, parts: Sequence[Iterable[str]]) -> list[list[str]]
             kind = "vertex" if name in equations else "element"
             raise ModelError(
                 f"The {kind} '{name}' would be in stages {stage[name]} and {k}, which would then "
-                "not be independent. Join the two, or move it."
+                "not be independent.",
+                "Join the two, or move it.",
             )
 
     for k, part in enumerate(parts, 1):
@@ -246,7 +247,7 @@ def _chosen(problem: Problem, parts: Sequence[Iterable[str]]) -> list[list[str]]
         users = [stage[name] for name in graph.pred[vertex] if name in stage]
         found = [stage[name] for name in (vertex, *elements) if name in stage]
         if elements and not found:
-            raise ModelError(f"The vertex '{vertex}' is in no stage. Add it to one.")
+            raise ModelError(f"The vertex '{vertex}' is in no stage.", "Add it to one.")
         for name in (vertex, *elements):
             place(name, found[0] if found else max(users, default=1))
     for vertex in vertices:
@@ -257,7 +258,8 @@ def _chosen(problem: Problem, parts: Sequence[Iterable[str]]) -> list[list[str]]
                     "Keep a cycle in one stage" if cyclic else "List stages from the output back"
                 )
                 raise ModelError(
-                    f"'{vertex}' in stage {stage[vertex]} takes '{name}' from stage {stage[name]}, "
-                    f"which is nearer the output. {remedy}."
+                    f"'{vertex}' in stage {stage[vertex]} takes '{name}' from stage "
+                    f"{stage[name]}, which is nearer the output.",
+                    f"{remedy}.",
                 )
     return [[v for v in vertices if stage[v] == k] for k in range(1, len(parts) + 1)]

@@ -36,8 +36,10 @@ class Job:
 
 def too_many_nodes(max_nodes: int) -> LimitError:
     return LimitError(
-        f"The decision diagram needs more than {max_nodes:,} nodes. "
-        "Estimate the result with wb.simulate, or raise max_nodes."
+        f"The decision diagram needs more than {max_nodes:,} nodes.",
+        "Estimate the result with wb.simulate, or raise max_nodes.",
+        command="Estimate the result with wb.simulate in Python, or raise --max-nodes.",
+        editor="Save the model, and use wb.load and model.system(), whose budget is larger.",
     )
 
 
@@ -52,7 +54,7 @@ def guarded(work: Callable[[Job], T], task: str, max_nodes: int) -> T:
         except (DDMemoryError, MemoryError):
             outcome.append(too_many_nodes(max_nodes))
         except LimitError as error:  # made afresh, since a traceback would hold on to the manager
-            outcome.append(LimitError(str(error)))
+            outcome.append(error.inside(""))
         except BaseException as error:
             outcome.append(None if job.stopped else error)
         finished.set()

@@ -62,8 +62,8 @@ def prime_implicants(diagram: Diagram) -> Diagram:
                 job.report(len(primes))
                 if len(primes) > MAX_SUBFUNCTIONS:
                     raise LimitError(
-                        f"The prime implicants need more than {MAX_SUBFUNCTIONS:,} steps. "
-                        "Rank the elements with wb.importance, or take a smaller criterion."
+                        f"The prime implicants need more than {MAX_SUBFUNCTIONS:,} steps.",
+                        "Rank the elements with wb.importance, or take a smaller criterion.",
                     )
         return read_out(primes[root], (2 * diagram.variables[::-1, None] + [0, 1]).ravel())
 

@@ -6,16 +6,15 @@ called `no` or `010`, and a number may be typed with a decimal comma.
 
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import contextmanager
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
 
-from workbench.errors import MAX_NESTING, LimitError, ModelError, located, suggestion
+from workbench.errors import MAX_NESTING, Key, LimitError, ModelError, suggestion
 from workbench.files.text import check_size, number
 
-Key = str | int
 Number = Annotated[float, BeforeValidator(lambda v: number(v) if isinstance(v, str) else v)]
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
@@ -52,17 +51,11 @@ class Section(BaseModel):
         clean = {}
         for key, value in data.items():
             if keyword(key) not in known:
-                raise _BadKey(key, f"'{key}' is not a key here.{suggestion(key, known)}")
+                raise ModelError(f"'{key}' is not a key here.", suggestion(key, known), keys=(key,))
             if keyword(key) in clean:
-                raise _BadKey(key, f"'{key}' is given twice. Keep one.")
+                raise ModelError(f"'{key}' is given twice.", "Keep one.", keys=(key,))
             clean[keyword(key)] = value
         return clean
-
-
-class _BadKey(ValueError):
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
 
 
 class Document:
@@ -70,6 +63,8 @@ class Document:
 
     def __init__(self, text: str, name: str) -> None:
         self.name = name
+        #: The places of parts that YAML does not see, such as the lines within a text.
+        self.places: dict[tuple[Key, ...], str] = {}
         self._built: dict[int, tuple[Any, int] | None] = {}
         self._entries: dict[int, dict[Key, tuple[int, Any]]] = {}
         step = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)  # what a tab means
@@ -82,12 +77,15 @@ class Document:
             place = f"{name}, line {mark.line + 1}" if mark else name
             cause = getattr(error, "problem", None) or str(error).splitlines()[0]
             raise ModelError(
-                f"{place}: this is not valid YAML ({cause}). "
-                "Check the indentation, brackets and quotes here and just above."
+                f"this is not valid YAML ({cause}).",
+                "Check the indentation, brackets and quotes here and just above.",
+                place=place,
             ) from None
         except RecursionError:
             raise LimitError(
-                f"{name}: nesting passes the limit of {MAX_NESTING} levels. Flatten the file."
+                f"nesting passes the limit of {MAX_NESTING} levels.",
+                "Flatten the file.",
+                place=name,
             ) from None
 
     def line(self, *path: Key) -> int:
@@ -99,13 +97,21 @@ class Document:
         node = self._find(path)[1]
         return int(node.start_mark.line) + (2 if getattr(node, "style", "") in ("|", ">") else 1)
 
-    def at(self, *path: Key) -> AbstractContextManager[None]:
-        """A context in which any ModelError gets the file and line of `path`."""
-        return located(f"{self.name}, line {self.line(*path)}")
+    @contextmanager
+    def at(self, *path: Key) -> Iterator[None]:
+        """Give a ModelError the file and the line of `path`, and of its own keys from there."""
+        try:
+            yield
+        except ModelError as error:
+            raise error.found_at(self.place(*path, *error.keys)) from None
 
-    def error(self, path: tuple[Key, ...], message: str) -> ModelError:
+    def place(self, *path: Key) -> str:
+        """The file and the line of `path`, in words."""
+        return self.places.get(path) or f"{self.name}, line {self.line(*path)}"
+
+    def error(self, path: tuple[Key, ...], cause: str, remedy: str) -> ModelError:
         """An error at `path`, to be raised."""
-        return ModelError(f"{self.name}, line {self.line(*path)}: {message}")
+        return ModelError(cause, remedy, place=self.place(*path))
 
     def parse(self, schema: type[Parsed], value: Any, *path: Key) -> Parsed:
         """Check `value`, which stands at `path`, against `schema`."""
@@ -115,13 +121,13 @@ class Document:
             fault = error.errors()[0]
         path = (*path, *fault["loc"])
         key = next((f"'{part}'" for part in reversed(path) if isinstance(part, str)), "the file")
-        if isinstance(cause := fault.get("ctx", {}).get("error"), ValueError):
-            raise self.error((*path, cause.key) if isinstance(cause, _BadKey) else path, str(cause))
+        if isinstance(own := fault.get("ctx", {}).get("error"), ModelError):
+            raise own.found_at(self.place(*path, *own.keys))
         if fault["type"] == "missing":
-            raise self.error(path, f"{key} is missing. Add it.")
+            raise self.error(path, f"{key} is missing.", "Add it.")
         expected = _EXPECTED.get(fault["type"], fault["msg"].removeprefix("Input should be "))
         found = "is empty" if fault["input"] is None else f"holds {fault['input']!r:.60}"
-        raise self.error(path, f"{key} {found}. It should be {expected}.")
+        raise self.error(path, f"{key} {found}.", f"It should be {expected}.")
 
     def _find(self, path: tuple[Key, ...]) -> tuple[int, Any]:
         line, node = 1, self._root
@@ -139,7 +145,7 @@ class Document:
             return (None if empty else node.value), len(node.value) + 1
         if id(node) in self._built:
             if (built := self._built[id(node)]) is None:
-                raise self._fault(node, "an alias refers to itself. Write the value out.")
+                raise self._fault(node, "an alias refers to itself.", "Write the value out.")
             return built
         self._built[id(node)] = None
         entries = self._entries[id(node)] = {}
@@ -147,7 +153,9 @@ class Document:
         for key, key_node, child in self._children(node):
             if key in entries:
                 first = entries[key][0]
-                raise self._fault(key_node, f"'{key}' is already given on line {first}. Keep one.")
+                raise self._fault(
+                    key_node, f"'{key}' is already given on line {first}.", "Keep one."
+                )
             entries[key] = key_node.start_mark.line + 1, child
             value, child_size = self._build(child)
             size += child_size
@@ -167,15 +175,15 @@ class Document:
         pairs: list[tuple[Any, Any]] = []
         for key, value in node.value:
             if not isinstance(key, ScalarNode):
-                raise self._fault(key, "a key must be a plain name. Put it in quotes.")
+                raise self._fault(key, "a key must be a plain name.", "Put it in quotes.")
             if pairs and _is_fraction_part(pairs[-1][1], key, value):
                 pairs[-1][1].value += "." + key.value
             else:
                 pairs.append((key, value))
         yield from ((key.value.strip(), key, value) for key, value in pairs)
 
-    def _fault(self, node: Any, message: str) -> ModelError:
-        return ModelError(f"{self.name}, line {node.start_mark.line + 1}: {message}")
+    def _fault(self, node: Any, cause: str, remedy: str) -> ModelError:
+        return ModelError(cause, remedy, place=f"{self.name}, line {node.start_mark.line + 1}")
 
 
 def _is_fraction_part(before: Any, key: Any, value: Any) -> bool:

@@ -41,12 +41,12 @@ def read_law(document: Document, value: Any, *path: Key) -> Law:
     named, rest = take(value, "law")
     if len(named) != 1:
         raise document.error(
-            path, "a law is expected here. Write one such as {law: exponential, mean: 2}."
+            path, "a law is expected here.", "Write one such as {law: exponential, mean: 2}."
         )
     (typed,) = named.values()
     if (family := keyword(typed)) not in _FAMILIES:
         raise document.error(
-            (*path, "law"), f"'{typed}' is not a law.{suggestion(typed, _FAMILIES)}"
+            (*path, "law"), f"'{typed}' is not a law.", suggestion(typed, _FAMILIES)
         )
     arguments = dict(document.parse(_SCHEMAS[family], rest, *path))
     if "parts" in arguments:
@@ -75,6 +75,6 @@ def law_spec(law: Any) -> dict[str, Any]:
         return {"law": "sum", "parts": [law_spec(part) for part in law.parts]}
     if law.family not in _FAMILIES:
         raise ModelError(
-            f"a model file cannot hold the law {law!r}. Use one of {', '.join(_FAMILIES)}."
+            f"a model file cannot hold the law {law!r}.", f"Use one of {', '.join(_FAMILIES)}."
         )
     return {"law": law.family} | law.arguments

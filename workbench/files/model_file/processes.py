@@ -2,25 +2,19 @@
 
 from typing import Any
 
-from workbench import checks
 from workbench.errors import ModelError
 from workbench.files.model_file.document import Document, Key, Number, Section, keyword
 from workbench.files.model_file.laws import law_spec, read_law, take
 from workbench.files.text import number
-from workbench.processes.recovery import Recovery, read_batch
+from workbench.processes.recovery import Recovery
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.service.modes import (
     PATIENCE,
     RATES,
     Levels,
     Mode,
-    read_mode,
-    read_rate,
-    read_switching,
-    read_switching_row,
 )
 from workbench.processes.service.service_system import ServiceSystem
-from workbench.processes.state_graph import read_clocks
 
 Process = ServiceSystem | SemiMarkov | Recovery
 
@@ -93,42 +87,31 @@ def process_spec(model: Process) -> tuple[str, dict[str, Any]]:
 def _number(document: Document, value: Any, *path: Key) -> float:
     if not isinstance(value, str):
         found = "is empty" if value is None else f"holds {value!r:.60}"
-        raise document.error(path, f"'{path[-1]}' {found}. It should be a number.")
+        raise document.error(path, f"'{path[-1]}' {found}.", "It should be a number.")
     with document.at(*path):
         return number(value)
 
 
 def _service(document: Document, value: Any, **titles: Any) -> ServiceSystem:
     section = document.parse(_Service, value, "service")
-    count, modes = len(section.modes), []
+    modes = []
     for index, entry in enumerate(section.modes):
         path = ("service", "modes", index)
         mode = dict(document.parse(_Mode, entry, *path))
         if mode["mode_change"] is None:
             del mode["mode_change"]
         mode |= {key: _rate(document, mode[key], *path, key) for key in RATES if key in mode}
-        mode["patience"] = _patience(document, mode["patience"], *path, "patience")
-        with document.at(*path):
-            modes.append(read_mode(mode, index + 1, count))
-    for index, row in enumerate((section.switching or [])[:count]):
-        with document.at("service", "switching", index):
-            read_switching_row(row, index, count)
-    if modes:
-        with document.at("service", "switching"):
-            read_switching(section.switching, count)
+        modes.append(mode | {"patience": _patience(document, mode["patience"], *path, "patience")})
     arrival = _rate(document, section.arrival, "service", "arrival")
-    with document.at("service", "modes"):
+    with document.at("service"):
         overflow = section.queue_overflow
         return ServiceSystem(arrival, modes, section.switching, queue_overflow=overflow, **titles)
 
 
-def _rate(document: Document, value: Any, *path: Key) -> float:
+def _rate(document: Document, value: Any, *path: Key) -> Any:
     if isinstance(value, dict):
-        value = dict(document.parse(_Levels, value, *path))
-    else:
-        value = _number(document, value, *path)
-    with document.at(*path):
-        return read_rate(str(path[-1]), value, zero=path[-1] != "arrival")
+        return dict(document.parse(_Levels, value, *path))
+    return _number(document, value, *path)
 
 
 def _patience(document: Document, value: Any, *path: Key) -> Any:
@@ -155,16 +138,11 @@ def _semi_markov(document: Document, value: Any, **titles: Any) -> SemiMarkov:
     states = {}
     for state, exits in section.states.items():
         path = ("semi_markov", "states", state)
-        clocks = [_clock(document, clock, *path, i) for i, clock in enumerate(exits or [])]
-        with document.at(*path):
-            states[state] = read_clocks(clocks)
-    # Each key is added in turn, so that an error gets the line of the key that caused it.
-    options: dict[str, Any] = {}
-    for key in ("states", "failed", "start", "labels"):
-        options[key] = states if key == "states" else getattr(section, key)
-        with document.at("semi_markov", key):
-            model = SemiMarkov(**options, **titles)
-    return model
+        states[state] = [_clock(document, clock, *path, i) for i, clock in enumerate(exits or [])]
+    with document.at("semi_markov"):
+        return SemiMarkov(
+            states, failed=section.failed, start=section.start, labels=section.labels, **titles
+        )
 
 
 def _clock(document: Document, value: Any, *path: Key) -> tuple[Any, Any]:
@@ -174,7 +152,7 @@ def _clock(document: Document, value: Any, *path: Key) -> tuple[Any, Any]:
         target = {j: _number(document, share, *path, "to", j) for j, share in target.items()}
     elif not isinstance(target, str) or len(named) > 1:
         raise document.error(
-            path, "a clock needs one 'to'. Write it as {to: down, law: exponential, rate: 0.1}."
+            path, "a clock needs one 'to'.", "Write it as {to: down, law: exponential, rate: 0.1}."
         )
     return read_law(document, rest, *path), target
 
@@ -183,7 +161,7 @@ def _semi_markov_spec(model: SemiMarkov) -> dict[str, Any]:
     for state in model.states:
         if not isinstance(state, str) or state != state.strip():
             raise ModelError(
-                f"a model file cannot hold the state {state!r}. Name the states with plain text."
+                f"a model file cannot hold the state {state!r}.", "Name the states with plain text."
             )
     states = {
         state: [
@@ -206,9 +184,6 @@ def _recovery(document: Document, value: Any, **titles: Any) -> Recovery:
         sizes = [_number(document, size, *path, size) for size in given]
         shares = [_number(document, share, *path, size) for size, share in given.items()]
         batch = dict(zip(sizes, shares, strict=True))
-    with document.at(*path):
-        batch = read_batch(batch)
-    with document.at("recovery", "rate"):
-        rate = checks.amount("rate", section.rate, zero=True)
     restore = read_law(document, section.restore, "recovery", "restore")
-    return Recovery(rate, batch, restore, **titles)
+    with document.at("recovery"):
+        return Recovery(section.rate, batch, restore, **titles)

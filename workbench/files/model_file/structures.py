@@ -5,15 +5,15 @@ from fractions import Fraction
 from typing import Any
 
 from workbench.display import counted
-from workbench.errors import ModelError, listing, located, not_an_element, suggestion
+from workbench.errors import ModelError, listing, located
 from workbench.files.model_file.document import Document, Key, Number, Section, keyword
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Curve, Element
 from workbench.structures.expression import to_text
 from workbench.structures.model import Model
 from workbench.structures.network import ALL, Network
-from workbench.structures.parser import parse_equations, parse_expression
-from workbench.structures.scheme import Scheme, check_names
+from workbench.structures.parser import parse_equations
+from workbench.structures.scheme import Scheme
 
 
 class ModelFile(Section):
@@ -57,12 +57,11 @@ class _Network(Section):
 
 def read_structure(document: Document, file: ModelFile, kind: str) -> Model:
     """The scheme or network of a file."""
-    elements = _elements(document, file.elements)
     options = {
-        "elements": elements,
+        "elements": _elements(document, file.elements),
         "default": _element(document, file.default, "default"),
         "common_causes": [
-            _group(document, group, elements, "common_causes", i)
+            _group(document, group, "common_causes", i)
             for i, group in enumerate(file.common_causes or [])
         ],
         "name": file.name or "",
@@ -75,14 +74,9 @@ def read_structure(document: Document, file: ModelFile, kind: str) -> Model:
 def _scheme(document: Document, file: ModelFile, options: dict[str, Any]) -> Scheme:
     first_line = document.first_line("equations")
     equations, places = parse_equations(file.equations or "", document.name, first_line)
-    criteria, lines = {}, {}
-    for title, text in (file.criteria or {}).items():
-        lines[title] = f"{document.name}, line {document.line('criteria', title)}"
-        with located(lines[title]):
-            criteria[title] = parse_expression(text)
-    check_names(equations, criteria, options["elements"], places, lines)
-    with located(document.name):
-        return Scheme(equations, criteria, **options)
+    document.places |= {("equations", vertex): place for vertex, place in places.items()}
+    with document.at():
+        return Scheme(equations, file.criteria, **options)
 
 
 def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Network:
@@ -93,42 +87,31 @@ def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Ne
     graph.add_nodes_from(section.nodes or [])
     for link, ends in section.links.items():
         if len(ends) != 2:
-            message = (
-                f"the link '{link}' has {counted(len(ends), 'end')}. Give two, such as [a, b]."
-            )
-            raise document.error(("network", "links", link), message)
+            cause = f"the link '{link}' has {counted(len(ends), 'end')}."
+            raise document.error(("network", "links", link), cause, "Give two, such as [a, b].")
         graph.add_edge(*ends, name=link)
-    for place, name in enumerate(options["elements"]):
-        if name not in section.links and name not in graph:
-            advice = suggestion(name, [*section.links, *graph])
-            path = ("elements", name if isinstance(file.elements, dict) else place)
-            raise document.error(path, f"'{name}' is neither a link nor a node.{advice}")
-    with located(document.name):
-        network = Network(graph, **options)
+    criteria = {
+        title: ALL if isinstance(terminals, str) and keyword(terminals) == ALL else terminals or []
+        for title, terminals in (file.criteria or {}).items()
+    }
+    with document.at():
+        network = Network(graph, criteria=criteria, **options)
     network.links = {link: (tail, head) for link, (tail, head) in section.links.items()}
-    for title, terminals in (file.criteria or {}).items():
-        with document.at("criteria", title):
-            whole = isinstance(terminals, str) and keyword(terminals) == ALL
-            checked = network.criterion(ALL if whole else terminals or [])
-        network.criteria[title] = ALL if whole else checked
     return network
 
 
-def _elements(document: Document, value: Any) -> dict[str, Element]:
+def _elements(document: Document, value: Any) -> dict[str, Element] | list[str]:
     if isinstance(value, dict):
         return {name: _element(document, data, "elements", name) for name, data in value.items()}
     if not isinstance(value, list):
-        message = "'elements' must name what can fail. Write a list, such as elements: [a, b]."
-        raise document.error(("elements",), message)
-    elements = {}
+        remedy = "Write a list, such as elements: [a, b]."
+        raise document.error(("elements",), "'elements' must name what can fail.", remedy)
     for place, name in enumerate(value):
         if not isinstance(name, str):
-            message = "a list of elements holds names only. To give data, write name: {p: 0.9}."
-            raise document.error(("elements", place), message)
-        if name in elements:
-            raise document.error(("elements", place), f"'{name}' is listed twice. Keep one.")
-        elements[name] = Element()
-    return elements
+            cause = "a list of elements holds names only."
+            raise document.error(("elements", place), cause, "To give data, write name: {p: 0.9}.")
+        document.places["elements", name] = document.place("elements", place)
+    return value
 
 
 def _element(document: Document, value: Any, *path: Key) -> Element:
@@ -142,14 +125,11 @@ def _element(document: Document, value: Any, *path: Key) -> Element:
         return Element(**data)
 
 
-def _group(document: Document, value: Any, elements: dict[str, Any], *path: Key) -> CommonCause:
+def _group(document: Document, value: Any, *path: Key) -> CommonCause:
     data = dict(document.parse(_Group, value, *path))
     if data["testing"]:
         data["testing"] = keyword(data["testing"]).replace("_", "-")
     with document.at(*path):
-        for member in data["members"]:
-            if member not in elements:
-                raise not_an_element(member, elements)
         return CommonCause(**data)
 
 
@@ -173,7 +153,8 @@ def structure_spec(model: Model) -> dict[str, Any]:
     if odd := [n for n in (*names, *model.criteria) if n != n.strip() or not n.isprintable()]:
         raise ModelError(
             f"a model file cannot hold the name {odd[0]!r}, with an outer space or an invisible "
-            f"character. Rename {listing(odd)}."
+            "character.",
+            f"Rename {listing(odd)}.",
         )
     with located("default"):
         spec["default"] = _element_spec(model.default)
@@ -196,8 +177,9 @@ def _element_spec(element: Element) -> dict[str, Any]:
         if isinstance(value, Curve):
             raise ModelError(
                 f"a model file cannot hold {value!r}, which is here a probability that varies in "
-                "time and not a law of life. Keep the Open-PSA file, or give the element a law or "
-                "a fixed q with model.with_data."
+                "time and not a law of life.",
+                "Keep the Open-PSA file, or give the element a law or a fixed q with "
+                "model.with_data.",
             )
         if key in ("life", "repair"):
             from workbench.files.model_file.laws import law_spec
@@ -214,5 +196,5 @@ def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return list(map(_plain, value))
     if isinstance(value, Fraction) and Fraction(repr(float(value))) != value:
-        raise ModelError(f"a model file cannot hold the fraction {value}. Give it as a decimal.")
+        raise ModelError(f"a model file cannot hold the fraction {value}.", "Give it as a decimal.")
     return float(value)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from workbench.errors import MAX_NESTING, ModelError, listing, located, suggestion
+from workbench.errors import MAX_NESTING, ModelError, listing, located, nearest
 from workbench.files.markup import Tag, parse_xml, xml_text
 from workbench.files.text import check_size, read_bytes
 
@@ -40,8 +40,8 @@ def unsupported(tag: Tag, expected: str) -> ModelError:
     if "event-tree" in tag.attributes:
         kind = f"event tree '{tag.attributes['event-tree']}' and its {kind}"
     return tag.error(
-        f"<{tag.kind}> is not supported here, so the {kind}{called} cannot be read. "
-        f"Remove it, or write {expected} in its place."
+        f"<{tag.kind}> is not supported here, so the {kind}{called} cannot be read.",
+        f"Remove it, or write {expected} in its place.",
     )
 
 
@@ -59,7 +59,7 @@ class Names:
         made = Definition(scope + name if hidden else name, kind, tag, scope)
         for index, key in ((self._paths, scope + name), *[(self._public, name)] * (not hidden)):
             if (first := index.setdefault(key, made)) is not made:
-                raise tag.error(f"'{name}' is already defined at {first.tag.place}. Keep one.")
+                raise tag.error(f"'{name}' is already defined at {first.tag.place}.", "Keep one.")
         self.definitions.append(made)
         return made
 
@@ -74,10 +74,10 @@ class Names:
 
     def missing(self, reference: Tag) -> ModelError:
         name = reference["name"]
-        advice = suggestion(name, [each.name for each in self.definitions])
+        advice = nearest(name, [each.name for each in self.definitions])
         return reference.error(
-            f"the {reference.kind.replace('-', ' ')} '{name}' is not defined. Define it, or load "
-            f"the file that does along with this one.{advice if 'mean' in advice[:14] else ''}"
+            f"the {reference.kind.replace('-', ' ')} '{name}' is not defined.",
+            f"Define it, or load the file that does along with this one. {advice}",
         )
 
 
@@ -95,7 +95,7 @@ class Definitions:
                 root = self._parsed(path, content)
                 if root.kind != "opsa-mef":
                     raise root.error(
-                        f"the document is <{root.kind}>, not <opsa-mef>. Give an Open-PSA model."
+                        f"the document is <{root.kind}>, not <opsa-mef>.", "Give an Open-PSA model."
                     )
                 self.title = self.title or root.attributes.get("name", "")
                 self._collect(root.children, path, "", False, 0)
@@ -136,7 +136,7 @@ class Definitions:
         other = path.parent / name
         if "://" in name or not other.resolve().is_relative_to(path.parent.resolve()):
             raise tag.error(
-                f"'{name}' lies outside the model's folder. Move it there, or load both files."
+                f"'{name}' lies outside the model's folder.", "Move it there, or load both files."
             )
         if other.resolve() not in self._read:
             with located(tag.place):
@@ -151,7 +151,8 @@ class Definitions:
         if known.kind != "basic-event" or body(known.tag):
             raise tag.error(
                 f"the member '{known.name}' gets its probability from its group, but is also "
-                f"defined at {known.tag.place}. Remove that definition."
+                f"defined at {known.tag.place}.",
+                "Remove that definition.",
             )
         return known
 
@@ -164,5 +165,6 @@ def in_order(uses: Mapping[Definition, Iterable[Definition]]) -> list[Definition
         loop = error.args[1][:0:-1]
     raise loop[0].tag.error(
         f"the {loop[0].kind}s {listing(each.name for each in loop)} form a loop, which Open-PSA "
-        "does not allow. Break it."
+        "does not allow.",
+        "Break it.",
     )

@@ -46,7 +46,9 @@ def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
         elements |= {m.name: replace(data, label=m.label or data.label) for m in members}
         groups.append(_common_cause(group, [member.name for member in members], values))
     if not gates.tops:
-        raise ModelError(f"{source}: no gate is defined. Load it together with its fault tree.")
+        raise ModelError(
+            "no gate is defined.", "Load it together with its fault tree.", place=source
+        )
     timed = any(element.life is not None for element in elements.values())
     with located(source):
         scheme = Scheme(
@@ -95,7 +97,7 @@ class _Gates:
         if not parts or len(parts) != {"not": 1, "imply": 2}.get(tag.kind, len(parts)):
             wanted = {"not": "one", "imply": "two"}.get(tag.kind, "one or more")
             raise tag.error(
-                f"<{tag.kind}> has {counted(len(parts), 'argument')}. Give it {wanted}."
+                f"<{tag.kind}> has {counted(len(parts), 'argument')}.", f"Give it {wanted}."
             )
         match tag.kind:
             case "atleast":
@@ -104,7 +106,7 @@ class _Gates:
                 parts = tuple(self._named(part, gate) for part in parts)  # each is used twice
                 least, most = _count(tag, "min", len(parts)), _count(tag, "max", len(parts))
                 if least > most:
-                    raise tag.error(f"min is {least}, above max. Swap them.")
+                    raise tag.error(f"min is {least}, above max.", "Swap them.")
                 return Or((_fewer(least, parts), Not(_fewer(most + 1, parts))))
             case "imply":
                 return And((Not(parts[0]), parts[1]))
@@ -120,7 +122,7 @@ class _Gates:
             raise self._events.missing(tag)
         event = event or self._events.add(tag, kind, "", False)  # these need no declaration
         if kind not in ("event", event.kind):
-            raise tag.error(f"'{event.name}' is a {event.kind}, not a {kind}. Change the tag.")
+            raise tag.error(f"'{event.name}' is a {event.kind}, not a {kind}.", "Change the tag.")
         if event.kind == "gate":
             self._uses[gate].append(event)
         return event.name
@@ -140,20 +142,20 @@ def _fewer(k: int, absent: tuple[Expression, ...]) -> Expression:
 def _count(tag: Tag, attribute: str, most: int) -> int:
     text = tag[attribute]
     if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) <= most):
-        raise tag.error(f"{attribute} is '{text}'. Give a whole number up to {most}.")
+        raise tag.error(f"{attribute} is '{text}'.", f"Give a whole number up to {most}.")
     return int(text)
 
 
 def _part(group: Definition, *kinds: str) -> Tag:
     parts = [part for part in body(group.tag) if part.kind in kinds]
     if len(parts) != 1:
-        raise group.tag.error(f"the group '{group.name}' needs one <{kinds[0]}>. Give it one.")
+        raise group.tag.error(f"the group '{group.name}' needs one <{kinds[0]}>.", "Give it one.")
     return parts[0]
 
 
 def _common_cause(group: Definition, members: list[str], values: Evaluator) -> CommonCause:
     if (model := _MODELS.get(group.tag["model"].lower())) is None:
-        raise group.tag.error(f"'{group.tag['model']}' is not a model. Use {listing(_MODELS)}.")
+        raise group.tag.error(f"'{group.tag['model']}' is not a model.", f"Use {listing(_MODELS)}.")
     for part in body(group.tag):
         if part.kind not in ("members", "distribution", "factors", "factor"):
             raise unsupported(part, "members, a distribution or factors")
@@ -167,7 +169,8 @@ def _common_cause(group: Definition, members: list[str], values: Evaluator) -> C
         value = values.value(only(tag, "expression"), group.scope)
         if isinstance(value, Timed) or level in factors or not lowest <= level <= len(members):
             raise tag.error(
-                f"give one fixed factor for each level from {lowest} to {len(members)}."
+                "this factor varies, repeats a level or has none of the group's.",
+                f"Give one fixed factor for each level from {lowest} to {len(members)}.",
             )
         factors[level] = value
     given = [factors.get(level, 0.0) for level in range(lowest, len(members) + 1)]

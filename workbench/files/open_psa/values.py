@@ -30,13 +30,13 @@ _TIME = Timed("system-mission-time")
 
 def truth(tag: Tag) -> bool:
     if (value := tag["value"].lower()) not in ("true", "false", "1", "0"):
-        raise tag.error(f"'{tag['value']}' is not a truth value. Write true or false.")
+        raise tag.error(f"'{tag['value']}' is not a truth value.", "Write true or false.")
     return value in ("true", "1")
 
 
 def only(tag: Tag, what: str) -> Tag:
     if len(parts := body(tag)) != 1:
-        raise tag.error(f"<{tag.kind}> holds {len(parts)} parts. Give it one {what}.")
+        raise tag.error(f"<{tag.kind}> holds {len(parts)} parts.", f"Give it one {what}.")
     return parts[0]
 
 
@@ -63,7 +63,9 @@ class Evaluator:
             return self._known[self._parameter(tag, scope)]
         if tag.kind == _TIME.kind:
             if (unit := tag.attributes.get("unit", "hours")) != "hours":
-                raise tag.error(f"a mission time in {unit} is not supported. Convert it to hours.")
+                raise tag.error(
+                    f"a mission time in {unit} is not supported.", "Convert it to hours."
+                )
             return _TIME
         if tag.kind not in OPERATIONS:
             raise unsupported(tag, "a number or a built-in expression")
@@ -76,7 +78,7 @@ class Evaluator:
         if len(parts) not in counts:
             wanted = " or ".join(map(str, counts[:3])) + " or more" * (len(counts) > 3)
             raise tag.error(
-                f"<{tag.kind}> has {counted(len(parts), 'argument')}. Give it {wanted}."
+                f"<{tag.kind}> has {counted(len(parts), 'argument')}.", f"Give it {wanted}."
             )
         arguments = tuple([self.value(part, scope) for part in parts])
         if tag.kind == "exponential" and arguments == (0, _TIME):
@@ -150,7 +152,8 @@ def _down(value: Timed, tag: Tag, name: str, t: Any) -> Any:
 def _checked(value: Any, tag: Tag, name: str) -> Any:
     if (bad := np.extract(~((value >= 0) & (np.asarray(value) <= 1)), value)).size:
         raise ModelError(
-            f"{tag.place}: the probability of '{name}' comes to {bad[0]:g}, which is not from 0 "
-            "to 1. Check its value, rates and times."
+            f"the probability of '{name}' comes to {bad[0]:g}, which is not from 0 to 1.",
+            "Check its value, rates and times.",
+            place=tag.place,
         )
     return value

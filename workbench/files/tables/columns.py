@@ -43,12 +43,12 @@ class Columns:
 
     def __init__(self, wanted: tuple[str, ...], mapped: Mapping[str, str] | None = None) -> None:
         if not isinstance(mapped, Mapping | None):
-            raise ModelError(f"columns is {mapped!r:.60}. Map headers, as in {{'PFD': 'q'}}.")
+            raise ModelError(f"columns is {mapped!r:.60}.", "Map headers, as in {'PFD': 'q'}.")
         self._wanted, mapped = wanted, dict(mapped or {})
         if set(mapped) <= set(wanted) and not set(mapped.values()) <= set(wanted):
             mapped = {header: meaning for meaning, header in mapped.items()}
         for meaning in set(mapped.values()).difference(wanted):
-            raise ModelError(f"A column cannot mean '{meaning}'.{suggestion(meaning, wanted)}")
+            raise ModelError(f"A column cannot mean '{meaning}'.", suggestion(meaning, wanted))
         self._mapped = {" ".join(str(h).casefold().split()): m for h, m in mapped.items()}
 
     def score(self, cells: list[Any]) -> int:
@@ -80,16 +80,16 @@ class Columns:
         with located(grid.place(grid.header)):
             for header, meaning in self._mapped.items():
                 if meaning not in found:
-                    raise ModelError(f"there is no column '{header}'.{suggestion(header, headers)}")
+                    raise ModelError(f"there is no column '{header}'.", suggestion(header, headers))
             for meaning, columns in found.items():
                 if len(columns) > 1:
                     both = listing(headers[i] for i in columns)
-                    raise ModelError(f"the columns {both} all mean {meaning}. Keep one.")
+                    raise ModelError(f"the columns {both} all mean {meaning}.", "Keep one.")
             vague = [header for header in headers if _split(header)[0] in _VAGUE]
             if vague and not found.keys() & NUMBERS[:4]:
                 raise ModelError(
-                    f"the column '{vague[0]}' is ambiguous: it does not say of what. Call it p if "
-                    "it is the probability of working, or q if it is that of failing."
+                    f"the column '{vague[0]}' is ambiguous: it does not say of what.",
+                    "Call it p if it is the probability of working, or q if it is that of failing.",
                 )
             self.places = {meaning: columns[0] for meaning, columns in found.items()}
             self._scales = self._units({m: headers[i] for m, i in self.places.items()})
@@ -112,8 +112,8 @@ class Columns:
                 units[meaning] = unit_name(unit)
             elif unit and unit not in _WORDS[meaning] and meaning not in self._mapped.values():
                 raise ModelError(
-                    f"the unit of '{headers[meaning]}' is not known. "
-                    f"Use one of {listing(TIME_UNITS)}, or leave it out."
+                    f"the unit of '{headers[meaning]}' is not known.",
+                    f"Use one of {listing(TIME_UNITS)}, or leave it out.",
                 )
         mixed = len(set(units.values())) > 1
         for meaning, unit in units.items() if mixed else ():

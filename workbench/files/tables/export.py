@@ -30,7 +30,9 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
     """
     path = as_path(path, "Call write_table(table, path).")
     if not isinstance(table, pd.DataFrame | pd.Series):
-        raise ModelError(f"this {type(table).__name__} is no table. Give a DataFrame or a Series.")
+        raise ModelError(
+            f"this {type(table).__name__} is no table.", "Give a DataFrame or a Series."
+        )
     rows = list(_rows(table.to_frame() if isinstance(table, pd.Series) else table))
     if path.suffix.lower() == ".xlsx":
         write_atomically(path, _workbook(rows))
@@ -41,7 +43,7 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
         write_atomically(path, text.getvalue().encode("utf-8-sig"))
     else:
         raise ModelError(
-            f"{path.name}: a table is saved as .csv, .tsv or .xlsx. Change the ending."
+            "a table is saved as .csv, .tsv or .xlsx.", "Change the ending.", place=path.name
         )
 
 

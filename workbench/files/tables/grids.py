@@ -58,10 +58,17 @@ def read_grid(
             top = scores.index(max(scores))
             found.append((scores[top], Grid(source, rows[top], rows[top + 1 :], delimiter)))
     if not found:
-        raise ModelError(f"{path.name}: there is no table in it. Check that it was saved in full.")
+        raise ModelError(
+            "there is no table in it.", "Check that it was saved in full.", place=path.name
+        )
     if len(good := [grid for (points, _), grid in found if points > 1 and not grid.delimiter]) > 1:
         names = listing(grid.source.partition(", sheet ")[2] for grid in good)
-        raise ModelError(f"{path.name}: the sheets {names} all hold data. Choose one with sheet=.")
+        raise ModelError(
+            f"the sheets {names} all hold data.",
+            "Choose one with sheet=.",
+            command="Choose one with --sheet.",
+            place=path.name,
+        )
     return _squared(max(found, key=lambda pair: pair[0])[1])
 
 
@@ -74,8 +81,9 @@ def _squared(grid: Grid) -> Grid:
     for row in grid.rows:
         if any(cell != "" for cell in row[1][width:]):
             raise ModelError(
-                f"{grid.place(row)}: it has more cells than the header's {width}. "
-                f"Put any value that contains '{grid.delimiter}' in double quotes."
+                f"it has more cells than the header's {width}.",
+                f"Put any value that contains '{grid.delimiter}' in double quotes.",
+                place=grid.place(row),
             )
         row[1].extend([""] * (width - len(row[1])))
     return grid
@@ -101,7 +109,7 @@ def _splittings(name: str, text: str) -> Iterator[tuple[str, str, list[Row]]]:
         failure = "" if any(len(row) > 1 for _, row in rows[:_HEADER_WITHIN]) else failure
         yield name, delimiter, rows
     if failure:
-        raise ModelError(f"{failure}. Check that the quotes there are closed.")
+        raise ModelError(f"{failure}.", "Check that the quotes there are closed.")
 
 
 def _sheets(name: str, content: bytes, chosen: str | None) -> Iterator[tuple[str, str, list[Row]]]:
@@ -113,7 +121,7 @@ def _sheets(name: str, content: bytes, chosen: str | None) -> Iterator[tuple[str
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if chosen is not None and chosen not in book.sheet_names:
             advice = suggestion(chosen, book.sheet_names)
-            raise ModelError(f"{name}: there is no sheet '{chosen}'.{advice}")
+            raise ModelError(f"there is no sheet '{chosen}'.", advice, place=name)
         for title in book.sheet_names if chosen is None else [chosen]:
             cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
             source = f"{name}, sheet {title}" if len(book.sheet_names) > 1 else name
@@ -130,8 +138,9 @@ def _sheets(name: str, content: bytes, chosen: str | None) -> Iterator[tuple[str
         if isinstance(error, ModelError):
             raise
         raise ModelError(
-            f"{name}: this cannot be read as a spreadsheet ({error}). "
-            "Check that it is whole and has no password, or save it as CSV."
+            f"this cannot be read as a spreadsheet ({error}).",
+            "Check that it is whole and has no password, or save it as CSV.",
+            place=name,
         ) from None
 
 
@@ -147,6 +156,7 @@ def _check_unpacked(name: str, content: bytes) -> None:
             width = sum((letter - 64) * 26**i for i, letter in enumerate(letters[::-1]))
             if width * max((int(row) for _, row in cells), default=0) > _MAX_CELLS:
                 raise LimitError(
-                    f"{name}: a sheet spans more than {_MAX_CELLS:,} cells. "
-                    "Delete the stray cell far from the table, or save the table as CSV."
+                    f"a sheet spans more than {_MAX_CELLS:,} cells.",
+                    "Delete the stray cell far from the table, or save the table as CSV.",
+                    place=name,
                 )

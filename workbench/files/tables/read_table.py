@@ -46,8 +46,10 @@ def table_in(
     for needed, wording in (("name",), "'name' or 'tag'"), (NUMBERS, listing(NUMBERS)):
         if not columns.places.keys() & needed:
             raise ModelError(
-                f"{grid.place(grid.header)}: no column {wording} is among {listing(headers)}. "
-                "Rename a header, or map it with columns= (--column on the command line)."
+                f"no column {wording} is among {listing(headers)}.",
+                "Rename a header, or map it with columns=.",
+                command="Rename a header, or map it with --column.",
+                place=grid.place(grid.header),
             )
     rows: dict[str, dict[str, object]] = {}
     lines: dict[str, int] = {}
@@ -60,13 +62,15 @@ def table_in(
             data = columns.data(row)
             row_element(data)
             if not name and data.keys() & NUMBERS:
-                raise ModelError("the row has values but no name. Add the element's name.")
+                raise ModelError("the row has values but no name.", "Add the element's name.")
             if name in rows:
-                raise ModelError(f"the name is already given on row {lines[name]}. Keep one.")
+                raise ModelError(f"the name is already given on row {lines[name]}.", "Keep one.")
         if name and (data or not name.startswith("#")):
             rows[name], lines[name] = data, row[0]
     if not any(data.keys() & NUMBERS for data in rows.values()):
-        raise ModelError(f"{grid.source}: there are no values under the header. Add the rows.")
+        raise ModelError(
+            "there are no values under the header.", "Add the rows.", place=grid.source
+        )
     present = [column for column in COLUMNS if any(column in data for data in rows.values())]
     table = pd.DataFrame(rows.values(), pd.Index(rows, name="name"), present)
     if columns.time_unit:

@@ -29,7 +29,9 @@ class Levels(float):
         rates = tuple(checks.amount("levels", level) for level in levels)
         weights = checks.shares("shares", shares)
         if len(rates) != len(weights):
-            raise ModelError("'levels' and 'shares' differ in length. Give a share for each level.")
+            raise ModelError(
+                "'levels' and 'shares' differ in length.", "Give a share for each level."
+            )
         made = super().__new__(cls, 1 / sum(w / r for w, r in zip(weights, rates, strict=True)))
         made.levels, made.shares = rates, weights
         return made
@@ -55,11 +57,12 @@ class Mode:
 def read_rate(name: str, value: Any, zero: bool = True) -> float:
     """A rate: a number, or a mixture of levels."""
     if not isinstance(value, Mapping):
-        return value if isinstance(value, Levels) else checks.amount(name, value, zero=zero)
-    with located(f"'{name}'"):
+        with located("", name):
+            return value if isinstance(value, Levels) else checks.amount(name, value, zero=zero)
+    with located(f"'{name}'", name):
         _check_keys(value, ["levels", "shares"], [])
         if not all(isinstance(listed, Iterable) for listed in value.values()):
-            raise ModelError("'levels' and 'shares' must be lists. Write them as [1, 2].")
+            raise ModelError("'levels' and 'shares' must be lists.", "Write them as [1, 2].")
         return Levels(**value)
 
 
@@ -69,15 +72,15 @@ def read_mode(mode: Any, number: int, count: int) -> Mode:
         return mode
     if not isinstance(mode, Mapping):
         raise ModelError(
-            f"the mode numbered {number} is {mode!r:.60}. Give a mapping of rates and patience."
+            f"the mode numbered {number} is {mode!r:.60}.", "Give a mapping of rates and patience."
         )
     name = str(mode.get("name") or f"mode {number}")
-    with located(f"mode '{name}'"):
+    with located(f"mode '{name}'", "modes", number - 1):
         _check_keys(mode, [*(RATES if count > 1 else RATES[:-1]), "patience"], ["name", RATES[-1]])
         patience = mode["patience"]
         if not isinstance(patience, Mapping):
             patience = dict.fromkeys(PATIENCE, patience)
-        with located("'patience'"):
+        with located("'patience'", "patience"):
             _check_keys(patience, PATIENCE, [])
             laws = {key: as_law(patience[key]) for key in PATIENCE}
         rates = {key: read_rate(key, mode.get(key, 0)) for key in RATES}
@@ -91,27 +94,33 @@ def read_switching(rows: Any, count: int) -> tuple[tuple[float, ...], ...]:
     rows = list(rows) if isinstance(rows, Iterable) else []
     if len(rows) != count:
         raise ModelError(
-            f"'switching' has {display.counted(len(rows), 'row')}. Give {count}, one a mode."
+            f"'switching' has {display.counted(len(rows), 'row')}.",
+            f"Give {count}, one a mode.",
+            keys=("switching",),
         )
-    return tuple(read_switching_row(row, index, count) for index, row in enumerate(rows))
+    matrix = []
+    for index, row in enumerate(rows):
+        with located("", "switching", index):
+            matrix.append(_switching_row(row, index, count))
+    return tuple(matrix)
 
 
-def read_switching_row(row: Any, index: int, count: int) -> tuple[float, ...]:
+def _switching_row(row: Any, index: int, count: int) -> tuple[float, ...]:
     """The probabilities of the mode that follows the one at `index`."""
     name, entries = f"switching, row {index + 1}", list(row) if isinstance(row, Iterable) else []
     if len(entries) != count:
         raise ModelError(
-            f"'{name}' has the length {len(entries)}. Give {count} entries, one a mode."
+            f"'{name}' has the length {len(entries)}.", f"Give {count} entries, one a mode."
         )
     if entries[index] != 0:
-        raise ModelError(f"'{name}' leads to its own mode. Put 0 on the diagonal.")
+        raise ModelError(f"'{name}' leads to its own mode.", "Put 0 on the diagonal.")
     return checks.shares(name, entries) if count > 1 else (0.0,)
 
 
 def _check_keys(given: Mapping[str, Any], needed: Sequence[str], optional: Sequence[str]) -> None:
     for key in given:
         if key not in needed and key not in optional:
-            raise ModelError(f"'{key}' is not a key here.{suggestion(key, [*needed, *optional])}")
+            raise ModelError(f"'{key}' is not a key here.", suggestion(key, [*needed, *optional]))
     for key in needed:
         if key not in given:
-            raise ModelError(f"'{key}' is missing. Add it.")
+            raise ModelError(f"'{key}' is missing.", "Add it.")

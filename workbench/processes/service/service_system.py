@@ -98,12 +98,14 @@ class ServiceSystem:
     def __post_init__(self) -> None:
         given = [self.modes] if isinstance(self.modes, Mapping) else self.modes
         if not isinstance(given, Sequence) or not given:
-            raise ModelError(f"'modes' is {given!r:.60}. Give a list of one or more modes.")
+            raise ModelError(
+                f"'modes' is {given!r:.60}.", "Give a list of one or more modes.", keys=("modes",)
+            )
         modes = tuple(read_mode(mode, number, len(given)) for number, mode in enumerate(given, 1))
         names = [mode.name for mode in modes]
         if len(set(names)) < len(names):
             twice = next(name for name in names if names.count(name) > 1)
-            raise ModelError(f"two modes are called '{twice}'. Rename one.")
+            raise ModelError(f"two modes are called '{twice}'.", "Rename one.", keys=("modes",))
         vars(self).update(
             arrival=read_rate("arrival", self.arrival, zero=False),
             modes=modes,
@@ -189,7 +191,7 @@ class ServiceSystem:
         if mode in names:
             return names.index(mode)
         if mode not in range(len(names)):
-            raise ModelError(f"there is no mode {mode!r:.60}.{suggestion(mode, names)}")
+            raise ModelError(f"there is no mode {mode!r:.60}.", suggestion(mode, names))
         return int(mode)
 
     def __repr__(self) -> str:

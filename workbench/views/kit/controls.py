@@ -138,13 +138,13 @@ def assign(control: Any, name: str, value: Any) -> None:
         if isinstance(control, widgets.FloatLogSlider):
             low, high = control.base**low * (1 - 1e-12), control.base**high * (1 + 1e-12)
         if not (isinstance(value, Real) and low <= value <= high):
-            raise ModelError(f"{name} is {value!r}. Give a number from {low:g} to {high:g}.")
+            raise ModelError(f"{name} is {value!r}.", f"Give a number from {low:g} to {high:g}.")
         if not isinstance(control.value, int):
             value = float(value)
         elif value != math.floor(value):
-            raise ModelError(f"{name} is {value!r}. Give a whole number.")
+            raise ModelError(f"{name} is {value!r}.", "Give a whole number.")
     try:
         control.value = value
     except traitlets.TraitError:
         advice = suggestion(value, getattr(control, "_options_values", ()))
-        raise ModelError(f"{name} cannot be {value!r}.{advice}") from None
+        raise ModelError(f"{name} cannot be {value!r}.", advice) from None

@@ -152,7 +152,7 @@ class ElementSliders(_PerElement):
         self._check(given)
         for name, p in given.items():
             if not (isinstance(p, Real) and 0 <= float(p) <= 1):
-                raise ModelError(f"'{name}' is given {p!r}. Give a number from 0 to 1.")
+                raise ModelError(f"'{name}' is given {p!r}.", "Give a number from 0 to 1.")
         self.q = self.q | {name: float(1 - p) for name, p in given.items()}
         self._place()
         return {name: 1 - q for name, q in self.q.items()}

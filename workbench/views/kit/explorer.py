@@ -137,7 +137,7 @@ class Explorer:
     def set(self, /, **values: Any) -> Self:
         """Move controls by name, and redraw once. A bad value leaves its message in `error`."""
         for name in values.keys() - self.controls.keys():
-            raise ModelError(f"There is no control '{name}'.{suggestion(name, self.controls)}")
+            raise ModelError(f"There is no control '{name}'.", suggestion(name, self.controls))
         self._held, refusal = True, ""
         try:
             for name, value in values.items():
@@ -170,8 +170,10 @@ class Explorer:
             write_table(self.table(), path)
         else:
             raise ModelError(
-                f"{path.name}: cannot save this kind of file. End the name with .svg, .pdf or .png "
-                "for the picture, or with .csv or .xlsx for its numbers."
+                "cannot save this kind of file.",
+                "End the name with .svg, .pdf or .png for the picture, or with .csv or .xlsx for "
+                "its numbers.",
+                place=path.name,
             )
         return path
 

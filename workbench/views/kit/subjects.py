@@ -28,7 +28,9 @@ def subject(model: Any, criterion: Any = None) -> System:
         return as_system(model)
     source = model.model if isinstance(model, System) else model
     if not isinstance(source, Model):
-        raise ModelError(f"A {type(model).__name__} has no criteria. Give a scheme or a network.")
+        raise ModelError(
+            f"A {type(model).__name__} has no criteria.", "Give a scheme or a network."
+        )
     return source.system(criterion)
 
 

@@ -35,7 +35,8 @@ def draw_graph(
     if len(boxes) > MOST_BOXES or len(arrows) > MOST_ARROWS:
         raise LimitError(
             f"A drawing is limited to {MOST_BOXES} boxes and {MOST_ARROWS} arrows, and this has "
-            f"{len(boxes):,} and {len(arrows):,}. Draw a part, or read the tables."
+            f"{len(boxes):,} and {len(arrows):,}.",
+            "Draw a part, or read the tables.",
         )
     lines = {key: _wrapped(text, width) for key, (text, _) in boxes.items()}
     sizes = {key: _size(text) + np.array([12, 9]) for key, text in lines.items()}

@@ -148,7 +148,7 @@ def plot_subsystems(found: Subsystems, ax: Axes | None = None, *, boundary: Any 
     '2 closed subsystems'
     """
     if not isinstance(found, Subsystems):
-        raise ModelError(f"{found!r:.60} has no graph. Give wb.survivability.subsystems(...).")
+        raise ModelError(f"{found!r:.60} has no graph.", "Give wb.survivability.subsystems(...).")
     if boundary is None:
         blocks = enumerate(found.blocks)
         colours = {name: style.COLOURS[index % 6] for index, (own, _) in blocks for name in own}

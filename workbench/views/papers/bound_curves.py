@@ -84,7 +84,7 @@ def plot_bounds(system: Any, ax: Axes | None = None, *, method: str = "series_pa
     ['r = 0.4348', 'r = 0.5652']
     """
     if method not in METHODS:
-        raise ModelError(f"There is no method {method!r}.{suggestion(method, METHODS)}")
+        raise ModelError(f"There is no method {method!r}.", suggestion(method, METHODS))
     system = subject(system)
     table = bounds(system, p=_GRID)
     ax = style.axes(ax, (5.2, 3.8))

@@ -47,8 +47,8 @@ class _Lattice:
         n, self.system = len(system.elements), system
         if n > MOST_ELEMENTS:
             raise LimitError(
-                f"a lattice is limited to {MOST_ELEMENTS} elements, and this system has {n:,}. "
-                "Use wb.derive.minimax(system, method='route') for the route alone."
+                f"a lattice is limited to {MOST_ELEMENTS} elements, and this system has {n:,}.",
+                "Use wb.derive.minimax(system, method='route') for the route alone.",
             )
         self.places: dict[frozenset[int], tuple[float, float]] = {}
         for m in range(n + 1):
@@ -179,7 +179,10 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     """
     pairs = _LAWS if laws is None else laws
     if not isinstance(pairs, Mapping) or {np.shape(pair) for pair in pairs.values()} != {(2,)}:
-        raise ModelError("Give the laws as a mapping, such as {'absorption': ('x | x & y', 'x')}.")
+        raise ModelError(
+            "The laws are not pairs of formulas by name.",
+            "Give the laws as a mapping, such as {'absorption': ('x | x & y', 'x')}.",
+        )
     used = dict.fromkeys(
         n for pair in pairs.values() for x in pair for n in names(parse_expression(x))
     )

@@ -31,8 +31,8 @@ _CURVES: dict[str, dict[str, Any]] = {
 def _checked(design: Any) -> Design:
     if not isinstance(design, Design):
         raise ModelError(
-            f"{design!r:.60} is not a design of groups. Give wb.stability.satellite(), "
-            "or a wb.stability.Design of your own."
+            f"{design!r:.60} is not a design of groups.",
+            "Give wb.stability.satellite(), or a wb.stability.Design of your own.",
         )
     return design
 

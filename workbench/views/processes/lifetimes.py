@@ -95,7 +95,9 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
     (81.59, 124.12)
     """
     if not isinstance(model, SemiMarkov | ServiceSystem):
-        raise ModelError(f"{model!r:.60} is not a process. Give a SemiMarkov or a ServiceSystem.")
+        raise ModelError(
+            f"{model!r:.60} is not a process.", "Give a SemiMarkov or a ServiceSystem."
+        )
     first = model.time_to_failure()
     figure, grid = style.subplots(2, 2, (style.WIDTH, 3.9), width_ratios=[1.75, 1], sharex="col")
     (above, spare), (below, other) = grid

@@ -25,7 +25,7 @@ _BATCHES = ("as in the model", "always the most", "uniform from 1", "halving fro
 
 def _checked(model: Any) -> Recovery:
     if not isinstance(model, Recovery):
-        raise ModelError(f"{model!r:.60} is not a model of recovery. Give a wb.Recovery.")
+        raise ModelError(f"{model!r:.60} is not a model of recovery.", "Give a wb.Recovery.")
     return model
 
 
@@ -111,7 +111,9 @@ def explore_recovery(model: Recovery) -> Explorer:
         t: float, rate: float, batch: str, most: int, allowed: float, horizon: float, **means: float
     ) -> State:
         if horizon < allowed:
-            raise ModelError("The time allowed is longer than the conflict. Move one of the two.")
+            raise ModelError(
+                "The time allowed is longer than the conflict.", "Move one of the two."
+            )
         now = Recovery(rate, _batch(model, batch, most), restore_law(tuple(means.values())))
         chances = now.outcomes(allowed, horizon)
         controls["most"].disabled = batch == _BATCHES[0]

@@ -35,7 +35,9 @@ def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Ax
     if isinstance(model, ServiceSystem):
         return _service_states(model, ax)
     if not isinstance(model, SemiMarkov):
-        raise ModelError(f"{model!r:.60} has no state graph. Give a SemiMarkov or a ServiceSystem.")
+        raise ModelError(
+            f"{model!r:.60} has no state graph.", "Give a SemiMarkov or a ServiceSystem."
+        )
     shown = list(dict.fromkeys([model.start, *model.states]))[: MOST_BOXES // 2]
     colours = {model.start: MARK} | dict.fromkeys(model.failed, FAILS)
     boxes = {state: (model.label(state), colours.get(state, WORKS)) for state in shown}
@@ -89,7 +91,7 @@ def as_lifetime(subject: Any) -> Lifetime:
         return subject.time_to_failure()
     if not isinstance(subject, Lifetime):
         raise ModelError(
-            f"{subject!r:.60} has no time to failure. Give a SemiMarkov or a ServiceSystem."
+            f"{subject!r:.60} has no time to failure.", "Give a SemiMarkov or a ServiceSystem."
         )
     return subject
 

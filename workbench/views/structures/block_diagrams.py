@@ -63,7 +63,7 @@ def _structure(
     left[0] -= isinstance(expression, Name)
     if left[0] < 0 or len(within) > MAX_NESTING:
         raise LimitError(
-            f"A block diagram holds up to {MOST_BLOCKS} blocks. Draw a part, with criterion=."
+            f"A block diagram holds up to {MOST_BLOCKS} blocks.", "Draw a part, with criterion=."
         )
     if isinstance(expression, Name):
         name = expression.name
@@ -84,8 +84,8 @@ def _structure(
 
 def _not_blocks(reason: str) -> ModelError:
     return ModelError(
-        f"A block diagram shows series, parallel and voting only, and this has {reason}. "
-        "Draw it with views.plot_scheme."
+        f"A block diagram shows series, parallel and voting only, and this has {reason}.",
+        "Draw it with views.plot_scheme.",
     )
 
 

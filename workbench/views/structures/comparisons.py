@@ -69,9 +69,9 @@ def plot_survival(
     """
     systems = _designs(designs, data)
     if curve not in _CURVES:
-        raise ModelError(f"curve is {curve!r}. Choose 'reliability' or 'hazard'.")
+        raise ModelError(f"curve is {curve!r}.", "Choose 'reliability' or 'hazard'.")
     if not _ages(systems):
-        raise ModelError("No element has a law of life. Give each a life, a rate or an MTBF.")
+        raise ModelError("No element has a law of life.", "Give each a life, a rate or an MTBF.")
     grid, ax = np.linspace(0, times(until or 0) or _horizon(systems), 201), style.axes(ax)
     for title, system in systems.items():
         with located(f"'{title}'"):

@@ -71,7 +71,7 @@ def explore_derivation(derivation: Any, criterion: Any = None) -> Explorer:
 
 def _hypotheses(derivation: Any) -> pd.DataFrame:
     if not isinstance(derivation, Derivation) or "within" not in derivation.table:
-        raise ModelError("This draws hypotheses. Give what wb.derive.hypotheses returns.")
+        raise ModelError("This draws hypotheses.", "Give what wb.derive.hypotheses returns.")
     return derivation.table
 
 
@@ -79,8 +79,8 @@ def _check_height(table: pd.DataFrame) -> None:
     count = int((table["status"] != "split").sum())
     if count > MOST_LEAVES:
         raise LimitError(
-            f"A tree of {count} hypotheses is too tall to read; the limit is {MOST_LEAVES}. "
-            "Condition on fewer elements, or read the derivation's table."
+            f"A tree of {count} hypotheses is too tall to read; the limit is {MOST_LEAVES}.",
+            "Condition on fewer elements, or read the derivation's table.",
         )
 
 
@@ -127,7 +127,9 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
 def _closing(table: pd.DataFrame) -> pd.DataFrame:
     """The bounds after solving each hypothesis in turn, the most probable first."""
     if table["probability"].isna().any():
-        raise ModelError("Bounds need the elements' probabilities. Give p or q to the derivation.")
+        raise ModelError(
+            "Bounds need the elements' probabilities.", "Give p or q to the derivation."
+        )
     solved = table[table["status"] == "solved"].sort_values(
         "weight", ascending=False, kind="stable"
     )

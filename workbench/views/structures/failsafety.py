@@ -35,7 +35,7 @@ def _shares(systems: Any) -> Shares:
     else:
         pairs = [(None, x) for x in (systems if isinstance(systems, list | tuple) else [systems])]
     if not pairs:
-        raise ModelError("There is no structure to draw. Give one or more.")
+        raise ModelError("There is no structure to draw.", "Give one or more.")
     result: Shares = {}
     for title, given in pairs:
         system = None if isinstance(given, pd.Series) else subject(given)
@@ -126,7 +126,9 @@ def explore_failsafety(*systems: Any) -> Explorer:
     'R = 0.75, shoulder 1'
     """
     if len(systems) > 6:
-        raise ModelError("An explorer compares up to six structures. Use plot_failsafety for more.")
+        raise ModelError(
+            "An explorer compares up to six structures.", "Use plot_failsafety for more."
+        )
     models = [x for x in systems if not isinstance(x, str)]
     own = _shares(models) if models else {}
     titles = iter(own)
@@ -148,7 +150,7 @@ def explore_failsafety(*systems: Any) -> Explorer:
     def update(p: float, **texts: str) -> State:
         used = {letter: text.strip() for letter, text in texts.items() if text.strip()}
         if not used:
-            raise ModelError("Every box is empty. Type a formula, or choose an example.")
+            raise ModelError("Every box is empty.", "Type a formula, or choose an example.")
         shares = {}
         for letter, text in used.items():
             with located(f"Structure {letter}"):

@@ -39,8 +39,8 @@ class NetworkDrawing:
     ) -> None:
         if len(network.nodes) > MOST_NODES or len(network.links) > 5 * MOST_NODES:
             raise LimitError(
-                f"A drawing holds up to {MOST_NODES:,} nodes and {5 * MOST_NODES:,} links. "
-                "Rank the elements with views.plot_importance."
+                f"A drawing holds up to {MOST_NODES:,} nodes and {5 * MOST_NODES:,} links.",
+                "Rank the elements with views.plot_importance.",
             )
         self.network, places = network, node_places(network)
         ends = set(terminals) if len(terminals) < len(places) or network.directed else set()
@@ -142,7 +142,9 @@ def plot_network(
     """
     model = network.model if isinstance(network, System) else network
     if not isinstance(model, Network):
-        raise ModelError(f"{model!r:.60} is not a network. Draw a scheme with views.plot_scheme.")
+        raise ModelError(
+            f"{model!r:.60} is not a network.", "Draw a scheme with views.plot_scheme."
+        )
     if model is network:
         if any(given is not None for given in (p, q, t)):
             return plot_network(model.system(), ax, measure=measure, p=p, q=q, t=t)

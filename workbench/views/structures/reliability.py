@@ -81,7 +81,7 @@ def _caption(name: str, label: str | None) -> str:
 
 def column(table: pd.DataFrame, measure: str) -> tuple[pd.Series, str]:
     if measure not in table:
-        raise ModelError(f"There is no measure {measure!r}.{suggestion(measure, table.columns)}")
+        raise ModelError(f"There is no measure {measure!r}.", suggestion(measure, table.columns))
     return table[measure], MEASURES.get(measure, plain(measure))
 
 
@@ -105,7 +105,7 @@ def plot_importance(
     'Significance (Birnbaum), ∂R/∂p: top 3 of 15'
     """
     if not (isinstance(most, int) and 0 < most <= 200):
-        raise ModelError(f"most is {most!r}. Give a whole number from 1 to 200.")
+        raise ModelError(f"most is {most!r}.", "Give a whole number from 1 to 200.")
     known = None if isinstance(system, pd.DataFrame) else subject(system)
     table = system if known is None else importance(known, p=p, q=q, t=t)
     values, title = column(table, measure)

@@ -56,7 +56,7 @@ class SchemeDrawing:
         if most is None:
             most = MOST_VERTICES if len(everything) <= MOST_VERTICES else FEW_VERTICES
         elif not (isinstance(most, int) and 0 < most <= 500):
-            raise ModelError(f"most is {most!r}. Give a whole number of vertices, up to 500.")
+            raise ModelError(f"most is {most!r}.", "Give a whole number of vertices, up to 500.")
         self.vertices = layout.nearest(everything, most, last)
         self._links = [link for vertex in self.vertices for link in vertex.inputs]
         short = style.abridged(
@@ -151,7 +151,7 @@ class SchemeDrawing:
         chosen = frozenset([given] if isinstance(given, str) else given)
         for name in chosen.difference(self.scheme.elements, self.scheme.equations):
             hint = suggestion(name, [*self.scheme.elements, *self.scheme.equations])
-            raise ModelError(f"'{name}' is neither an element nor a vertex.{hint}")
+            raise ModelError(f"'{name}' is neither an element nor a vertex.", hint)
         return chosen
 
 
