@@ -7,12 +7,15 @@ from .catalog.examples import example as example
 from .catalog.examples import example_file as example_file
 from .catalog.examples import examples as examples
 from .catalog.ledger import reproduce as reproduce
+from .errors import AccuracyWarning as AccuracyWarning
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
 from .files.models import load as load
 from .files.models import save as save
 from .files.tables.export import write_table as write_table
 from .files.tables.read_table import read_table as read_table
+from .measures.availability import availability as availability
+from .measures.availability import unavailability as unavailability
 from .measures.bounds import bounds as bounds
 from .measures.counts import failsafety as failsafety
 from .measures.counts import polynomial as polynomial
@@ -21,10 +24,8 @@ from .measures.counts import signature as signature
 from .measures.counts import truth_table as truth_table
 from .measures.counts import working_counts as working_counts
 from .measures.importance import importance as importance
-from .measures.lifetimes import availability as availability
 from .measures.lifetimes import hazard as hazard
 from .measures.lifetimes import mttf as mttf
-from .measures.lifetimes import unavailability as unavailability
 from .measures.minimax import literal_minimax as literal_minimax
 from .measures.minimax import minimax as minimax
 from .measures.probability import reliability as reliability
@@ -32,7 +33,6 @@ from .measures.probability import unreliability as unreliability
 from .measures.sets import cuts as cuts
 from .measures.sets import paths as paths
 from .measures.simulate import simulate as simulate
-from .numerics.inversion import AccuracyWarning as AccuracyWarning
 from .numerics.inversion import invert as invert
 from .processes.recovery import Recovery as Recovery
 from .processes.semi_markov import SemiMarkov as SemiMarkov

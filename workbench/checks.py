@@ -1,8 +1,10 @@
-"""Checks of the numbers that processes are built from. Each refuses by name."""
+"""Checks of the numbers that a reader gives. Each refuses by name."""
 
 import math
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,10 +12,21 @@ import numpy as np
 
 from workbench.errors import ModelError
 
+#: A time or an array of times.
+Times = float | np.ndarray
+#: What a reader may give as `p` or `q`: a number, a Fraction, a symbol, an array, a mapping by
+#: name, or a DataFrame of scenarios.
+Probabilities = Any
+
+
+def is_symbolic(value: Any) -> bool:
+    """Whether it is a SymPy expression. This does not import SymPy."""
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Expr)
+
 
 def amount(name: str, value: Any, *, zero: bool = False) -> float:
     """`value` as a finite float above 0, or from 0 up if `zero`."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise ModelError(
             f"'{name}' is {value!r:.60}, which is not a number.", "Give one such as 0.5."
         )

@@ -12,6 +12,8 @@ MAX_NESTING = 200
 MAX_ELEMENTS = 20_000
 MAX_NODES = 30_000_000
 MAX_TERMS = 100_000
+MAX_TESTS = 50_000
+MAX_STATES = 1_000_000
 
 Key = str | int
 Reader = Literal["python", "command", "editor"]
@@ -103,6 +105,17 @@ class LimitError(ModelError):
     >>> wb.example("power-plant").system(max_nodes=10)
     Traceback (most recent call last):
     workbench.errors.LimitError: The decision diagram needs more than 10 nodes. ...
+    """
+
+
+class AccuracyWarning(UserWarning):
+    """A numerical method has missed its tolerance. The message says where, and by how much.
+
+    >>> import warnings, numpy as np, workbench as wb
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     at_the_jump = wb.invert(lambda s: np.exp(-2 * s) / s, 2)
+    >>> caught[0].category.__name__
+    'AccuracyWarning'
     """
 
 

@@ -13,11 +13,11 @@ from workbench.derive.algebra.unfolding import Unfolder
 from workbench.derive.derivation import Derivation, Evaluator, Step
 from workbench.diagrams.diagram import weigh
 from workbench.errors import ModelError, suggestion
-from workbench.measures.inputs import element_values, single
 from workbench.measures.probability import reliability
 from workbench.structures import expression as ex
 from workbench.structures.scheme import Scheme, formula
 from workbench.structures.system import System
+from workbench.structures.values import element_values, single
 
 Criterion = str | ex.Expression | None
 R = f.fixed("R")

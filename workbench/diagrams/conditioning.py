@@ -4,6 +4,7 @@ One pass up gives each node's chance of ending in false or true, and one pass do
 reaching it. A walk from the root either meets a node of a level or jumps over the level.
 """
 
+from collections.abc import Callable
 from decimal import Decimal, localcontext
 from typing import Any, NamedTuple
 
@@ -28,23 +29,42 @@ def conditioned(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> Conditioned:
     """For floats `p` and `q` by variable. A slope lost to cancellation is redone in more digits."""
     if diagram.root < 2:
         return Conditioned(1.0 - diagram.root, *np.zeros((3, 0)))
-    both = weigh(diagram, p, q, 1j, 1)  # P(true) + i·P(false), in one pass
-    true, false, flow = both.real, both.imag, reach(diagram, p, q)[2:]
-    high, low, firsts = diagram.high[2:], diagram.low[2:], diagram.starts[:-1] - 2
-    if_high, if_low = flow * false[high], flow * false[low]
-    tested = diagram.tested()[2:]
-    over = _jumped(diagram, if_high * p[tested], if_low * q[tested])
-    # Of the two equal differences, take the one between the smaller numbers.
-    small = false[2:] <= 0.5
-    plus, minus = (
-        np.where(small, if_low, flow * true[high]),
-        np.where(small, if_high, flow * true[low]),
-    )
-    slope, size = (np.add.reduceat(terms, firsts) for terms in (plus - minus, plus + minus))
-    if (np.abs(slope) * _TOLERANCE < size * 2e-16).any():
-        slope = _fine_slopes(diagram, p, q)
-    if_high, if_low = (np.add.reduceat(terms, firsts) + over for terms in (if_high, if_low))
-    return Conditioned(float(false[-1]), if_high, if_low, slope)
+    found = Slopes(diagram, p, q)
+    slope = fine_slopes(diagram, p, q) if is_lost(found.slope, found.size).any() else found.slope
+    if_high, if_low = found.given(lambda values: values)
+    return Conditioned(float(found.false), if_high, if_low, slope)
+
+
+class Slopes:
+    """The two passes over a diagram that is not constant, for one scenario or a column for each.
+
+    `slope` is a difference between two numbers whose sum is `size`.
+    """
+
+    def __init__(self, diagram: Diagram, p: np.ndarray, q: np.ndarray) -> None:
+        both = weigh(diagram, p, q, 1j, 1)  # This is P(true) + i·P(false), in one pass.
+        true, false, flow = both.real, both.imag, reach(diagram, p, q)[2:]
+        high, low, self._firsts = diagram.high[2:], diagram.low[2:], diagram.starts[:-1] - 2
+        self._diagram, self._p, self._q, self.false = diagram, p, q, false[-1]
+        self._if_high, self._if_low = flow * false[high], flow * false[low]
+        # Of the two equal differences, take the one between the smaller numbers.
+        small = false[2:] <= 0.5
+        plus = np.where(small, self._if_low, flow * true[high])
+        minus = np.where(small, self._if_high, flow * true[low])
+        self.slope = np.add.reduceat(plus - minus, self._firsts)
+        self.size = np.add.reduceat(plus + minus, self._firsts)
+
+    def given(self, mean: Callable[[np.ndarray], np.ndarray]) -> list[np.ndarray]:
+        """By level, P(false) given high and given low. `mean` averages over the scenarios."""
+        tested, sides = self._diagram.tested()[2:], (self._if_high, self._if_low)
+        by_high, by_low = mean(sides[0] * self._p[tested]), mean(sides[1] * self._q[tested])
+        over = _jumped(self._diagram, by_high, by_low)
+        return [np.add.reduceat(mean(side), self._firsts) + over for side in sides]
+
+
+def is_lost(difference: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Whether a difference between numbers of this size has too few of its digits left."""
+    return np.abs(difference) * _TOLERANCE < size * 2e-16
 
 
 def _jumped(diagram: Diagram, by_high: np.ndarray, by_low: np.ndarray) -> np.ndarray:
@@ -71,7 +91,8 @@ def _jumped(diagram: Diagram, by_high: np.ndarray, by_low: np.ndarray) -> np.nda
     return total[1 : count + 1]
 
 
-def _fine_slopes(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+def fine_slopes(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+    """The slopes of one scenario, in decimal arithmetic with as many digits as they need."""
     high, low, firsts = diagram.high[2:], diagram.low[2:], diagram.starts[:-1] - 2
     for digits in (57, 152, 380):
         with localcontext(prec=digits):

@@ -132,7 +132,7 @@ def weigh(diagram: Diagram, p: np.ndarray, q: np.ndarray, false: Any, true: Any)
 
 def reach(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.ndarray:
     """For every node, the probability that the walk down from the root passes through it."""
-    if (nodes := diagram._narrow_nodes) is not None:
+    if p.ndim == 1 and (nodes := diagram._narrow_nodes) is not None:
         flows, ps, qs = [0] * len(diagram), p.tolist(), q.tolist()
         flows[-1], node = 1, len(diagram)
         for variable, one, other in reversed(nodes):
@@ -140,7 +140,7 @@ def reach(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.ndarray:
             flows[one] += ps[variable] * flows[node]
             flows[other] += qs[variable] * flows[node]
         return np.array(flows, p.dtype)
-    values = np.zeros(len(diagram), p.dtype)
+    values = np.zeros((len(diagram), *p.shape[1:]), p.dtype)
     values[diagram.root] = 1
     for variable, span, high, low in reversed(diagram.levels):
         here = values[span]

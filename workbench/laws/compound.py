@@ -1,7 +1,6 @@
-"""Laws made of other laws, and of SciPy's distributions. `as_law` admits them all."""
+"""Mixtures and sums of laws, and `as_law`, which admits whatever can stand for a law."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from itertools import product
@@ -12,7 +11,9 @@ import numpy as np
 
 from workbench.checks import shares
 from workbench.errors import MAX_TERMS, LimitError, ModelError
+from workbench.laws.derived import Numerical, Stretched
 from workbench.laws.families import Constant, Exponential, Gamma, Lognormal, Uniform, Weibull
+from workbench.laws.frozen import Frozen, Modern
 from workbench.laws.law import Component, Law
 from workbench.numerics.quadrature import Function, Piecewise, convolve
 
@@ -29,15 +30,25 @@ def as_law(value: Any) -> Law:
     weibull(shape=2, scale=1000)
     """
     if isinstance(value, Law):
+        value.require_finite()
         return value
-    if not (hasattr(value, "dist") and hasattr(value, "kwds")):
+    if hasattr(value, "as_law"):  # This is a time to failure, which layers above this one make.
+        return as_law(value.as_law())
+    if getattr(value, "numargs", None) == 0:  # A histogram needs no parameters to be frozen.
+        value = value()
+    given: dict[str, Any] = {}
+    if hasattr(value, "iccdf") and not isinstance(value, type):
+        name, value = str(value), Modern(value)
+    elif hasattr(value, "dist") and hasattr(value, "kwds"):
+        names = [*(value.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        name, given = value.dist.name, dict(zip(names, value.args, strict=False)) | value.kwds
+    else:
         raise ModelError(
             f"{value!r:.60} is not a law.",
-            "Give one such as wb.laws.exponential(mean=2), or a frozen scipy.stats distribution.",
+            "Give one such as wb.laws.exponential(mean=2), or a distribution of scipy.stats with "
+            "its parameters.",
         )
-    names = [*(value.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = dict(zip(names, value.args, strict=False)) | value.kwds
-    name, (low, high) = value.dist.name, value.support()
+    low, high = value.support()
     if np.ndim(low) or np.isnan(low):
         raise ModelError(
             f"the parameters of '{name}' are {given}.", "Give one valid number for each."
@@ -47,9 +58,14 @@ def as_law(value: Any) -> Law:
             f"the law '{name}' is negative with probability {negative:.3g}, and a time cannot be.",
             "Cut it off at 0, as scipy.stats.truncnorm does.",
         )
-    if hasattr(value.dist, "pmf"):
-        return _discrete(value)
+    family = getattr(value, "dist", value)
+    if hasattr(family, "pmf") or (family is value and np.isinf(value.pdf(value.ppf(0.5)))):
+        return _discrete(name, value)
     scale = given.get("scale", 1)
+    if hasattr(family, "_hbins"):  # A histogram is exactly a mixture of uniform laws.
+        ends = given.get("loc", 0) + scale * family._hbins
+        bins = zip(np.diff(value.cdf(ends)), ends, ends[1:], strict=False)
+        return Mixture([(weight, Uniform(a, b)) for weight, a, b in bins if weight > 0])
     match name, low:
         case "uniform", _:
             return Uniform(low, high)
@@ -61,7 +77,7 @@ def as_law(value: Any) -> Law:
             return Weibull(given["c"], scale)
         case "lognorm", 0:
             return Lognormal(scale, given["s"])
-    return Frozen(value, {key: float(number) for key, number in given.items()})
+    return Frozen(name, value, {key: float(number) for key, number in given.items()})
 
 
 def stretched(law: Law, factor: float) -> Law:
@@ -75,6 +91,10 @@ def stretched(law: Law, factor: float) -> Law:
     if isinstance(law, Sum):
         return Sum([stretched(part, factor) for part in law.parts])
     given = law.arguments
+    if isinstance(law, Numerical):
+        return Stretched(law, factor)
+    if isinstance(law, Frozen) and isinstance(law.frozen, Modern):
+        return as_law(law.frozen.variable * factor)
     if isinstance(law, Frozen):
         moved = {"loc": given.get("loc", 0) * factor, "scale": given.get("scale", 1) * factor}
         return as_law(law.frozen.dist(**given | moved))
@@ -89,64 +109,17 @@ def with_mean(law: Law, mean: float) -> Law:
     return stretched(law, mean / law.mean()) if mean and law.mean() else Constant(mean)
 
 
-def _discrete(frozen: Any) -> Law:
-    values = getattr(frozen.dist, "xk", None)
+def _discrete(name: str, frozen: Any) -> Law:
+    values = getattr(getattr(frozen, "dist", None), "xk", None)
     low = frozen.support()[0]
     values = low + (np.arange(_MAX_VALUES) if values is None else values - values[0])
     if frozen.sf(values[-1]) > 1e-15:
         raise LimitError(
-            f"the discrete law '{frozen.dist.name}' takes more than {_MAX_VALUES:,} values.",
+            f"the discrete law '{name}' takes more than {_MAX_VALUES:,} values.",
             "Use a continuous law.",
         )
-    pairs = zip(frozen.pmf(values), values, strict=True)
+    pairs = zip(getattr(frozen, "variable", frozen).pmf(values), values, strict=True)
     return Mixture([(weight, Constant(value)) for weight, value in pairs if weight > 1e-18])
-
-
-class Frozen(Law):
-    """A continuous distribution of SciPy's."""
-
-    frozen: Any
-
-    def __init__(self, frozen: Any, arguments: dict[str, float]) -> None:
-        super().__init__(f"scipy.stats.{frozen.dist.name}", arguments, frozen=frozen)
-
-    def _key(self) -> tuple[Any, ...]:
-        # Two histograms share a name and have no parameters: their quantiles tell them apart.
-        return self.family, *sorted(self._arguments.items()), self._ladder.tobytes()
-
-    def support(self) -> tuple[float, float]:
-        low, high = self.frozen.support()
-        return max(float(low), 0.0), float(high)
-
-    def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return self.frozen.cdf(t)
-
-    def _sf(self, t: np.ndarray) -> np.ndarray:
-        return self.frozen.sf(t)
-
-    def _pdf(self, t: np.ndarray) -> np.ndarray:
-        return self.frozen.pdf(t)
-
-    def _ppf(self, p: np.ndarray) -> np.ndarray:
-        return np.maximum(self.frozen.ppf(p), 0)
-
-    def _isf(self, p: np.ndarray) -> np.ndarray:
-        with warnings.catch_warnings():  # some families give up far out; those rungs are dropped
-            warnings.simplefilter("ignore", RuntimeWarning)
-            return self.frozen.isf(p)
-
-    def _moment(self, k: int) -> float:
-        if k > 1 and math.isinf(self._variance()):
-            return math.inf
-        moment = self.frozen.mean() if k == 1 else self.frozen.moment(k)
-        return moment if moment >= 0 else math.inf
-
-    def _variance(self) -> float:
-        variance = self.frozen.var()
-        return variance if variance >= 0 else math.inf
-
-    def _sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        return np.maximum(self.frozen.rvs(size, random_state=rng), 0)
 
 
 def _listed(parts: Any, example: str) -> list[Any]:
@@ -191,6 +164,9 @@ class Mixture(Law):
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
         return np.minimum(self._average("_sf", t), 1)
+
+    def _log_sf(self, t: np.ndarray) -> np.ndarray:
+        return np.logaddexp.reduce([math.log(w) + law._log_sf(t) for w, law in self.parts])
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         return self._average("_pdf", t)

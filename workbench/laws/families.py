@@ -12,7 +12,7 @@ from workbench.errors import ModelError
 from workbench.laws.law import Component, Law
 
 
-def _decay_mean(z: np.ndarray) -> np.ndarray:
+def decay_mean(z: np.ndarray) -> np.ndarray:
     """(1 − e^(−z))/z, which is 1 at 0."""
     return np.where(np.abs(z) < 1e-100, 1.0, -np.expm1(-z) / z)
 
@@ -33,6 +33,14 @@ class Gamma(Law):
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
         return scipy.special.gammaincc(self.shape, t / self.scale)
+
+    def _log_sf(self, t: np.ndarray) -> np.ndarray:
+        x, alive = t / self.scale, self._sf(t)
+        rest = np.ones_like(x)
+        for k in range(40, 0, -1):  # Legendre's continued fraction, which is quick this far out.
+            rest = x + 2 * k - 1 - self.shape - k * (k - self.shape) / rest
+        far = self.shape * np.log(x) - x - math.lgamma(self.shape) - np.log(rest)
+        return np.where((alive > 1e-250) | np.isinf(x), np.log(alive), far)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         x = t / self.scale
@@ -150,7 +158,7 @@ class Constant(Law):
         return np.exp(-s * self.value)
 
     def _survival_transform(self, s: np.ndarray) -> np.ndarray:
-        return self.value * _decay_mean(s * self.value)
+        return self.value * decay_mean(s * self.value)
 
 
 class Uniform(Law):
@@ -200,14 +208,14 @@ class Uniform(Law):
         return rng.uniform(self.low, self.high, size)
 
     def _transform(self, s: np.ndarray) -> np.ndarray:
-        return np.exp(-s * self.low) * _decay_mean(s * self.width)
+        return np.exp(-s * self.low) * decay_mean(s * self.width)
 
     def _survival_transform(self, s: np.ndarray) -> np.ndarray:
         z = s * self.width
-        ramp = (1 - _decay_mean(z)) / z
+        ramp = (1 - decay_mean(z)) / z
         small = np.abs(z) < 0.5
         ramp[small] = np.polyval([1 / math.factorial(k) for k in range(16, 1, -1)], -z[small])
-        return self.low * _decay_mean(s * self.low) + np.exp(-s * self.low) * self.width * ramp
+        return self.low * decay_mean(s * self.low) + np.exp(-s * self.low) * self.width * ramp
 
 
 class Weibull(Law):
@@ -225,6 +233,9 @@ class Weibull(Law):
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
         return np.exp(-((t / self.scale) ** self.shape))
+
+    def _log_sf(self, t: np.ndarray) -> np.ndarray:
+        return -((t / self.scale) ** self.shape)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         hazard, alive = self.shape / self.scale * (t / self.scale) ** (self.shape - 1), self._sf(t)
@@ -265,6 +276,9 @@ class Lognormal(Law):
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
         return scipy.special.ndtr(-self._score(t))
+
+    def _log_sf(self, t: np.ndarray) -> np.ndarray:
+        return scipy.special.log_ndtr(-self._score(t))
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         bell = np.exp(-(self._score(t) ** 2) / 2) / math.sqrt(2 * math.pi)

@@ -96,6 +96,9 @@ class Law:
         seed = seed if isinstance(seed, np.random.Generator) else checks.seed(seed)
         return self._sample(np.random.default_rng(seed), checks.whole("size", size, 0))
 
+    def require_finite(self) -> None:
+        """Refuse a time that may never end, which cannot be a clock or an element's life."""
+
     def support(self) -> tuple[float, float]:
         """The least and the greatest possible value."""
         return 0.0, math.inf
@@ -132,6 +135,10 @@ class Law:
     def _sf(self, t: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
+    def _log_sf(self, t: np.ndarray) -> np.ndarray:
+        """log P(X > t). A family may know it beyond the time at which `_sf` underflows."""
+        return np.log(self._sf(t))
+
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
@@ -145,17 +152,24 @@ class Law:
         raise NotImplementedError
 
     def _ppf(self, p: np.ndarray) -> np.ndarray:
-        """Bisection over the floats themselves, whose bit patterns are in order."""
-        least, greatest = self.support()
-        low = np.full(p.shape, least).view(np.int64) - 1
-        high = np.full(p.shape, self.knots[-1]).view(np.int64)
-        upper, reached = p > 0.5, np.empty(p.shape, dtype=bool)
+        upper, found = p > 0.5, np.empty(p.shape, dtype=bool)
+
+        def reached(t: np.ndarray) -> np.ndarray:
+            found[upper] = self._sf(t[upper]) <= 1 - p[upper]
+            found[~upper] = self._cdf(t[~upper]) >= p[~upper]
+            return found
+
+        return np.where(p == 1, self.support()[1], self._search(reached, p.shape))
+
+    def _search(self, reached: Callable[..., np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
+        """The least times that have `reached`, by bisection of the floats' ordered bit patterns."""
+        low = np.full(shape, self.support()[0]).view(np.int64) - 1
+        high = np.full(shape, self.knots[-1]).view(np.int64)
         while (high - low > 1).any():
             middle = high - (high - low) // 2
-            reached[upper] = self._sf(middle[upper].view(float)) <= 1 - p[upper]
-            reached[~upper] = self._cdf(middle[~upper].view(float)) >= p[~upper]
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.where(p == 1, greatest, high.view(float))
+            there = reached(middle.view(float))
+            low, high = np.where(there, low, middle), np.where(there, middle, high)
+        return high.view(float)
 
     def _isf(self, p: np.ndarray) -> np.ndarray:
         raise NotImplementedError

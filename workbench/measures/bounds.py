@@ -10,9 +10,9 @@ import pandas as pd
 
 from workbench.diagrams.compile import minimal_sets
 from workbench.diagrams.diagram import Diagram, fold, weigh
-from workbench.measures.inputs import as_system, element_values
 from workbench.measures.sets import Sets, cuts, paths
 from workbench.structures.system import System
+from workbench.structures.values import as_system, element_values
 
 METHODS = ("series_parallel", "path_cut", "esary_proschan", "min_max")
 _LISTED = 2000  # up to this many sets, a table of them is quicker than a series

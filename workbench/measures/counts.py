@@ -10,9 +10,9 @@ import pandas as pd
 from workbench.diagrams.diagram import Diagram
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError, ModelError
-from workbench.measures.inputs import as_system
 from workbench.measures.probability import reliability
 from workbench.structures.system import System
+from workbench.structures.values import as_system
 
 
 def working_counts(system: System) -> list[int]:

@@ -12,9 +12,9 @@ from workbench.diagrams.diagram import weigh
 from workbench.display import progress
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
-from workbench.measures.inputs import Values, as_system, element_values
 from workbench.measures.sets import cuts
 from workbench.structures.system import System
+from workbench.structures.values import Values, as_system, element_values
 
 _COLUMNS = ["birnbaum", "structural", "contribution", "criticality", "diagnostic", "raw", "rrw"]
 

@@ -1,178 +1,160 @@
-"""A system in time, from its elements' laws of life and of repair."""
+"""A system in time, when nothing is repaired."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from workbench import checks
-from workbench.errors import ModelError, listing, located
-from workbench.laws.families import Exponential
+from workbench.checks import Times
+from workbench.diagrams.diagram import fold
+from workbench.errors import ModelError, listing
+from workbench.laws.derived import Numerical
+from workbench.laws.law import Law
 from workbench.measures.chance import chance
-from workbench.measures.importance import slopes
-from workbench.measures.inputs import Pair, as_system, element_values, times
-from workbench.measures.probability import reliability
-from workbench.numerics.inversion import TOLERANCE, warn_if_missed
-from workbench.numerics.quadrature import Piecewise
-from workbench.processes.race import Clock, Race
-from workbench.processes.ripples import rippled, ripples
-from workbench.structures.elements import Curve, Element
+from workbench.measures.flows import flow
+from workbench.structures.given import times
+from workbench.structures.kinds.kind import Question
+from workbench.structures.sharing import element_kinds
 from workbench.structures.system import System
+from workbench.structures.values import Values, answered, as_system, each_kind
+
+
+def time_to_failure(system: System) -> Law:
+    """The law of the time until a monotone system fails, if nothing is repaired.
+
+    Parameters
+    ----------
+    system : System or model
+        Its elements have lives. One with a fixed probability has failed from the start, or never.
+
+    Returns
+    -------
+    Law
+        It has `cdf`, `sf`, `pdf`, `ppf`, `mean` and the rest, and can be an element's `life`.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> chain = wb.Scheme("y = a & b", default={"life": wb.laws.exponential(mean=1000)})
+    >>> round(time_to_failure(chain).ppf(0.1), 4)  # the B10 life
+    52.6803
+    """
+    return SystemLife(system, "The time to failure")
 
 
 def mttf(system: System) -> float:
     """The mean time to failure of a monotone system in which nothing is repaired.
 
+    Parameters
+    ----------
+    system : System or model
+        Its elements have lives. For the mean with repair, see `wb.markov`.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
     >>> round(mttf(pair.system()), 9)
     150.0
     """
-    system = as_system(system).relevant()
-    laws = {law for law, _ in _lives(system, "The mean time to failure").values()}
-    knots = np.unique(np.concatenate([[0.0], *(law.knots for law in laws)]))
-    if reliability(system, t=math.inf) > 0:
-        return math.inf
-    if len(knots) > 200:  # many laws: keep their jumps, and of the rest one time in each octave
-        jumps = [time for law in laws for time in (*law.support(), *dict(law.atoms))]
-        octaves = np.unique(np.frexp(knots)[1], return_index=True)[1]
-        knots = np.unique(np.minimum([*knots[octaves], *jumps, 0, math.inf], knots[-1]))
-    area = float(Piecewise(lambda t: reliability(system, t=t), np.append(0, knots)).integral())
-    end = float(knots[-1])
-    before, last = reliability(system, t=np.array([end / 2, end]))
-    if not last:
-        return area
-    power = math.log2(before / last)  # a heavy tail goes on as t^(−power)
-    return area + end * float(last) / (power - 1) if power > 1 + 1e-9 else math.inf
+    return SystemLife(system, "The mean time to failure").mean()
 
 
-def hazard(system: System, *, t: Any) -> Any:
+def hazard(system: System, *, t: Times) -> Times:
     """The failure rate −R′(t) / R(t) of a monotone system in which nothing is repaired.
 
     It is NaN where R(t) is too small for a float, and at t = 0 if an element that is not a single
     point of failure has an infinite hazard there.
 
+    Parameters
+    ----------
+    system : System or model
+        Its elements have lives.
+    t : float or array
+        The time.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> chain = wb.Scheme("y = a & b", default={"life": wb.laws.exponential(rate=0.01)})
     >>> round(hazard(chain.system(), t=50), 12)
     0.02
     """
-    system = as_system(system).relevant()
-    lives, values = _lives(system, "The hazard"), element_values(system, t=t)
-    flat = np.ravel(times(t))
-    p, q = (side.reshape(len(side), len(flat)) for side in (values.p, values.q))
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        rates = {law: law.pdf(flat) / law.sf(flat) for law in {law for law, _ in lives.values()}}
-        total = np.zeros(len(flat))
-        found = [slopes(system, *pair) for pair in zip(p.T, q.T, strict=True)]
-        weights = p * np.reshape(found, p.T.shape).T
-        for name, (law, share) in lives.items():
-            weight = share * weights[system.positions[name]]
-            counts = (weight > 0) | ((flat == 0) & (share > 0))
-            total += np.where(counts, weight * rates[law], 0)
-        return values.wrap(total / chance(system.diagram, values, True), "hazard")
+    life, at = SystemLife(system, "The hazard"), times(t)
+    with np.errstate(all="ignore"):
+        rates = np.divide(life.pdf(at), life.sf(at))
+    return rates if np.ndim(at) else float(rates)
 
 
-def availability(system: System, *, t: Any = None) -> Any:
-    """The probability that the criterion holds when each element is repaired on its own.
+class SystemLife(Numerical):
+    """The time to failure of a system. `what` names the result that was asked for, in a refusal."""
 
-    It is the steady value, or with `t` that at a time after a start with everything new.
+    system: System
+    lives: list[Law | None]
+    _kinds: dict[str, Any]
 
-    >>> import workbench as wb
-    >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
-    >>> round(availability(wb.Scheme("y = a | b", default=data).system()), 12)
-    0.99
-    """
-    return _repaired(as_system(system), t, True)
-
-
-def unavailability(system: System, *, t: Any = None) -> Any:
-    """The complement of `availability`, computed directly.
-
-    >>> import workbench as wb
-    >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
-    >>> round(unavailability(wb.Scheme("y = a | b", default=data).system()), 12)
-    0.01
-    """
-    return _repaired(as_system(system), t, False)
-
-
-def _repaired(system: System, t: Any, holds: bool) -> Any:
-    values = repaired_values(system, t)
-    return values.wrap(
-        chance(system.diagram, values, holds), "availability" if holds else "unavailability"
-    )
-
-
-def repaired_values(system: System, t: Any = None) -> Any:
-    """Each element's chances of being up and down under repair: steady, or at the time `t`."""
-    t = None if t is None else times(t)
-    known: dict[Any, Pair] = {}
-
-    def pair(name: str, element: Element) -> Pair:
-        life, repair = element.life, element.repair
-        if t is None and (repair is None or isinstance(life, Curve)):
+    def __init__(self, subject: System, what: str) -> None:
+        system = as_system(subject).relevant()
+        system.require_monotone(what)
+        if system.elements and not any(each.ages for each in system.data.values()):
             raise ModelError(
-                f"'{name}' has no law of repair, so it has no steady availability.",
-                "Give it an MTTR or a fixed probability, or give a time t=.",
+                f"{what} needs laws of life, and {listing(system.elements)} have none.",
+                "Give each a `life`, or a failure rate or MTBF in a table.",
             )
-        if (life, repair) not in known:
-            with located(f"element '{name}'"):
-                known[life, repair] = _alternating(life, repair, t)
-        return known[life, repair]
+        kinds = element_kinds(system, {})
+        lives = each_kind(kinds, lambda kind: kind.first_life())
+        super().__init__("time_to_failure", {}, system=system, lives=lives, _kinds=kinds)
 
-    return element_values(system, t=t, timed=pair)
+    def _values(self, t: np.ndarray) -> Values:
+        return answered(self._kinds, Question(t))
 
+    def _chance(self, t: np.ndarray, holds: bool) -> np.ndarray:
+        return chance(self.system.diagram, self._values(t), holds)[: t.size].astype(float)
 
-def _alternating(life: Any, repair: Any, t: Any) -> Pair:
-    if repair is None or isinstance(life, Curve):
-        return life.sf(t), life.cdf(t)
-    if not 0 < (cycle := life.mean() + repair.mean()) < math.inf:
-        raise ModelError(
-            f"a life and a repair take {cycle:g} on average.",
-            "Give laws whose means are finite, and not both 0.",
+    def _sf(self, t: np.ndarray) -> np.ndarray:
+        return self._chance(t, True)
+
+    def _cdf(self, t: np.ndarray) -> np.ndarray:
+        return self._chance(t, False)
+
+    def _pdf(self, t: np.ndarray) -> np.ndarray:
+        densities = {law: law.pdf(t) for law in set(self.lives) if law is not None}
+        rates = [0.0 if law is None else densities[law] for law in self.lives]
+        return flow(self.system, self._values(t), rates)
+
+    def _never(self) -> float:
+        return self.sf(math.inf)
+
+    def _jumps(self) -> list[float]:
+        return [0.0, *(time for law in set(self.lives) if law for time, _ in law.atoms)]
+
+    def support(self) -> tuple[float, float]:
+        """Each end is that of the best path, if all fail as early or as late as they can."""
+        ends = [(0.0, math.inf) if law is None else law.support() for law in self.lives]
+        for place, kind in enumerate(self._kinds.values()):
+            if self.lives[place] is None and {kind.p, kind.q} & {0, 1}:
+                ends[place] = (math.inf if kind.p == 1 or kind.q == 0 else 0.0,) * 2
+        own, diagram = np.array(ends), self.system.diagram
+        terminals = np.array([[0, 0], [math.inf] * 2])
+        best = fold(
+            diagram, terminals, lambda v, high, low: np.maximum(np.minimum(high, own[v]), low)
         )
-    up, down = life.mean() / cycle, repair.mean() / cycle
-    if t is None:
-        return up, down
-    if isinstance(life, Exponential) and isinstance(repair, Exponential):
-        settling = -(life.rate + repair.rate) * t
-        return up + down * np.exp(settling), -down * np.expm1(settling)
+        return float(best[diagram.root, 0]), float(best[diagram.root, 1])
 
-    def transform(s: np.ndarray) -> np.ndarray:
-        working = life.survival_transform(s)
-        mending = life.transform(s) * repair.survival_transform(s)
-        return mending / (s * (working + mending))
+    @cached_property
+    def knots(self) -> np.ndarray:
+        laws = {law for law in self.lives if law is not None}
+        knots = np.unique(np.concatenate([[0.0], *(law.knots for law in laws)]))
+        if len(knots) <= 200:
+            return knots
+        # Of many laws, keep their jumps, and of the rest one time in each octave.
+        jumps = [time for law in laws for time in (*law.support(), *dict(law.atoms))]
+        octaves = np.unique(np.frexp(knots)[1], return_index=True)[1]
+        return np.unique(np.minimum([*knots[octaves], *jumps, 0, math.inf], knots[-1]))
 
-    chances, finite = np.full(np.shape(t), down), np.isfinite(t)
-    turns: dict[Any, Race] = {
-        "up": Race((Clock(life, {"down": 1}),)),
-        "down": Race((Clock(repair, {"up": 1}),)),
-    }
-    at = np.asarray(t)[finite]
-    found, errors = rippled(transform, at, ripples(turns), density=True)
-    warn_if_missed(at, found, errors, TOLERANCE, "de_hoog")
-    chances[finite] = np.clip(found, 0, 1)
-    return checks.plain(1 - chances), checks.plain(chances)
+    def _key(self) -> tuple[Any, ...]:
+        return self.family, self.system.diagram, *self._kinds.values()
 
-
-def _lives(system: System, what: str) -> dict[str, tuple[Any, float]]:
-    """For each element that ages: a law, and its share of that law's hazard."""
-    system.require_monotone(what)
-    lives = {name: (element.life, 1.0) for name, element in system.data.items()}
-    for group in system.model.common_causes:
-        law = system.model.data[group.members[0]].life
-        sizes = dict.fromkeys(group.members, 1) | {e: len(m) for e, m in group.events.items()}
-        lives |= {name: (law, group.shares[k]) for name, k in sizes.items() if name in lives}
-    if curves := [name for name, (law, _) in lives.items() if isinstance(law, Curve)]:
-        raise ModelError(
-            f"{what} needs laws of life, but {listing(curves)} only vary in time.",
-            "Use wb.reliability(system, t=), or give them laws with model.with_data.",
-        )
-    lives = {name: pair for name, pair in lives.items() if pair[0] is not None}
-    if system.elements and not lives:
-        raise ModelError(
-            f"{what} needs laws of life, and {listing(system.elements)} have none.",
-            "Give each a `life`, or a failure rate or MTBF in a table.",
-        )
-    return lives
+    def __repr__(self) -> str:
+        return f"time_to_failure({self.system.name!r})"

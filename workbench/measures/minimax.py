@@ -14,10 +14,10 @@ from workbench.checks import plain, probabilities
 from workbench.diagrams.diagram import fold
 from workbench.display import number_text
 from workbench.errors import ModelError
-from workbench.measures.inputs import Values, as_system, element_values
 from workbench.structures import expression as ex
 from workbench.structures.parser import parse_expression
 from workbench.structures.system import System
+from workbench.structures.values import Values, as_system, element_values
 
 
 @dataclass(frozen=True)

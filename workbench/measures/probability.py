@@ -3,8 +3,8 @@
 from typing import Any
 
 from workbench.measures.chance import chance
-from workbench.measures.inputs import as_system, element_values
 from workbench.structures.system import System
+from workbench.structures.values import as_system, element_values
 
 
 def reliability(

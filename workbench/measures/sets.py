@@ -13,8 +13,8 @@ from workbench.diagrams.compile import minimal_sets
 from workbench.diagrams.diagram import Diagram
 from workbench.display import as_html, counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
-from workbench.measures.inputs import as_system, element_values, single
 from workbench.structures.system import System
+from workbench.structures.values import as_system, element_values, single
 
 _SHOWN = 12
 

@@ -8,7 +8,6 @@ the runs are spent on states that matter, however rare those are.
 import math
 from dataclasses import dataclass
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -16,11 +15,11 @@ import pandas as pd
 
 from workbench import checks
 from workbench.errors import ModelError
-from workbench.measures.inputs import element_values, single
 from workbench.measures.sampling import ANY, Sampler
 from workbench.numerics.batches import Estimate, proportion_limits, run_batches
 from workbench.structures.model import Model
 from workbench.structures.system import System
+from workbench.structures.values import element_values, single
 
 _MAX_FAILED = 256  # failures in a state that is drawn by their number
 _BITS = 1 << 27  # elements times states, in one batch
@@ -65,15 +64,15 @@ def simulate(
     >>> print(f"{found.unreliability.value:.6g}", found.failsafety["estimate"].round(3).tolist())
     2e-18 [1.0, 1.0, 0.8, 0.2, 0.0, 0.0]
     """
-    data = model.data if isinstance(model, System) and criterion is None else None
+    subject = model
     if isinstance(model, System):
+        subject = model if criterion is None else model.model
         model, criterion = model.model, model.criterion if criterion is None else criterion
     if not isinstance(model, Model):
         raise ModelError(f"{model!r:.60} is not a scheme or a network.", "Give one.")
-    data = model.all_data if data is None else data
-    values = element_values(SimpleNamespace(model=model, data=data), p=p, q=q, t=t)
+    values = element_values(subject, p=p, q=q, t=t)
     fails = single(values, "A simulation").q.astype(float)
-    places = [place for place, name in enumerate(model.all_elements) if name in data]
+    places = [place for place, name in enumerate(model.all_elements) if name in values.kinds]
     sampling = partial(Sampler, *model.wired(criterion), places)
     most = min(len(fails), _MAX_FAILED)
     trial = _Trial(checks.whole("runs", runs), checks.seed(seed), confidence, executor, len(fails))

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from workbench import checks
-from workbench.errors import ModelError, suggestion
+from workbench.errors import AccuracyWarning, ModelError, suggestion
 from workbench.numerics import laguerre
 
 Transform = Callable[[np.ndarray], np.ndarray]
@@ -27,17 +27,6 @@ _TERMS = 81
 MAX_HEAD = 32768
 _HEADS = (0, 128, 512, 2048, 8192, MAX_HEAD)  # terms summed ahead of the continued fraction
 _DAMPING = 18.4  # later periods of the Fourier series leak in by e^(−2·18.4) = 1e-16
-
-
-class AccuracyWarning(UserWarning):
-    """A numerical method has missed its tolerance. The message says where, and by how much.
-
-    >>> import warnings
-    >>> with warnings.catch_warnings(record=True, action="always") as caught:
-    ...     at_the_jump = invert(lambda s: np.exp(-2 * s) / s, 2)
-    >>> caught[0].category.__name__
-    'AccuracyWarning'
-    """
 
 
 def invert(
@@ -124,10 +113,20 @@ def check_method(method: str, **options: Any) -> None:
 
 
 def warn_if_missed(
-    t: np.ndarray, values: np.ndarray, errors: np.ndarray, tolerance: float, method: str
+    t: np.ndarray,
+    values: np.ndarray,
+    errors: np.ndarray,
+    tolerance: float,
+    method: str,
+    size: Any = 1.0,
 ) -> None:
-    """Warn of the worst estimated error, if any passes the tolerance."""
-    missed = ~(errors <= tolerance * np.abs(values) + FLOOR) | ~np.isfinite(values)
+    """Warn of the worst estimated error, if any passes the tolerance.
+
+    An error below `FLOOR` times the function's `size` passes too, so that a value may be 0.
+    """
+    missed = ~(errors <= tolerance * np.abs(values) + FLOOR * np.minimum(size, 1)) | ~np.isfinite(
+        values
+    )
     if missed.any():
         worst = np.argmax(np.where(missed, errors, -1))
         advice = {

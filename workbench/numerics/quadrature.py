@@ -27,13 +27,17 @@ class Piecewise:
     The edges must include every jump, and bracket every narrow peak. A function may return
     several curves, along a first axis; only `integral` then applies, and a curve is fitted no
     more finely than if it had `floor` times the area of the greatest.
+
+    `doubt` is the share of the area by which the fit may be off, where its panels ran out.
     """
 
-    def __init__(self, function: Function, edges: np.ndarray, floor: float = 0.0) -> None:
+    def __init__(
+        self, function: Function, edges: np.ndarray, floor: float = 0.0, tolerance: float = 1e-14
+    ) -> None:
         edges = np.unique(edges)
         left, right = edges[:-1], edges[1:]
         kept: list[tuple[np.ndarray, ...]] = []
-        settled, count = np.zeros(1), 0
+        settled, unsettled, count = np.zeros(1), np.zeros(1), -min(left.size, 10 * _MAX_PANELS)
         while not kept or left.size:
             half = (right - left) / 2
             values = function((left + half)[:, None] + half[:, None] * NODES)
@@ -42,15 +46,17 @@ class Piecewise:
             error = np.abs(values @ _TO_SERIES[:, -2:]).sum(axis=-1) * half
             total = settled + mass.sum(axis=-1, keepdims=True)
             total = np.maximum(total, floor * total.max())
-            rough = np.atleast_2d(error > 1e-14 * total + 1e-300).any(axis=0)
+            rough = np.atleast_2d(error > tolerance * total + 1e-300).any(axis=0)
             count += left.size
             rough &= (half > 1e-14 * right) & (count < _MAX_PANELS)
+            unsettled = unsettled + error[..., ~rough].sum(axis=-1, keepdims=True)
             settled = settled + mass[..., ~rough].sum(axis=-1, keepdims=True)
             kept.append((left[~rough], right[~rough], values[..., ~rough, :]))
             left, right = left[rough], right[rough]
             middle = np.where(right > 4 * left, np.sqrt(left) * np.sqrt(right), (left + right) / 2)
             middle = np.where(left > 0, middle, right / 4)
             left, right = np.append(left, middle), np.append(middle, right)
+        self.doubt = float((unsettled / np.maximum(total, 1e-300)).max())
         lefts, rights, samples = zip(*kept, strict=True)
         order = np.argsort(np.concatenate(lefts))
         self.left = np.concatenate(lefts)[order]
@@ -68,10 +74,14 @@ class Piecewise:
         x = np.clip((t - self.left[panel]) / self.half[panel] - 1, -1, 1)
         return legendre.legval(x, self._series.T[:, panel], tensor=False)
 
-    def integral(self, power: int = 0) -> np.ndarray:
-        """∫ t^power · f(t) dt."""
-        t = self.left[:, None] + self.half[:, None] * (1 + NODES)
-        return (self.values * t**power) @ WEIGHTS @ self.half
+    @property
+    def nodes(self) -> np.ndarray:
+        """The times at which the function was sampled, a row for each panel."""
+        return self.left[:, None] + self.half[:, None] * (1 + NODES)
+
+    def integral(self) -> np.ndarray:
+        """∫ f(t) dt."""
+        return self.values @ WEIGHTS @ self.half
 
     def transform(self, s: np.ndarray) -> np.ndarray:
         """∫ e^(−st) · f(t) dt, for Re s ≥ 0."""

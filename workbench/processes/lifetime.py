@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from workbench import checks, display
-from workbench.errors import LimitError, ModelError
+from workbench.errors import AccuracyWarning, LimitError, ModelError
 from workbench.numerics import inversion, laguerre
-from workbench.numerics.inversion import FLOOR, MAX_HEAD, TOLERANCE, AccuracyWarning
+from workbench.numerics.inversion import FLOOR, MAX_HEAD, TOLERANCE
 from workbench.processes.passage import DIGITS, Passage
 from workbench.processes.race import State
 from workbench.processes.ripples import Ripple, rippled, ripples

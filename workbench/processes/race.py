@@ -19,6 +19,7 @@ from workbench.laws.compound import Mixture, Sum
 from workbench.laws.families import Constant, Exponential, Gamma, Uniform
 from workbench.laws.law import Law
 from workbench.numerics.quadrature import Piecewise
+from workbench.numerics.tails import moment
 
 State = Hashable
 Series = list[Decimal]
@@ -46,6 +47,9 @@ class Race:
                 self.laws.append(law)
                 self.channels.append(targets)
         self.rate = math.fsum(rates.values())
+        #: The time by which some clock has surely rung.
+        self.latest = min((law.support()[1] for law in self.laws), default=math.inf)
+        self._moments: dict[tuple[int, int], float] = {}
         #: Whether moments of any order come to any precision.
         self.exact = len(self.laws) < 2 and all(law.closed_form for law in self.laws)
 
@@ -71,7 +75,7 @@ class Race:
         if not self.rate and len(self.laws) == 1:  # the tail may be heavy: the law knows
             own = [Decimal(self.laws[0].moment(n)) / math.factorial(n) for n in range(count + 1)]
             return [own[1:], own[:-1]]
-        found = [[float(fit.integral(n)) for n in range(count)] for fit in self._fits]
+        found = [[self._moment(c, n) for n in range(count)] for c in range(len(self.channels))]
         for channel, time, mass in self.atoms:
             found[channel] = [x + mass * time**n for n, x in enumerate(found[channel])]
         return [[Decimal(x) / math.factorial(n) for n, x in enumerate(row)] for row in found]
@@ -95,11 +99,18 @@ class Race:
                 value = value * law.pdf(t)
         return value
 
+    def _moment(self, channel: int, power: int) -> float:
+        endless = not self.rate and math.isinf(self.latest)
+        if (channel, power) not in self._moments:
+            curve, edges = partial(self._curve, channel), self._fits[channel].edges
+            self._moments[channel, power] = moment(curve, edges, power, endless=endless)
+        return self._moments[channel, power]
+
     @cached_property
     def _fits(self) -> list[Piecewise]:
         ladder = np.array([1, 4, 16, 40, 100, 250, 700]) / self.rate if self.rate else []
         edges = np.concatenate([[0.0], ladder, *(law.knots for law in self.laws)])
-        end = min(law.support()[1] for law in self.laws)
+        end = self.latest
         edges = np.minimum(edges, min(end, 700 / self.rate) if self.rate else end)
         with np.errstate(all="ignore"):
             return [Piecewise(partial(self._curve, c), edges) for c in range(len(self.channels))]

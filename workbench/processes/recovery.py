@@ -18,6 +18,7 @@ from workbench import checks, display
 from workbench.errors import LimitError, ModelError, located
 from workbench.laws.compound import Law, as_law
 from workbench.numerics.quadrature import Piecewise
+from workbench.numerics.tails import tail
 from workbench.processes.simulation import OUTCOMES, Damage, simulate_damage
 
 MAX_BATCH, MAX_DOWN = 1000, 1_000_000
@@ -127,8 +128,7 @@ class Recovery:
         knots = self.restore.survival_fit.edges
         edges = np.unique(np.clip(np.append(knots, start), start, max(start, min(end, knots[-1]))))
         most = max(self.batch)
-        if edges.size < 2 or not most:
-            return np.zeros(max(most, 1))
+        groups = np.zeros(max(most, 1))
 
         def thinned(u: np.ndarray) -> np.ndarray:
             chance, found = np.clip(down(u), 0, 1), np.zeros((most, *u.shape))
@@ -138,7 +138,16 @@ class Recovery:
                 found[:size] += share * scipy.special.binom(size, j) * np.exp(log)
             return found
 
-        return self.rate * Piecewise(thinned, edges, floor=1e-3).integral()
+        if edges.size > 1 and most:
+            groups += Piecewise(thinned, edges, floor=1e-3).integral()
+        if end > (last := max(start, knots[-1])) and math.isinf(self.restore.support()[1]):
+            # So old a strike has at most one element down, but a heavy tail leaves many of them.
+            if math.isinf(end):
+                area = tail(self.restore.sf, last, body=groups[0])
+            else:
+                area = float(Piecewise(self.restore.sf, np.geomspace(last, end, 30)).integral())
+            groups[0] += area * sum(size * share for size, share in self.batch.items())
+        return self.rate * groups
 
     def _repr_mimebundle_(self, **_: object) -> Any:
         return display.picture("plot_recovery", self)

@@ -6,6 +6,7 @@ one member's whole probability of failure. The models differ only in the shares 
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 from math import comb, fsum, isclose, prod
@@ -61,8 +62,8 @@ class CommonCause:
             )
         if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=1e-4):
             raise self._fault(f"has {model} factors that sum to {fsum(factors):g}.", "Make that 1.")
-        if model != "beta":
-            object.__setattr__(self, model, factors)
+        factors = tuple(x if isinstance(x, Fraction) else float(x) for x in factors)
+        object.__setattr__(self, model, factors[0] if model == "beta" else factors)
         if model == "alpha" and self.testing not in _TESTING:
             raise self._fault(
                 "uses alpha factors, whose meaning depends on how the members are tested.",

@@ -1,39 +1,47 @@
 """What is known about one element."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from workbench import checks
 from workbench.errors import ModelError, located, suggestion
+from workbench.structures.kinds.kind import Fixed, Kind
 
-_KEYS = ("p", "q", "life", "repair", "label")
-
-
-@dataclass(frozen=True)
-class Curve:
-    """A probability of being down that varies in time, but is not the law of a life."""
-
-    down: Callable[[Any], Any]
-    kind: str
-
-    def cdf(self, t: Any) -> Any:
-        return np.broadcast_to(self.down(t), np.shape(t))
-
-    def sf(self, t: Any) -> Any:
-        return 1 - self.cdf(t)
-
-    def __repr__(self) -> str:
-        return self.kind
+_VALUES = ("p", "q", "life", "process", "curve")  # an element has at most one of these
+_OF_A_LIFE = ("tested_every", "first_test", "standby")
 
 
 @dataclass(frozen=True)
 class Element:
-    """The data of one element: one of `p` (works), `q` (fails) and `life`, and a label.
+    """The data of one element.
 
-    `life` and `repair` are laws of the time to failure and the time to repair.
+    Parameters
+    ----------
+    p, q : float
+        The probability that it works, or that it fails.
+    life, repair : law
+        The laws of the time to failure and of the time to repair. Give one of `p`, `q` and `life`.
+    label : str
+        Its name in words.
+    tested_every, first_test : float
+        The interval between proof tests, and the time of the first, which is one interval by
+        default. A failure stays hidden until a test, which mends it or starts its `repair`.
+    standby : mapping
+        Makes it a group of like `units` (2), of which `needed` (1) must run. A waiting unit fails
+        at `dormancy` (0) times the rate, and starts with the probability `switch` (1). `crews`
+        (one for each unit) repair them. `life` and `repair` are then those of one unit.
+    process : SemiMarkov
+        In place of a life: the element is down while this process is in a failed state.
+    curve
+        In place of a life: a probability that varies in time, as read from an Open-PSA file.
 
+    Examples
+    --------
     >>> Element(q=0.01, label="pump")
     Element(q=0.01, label='pump')
     """
@@ -43,23 +51,29 @@ class Element:
     life: Any = None
     repair: Any = None
     label: str | None = None
+    _: KW_ONLY
+    tested_every: float | None = None
+    first_test: float | None = None
+    standby: Any = None
+    process: Any = None
+    curve: Kind | None = None
 
     def __post_init__(self) -> None:
-        if (self.p is None) + (self.q is None) + (self.life is None) < 2:
-            given = [key for key in _KEYS if getattr(self, key) is not None]
-            raise ModelError(f"'{given[0]}' and '{given[1]}' are both given.", "Keep one.")
+        values = self._given(_VALUES)
+        beside = self._given(_OF_A_LIFE) if values not in ([], ["life"]) else []
+        tests_and_standby = self._given(("tested_every", "standby"))
+        for clash in (values + beside, tests_and_standby, self._given(("process", "repair"))):
+            if len(clash) > 1:
+                raise ModelError(f"'{clash[0]}' and '{clash[1]}' are both given.", "Keep one.")
         for key, value in (("p", self.p), ("q", self.q)):
             if value is not None and not is_probability(value):
                 raise not_a_probability(key, value)
         if not isinstance(self.label, str | None):
             raise ModelError(f"label is {self.label!r:.60}.", "Give it as text.")
-        if self.life is not None or self.repair is not None:
-            from workbench.laws.compound import as_law
-
-            for key in ("life", "repair"):
-                if not isinstance(law := getattr(self, key), Curve | None):
-                    with located(key):
-                        object.__setattr__(self, key, as_law(law))
+        if not isinstance(self.curve, Kind | None):
+            raise ModelError(f"curve is {self.curve!r:.60}.", "Give a law as `life` instead.")
+        for key in self._given(("life", "repair", "process", *_OF_A_LIFE)):
+            object.__setattr__(self, key, _checked(key, getattr(self, key)))
 
     @classmethod
     def of(cls, given: Any) -> "Element":
@@ -70,25 +84,75 @@ class Element:
             raise ModelError(
                 f"{given!r:.60} does not say what it is.", "Write {'p': 0.9} or the like."
             )
-        for key in (given or {}).keys() - _KEYS:
-            raise ModelError(f"'{key}' is not a key of an element.", suggestion(key, _KEYS))
+        if unknown := [key for key in given or () if key not in KEYS]:
+            cause = f"'{unknown[0]}' is not a key of an element."
+            raise ModelError(cause, suggestion(unknown[0], KEYS))
         return cls(**(given or {}))
 
     @property
     def has_value(self) -> bool:
-        """Whether it has one of `p`, `q` and `life`."""
-        return self.p is not None or self.q is not None or self.life is not None
+        """Whether it has a probability, a life or something that stands for one."""
+        return bool(self._given(_VALUES))
+
+    @property
+    def ages(self) -> bool:
+        """Whether its probability depends on the time."""
+        return self.life is not None or self.process is not None or self.curve is not None
+
+    @cached_property
+    def kind(self) -> Kind | None:
+        """What answers the questions about it, or None if it has no value."""
+        if self.p is not None or self.q is not None:
+            return Fixed(_number(self.p), _number(self.q))
+        if self.life is None and self.process is None:
+            return self.curve
+        from workbench.structures.kinds.choice import aging_kind
+
+        data = self._given(("life", "repair", "process", *_OF_A_LIFE))
+        return aging_kind(**{key: getattr(self, key) for key in data})
 
     def filled(self, other: "Element") -> "Element":
-        """This element, with its gaps filled from `other`."""
-        keys = _KEYS[3:] if self.has_value else _KEYS
-        gaps = {key: getattr(other, key) for key in keys if getattr(self, key) is None}
-        gaps = {key: value for key, value in gaps.items() if value is not None}
+        """This element, with its gaps filled from `other` where that makes no contradiction."""
+        closed = set(self._given(KEYS))
+        if self.has_value:
+            closed.update(_VALUES, () if self.life is not None else _OF_A_LIFE)
+        if self.process is not None:
+            closed.add("repair")
+        if self.standby is not None:
+            closed.update(("tested_every", "first_test"))
+        if self.tested_every is not None:
+            closed.add("standby")
+        gaps = {key: getattr(other, key) for key in other._given(KEYS) if key not in closed}
         return replace(self, **gaps) if gaps else self
 
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that make it."""
+        return {key: getattr(self, key) for key in self._given(KEYS)}
+
+    def _given(self, keys: tuple[str, ...]) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
     def __repr__(self) -> str:
-        given = [f"{key}={value!r}" for key, value in vars(self).items() if value is not None]
-        return f"Element({', '.join(given)})"
+        return f"Element({', '.join(f'{k}={v!r}' for k, v in self.arguments().items())})"
+
+
+KEYS = tuple(field.name for field in fields(Element))
+
+
+def _checked(key: str, value: Any) -> Any:
+    if key in ("tested_every", "first_test"):
+        with located("", key):
+            return checks.amount(key, value, zero=key == "first_test")
+    from workbench.structures.kinds.choice import READERS
+
+    with located(key, key):
+        return READERS[key](value)
+
+
+def _number(value: Any) -> Any:
+    """A float, unless the value is exact. NumPy's narrower floats would round 1 − q."""
+    exact = value is None or isinstance(value, Fraction) or checks.is_symbolic(value)
+    return value if exact else float(value)
 
 
 def is_probability(value: Any) -> bool:

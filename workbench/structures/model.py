@@ -36,7 +36,11 @@ class Model(ABC):
     `mission_time` is the time at which lives are read unless t= is given.
     """
 
+    given: dict[str, Element]
+    default: Element
+    common_causes: tuple[CommonCause, ...]
     criteria: dict[str, Any]
+    _editable: tuple[str, ...]  # the mappings that a copy must not share
     notes: tuple[str, ...] = ()
     is_fault_tree = False
 
@@ -58,14 +62,20 @@ class Model(ABC):
                 "Give a time of 0 or more.",
                 keys=("mission_time",),
             )
-        self.given = _declared(elements)
+        vars(self).update(given=elements, default=default, common_causes=common_causes)
+        self._settle()
+
+    def _settle(self) -> None:
+        """Check the attributes, derive the rest from them, and forget what was compiled."""
+        self.given = declared(self.given)
         self.elements = tuple(self.given)
         with located("default"):
-            self.default = Element.of(default)
-        alone = isinstance(common_causes, Mapping) or not isinstance(common_causes, Iterable | None)
-        groups = [common_causes] if alone else common_causes or ()
-        self.common_causes = tuple(map(CommonCause.of, groups))
-        self._diagrams: dict[Any, tuple[Diagram, bool]] = {}
+            self.default = Element.of(self.default)
+        groups: Any = self.common_causes
+        if isinstance(groups, Mapping) or not isinstance(groups, Iterable | None):
+            groups = [groups]
+        self.common_causes = tuple(map(CommonCause.of, groups or ()))
+        self._compiled: dict[Any, tuple[Diagram, dict[Any, Any]]] = {}
         self._shared: dict[str, list[str]] = {}
         self._events: dict[str, Element] = {}
         for index, group in enumerate(self.common_causes):
@@ -74,6 +84,21 @@ class Model(ABC):
         self.all_elements = (*self.elements, *self._events)
         if len(self.all_elements) > MAX_ELEMENTS:
             raise too_many_elements(len(self.all_elements))
+        self._forget_data()
+
+    def _forget_data(self) -> None:
+        self.__dict__.pop("data", None)
+        self._systems: dict[Any, System] = {}
+        self._settled = tuple(map(copy.copy, self._sources()))
+
+    def _sources(self) -> tuple[Any, ...]:
+        """The attributes that everything else is derived from."""
+        return self.given, self.default, self.common_causes
+
+    def refresh(self) -> None:
+        """Take account of any attribute that was assigned or edited since the last result."""
+        if self._settled != self._sources():
+            self._settle()
 
     @abstractmethod
     def system(self, criterion: Any = None, *, max_nodes: int = MAX_NODES) -> System:
@@ -127,6 +152,7 @@ class Model(ABC):
 
     @property
     def all_data(self) -> dict[str, Element]:
+        self.refresh()
         return self.data | self._events
 
     def with_data(self, table: Any, *, warn: bool = True) -> Self:
@@ -135,11 +161,14 @@ class Model(ABC):
         Rows that match no element, and elements that have no row, are listed in the copy's `notes`
         and, unless `warn` is false, in a warning.
         """
+        self.refresh()
         rows, surplus = matched_rows(table, self.elements)
         twin = copy.copy(self)
+        for name in self._editable:
+            setattr(twin, name, dict(getattr(self, name)))
         twin.time_unit = shared_unit(self.time_unit, getattr(table, "attrs", {}).get("time_unit"))
-        twin.__dict__.pop("data", None)
         twin.given = {n: rows[n].filled(old) if n in rows else old for n, old in self.given.items()}
+        twin._forget_data()
         left = [name for name in self.elements if name not in rows or not rows[name].has_value]
         blank = "left on the default" if self.default.has_value else "left with no value"
         reports = {
@@ -167,14 +196,20 @@ class Model(ABC):
                 "Give max_nodes a whole number from 1 to 2**31 - 1.",
                 command="Give --max-nodes a whole number from 1 to 2**31 - 1.",
             )
-        if max_nodes != MAX_NODES:
-            diagram, monotone = build()
-        else:
-            diagram, monotone = self._diagrams[key] = self._diagrams.pop(key, None) or build()
-            if len(self._diagrams) > _KEPT_DIAGRAMS:
-                del self._diagrams[next(iter(self._diagrams))]
         name = ": ".join(dict.fromkeys(str(part) for part in (self.name, title) if part))
-        return System(self.all_data, diagram, name, self, criterion, monotone)
+        data, usual = self.all_data, max_nodes == MAX_NODES
+        if usual and (known := self._systems.get(key)) and (known.name, known.data) == (name, data):
+            return known
+        compiled = self._compiled.get(key) if usual else None
+        if compiled is None:
+            diagram, monotone = build()
+            compiled = diagram, {"harmful": None} if monotone else {}
+        system = System(data, compiled[0], name, self, criterion)
+        system._kept = compiled[1]  # What depends on the structure alone serves every copy.
+        if usual:
+            for kept, value in ((self._compiled, compiled), (self._systems, system)):
+                _remember(kept, key, value)
+        return system
 
     def _failed(self, failed: Iterable[str]) -> Sequence[int]:
         """One state, as 0 or -1 for each element and common cause."""
@@ -199,6 +234,12 @@ class Model(ABC):
         return hash((self.name, self.elements))
 
 
+def _remember(kept: Any, key: Any, value: Any) -> None:
+    kept[key] = value
+    if len(kept) > _KEPT_DIAGRAMS:
+        del kept[next(iter(kept))]
+
+
 def named(given: Any, what: str, example: str) -> Mapping[str, Any]:
     """`given` as a mapping whose keys are text."""
     if not isinstance(given, Mapping | None) or not all(isinstance(k, str) for k in given or ()):
@@ -213,7 +254,7 @@ def too_many_elements(count: int) -> LimitError:
     )
 
 
-def _declared(elements: Elements) -> dict[str, Element]:
+def declared(elements: Elements) -> dict[str, Element]:
     if hasattr(elements, "iloc") and hasattr(elements, "columns"):
         raise ModelError("elements is a table.", "Give it to model.with_data instead.")
     if isinstance(elements, str) or not isinstance(elements, Iterable):

@@ -11,7 +11,7 @@ from workbench.diagrams.diagram import Diagram
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import And, Constant, Expression, Name, Or
-from workbench.structures.model import Elements, Model, named
+from workbench.structures.model import Elements, Model, declared, named
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
 
@@ -33,6 +33,8 @@ class Network(Model):
     >>> wb.cuts(ring.system(["Oslo", "Rome"]))
     2 minimal cuts: {Oslo-Rome, Oslo-Bern} {Oslo-Rome, Rome-Bern}
     """
+
+    _editable = ("links", "criteria")
 
     def __init__(
         self,
@@ -68,8 +70,22 @@ class Network(Model):
             elements = {part: {k: data[k] for k in _DATA if k in data} for part, data in parts}
         title = str(graph.name) if name is None else name
         self._describe(elements, default, common_causes, title, time_unit, mission_time)
+        self.criteria: dict[str, Any] = {}
+        for title, terminals in named(criteria, "criteria", "{'ends': ['a', 'b']}").items():
+            with located(f"criterion '{title}'", "criteria", title):
+                checked = self.criterion(terminals)
+            self.criteria[title] = (
+                ALL if isinstance(terminals, str) and terminals == ALL else checked
+            )
+
+    def _sources(self) -> tuple[Any, ...]:
+        return *super()._sources(), self.links, self.nodes, self.directed
+
+    def _settle(self) -> None:
+        self.__dict__.pop("_joining", None)
+        self.given = declared(self.given)
         nodes = set(self.nodes)
-        for element in self.elements:
+        for element in self.given:
             if element in self.links and element in nodes:
                 raise ModelError(f"'{element}' is both a link and a node.", "Rename the link.")
             if element not in self.links and element not in nodes:
@@ -79,16 +95,11 @@ class Network(Model):
                     advice,
                     keys=("elements", element),
                 )
-        self.criteria: dict[str, Any] = {}
-        for title, terminals in named(criteria, "criteria", "{'ends': ['a', 'b']}").items():
-            with located(f"criterion '{title}'", "criteria", title):
-                checked = self.criterion(terminals)
-            self.criteria[title] = (
-                ALL if isinstance(terminals, str) and terminals == ALL else checked
-            )
+        super()._settle()
 
     def criterion(self, criterion: Any = None) -> tuple[str, ...]:
         """The terminals for a criterion's name, a list of nodes or "all"; by default, the first."""
+        self.refresh()
         if criterion is None:
             criterion = next(iter(self.criteria.values()), ALL)
         elif isinstance(criterion, str) and criterion in self.criteria:

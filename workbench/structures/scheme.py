@@ -1,5 +1,6 @@
 """A system described by equations: the textbook's functional integrity scheme."""
 
+import copy
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,7 +10,7 @@ from workbench.diagrams.diagram import Diagram
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import Expression, Name, names, quoted, to_text
-from workbench.structures.model import Elements, Model, named
+from workbench.structures.model import Elements, Model, declared, named
 from workbench.structures.parser import parse_equations, parse_expression
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
@@ -30,6 +31,8 @@ class Scheme(Model):
     0.891
     """
 
+    _editable = ("equations", "criteria")
+
     def __init__(
         self,
         equations: str | Mapping[str, Expression] = "",
@@ -42,25 +45,37 @@ class Scheme(Model):
         time_unit: str | None = None,
         mission_time: float | None = None,
     ) -> None:
-        places: dict[str, str] = {}
+        self._lines: dict[str, str] = {}
         if isinstance(equations, Mapping):
             listed = named(equations, "equations", "{'y': 'a & b'}")
             self.equations = {vertex: _parsed(each) for vertex, each in listed.items()}
         else:
-            self.equations, places = parse_equations(equations)
+            self.equations, self._lines = parse_equations(equations)
         self.criteria: dict[str, Expression] = {}
         for title, text in named(criteria, "criteria", "{'works': 'y'}").items():
             with located(f"criterion '{title}'", "criteria", title):
                 self.criteria[title] = _parsed(text)
-        used = {n for e in (*self.equations.values(), *self.criteria.values()) for n in names(e)}
         if elements is None:
-            elements = sorted(used.difference(self.equations), key=natural)
+            elements = sorted(self._used().difference(self.equations), key=natural)
         self._describe(elements, default, common_causes, name, time_unit, mission_time)
-        if used.difference(self.equations, self.given) or self.given.keys() & self.equations:
-            self._check_names(places)
+
+    def _used(self) -> set[str]:
+        return {n for e in (*self.equations.values(), *self.criteria.values()) for n in names(e)}
+
+    def _sources(self) -> tuple[Any, ...]:
+        return *super()._sources(), self.equations, self.criteria
+
+    def _settle(self) -> None:
+        for expressions in (self.equations, self.criteria):
+            expressions |= {n: _parsed(e) for n, e in expressions.items() if isinstance(e, str)}
+        given = self.given = declared(self.given)
+        if self._used().difference(self.equations, given) or given.keys() & self.equations:
+            self._check_names()
+        super()._settle()
 
     def criterion(self, criterion: Criterion = None) -> Expression:
         """The expression for a criterion's name or for any text; by default, the first."""
+        self.refresh()
         if criterion is None:
             return next(iter(self.criteria.values()), None) or self._output()
         if isinstance(criterion, str) and criterion in self.criteria:
@@ -98,6 +113,7 @@ class Scheme(Model):
 
     def live(self, failed: Iterable[str] = ()) -> frozenset[str]:
         """The vertices and elements that are true when exactly those in `failed` have failed."""
+        self.refresh()
         wiring = Wiring(self.all_elements, self.equations, self._shared)
         surely = wiring.solved(self._failed(failed), list(wiring.nodes.values())).surely
         return frozenset(name for name, node in wiring.nodes.items() if surely[node])
@@ -105,16 +121,18 @@ class Scheme(Model):
     @property
     def text(self) -> str:
         """The equations, as they can be typed."""
+        self.refresh()
         return "".join(f"{quoted(v)} = {to_text(each)}\n" for v, each in self.equations.items())
 
     def wired(self, criterion: Criterion = None) -> tuple[Wiring, int]:
+        expression = self.criterion(criterion)
         wiring = Wiring(self.all_elements, self.equations, self._shared)
-        return wiring, wiring.literal(self.criterion(criterion))
+        return wiring, wiring.literal(expression)
 
-    def _check_names(self, lines: Mapping[str, str]) -> None:
+    def _check_names(self) -> None:
         """Refuse, at its place, a name that is both a vertex and an element, or neither."""
         for vertex, expression in self.equations.items():
-            with located(lines.get(vertex, f"'{vertex}'"), "equations", vertex):
+            with located(self._lines.get(vertex, f"'{vertex}'"), "equations", vertex):
                 if vertex in self.given:
                     cause = f"'{vertex}' is an element, so it cannot have an equation."
                     raise ModelError(cause, "Rename one.")
@@ -162,7 +180,7 @@ def formula(text: str, *, max_nodes: int = MAX_NODES) -> System:
     ('a', 'b', 'c')
     """
     expression = parse_expression(text)
-    system = Scheme(criteria={"works": expression}).system(max_nodes=max_nodes)
+    system = copy.copy(Scheme(criteria={"works": expression}).system(max_nodes=max_nodes))
     system.name = " ".join(text.split())
     return system
 

@@ -10,9 +10,9 @@ from workbench.display import count_text, first_few, number_text, probability_te
 from workbench.errors import LimitError, ModelError
 from workbench.measures.chance import chance
 from workbench.measures.importance import importance
-from workbench.measures.inputs import Values, element_values, single
 from workbench.measures.sets import cuts, paths
 from workbench.structures.system import System
+from workbench.structures.values import Values, element_values, single
 from workbench.studies.comparison import single_points
 
 _LEADING = 10
@@ -68,7 +68,7 @@ def analyse(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> A
         "unreliability": float(chance(system.diagram, values, False)[0]),
         "single_points": list(single_points(system)),
     }
-    if p is None and q is None and any(each.life for each in system.data.values()):
+    if p is None and q is None and any(each.ages for each in system.data.values()):
         numbers |= _in_time(system, system.model.mission_time if t is None else t)
     leading, size = None, len(system.diagram)
     with suppress(LimitError):
@@ -85,13 +85,13 @@ def analyse(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> A
 
 
 def _in_time(system: System, t: float) -> dict[str, float]:
-    from workbench.measures import lifetimes
+    from workbench.measures import availability, lifetimes
 
-    numbers = {"time": float(t)}
+    numbers: dict[str, Any] = {"time": float(t)}
     if all(each.life for each in system.model.data.values()) and len(system.diagram) <= _FOR_PATHS:
         with suppress(ModelError):  # it refuses what is not monotone, or not a life
             numbers["mttf"] = lifetimes.mttf(system)
     with suppress(ModelError):  # it refuses an element that is never repaired
-        numbers["availability"] = lifetimes.availability(system)
-        numbers["unavailability"] = lifetimes.unavailability(system)
+        numbers["availability"] = availability.availability(system)
+        numbers["unavailability"] = availability.unavailability(system)
     return numbers

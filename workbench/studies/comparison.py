@@ -10,10 +10,10 @@ import pandas as pd
 from workbench.diagrams.diagram import fold
 from workbench.errors import ModelError, located, suggestion
 from workbench.measures.chance import chance
-from workbench.measures.inputs import as_system, element_values, single
 from workbench.measures.sets import cuts
 from workbench.structures.rows import matched_rows, notes
 from workbench.structures.system import System
+from workbench.structures.values import as_system, element_values, single
 
 _LEADING = 3
 

@@ -10,9 +10,9 @@ from workbench import checks
 from workbench.errors import ModelError, listing, located, not_an_element, suggestion
 from workbench.laws.compound import as_law
 from workbench.measures.bounds import bounds
-from workbench.measures.inputs import as_system
 from workbench.measures.probability import reliability
 from workbench.structures.system import System
+from workbench.structures.values import as_system
 
 
 def damage(strength: Any, resistance: Any, detection: Any = 1.0) -> Any:

@@ -14,16 +14,17 @@ from workbench.files.models import read_model, save
 from workbench.files.tables.read_table import table_in
 from workbench.files.text import check_size
 from workbench.measures.importance import importance
-from workbench.measures.inputs import times
 from workbench.measures.probability import reliability, unreliability
 from workbench.structures.elements import Element
 from workbench.structures.expression import names, to_text
+from workbench.structures.given import times
 from workbench.structures.model import Model
 from workbench.structures.network import Network
 from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
 from workbench.views.kit import style
 from workbench.views.kit.controls import button, flow, look, text_box
+from workbench.views.kit.element_controls import Chances
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import themed
 from workbench.views.kit.subjects import UNSET, sliders
@@ -46,6 +47,10 @@ class _Sliders(widgets.VBox):
             self._link.unlink()
         self.inner, self.children = inner, [inner]
         self._link: Any = traitlets.link((inner, "value"), (self, "value"))
+
+    @traitlets.validate("value")
+    def _accept(self, proposal: Any) -> Any:
+        return proposal["value"] if self.inner is None else self.inner.accepted(proposal["value"])
 
 
 class _Editor(Explorer):
@@ -92,7 +97,7 @@ class _Editor(Explorer):
                 "cannot hold on its own.",
                 "Reset the sliders.",
             )
-        if any(each.life for each in model.data.values()):
+        if any(each.ages for each in model.data.values()):
             model.mission_time = self._shown[-1]
         if title := self._shown[2]:  # first, so that it is the one that a saved model means
             title = title if title in model.criteria else "chosen"
@@ -145,9 +150,9 @@ class _Editor(Explorer):
 
     def _rebuild(self, system: System, t: float, same_base: bool) -> None:
         own = sliders(system, t=t)
-        self._time.layout.display = None if any(x.life for x in system.data.values()) else "none"
+        self._time.layout.display = None if any(x.ages for x in system.data.values()) else "none"
         start, kept = dict(own.q), self._changes() if same_base else {}
-        own.value = {name: 1 - q for name, q in kept.items() if name in start}
+        own.value = Chances({name: q for name, q in kept.items() if name in start})
         self._system, self._start, self._counts = system, start, set_counts(system)
         self._sliders.hold(own)
         drawing, ranking = self._axes
@@ -165,7 +170,7 @@ class _Editor(Explorer):
         if self._shown != (typed := (self._edition, text, criterion.strip(), t)):
             self._rebuild(self._typed(text, criterion.strip()), t, self._shown[:1] == typed[:1])
             self._shown = typed
-        system, q = self._system, self._sliders.inner.q
+        system, q = self._system, self._sliders.value.q
         works, fails = reliability(system, q=q), unreliability(system, q=q)
         table = importance(system, q=q)
         self._ranking.show(table["criticality"], MEASURES["criticality"])

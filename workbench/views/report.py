@@ -17,9 +17,9 @@ from workbench.display import count_text, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
 from workbench.files.text import write_atomically
-from workbench.measures.inputs import as_system
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network
+from workbench.structures.values import as_system
 from workbench.studies.analysis import Analysis, analyse
 from workbench.views.kit import style
 from workbench.views.structures.models import draw_model
@@ -142,7 +142,7 @@ def _inputs(found: Analysis) -> pd.DataFrame:
     columns = {
         "element": list(data),
         "label": [each.label or "" for each in data.values()],
-        "life": [repr(each.life) if each.life else "" for each in data.values()],
+        "life": [repr(each.life or each.curve) if each.ages else "" for each in data.values()],
         "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
         "p": [probability_text(float(p), float(q)) for p, q in pairs],
     }

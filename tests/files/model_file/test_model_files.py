@@ -146,7 +146,10 @@ def test_a_file_cut_anywhere_loads_or_is_refused_cleanly(name, tmp_path):
         (wb.formula("a"), "cannot hold a System"),
         (wb.Scheme("y = a", default={"p": Fraction(1, 3)}), "fraction 1/3"),
         (wb.Scheme("y = a", elements={"a": {"life": scipy.stats.rayleigh()}}), "element 'a'"),
-        (wb.load(wb.example_file("loss-of-cooling.xml")), "element 'PumpA': .*<exponential>"),
+        (
+            wb.load(wb.example_file("loss-of-cooling.xml")),
+            "element 'PumpA': .*Open-PSA common cause",
+        ),
     ],
     ids=range(4),
 )

@@ -8,7 +8,7 @@ from workbench.display import counted
 from workbench.errors import ModelError, listing, located
 from workbench.files.model_file.document import Document, Key, Number, Section, keyword
 from workbench.structures.common_causes import CommonCause
-from workbench.structures.elements import Curve, Element
+from workbench.structures.elements import Element
 from workbench.structures.expression import to_text
 from workbench.structures.model import Model
 from workbench.structures.network import ALL, Network
@@ -38,6 +38,8 @@ class _Element(Section):
     life: Any = None
     repair: Any = None
     label: str | None = None
+    tested_every: Number | None = None
+    first_test: Number | None = None
 
 
 class _Group(Section):
@@ -135,6 +137,7 @@ def _group(document: Document, value: Any, *path: Key) -> CommonCause:
 
 def structure_spec(model: Model) -> dict[str, Any]:
     """Plain data that `read_structure` turns back into an equal model."""
+    model.refresh()
     spec: dict[str, Any] = {}
     if model.mission_time is not None:
         spec["mission_time"] = _plain(model.mission_time)
@@ -172,9 +175,9 @@ def structure_spec(model: Model) -> dict[str, Any]:
 
 
 def _element_spec(element: Element) -> dict[str, Any]:
-    spec = {key: value for key, value in vars(element).items() if value is not None}
+    spec = element.arguments()
     for key, value in spec.items():
-        if isinstance(value, Curve):
+        if key == "curve":
             raise ModelError(
                 f"a model file cannot hold {value!r}, which is here a probability that varies in "
                 "time and not a law of life.",

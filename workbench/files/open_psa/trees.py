@@ -49,7 +49,7 @@ def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
         raise ModelError(
             "no gate is defined.", "Load it together with its fault tree.", place=source
         )
-    timed = any(element.life is not None for element in elements.values())
+    timed = any(element.ages for element in elements.values())
     with located(source):
         scheme = Scheme(
             gates.equations,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from workbench.files.markup import Tag
 from workbench.files.open_psa.built_ins import OPERATIONS
 from workbench.files.open_psa.definitions import Definition, Names, body, in_order, unsupported
 from workbench.files.text import number
-from workbench.structures.elements import Curve, Element
+from workbench.structures.elements import Element
+from workbench.structures.kinds.curves import Curve, Glm, Scaled
 
 MISSION_TIME = 8760.0
 
@@ -93,10 +95,15 @@ class Evaluator:
         value = self.value(tag, scope)
         if not isinstance(value, Timed):
             return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
-        curve = Curve(partial(_down, value, tag, name), f"<{value.kind}>")
-        curve.cdf(MISSION_TIME)
+        down = partial(_down, value, tag, name)
+        down(MISSION_TIME)
         with located(tag.place):
-            return Element(life=(_law(value) if laws else None) or curve, label=label)
+            known = _known(value)
+            if known is None:
+                return Element(curve=Curve(down, value.kind, _corners(value)), label=label)
+            if laws or known.curve is not None or known.kind is None:
+                return replace(known, label=label)
+            return Element(curve=Scaled(known.kind), label=label)
 
     def _parameter(self, tag: Tag, scope: str) -> Definition:
         if (found := self._parameters.find(tag["name"], scope)) is None:
@@ -109,6 +116,41 @@ class Evaluator:
             tags += tag.children
             if tag.kind == "parameter":
                 yield self._parameter(tag, parameter.scope)
+
+
+def _known(value: Timed) -> Element | None:
+    """The element that `value` amounts to, if it has a plain life, proof tests or a repair."""
+    *given, time = value.arguments or (_TIME,)
+    if time == _TIME and all(isinstance(n, float) and 0 <= n < math.inf for n in given):
+        if value.kind in ("GLM", "exponential") and len(given) == 3 and given[1] + given[2] > 0:
+            return Element(curve=Glm(*given))
+        if value.kind == "periodic-test" and len(given) in (3, 4) and min(given[:-1]) > 0:
+            from workbench.laws import exponential
+
+            life, *repair = (exponential(rate=rate) for rate in given[:-2])
+            every, first = given[-2:]
+            return Element(
+                life=life, repair=next(iter(repair), None), tested_every=every, first_test=first
+            )
+    return None if (law := _law(value)) is None else Element(life=law)
+
+
+def _corners(value: Timed) -> tuple[Any, ...]:
+    """For each periodic test within `value`, a function that lists its jumps up to a time."""
+    from workbench.structures.kinds.tested import edges_of_tests
+
+    found, parts, seen = [], [value], set[int]()
+    for part in parts:
+        fresh = {id(a): a for a in part.arguments if isinstance(a, Timed) and id(a) not in seen}
+        parts += fresh.values()
+        seen |= fresh.keys()
+        given = part.arguments[:-1]
+        if part.kind == "periodic-test" and all(isinstance(n, float) for n in given):
+            at = min(len(given) - 2, 3)
+            for delay in (0.0, *given[6:7]):  # A test that takes time has a second jump.
+                rates = list(given[:at])
+                found.append(partial(edges_of_tests, given[at + 1] + delay, given[at], rates=rates))
+    return tuple(found)
 
 
 def _law(value: Timed) -> Any:

@@ -14,6 +14,21 @@ from workbench.views.kit.style import abridged
 MOST_SLIDERS = 20
 
 
+class Chances(dict[str, float]):
+    """p by element. `q` holds the complements, which keep their precision when they are tiny."""
+
+    def __init__(self, q: Mapping[str, float]) -> None:
+        super().__init__((name, 1 - value) for name, value in q.items())
+        self.q = dict(q)
+
+    def __eq__(self, other: object) -> bool:
+        """Compare by q, since values of p near 1 round to the same float."""
+        return self.q == other.q if isinstance(other, Chances) else super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+
 class _PerElement(widgets.VBox):
     """A row of tools over a control per element, with a search box when there are many."""
 
@@ -48,9 +63,9 @@ class _PerElement(widgets.VBox):
 class ElementSliders(_PerElement):
     """A slider per element, a master slider, a reset, and a choice between p and log q.
 
-    `value` maps every element to p; assign a number for all, or a mapping for some. `q` holds the
-    complements, which keep their precision when tiny: compute from those. Past 20 elements a search
-    box chooses which sliders are shown, and the master moves every element that it finds.
+    `value` is the `Chances` of all the elements, so compute from `value.q`. Assign it one p for
+    all, or a mapping for some. Past 20 elements a search box chooses which sliders are shown, and
+    the master moves every element that it finds.
     """
 
     value = traitlets.Any()
@@ -132,7 +147,7 @@ class ElementSliders(_PerElement):
         self._place(held)
         self._quiet = True
         try:
-            self.value = {name: 1 - q for name, q in self.q.items()}
+            self.value = Chances(self.q)
         finally:
             self._quiet = False
 
@@ -144,18 +159,22 @@ class ElementSliders(_PerElement):
         self._quiet = False
 
     @traitlets.validate("value")
-    def _accept(self, proposal: Any) -> dict[str, float]:
-        given = proposal["value"]
+    def _accept(self, proposal: Any) -> Chances:
+        return self.accepted(proposal["value"])
+
+    def accepted(self, given: Any) -> Chances:
+        """Move the sliders to the values of p that are `given`, and return those of all."""
         if self._quiet:
             return given
+        exact = given.q if isinstance(given, Chances) else {}
         given = dict(given.items()) if hasattr(given, "items") else dict.fromkeys(self.q, given)
         self._check(given)
         for name, p in given.items():
             if not (isinstance(p, Real) and 0 <= float(p) <= 1):
                 raise ModelError(f"'{name}' is given {p!r}.", "Give a number from 0 to 1.")
-        self.q = self.q | {name: float(1 - p) for name, p in given.items()}
+        self.q = self.q | {name: float(1 - p) for name, p in given.items()} | exact
         self._place()
-        return {name: 1 - q for name, q in self.q.items()}
+        return Chances(self.q)
 
 
 class Switches(_PerElement):

@@ -7,10 +7,10 @@ import pandas as pd
 
 from workbench.catalog.examples import example, examples
 from workbench.errors import ModelError
-from workbench.measures.inputs import as_system, element_values, single
 from workbench.structures.model import Model
 from workbench.structures.scheme import formula
 from workbench.structures.system import System
+from workbench.structures.values import as_system, element_values, single
 from workbench.views.kit.element_controls import ElementSliders
 
 QUICK = 20_000  # diagram nodes; past this, sliders report on release and sets are not counted

@@ -135,9 +135,9 @@ def explore_bounds(
     numbers.set_offsets([(1.02, k) for k in range(4)])
 
     def update(r: Any, tight: bool) -> State:
-        table = bounds(system, q=elements.q)
-        works, fails = reliability(system, q=elements.q), unreliability(system, q=elements.q)
-        pairs, mean = table.to_numpy(), 1 - np.mean([*elements.q.values()] or [0])
+        table = bounds(system, q=r.q)
+        works, fails = reliability(system, q=r.q), unreliability(system, q=r.q)
+        pairs, mean = table.to_numpy(), 1 - np.mean([*r.q.values()] or [0])
         for line, (low, high) in zip(dots, pairs.clip(-10, 10), strict=False):
             line.set_data([mean] * 3, [low, works, high])
         for line in tighter:

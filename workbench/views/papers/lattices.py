@@ -12,14 +12,14 @@ from matplotlib.lines import Line2D
 
 from workbench.errors import LimitError, ModelError
 from workbench.measures.dependence import chances
-from workbench.measures.inputs import element_values, single
 from workbench.measures.minimax import Minimax, literal_minimax, minimax, weakest_first
 from workbench.structures.expression import names
 from workbench.structures.parser import parse_expression
 from workbench.structures.system import System
+from workbench.structures.values import element_values, single
 from workbench.views.kit import lettering, style
 from workbench.views.kit.controls import slider
-from workbench.views.kit.element_controls import ElementSliders
+from workbench.views.kit.element_controls import Chances, ElementSliders
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars
 from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
@@ -145,9 +145,9 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
     words.set(offsets=[(0.03, row) for row in range(rows)], zorder=3)
     level = right.axvline(0, color=INK, lw=1.2, ls="--", animated=True)
 
-    def update(resistances: Mapping[str, float]) -> State:
-        found: Minimax = minimax(system, q=elements.q)
-        fails = np.array(list(elements.q.values()))
+    def update(resistances: Chances) -> State:
+        found: Minimax = minimax(system, q=resistances.q)
+        fails = np.array(list(resistances.q.values()))
         order = weakest_first(1 - fails, fails)
         rising = [system.elements[place] for place in order]
         fatal = rising.index(found.element) if found.element else n
@@ -249,7 +249,7 @@ def explore_dependence(
         return chances(system, 1 - columns, columns, rhos)
 
     def update(rho: float, elements_p: Any) -> State:
-        if (fails := tuple(elements.q.values())) not in kept:
+        if (fails := tuple(elements_p.q.values())) not in kept:
             kept.clear()
             kept[fails] = at(fails, grid)
         values, here = kept[fails], float(at(fails, np.array([rho]))[0])

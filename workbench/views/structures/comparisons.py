@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from workbench.display import number_text
 from workbench.errors import ModelError, located
-from workbench.measures.inputs import times
 from workbench.measures.lifetimes import hazard
 from workbench.measures.probability import reliability, unreliability
+from workbench.structures.given import times
 from workbench.structures.system import System
 from workbench.studies.comparison import relevant_designs
 from workbench.views.kit import style
@@ -31,14 +31,14 @@ def _designs(designs: Any, data: Any = None) -> dict[str, System]:
 
 
 def _ages(systems: Mapping[str, System]) -> bool:
-    return any(each.life for system in systems.values() for each in system.data.values())
+    return any(each.ages for system in systems.values() for each in system.data.values())
 
 
 def _horizon(systems: Mapping[str, System]) -> float:
     """A time by which every system has done most of the failing that it will do."""
     grid, ends = np.geomspace(1e-6, 1e12, 181), []
     for system in systems.values():
-        if any(each.life and not hasattr(each.life, "mean") for each in system.data.values()):
+        if any(each.curve or each.tested_every for each in system.data.values()):
             ends.append(system.model.mission_time or 1.0)
         elif (change := np.abs(np.diff(reliability(system, t=grid))).cumsum())[-1] > 0:
             ends.append(grid[1 + np.searchsorted(change, 0.97 * change[-1])])
@@ -100,7 +100,7 @@ def explore_designs(
     """
     systems = _designs(designs, data)
     key, end = ("t", max(_horizon(systems), t or 0)) if _ages(systems) else ("q", 1.0)
-    start = times(t) if t and key == "t" else end / 100
+    start = float(times(t)) if t and key == "t" else end / 100
     sweep = np.geomspace(start / 100, end, 121)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5))
     plot_failsafety(systems, left)

@@ -155,11 +155,11 @@ def explore_reliability(
         drawn[:] = [log]
 
     def update(p: Any, log: bool, measure: str) -> State:
-        works, fails = reliability(system, q=elements.q), unreliability(system, q=elements.q)
-        table = importance(system, q=elements.q)
+        works, fails = reliability(system, q=p.q), unreliability(system, q=p.q)
+        table = importance(system, q=p.q)
         if drawn != [log]:
             curves(log)
-        mean = float(np.mean([*elements.q.values()] or [0]))
+        mean = float(np.mean([*p.q.values()] or [0]))
         place = (max(mean, 1e-12), max(fails, left.get_ylim()[0])) if log else (1 - mean, works)
         dot.set_data(place[:1], place[1:])
         ranking.show(*column(table, measure))
