@@ -1,8 +1,8 @@
 """Load a model from any kind of file, and save one as a model file of format 1."""
 
-import io
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -59,12 +59,26 @@ def read_model(
         from workbench.files.open_psa.trees import read_fault_tree
 
         return read_fault_tree(files)
-    return _read_model_file(decode(content, path.name), path.name)
+    model = _read_model_file(text := decode(content, path.name), path.name)
+    object.__setattr__(model, "file_text", text)  # Some processes are frozen.
+    return model
 
 
 def save(model: Any, path: Paths) -> None:
     """Write a scheme, a network or a process as a model file that `load` reads back unchanged.
 
+    Equations stay as they were typed. A model that came from a model file keeps that file's
+    comments and spelling wherever it has not changed.
+
+    Parameters
+    ----------
+    model : Scheme, Network, SemiMarkov, ServiceSystem or Recovery
+        What the format cannot hold, such as a law from SciPy, is refused by name.
+    path : str or Path
+        It ends in .yaml or .yml. A file that is there is replaced whole, or else left as it was.
+
+    Examples
+    --------
     >>> import tempfile, workbench as wb
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save(wb.example("bridge"), Path(folder, "mine.yaml"))
@@ -80,8 +94,26 @@ def save(model: Any, path: Paths) -> None:
 
 
 def model_text(model: Any) -> str:
-    """The text of a model's file."""
-    from ruamel.yaml import YAML
+    """The text of a model's file. That of a loaded model changes only where the model has."""
+    from workbench.files.model_file.document import Document
+    from workbench.files.model_file.writing import Revision, fresh
+
+    new = _file_spec(model)
+    if not (typed := getattr(model, "file_text", "")):
+        return fresh(new)
+    before = _read_model_file(typed, "")
+    old = _file_spec(before)
+    if before == model and old == new:
+        return typed
+    revision = Revision(Document(typed, ""))
+    with suppress(ModelError):  # An alias, for one, can carry a change to where it is not meant.
+        text = revision.text(old, new)
+        if _read_model_file(text, "") == model:
+            return text
+    return revision.rewritten(new)
+
+
+def _file_spec(model: Any) -> dict[str, Any]:
     from ruamel.yaml.scalarstring import LiteralScalarString
 
     from workbench.files.model_file.structures import structure_spec
@@ -98,11 +130,7 @@ def model_text(model: Any) -> str:
     if body.get("equations"):
         body["equations"] = LiteralScalarString(body["equations"])
     titles = {key: str(text) for key in ("name", "time_unit") if (text := getattr(model, key))}
-    yaml, text = YAML(), io.StringIO()
-    yaml.default_flow_style, yaml.width = None, 100
-    yaml.representer.ignore_aliases = lambda _: True
-    yaml.dump({"format": FORMAT} | titles | body, text)
-    return text.getvalue()
+    return {"format": FORMAT} | titles | body
 
 
 def _kind(path: Path, content: bytes) -> str:

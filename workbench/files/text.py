@@ -3,8 +3,10 @@
 import codecs
 import os
 import re
+import stat
 import unicodedata
 import uuid
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
@@ -19,6 +21,7 @@ _MARKS = {
 }
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,4})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_POWER = re.compile(r"(?:([+-]?[\d.,]+) ?[x×х*·⋅∙] ?)?10 ?(?:\^|\*\*) ?\(?([+-]?\d{1,4})\)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)([.,]\d+)?")
 
 
@@ -86,6 +89,21 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
+def with_carets(text: str) -> str:
+    """Text in plain characters, in which a raised or lowered digit does not join the one before.
+
+    >>> with_carets("２·10⁻⁵")
+    '2·10^-5'
+    """
+    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>", re.sub("[₀-₉①-⑳]+", r"(\g<0>)", text))
+    return re.sub("[−–‑‐]", "-", unicodedata.normalize("NFKC", text))
+
+
+def may_be_thousands(text: str) -> bool:
+    """Whether the mark in a number such as "12.000" could stand between thousands."""
+    return _THOUSANDS.fullmatch(text.strip()) is not None
+
+
 def number(text: str, decimal_mark: str = "") -> float:
     """A number as typed: with a decimal point or comma, spaces in thousands, or a percent sign.
 
@@ -93,13 +111,15 @@ def number(text: str, decimal_mark: str = "") -> float:
 
     >>> number("0,95"), number("99.9 %"), number("12 500"), number("1,500", ".")
     (0.95, 0.999, 12500.0, 1500.0)
+    >>> number("10⁵"), number("2,5·10⁻⁶")
+    (100000.0, 2.5e-06)
     """
     typed = text.strip()
-    plain = re.sub(
-        r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", unicodedata.normalize("NFKC", typed).replace("−", "-")
-    )
+    plain = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", with_carets(typed))
     scale = -2 if plain.endswith("%") else 0
     plain = plain.removesuffix("%").rstrip()
+    if power := _POWER.fullmatch(plain):
+        plain = f"{power[1] or 1}e{power[2]}"
     if _THOUSANDS.fullmatch(plain) and not scale:
         if "," in plain and not decimal_mark:
             raise ModelError(
@@ -110,27 +130,48 @@ def number(text: str, decimal_mark: str = "") -> float:
             plain = re.sub("[.,]", "", plain)
     elif (grouped := _GROUPED.fullmatch(plain)) and (grouped[3] or plain.count(grouped[2]) > 1):
         plain = plain.replace(grouped[2], "")
-    plain = plain.replace(",", ".")
+    plain = re.sub("[еЕ]", "e", plain.replace(",", "."))  # The Cyrillic letter looks the same.
     if not _PLAIN.fullmatch(plain):
         raise ModelError(f"'{typed}' is not a number.", "Write one such as 0.95, 1e-4 or 95%.")
     return float(Decimal(plain).scaleb(scale))
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Write the whole file or, on any failure, leave what was there."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    """Write the whole file or, on any failure, leave what was there.
+
+    A symbolic link stays a link, and a file keeps its owner and its permissions.
+    """
+    try:
+        _replace(Path(os.path.realpath(path.expanduser())), content)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise ModelError(
+            f"cannot be written ({getattr(error, 'strerror', None) or error}).",
+            "Choose another name or folder.",
+            place=str(path),
+        ) from None
+
+
+def _replace(target: Path, content: bytes) -> None:
+    try:
+        old = target.stat()
+    except FileNotFoundError:
+        old = None
+    if old and not stat.S_ISREG(old.st_mode):
+        raise OSError("it is not a file")
+    if old and not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise OSError("it is read-only")
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft.touch(0o600 if old else 0o666, exist_ok=False)
     try:
         with draft.open("wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise ModelError(
-            f"cannot be written ({error.strerror}).",
-            "Choose another name or folder.",
-            place=str(path),
-        ) from None
+        if old:
+            with suppress(OSError, AttributeError):  # Not every system or user can set an owner.
+                os.chown(draft, old.st_uid, old.st_gid)
+            with suppress(OSError):  # Some disks have no permissions.
+                draft.chmod(stat.S_IMODE(old.st_mode))
+        draft.replace(target)
     finally:
-        if draft.exists():
-            draft.unlink()
+        draft.unlink(missing_ok=True)

@@ -42,6 +42,7 @@ class Model(ABC):
     criteria: dict[str, Any]
     _editable: tuple[str, ...]  # the mappings that a copy must not share
     notes: tuple[str, ...] = ()
+    file_text = ""  # the model file that it came from, whose comments and spelling a save keeps
     is_fault_tree = False
 
     def _describe(

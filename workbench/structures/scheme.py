@@ -25,6 +25,25 @@ class Scheme(Model):
     their data (`Element`s, or mappings such as `{"p": 0.9}`); an unknown name is then refused.
     `default` fills the gaps in the data. A cycle does not feed itself.
 
+    Parameters
+    ----------
+    equations : str or mapping
+        The text, or each vertex with its expression.
+    criteria : mapping
+        Named expressions, of which the first is the default.
+    elements : list or mapping
+        Their data are as for `Element`, or as in a table: `{"mtbf": 900, "mttr": 100}`.
+    default : Element or mapping
+        The data that an element has unless it gives its own.
+    common_causes : list of CommonCause
+        The groups of elements that can fail together.
+    name, time_unit : str
+        Labels that results repeat.
+    mission_time : float
+        The time at which lives are read unless `t=` is given.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> scheme = wb.Scheme("y = a & (b | c)", criteria={"works": "y"}, default={"p": 0.9})
     >>> round(wb.reliability(scheme.system()), 12)
@@ -32,6 +51,7 @@ class Scheme(Model):
     """
 
     _editable = ("equations", "criteria")
+    _typed: tuple[str, list[tuple[str, Expression]]] = ("", [])
 
     def __init__(
         self,
@@ -51,6 +71,7 @@ class Scheme(Model):
             self.equations = {vertex: _parsed(each) for vertex, each in listed.items()}
         else:
             self.equations, self._lines = parse_equations(equations)
+            self._keep_source(equations)
         self.criteria: dict[str, Expression] = {}
         for title, text in named(criteria, "criteria", "{'works': 'y'}").items():
             with located(f"criterion '{title}'", "criteria", title):
@@ -123,6 +144,22 @@ class Scheme(Model):
         """The equations, as they can be typed."""
         self.refresh()
         return "".join(f"{quoted(v)} = {to_text(each)}\n" for v, each in self.equations.items())
+
+    @property
+    def source(self) -> str:
+        """The equations as they were typed, with their comments and layout.
+
+        This is `text` if they were given as a mapping, or have been edited since.
+
+        >>> Scheme("y = a or b  # one is enough").source
+        'y = a or b  # one is enough'
+        """
+        self.refresh()
+        typed, meaning = self._typed
+        return typed if meaning == list(self.equations.items()) else self.text
+
+    def _keep_source(self, typed: str) -> None:
+        self._typed = typed, list(self.equations.items())
 
     def wired(self, criterion: Criterion = None) -> tuple[Wiring, int]:
         expression = self.criterion(criterion)

@@ -69,18 +69,19 @@ class Document:
         self._entries: dict[int, dict[Key, tuple[int, Any]]] = {}
         step = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)  # what a tab means
         indented = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(step)), text)
+        #: The text that the nodes under `root` point into.
+        self.text = indented.replace("\xa0", " ")
         try:
-            self._root = YAML(typ="safe", pure=True).compose(indented.replace("\xa0", " "))
-            self.data = None if self._root is None else self._build(self._root)[0]
+            self.root = YAML(typ="safe", pure=True).compose(self.text)
+            self.data = None if self.root is None else self._build(self.root)[0]
         except YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             place = f"{name}, line {mark.line + 1}" if mark else name
             cause = getattr(error, "problem", None) or str(error).splitlines()[0]
-            raise ModelError(
-                f"this is not valid YAML ({cause}).",
-                "Check the indentation, brackets and quotes here and just above.",
-                place=place,
-            ) from None
+            remedy = "Check the indentation, brackets and quotes here and just above."
+            if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+                remedy = "This line has a tab: type spaces in its place."
+            raise ModelError(f"this is not valid YAML ({cause}).", remedy, place=place) from None
         except RecursionError:
             raise LimitError(
                 f"nesting passes the limit of {MAX_NESTING} levels.",
@@ -130,7 +131,7 @@ class Document:
         raise self.error(path, f"{key} {found}.", f"It should be {expected}.")
 
     def _find(self, path: tuple[Key, ...]) -> tuple[int, Any]:
-        line, node = 1, self._root
+        line, node = 1, self.root
         for key in path:
             entries = self._entries.get(id(node), {})
             if key not in entries:
@@ -178,8 +179,10 @@ class Document:
                 raise self._fault(key, "a key must be a plain name.", "Put it in quotes.")
             if pairs and _is_fraction_part(pairs[-1][1], key, value):
                 pairs[-1][1].value += "." + key.value
+                pairs[-1][1].end_mark = key.end_mark
             else:
                 pairs.append((key, value))
+        node.value = pairs
         yield from ((key.value.strip(), key, value) for key, value in pairs)
 
     def _fault(self, node: Any, cause: str, remedy: str) -> ModelError:

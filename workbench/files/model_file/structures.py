@@ -1,5 +1,6 @@
 """Schemes and networks in a model file."""
 
+import re
 from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
@@ -32,6 +33,14 @@ class ModelFile(Section):
     common_causes: list[Any] | None = None
 
 
+class _Standby(Section):
+    units: Number | None = None
+    needed: Number | None = None
+    dormancy: Number | None = None
+    switch: Number | None = None
+    crews: Number | None = None
+
+
 class _Element(Section):
     p: Number | None = None
     q: Number | None = None
@@ -40,6 +49,7 @@ class _Element(Section):
     label: str | None = None
     tested_every: Number | None = None
     first_test: Number | None = None
+    standby: _Standby | None = None
 
 
 class _Group(Section):
@@ -78,7 +88,9 @@ def _scheme(document: Document, file: ModelFile, options: dict[str, Any]) -> Sch
     equations, places = parse_equations(file.equations or "", document.name, first_line)
     document.places |= {("equations", vertex): place for vertex, place in places.items()}
     with document.at():
-        return Scheme(equations, file.criteria, **options)
+        scheme = Scheme(equations, file.criteria, **options)
+    scheme._keep_source(file.equations or "")
+    return scheme
 
 
 def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Network:
@@ -123,6 +135,8 @@ def _element(document: Document, value: Any, *path: Key) -> Element:
             from workbench.files.model_file.laws import read_law
 
             data[key] = read_law(document, data[key], *path, key)
+    if data["standby"] is not None:
+        data["standby"] = data["standby"].model_dump(exclude_none=True)
     with document.at(*path), located(f"'{path[-1]}'"):
         return Element(**data)
 
@@ -143,7 +157,7 @@ def structure_spec(model: Model) -> dict[str, Any]:
         spec["mission_time"] = _plain(model.mission_time)
     if isinstance(model, Scheme):
         names = [*model.elements, *model.equations]
-        spec["equations"] = model.text
+        spec["equations"] = _equations(model)
         spec["criteria"] = {title: to_text(each) for title, each in model.criteria.items()}
     elif isinstance(model, Network):
         names = [*model.nodes, *model.links]
@@ -174,6 +188,15 @@ def structure_spec(model: Model) -> dict[str, Any]:
     return {key: value for key, value in spec.items() if value or key not in optional}
 
 
+def _equations(scheme: Scheme) -> str:
+    """The equations as typed, but for the line ends, tabs and invisible marks that YAML minds."""
+    lines = []
+    for line in re.split(r"\r\n|\r|\n", scheme.source.lstrip("\ufeff")):
+        line = re.sub(r"^\s+", lambda margin: margin[0].expandtabs(4), line)
+        lines.append("".join(c if c.isprintable() or c == "\t" else " " for c in line))
+    return "\n".join(line if line.strip() else "" for line in lines)
+
+
 def _element_spec(element: Element) -> dict[str, Any]:
     spec = element.arguments()
     for key, value in spec.items():
@@ -184,7 +207,14 @@ def _element_spec(element: Element) -> dict[str, Any]:
                 "Keep the Open-PSA file, or give the element a law or a fixed q with "
                 "model.with_data.",
             )
-        if key in ("life", "repair"):
+        if key == "process":
+            raise ModelError(
+                f"a model file cannot hold the process {value!r} as an element.",
+                "Save the process in a file of its own, and give the element a law here.",
+            )
+        if key == "standby":
+            spec[key] = {name: _plain(each) for name, each in value.items() if each is not None}
+        elif key in ("life", "repair"):
             from workbench.files.model_file.laws import law_spec
 
             spec[key] = law_spec(value)

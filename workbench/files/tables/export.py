@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.errors import ModelError
+from workbench.errors import LimitError, ModelError, located
 from workbench.files.text import as_path, write_atomically
 
 
@@ -21,6 +21,15 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
     No name can turn into a formula: Excel cells are typed as text, and in CSV a name that starts
     with =, +, - or @ gets an apostrophe in front, which `read_table` takes off again.
 
+    Parameters
+    ----------
+    table : DataFrame or Series
+        Its index is written too, unless it only counts the rows.
+    path : str or Path
+        The ending chooses the format. A table that Excel cannot hold whole is refused.
+
+    Examples
+    --------
     >>> import tempfile, workbench as wb
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "importance.csv")
@@ -35,6 +44,8 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
         )
     rows = list(_rows(table.to_frame() if isinstance(table, pd.Series) else table))
     if path.suffix.lower() == ".xlsx":
+        with located(path.name):
+            _check_fit(rows)
         write_atomically(path, _workbook(rows))
     elif path.suffix.lower() in (".csv", ".tsv"):
         text = io.StringIO()
@@ -70,6 +81,19 @@ def _cell(value: Any) -> Any:
 def _disarmed(cell: Any) -> Any:
     risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if risky else cell
+
+
+def _check_fit(rows: list[list[Any]]) -> None:
+    """Refuse what Excel would cut short."""
+    longest = max((len(cell) for row in rows for cell in row if isinstance(cell, str)), default=0)
+    for count, limit, what in (
+        (len(rows), 1_048_576, "rows"),
+        (len(rows[0]), 16_384, "columns"),
+        (longest, 32_767, "characters in a cell"),
+    ):
+        if count > limit:
+            cause = f"the table has {count:,} {what}, and Excel holds {limit:,}."
+            raise LimitError(cause, "Save it as .csv.")
 
 
 def _workbook(rows: list[list[Any]]) -> bytes:

@@ -1,0 +1,57 @@
+"""Numbers as people type them, and writing that loses nothing."""
+
+import os
+import stat
+
+import pandas as pd
+import pytest
+
+import workbench as wb
+from workbench.files.text import number, write_atomically
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("10⁵", 1e5), ("2,5·10⁻⁶", 2.5e-6), ("3 x 10^-4", 3e-4), ("1Е–3", 1e-3), ("１２", 12)],
+)
+def test_powers_of_ten(text, value):
+    assert number(text) == value
+
+
+@pytest.mark.parametrize("text", ["12¹", "110⁵", "10₅", "0.5²", "1½", "1①"])
+def test_a_footnote_mark_never_joins_a_number(text):
+    with pytest.raises(wb.ModelError, match="not a number"):
+        number(text)
+
+
+def test_a_model_file_reads_powers_and_names_a_tab(tmp_path):
+    text = "equations: y = a\nelements: [a]\nmission_time: 10⁵\n"
+    (path := tmp_path / "m.yaml").write_text(text, encoding="utf-8")
+    assert wb.load(path).mission_time == 100_000
+    path.write_text(text.replace(": [", ":\t["), encoding="utf-8")
+    with pytest.raises(wb.ModelError, match=r"line 2: .* has a tab"):
+        wb.load(path)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+def test_a_link_stays_a_link_and_a_file_keeps_its_mode(tmp_path):
+    (real := tmp_path / "real").touch(0o600)
+    (link := tmp_path / "link").symlink_to(real)
+    write_atomically(link, b"new")
+    assert link.is_symlink() and real.read_bytes() == b"new"
+    assert stat.S_IMODE(real.stat().st_mode) == 0o600
+
+
+def test_long_names_and_read_only_files(tmp_path):
+    write_atomically(path := tmp_path / ("я" * 110 + ".yaml"), b"old")
+    path.chmod(0o444)
+    for refused in (path, tmp_path / ("я" * 300)):
+        with pytest.raises(wb.ModelError, match="cannot be written"):
+            write_atomically(refused, b"new")
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("rows", [[["x" * 32_768]], [range(16_385)]], ids=["long", "wide"])
+def test_excel_is_never_given_more_than_it_holds(rows, tmp_path):
+    with pytest.raises(wb.LimitError, match=r"Excel holds .* Save it as \.csv"):
+        wb.write_table(pd.DataFrame(rows), tmp_path / "out.xlsx")
