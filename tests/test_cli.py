@@ -72,7 +72,11 @@ def test_a_table_with_lives_and_a_report(run, tmp_path):
     code, out, errors = run(
         "analyze", "bridge", *table, "--time", "10", "--json", "--report", "r.html"
     )
-    assert (code, errors) == (0, "data.csv: Rows that match no element: 'x6'.\n")
+    assert code == 0
+    assert errors.splitlines() == [
+        "data.csv: Read 'Pos' as name, 'MTBF' as mtbf, 'MTTR' as mttr.",
+        "data.csv: Rows that match no element: 'x6'.",
+    ]
     assert json.loads(out)["mttf"] == pytest.approx(4900 / 60, rel=1e-11)
     assert json.loads(out)["availability"] == pytest.approx(0.996938401747, rel=1e-11)
     assert "81.6667" in (tmp_path / "r.html").read_text(encoding="utf-8")

@@ -17,7 +17,8 @@ import workbench as wb
 from workbench.catalog import course
 from workbench.display import number_text, value_text
 from workbench.errors import ModelError, located, suggestion
-from workbench.files.text import number
+from workbench.files.models import read_model
+from workbench.files.text import as_path, number, read_bytes
 from workbench.structures.model import Model
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+_ENDS = ("from", "to", "source", "target")
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Notebook = Annotated[str, typer.Argument(help="A notebook's path, or a bundled one's number.")]
 Output = Annotated[Path | None, typer.Option(help="A new .ipynb or .html file.")]
@@ -110,13 +112,15 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Print the results for a model file, a fault tree's files, a graph or an example's name."""
-    model = _model(files, failing, directed)
+    mapped = dict(each.rpartition("=")[::2] for each in column or ())
+    # Beside a table of element data, only a link's ends can be columns of the model's own table.
+    own = {h: m for h, m in mapped.items() if not probabilities or m in _ENDS}
+    model = _model(files, failing, directed, own, None if probabilities else sheet)
+    account = [f"{files[0]}: {note}" for note in getattr(model, "notes", ())]
     given = {
         key: _number(flag, text)
         for key, flag, text in (("p", "p", p), ("q", "q", q), ("t", "time", time))
     }
-    if (column or sheet) and not probabilities:
-        raise ModelError("--column and --sheet describe a table.", "Give it with --probabilities.")
     if not isinstance(model, Model):
         flags: dict[str, Any] = {
             "criterion": criterion,
@@ -136,18 +140,21 @@ def analyze(
                 raise ModelError(
                     "--p or --q would override the whole table.", "Give one or the other."
                 )
-            mapped = dict(each.rpartition("=")[::2] for each in column or ())
-            table = wb.read_table(probabilities, mapped, sheet=sheet)
+            from workbench.files.tables.read_table import table_in
+
+            source, rest = as_path(probabilities), {h: mapped[h] for h in mapped if h not in own}
+            table = table_in(source, read_bytes(source), rest, sheet)
             with located(probabilities.name):
                 model = model.with_data(table, warn=False)
+            account += [f"{probabilities}: {note}" for note in model.notes[len(account) :]]
         with located(Path(files[0]).name):
             budget = {} if max_nodes is None else {"max_nodes": max_nodes}
             subject = analyse(model.system(_criterion(model, criterion), **budget), **given)
             text, numbers = _structure(subject)
     if report:
         wb.views.write_report(subject, report, **given)
-    for note in getattr(model, "notes", ()):
-        print(f"{probabilities}: {note}", file=sys.stderr)
+    for line in account:
+        print(line, file=sys.stderr)
     if time is not None and "time" not in numbers:
         print("Every probability is fixed, so --time changes nothing.", file=sys.stderr)
     print(_json(numbers) if as_json else text + f"\n\nWrote {report}" * bool(report))
@@ -189,10 +196,15 @@ def key(notebook: Notebook, output: Output = None) -> None:
     print(f"Wrote {course.write_handout(notebook, output, solutions=True)}")
 
 
-def _model(files: list[str], failing: str | None, directed: bool) -> Any:
+def _model(
+    files: list[str], failing: str | None, directed: bool, mapped: dict[str, str], sheet: str | None
+) -> Any:
     first = Path(files[0])
     if len(files) > 1 or first.is_file() or first.suffix or len(first.parts) > 1:
-        return wb.load(files, failing=failing, directed=directed)
+        contents = [(path, read_bytes(path)) for path in map(as_path, files)]
+        return read_model(contents, failing, directed, columns=mapped, sheet=sheet)
+    if mapped or sheet:
+        raise ModelError("--column and --sheet describe a table.", "Give it with --probabilities.")
     if files[0] not in wb.examples():
         advice = suggestion(files[0], wb.examples())
         raise ModelError(f"'{files[0]}' is neither a file nor an example.", advice)

@@ -1,7 +1,7 @@
 """Load a model from any kind of file, and save one as a model file of format 1."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from workbench.errors import ModelError, listing, located
 from workbench.files.text import as_path, decode, read_bytes, write_atomically
 from workbench.structures.model import Model
+from workbench.structures.notes import warn_of
 
 FORMAT = 1
 _KINDS = ("equations", "network", "service", "semi_markov", "recovery")
@@ -17,13 +18,34 @@ Paths = str | os.PathLike[str]
 
 
 def load(
-    path: Paths | Iterable[Paths], *more: Paths, failing: str | None = None, directed: bool = False
+    path: Paths | Iterable[Paths],
+    *more: Paths,
+    failing: str | None = None,
+    directed: bool = False,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
 ) -> Any:
     """Read a model file, an Open-PSA fault tree, or a network in GraphML, GML or a table of links.
 
-    Several paths are the parts of one Open-PSA model. `failing` is as for `Network`, and applies to
-    GraphML, GML and tables of links; `directed` applies to tables of links.
+    The `notes` of a network or a fault tree say how it was read. Those that need attention are also
+    raised as a warning.
 
+    Parameters
+    ----------
+    path, *more : str or Path
+        The file. Several are the parts of one Open-PSA model.
+    failing : {"links", "nodes", "both"}
+        What can fail in GraphML, GML or a table of links. By default it is the links.
+    directed : bool
+        Whether the links of a table are one-way.
+    columns : mapping
+        The meanings of a table's headers or a graph's attributes, as for `read_table`, and also
+        "from" and "to": `{"Bus A": "from", "Bus B": "to", "Outages": "rate (per year)"}`.
+    sheet : str
+        The sheet of a workbook.
+
+    Examples
+    --------
     >>> from workbench.catalog.bundle import folder
     >>> load(folder("data") / "examples" / "relay.yaml").name
     "Shannon's relay"
@@ -32,13 +54,21 @@ def load(
         list(path) if isinstance(path, Iterable) and not isinstance(path, str) else []
     )
     paths = [as_path(each) for each in (*(listed or (path,)), *more)]
-    return read_model([(each, read_bytes(each)) for each in paths], failing, directed)
+    files = [(each, read_bytes(each)) for each in paths]
+    model = read_model(files, failing, directed, columns=columns, sheet=sheet)
+    warn_of(getattr(model, "notes", ()), paths[0].name)
+    return model
 
 
 def read_model(
-    files: list[tuple[Path, bytes]], failing: str | None = None, directed: bool = False
+    files: list[tuple[Path, bytes]],
+    failing: str | None = None,
+    directed: bool = False,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
 ) -> Any:
-    """The model in files that are already read."""
+    """The model in files that are already read. Its doubts are in its notes, and do not warn."""
     path, content = files[0]
     kind = _kind(path, content)
     if kind != "open-psa" and len(files) > 1:
@@ -47,10 +77,18 @@ def read_model(
         raise ModelError(
             "only a table of links can be told to be directed.", "Omit it.", place=path.name
         )
+    if (sheet is not None and kind != "table") or (columns and kind in ("model", "open-psa")):
+        raise ModelError(
+            "this is not a table, with sheets and columns to choose.",
+            "Leave out sheet= and columns=.",
+            command="Give --column and --sheet with a table of links or with --probabilities.",
+            editor="Clear the choice of a sheet and of columns.",
+            place=path.name,
+        )
     if kind in ("graphml", "gml", "table"):
         from workbench.files.graphs import read_network
 
-        return read_network(kind, path, content, failing or "links", directed)
+        return read_network(kind, path, content, failing or "links", directed, columns, sheet)
     if failing is not None:
         raise ModelError(
             "this file says itself what can fail.", "Leave out 'failing'.", place=path.name

@@ -11,6 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from workbench.errors import MAX_FILE_BYTES, LimitError, ModelError
+from workbench.structures.units import with_carets
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -87,16 +88,6 @@ def _encoding(content: bytes) -> str:
         accents = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content))
         return "cp1251" if runs >= accents else "cp1252"
     return "utf-8"
-
-
-def with_carets(text: str) -> str:
-    """Text in plain characters, in which a raised or lowered digit does not join the one before.
-
-    >>> with_carets("２·10⁻⁵")
-    '2·10^-5'
-    """
-    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>", re.sub("[₀-₉①-⑳]+", r"(\g<0>)", text))
-    return re.sub("[−–‑‐]", "-", unicodedata.normalize("NFKC", text))
 
 
 def may_be_thousands(text: str) -> bool:

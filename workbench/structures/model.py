@@ -2,7 +2,6 @@
 
 import copy
 import math
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -22,8 +21,10 @@ from workbench.errors import (
 )
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
-from workbench.structures.rows import matched_rows, notes, shared_unit
+from workbench.structures.notes import Doubt, notes, warn_of
+from workbench.structures.rows import element_of, entries_of, matched_rows
 from workbench.structures.system import System
+from workbench.structures.units import shared_unit
 from workbench.structures.wiring import Wiring
 
 Elements = Iterable[str] | Mapping[str, Any]
@@ -41,7 +42,8 @@ class Model(ABC):
     common_causes: tuple[CommonCause, ...]
     criteria: dict[str, Any]
     _editable: tuple[str, ...]  # the mappings that a copy must not share
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # how its file and its last table were read
+    file_notes: tuple[str, ...] = ()  # those of the notes that stay when it takes another table
     file_text = ""  # the model file that it came from, whose comments and spelling a save keeps
     is_fault_tree = False
 
@@ -71,7 +73,7 @@ class Model(ABC):
         self.given = declared(self.given)
         self.elements = tuple(self.given)
         with located("default"):
-            self.default = Element.of(self.default)
+            self.default = element_of(self.default)
         groups: Any = self.common_causes
         if isinstance(groups, Mapping) or not isinstance(groups, Iterable | None):
             groups = [groups]
@@ -159,15 +161,30 @@ class Model(ABC):
     def with_data(self, table: Any, *, warn: bool = True) -> Self:
         """A copy with element data from `table`: what `wb.read_table` returns, or a mapping.
 
-        Rows that match no element, and elements that have no row, are listed in the copy's `notes`
-        and, unless `warn` is false, in a warning.
+        The copy's `notes` say how the table was read, which rows match no element, and which
+        elements have no row.
+
+        Parameters
+        ----------
+        table : DataFrame or mapping
+            The headers of a DataFrame are read as those of a file. A mapping gives each name its
+            data, such as `{"p": 0.9}` or `{"mtbf": 900, "mttr": 100}`.
+        warn : bool
+            Whether the notes that need attention are also raised as a warning.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> wb.reliability(wb.Scheme("y = a").with_data({"a": {"p": 0.9}}))
+        0.9
         """
         self.refresh()
-        rows, surplus = matched_rows(table, self.elements)
+        entries = entries_of(table)
+        rows, surplus = matched_rows(entries, self.elements)
         twin = copy.copy(self)
         for name in self._editable:
             setattr(twin, name, dict(getattr(self, name)))
-        twin.time_unit = shared_unit(self.time_unit, getattr(table, "attrs", {}).get("time_unit"))
+        twin.time_unit = shared_unit(self.time_unit, entries.time_unit)
         twin.given = {n: rows[n].filled(old) if n in rows else old for n, old in self.given.items()}
         twin._forget_data()
         left = [name for name in self.elements if name not in rows or not rows[name].has_value]
@@ -177,9 +194,10 @@ class Model(ABC):
             "Elements that keep the model's value": [n for n in left if self.given[n].has_value],
             f"Elements {blank}": [n for n in left if not self.given[n].has_value],
         }
-        twin.notes = notes(reports)
-        if warn and twin.notes:
-            warnings.warn(" ".join(twin.notes), stacklevel=2)
+        account = (*entries.notes, *map(Doubt, notes(reports)))
+        twin.notes = (*self.file_notes, *entries.file_notes, *account)
+        if warn:
+            warn_of(account)
         return twin
 
     def _system(
@@ -271,6 +289,6 @@ def declared(elements: Elements) -> dict[str, Element]:
         data = elements[name] if isinstance(elements, Mapping) else blank
         if type(data) is not Element:
             with located(f"element '{name}'"):
-                data = Element.of(data)
+                data = element_of(data)
         given[name] = data
     return given

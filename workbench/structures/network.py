@@ -17,24 +17,39 @@ from workbench.structures.wiring import Wiring
 
 ALL = "all"
 _FAILING = ("links", "nodes", "both")
-_DATA = ("p", "q", "life", "repair")
+_DATA = ("p", "q", "life", "repair", "tested_every", "first_test", "standby")
 
 
 class Network(Model):
     """Any networkx graph, in which the "links", the "nodes" or "both" are `failing`.
 
     A link is called by its `name` attribute, or else `u-v` (`u-v#key` among parallel links). The
-    attributes `p`, `q`, `life` and `repair` are element data. `elements` instead names the links
-    and nodes that can fail. A criterion is a list of terminals, or "all". A terminal that can fail
-    must work, and in a directed graph the first terminal must reach the others.
+    attributes `p`, `q`, `life`, `repair`, `tested_every`, `first_test` and `standby` are element
+    data. A node can also be called by its `label` attribute.
 
+    Parameters
+    ----------
+    graph : networkx graph
+        It may be directed, and have parallel links.
+    failing : {"links", "nodes", "both"}
+        What can fail.
+    criteria : mapping
+        Named lists of terminals, or "all". A terminal that can fail must work, and in a directed
+        graph the first terminal must reach the others.
+    elements : list or mapping
+        The links and nodes that can fail, in place of `failing`, with their data.
+    default, common_causes, name, time_unit, mission_time
+        As for `Scheme`.
+
+    Examples
+    --------
     >>> import networkx as nx, workbench as wb
     >>> ring = wb.Network(nx.cycle_graph(["Oslo", "Rome", "Bern"]))
     >>> wb.cuts(ring.system(["Oslo", "Rome"]))
     2 minimal cuts: {Oslo-Rome, Oslo-Bern} {Oslo-Rome, Rome-Bern}
     """
 
-    _editable = ("links", "criteria")
+    _editable = ("links", "criteria", "labels")
 
     def __init__(
         self,
@@ -62,12 +77,20 @@ class Network(Model):
         _refuse_twins([link for link, *_ in found], "links")
         self.links = {link: (str(tail), str(head)) for link, tail, head, _ in found}
         self.places = {str(n): place for n, place in graph.nodes(data="pos") if place is not None}
+        self.labels = {
+            str(node): label
+            for node, label in graph.nodes(data="label")
+            if isinstance(label, str) and label.strip() not in ("", str(node))
+        }
         if elements is None:
             parts = [(link, data) for link, *_, data in found] * (failing != "nodes")
             parts += [(str(node), data) for node, data in graph.nodes.items()] * (
                 failing != "links"
             )
-            elements = {part: {k: data[k] for k in _DATA if k in data} for part, data in parts}
+            elements = {
+                part: {k: data[k] for k in _DATA if k in data} | {"label": self._label(part, data)}
+                for part, data in parts
+            }
         title = str(graph.name) if name is None else name
         self._describe(elements, default, common_causes, title, time_unit, mission_time)
         self.criteria: dict[str, Any] = {}
@@ -77,6 +100,25 @@ class Network(Model):
             self.criteria[title] = (
                 ALL if isinstance(terminals, str) and terminals == ALL else checked
             )
+
+    def _label(self, part: str, data: Mapping[str, Any]) -> str | None:
+        """A node's or link's own label, or else those of a link's ends."""
+        if isinstance(label := data.get("label"), str) and label.strip() not in ("", part):
+            return label
+        ends = self.links.get(part, ())
+        labelled = any(end in self.labels for end in ends)
+        return " – ".join(self.labels.get(end, end) for end in ends) if labelled else None
+
+    def _node(self, key: Any) -> str:
+        """The node that has this name or else this label. Anything else is returned as text."""
+        if (name := str(key)) not in self.labels.values() or name in self.nodes:
+            return name
+        nodes = [node for node, label in self.labels.items() if label == name]
+        if len(nodes) > 1:
+            raise ModelError(
+                f"{len(nodes)} nodes have the label '{name}'.", f"Name one of {listing(nodes)}."
+            )
+        return nodes[0]
 
     def _sources(self) -> tuple[Any, ...]:
         return *super()._sources(), self.links, self.nodes, self.directed
@@ -113,9 +155,9 @@ class Network(Model):
         if isinstance(criterion, str) or not isinstance(criterion, Iterable):
             advice = suggestion(criterion, [*self.criteria, ALL])
             raise ModelError(f"'{criterion}' is not a criterion or a list of terminals.", advice)
-        terminals = tuple(dict.fromkeys(map(str, criterion)))
+        terminals = tuple(dict.fromkeys(map(self._node, criterion)))
         for terminal in set(terminals).difference(self.nodes):
-            advice = suggestion(terminal, self.nodes)
+            advice = suggestion(terminal, [*self.labels.values(), *self.nodes])
             raise ModelError(f"the terminal '{terminal}' is not a node.", advice)
         if len(terminals) < min(2, len(self.nodes)):
             raise ModelError(
@@ -126,8 +168,8 @@ class Network(Model):
     def finds(self, key: Any) -> str | None:
         """A link may also be given by its two ends, unless another link joins them too."""
         if (name := super().finds(key)) or not isinstance(key, tuple):
-            return name
-        links = self._joining.get(tuple(map(str, key)), [])
+            return name or super().finds(self._node(key))
+        links = self._joining.get(tuple(map(self._node, key)), [])
         return super().finds(links[0]) if len(links) == 1 else None
 
     @cached_property
@@ -156,7 +198,8 @@ class Network(Model):
             return with_needs(diagram, needs, max_nodes) if needs else diagram, True
 
         whole = len(terminals) == len(self.nodes) > 2 and not self.directed
-        title = "all nodes" if whole else f"{terminals[0]} to {', '.join(terminals[1:])}"
+        first, *others = (self.labels.get(node, node) for node in terminals)
+        title = "all nodes" if whole else f"{first} to {', '.join(others)}"
         return self._system(terminals, terminals, title, max_nodes, compiled)
 
     def wired(self, criterion: Any = None) -> tuple[Wiring, int]:
@@ -177,7 +220,7 @@ class Network(Model):
 
     def _content(self) -> tuple[Any, ...]:
         links = {link: ends if self.directed else set(ends) for link, ends in self.links.items()}
-        return *super()._content(), self.directed, set(self.nodes), links
+        return *super()._content(), self.directed, set(self.nodes), links, self.labels
 
     def __repr__(self) -> str:
         return (

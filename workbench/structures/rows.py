@@ -1,46 +1,61 @@
 """Rows of element data, matched to a model's elements."""
 
+import math
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 from workbench.errors import ModelError, listing, located, suggestion
-from workbench.structures.elements import Element
+from workbench.structures.columns import Columns, is_blank
+from workbench.structures.elements import KEYS, Element
+from workbench.structures.headers import COLUMNS, STANDBY, VALUES
+from workbench.structures.notes import notes, warn_of
+from workbench.structures.units import TIME_UNITS, shared_unit, unit_name
 
-COLUMNS = ("p", "q", "rate", "mtbf", "mttr", "label")
-TIME_UNITS = {  # their lengths in hours, and their spellings
-    "min": (1 / 60, "min mins minute minutes"),
-    "h": (1, "h hr hrs hour hours ч час"),
-    "day": (24, "d day days"),
-    "year": (8760, "y a yr yrs year years год"),
-}
+__all__ = ["TIME_UNITS", "notes", "shared_unit", "unit_name"]
 
 
-def unit_name(text: str) -> str:
-    """The usual name of a unit of time, or else the text itself."""
-    return next(
-        (name for name, unit in TIME_UNITS.items() if text.lower() in unit[1].split()), text
-    )
+class Entries(NamedTuple):
+    """The rows of a table with their names, its unit of time, and the account of its reading."""
+
+    rows: list[tuple[Any, Any]]
+    time_unit: str | None = None
+    notes: tuple[str, ...] = ()
+    file_notes: tuple[str, ...] = ()  # those of `read_table`, which has warned of them itself
 
 
-def shared_unit(model: str | None, table: str | None) -> str | None:
-    """The unit of time of a model that takes a table's data."""
-    if model and table and unit_name(model) != table:
-        raise ModelError(
-            f"the model's time_unit is '{model}', but the table's is '{table}'.", "Convert one."
-        )
-    return model or table
+def element_of(given: Any) -> Element:
+    """An element from itself, from None, or from a mapping of its arguments or a table's row."""
+    if isinstance(given, Mapping) and not given.keys() <= {*KEYS}:
+        if unknown := [key for key in given if key not in (*KEYS, *COLUMNS)]:
+            cause = f"'{unknown[0]}' is not a key of an element."
+            raise ModelError(cause, suggestion(unknown[0], (*KEYS, *COLUMNS)))
+        return row_element(given)
+    return Element.of(given)
 
 
 def row_element(row: Mapping[str, Any]) -> Element:
     """The element for a table's row, in which a rate, MTBF or MTTR means an exponential law."""
-    cells = {key: value for key, value in row.items() if not _is_blank(value)}
-    for key in cells.keys() - {*COLUMNS, "life", "repair"}:
-        raise ModelError(f"'{key}' is not a column of element data.", suggestion(key, COLUMNS))
-    if len(given := [key for key in (*COLUMNS[:4], "life") if key in cells]) > 1:
-        raise ModelError(f"'{given[0]}' and '{given[1]}' are both given.", "Keep one.")
-    if cells.get("rate") == 0:  # no law has this rate, but its meaning is plain
-        cells["q"] = cells.pop("rate")
+    cells = {key: v for key, v in row.items() if isinstance(v, str) or not is_blank(v)}
+    if unknown := [key for key in cells if key not in (*COLUMNS, *KEYS)]:
+        cause = f"'{unknown[0]}' is not a column of element data."
+        raise ModelError(cause, suggestion(unknown[0], COLUMNS))
+    for keys in ((*VALUES, "life"), ("mttr", "repair"), *(("standby", key) for key in STANDBY)):
+        if len(given := [key for key in keys if key in cells]) > 1:
+            raise ModelError(f"'{given[0]}' and '{given[1]}' are both given.", "Keep one.")
+    if standby := {key: cells.pop(key) for key in STANDBY if key in cells}:
+        cells["standby"] = standby
+    if cells.get("rate") == 0:  # No law has this rate, but its meaning is plain.
+        cells = {key: cells[key] for key in ("mttr", "repair", "label") if key in cells} | {
+            "q": 0.0
+        }
+    if cells.keys() & {"shape", "scale"}:
+        from workbench.laws import weibull
+
+        if not cells.keys() >= {"shape", "scale"}:
+            raise ModelError("a Weibull life needs a 'shape' and a 'scale'.", "Give both.")
+        cells["life"] = weibull(cells.pop("shape"), cells.pop("scale"))
     for key, slot, argument in (
         ("rate", "life", "rate"),
         ("mtbf", "life", "mean"),
@@ -56,24 +71,66 @@ def row_element(row: Mapping[str, Any]) -> Element:
     return Element(**cells)
 
 
-def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], list[str]]:
-    """The rows by element, and the names of the rest. Case and spacing count only if they must."""
-    if hasattr(table, "columns"):  # names stand in the index, or in a column of their own
-        table = table.rename(columns=loose)
-        for column in [name for name in ("tag", "element", "name") if name in table][:1]:
-            table = table.set_index(column)
-        entries = list(zip(table.index, table.to_dict("records"), strict=True))
-    elif isinstance(table, Mapping):
-        entries = list(table.items())
-    else:
+def reconciled(data: dict[str, Any], name: str, columns: Columns) -> dict[str, Any]:
+    """A row without what it says twice, and without what its fixed probability makes idle."""
+    p, q, rate, mtbf, shape, scale = (
+        float(data[key]) if isinstance(data.get(key), Real) else math.nan
+        for key in ("p", "q", "rate", "mtbf", "shape", "scale")
+    )
+    weibull_mean = scale * math.gamma(1 + 1 / shape) if shape > 0.01 else math.nan
+    twice = {
+        "p": math.isclose(p + q, 1, abs_tol=1e-9),
+        "rate": math.isclose(rate * weibull_mean, 1, rel_tol=5e-3),
+        "mtbf": math.isclose(rate * mtbf, 1, rel_tol=5e-3)
+        or math.isclose(mtbf, weibull_mean, rel_tol=5e-3),
+    }
+    fixed = "p" in data or "q" in data
+    idle = [key for key in ("tested_every", "first_test", *STANDBY) if key in data and fixed]
+    if idle:
+        columns.doubt(f"'{name}' has a fixed probability, so {listing(idle)} is not read for it.")
+    return {key: value for key, value in data.items() if not twice.get(key) and key not in idle}
+
+
+def entries_of(table: Any) -> Entries:
+    """The rows of a mapping, or of a DataFrame, whose headers are read as those of a file."""
+    if isinstance(table, Mapping):
+        return Entries(list(table.items()))
+    if not hasattr(table, "columns"):
         raise ModelError(
             f"{table!r:.60} is not element data.", "Read a file with wb.read_table first."
         )
+    attrs, spelled = table.attrs, {loose(header): header for header in table.columns}
+    if named := [spelled[name] for name in ("tag", "element", "name") if name in spelled]:
+        table = table.set_index(named[0])
+    laws = {key: spelled[key] for key in KEYS if key in spelled and key not in COLUMNS}
+    plain = table.drop(columns=list(laws.values()))
+    was_read = {key: key for key in COLUMNS if key in plain and "notes" in attrs}
+    counted = not named and type(table.index).__name__ == "RangeIndex"
+    columns = Columns(("name", *COLUMNS) if counted else COLUMNS, was_read)
+    cells = plain.astype(object).to_numpy().tolist()
+    columns.settle(list(plain.columns), cells)
+    rows = []
+    for name, row, own in zip(table.index, cells, table.to_dict("records"), strict=False):
+        texts = {m: row[i] for m, i in columns.places.items() if m in ("name", "label")}
+        name = texts.pop("name", name)
+        with located(f"row '{name}'"):
+            data = reconciled(columns.data(row), name, columns)
+        rows.append((name, data | texts | {key: own[header] for key, header in laws.items()}))
+    time_unit = shared_unit(attrs.get("time_unit"), columns.time_unit)
+    if "notes" not in attrs:
+        return Entries(rows, time_unit, tuple(columns.notes))
+    return Entries(rows, time_unit, tuple(columns.notes[1:]), tuple(attrs["notes"]))
+
+
+def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], list[str]]:
+    """The rows by element, and the names of the rest. Case and spacing count only if they must."""
+    if not isinstance(table, Entries):
+        warn_of((table := entries_of(table)).notes)
     alike: dict[str, list[str]] = {}
     for name in names:
         alike.setdefault(loose(name), []).append(name)
     rows, surplus = {}, []
-    for row, data in entries:
+    for row, data in table.rows:
         matches = alike.get(loose(row), [])
         matches = [row] if row in matches else matches
         if not matches:
@@ -96,16 +153,6 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
             "Check the column of names.",
         )
     return rows, surplus
-
-
-def _is_blank(cell: Any) -> bool:
-    """None, NaN, or the missing value of pandas, which is not even unequal to itself."""
-    return cell is None or str(cell == cell) != "True"
-
-
-def notes(lists: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
-    """A sentence for each heading that has names under it."""
-    return tuple(f"{heading}: {listing(names)}." for heading, names in lists.items() if names)
 
 
 def loose(name: object) -> str:

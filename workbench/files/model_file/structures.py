@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from workbench.display import counted
-from workbench.errors import ModelError, listing, located
+from workbench.errors import ModelError, listing, located, suggestion
 from workbench.files.model_file.document import Document, Key, Number, Section, keyword
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
@@ -14,6 +14,7 @@ from workbench.structures.expression import to_text
 from workbench.structures.model import Model
 from workbench.structures.network import ALL, Network
 from workbench.structures.parser import parse_equations
+from workbench.structures.rows import row_element
 from workbench.structures.scheme import Scheme
 
 
@@ -46,6 +47,9 @@ class _Element(Section):
     q: Number | None = None
     life: Any = None
     repair: Any = None
+    rate: Number | None = None
+    mtbf: Number | None = None
+    mttr: Number | None = None
     label: str | None = None
     tested_every: Number | None = None
     first_test: Number | None = None
@@ -65,6 +69,7 @@ class _Network(Section):
     directed: bool = False
     links: dict[str, list[str]]
     nodes: list[str] | None = None
+    labels: dict[str, str] | None = None
 
 
 def read_structure(document: Document, file: ModelFile, kind: str) -> Model:
@@ -104,6 +109,11 @@ def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Ne
             cause = f"the link '{link}' has {counted(len(ends), 'end')}."
             raise document.error(("network", "links", link), cause, "Give two, such as [a, b].")
         graph.add_edge(*ends, name=link)
+    for node, label in (section.labels or {}).items():
+        if node not in graph:
+            path = ("network", "labels", node)
+            raise document.error(path, f"'{node}' is not a node.", suggestion(node, graph))
+        graph.nodes[node]["label"] = label
     criteria = {
         title: ALL if isinstance(terminals, str) and keyword(terminals) == ALL else terminals or []
         for title, terminals in (file.criteria or {}).items()
@@ -138,7 +148,7 @@ def _element(document: Document, value: Any, *path: Key) -> Element:
     if data["standby"] is not None:
         data["standby"] = data["standby"].model_dump(exclude_none=True)
     with document.at(*path), located(f"'{path[-1]}'"):
-        return Element(**data)
+        return row_element(data)
 
 
 def _group(document: Document, value: Any, *path: Key) -> CommonCause:
@@ -166,6 +176,8 @@ def structure_spec(model: Model) -> dict[str, Any]:
         spec["network"] = {"directed": model.directed, "links": links}
         if alone := [node for node in model.nodes if node not in linked]:
             spec["network"]["nodes"] = alone
+        if model.labels:
+            spec["network"]["labels"] = dict(model.labels)
         spec["criteria"] = {t: ALL if c == ALL else list(c) for t, c in model.criteria.items()}
     if odd := [n for n in (*names, *model.criteria) if n != n.strip() or not n.isprintable()]:
         raise ModelError(

@@ -3,19 +3,19 @@
 import csv
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from workbench.errors import LimitError, ModelError, listing, suggestion
-from workbench.files.text import check_size, decode
+from workbench.errors import ModelError, listing, suggestion
+from workbench.files.tables.cells import Row, Shown
+from workbench.files.tables.workbooks import Tab, is_workbook, opened
+from workbench.files.text import decode
+from workbench.structures.columns import COMPLETE, Cell, Cells
+from workbench.structures.notes import Doubt, notes
 
-Row = tuple[int, list[Any]]  # a row's number, and its cells: text, or a spreadsheet's own values
-_MAX_CELLS = 20_000_000
 _HEADER_WITHIN = 50
+Score = Callable[[Cells], int]
 
 
 @dataclass(frozen=True)
@@ -26,54 +26,94 @@ class Grid:
     header: Row
     rows: list[Row]
     delimiter: str = ""
+    letters: list[str] = field(default_factory=list)  # those of a sheet's columns
+    bare: bool = False  # whether it is a sheet whose formats and errors are unknown
+    notes: tuple[str, ...] = ()
 
     def place(self, row: Row) -> str:
         return f"{self.source}, {'line' if self.delimiter else 'row'} {row[0]}"
 
     def decimal_mark(self, columns: list[int]) -> str:
-        """The mark that the numbers in these columns are seen to use, or "" if they do not tell."""
-        cells = [row[i] for _, row in self.rows for i in columns if isinstance(row[i], str)]
+        """The mark that the numbers in these columns are seen to use, or "" if they do not tell.
+
+        If none has a sure mark, the plain numbers of the other columns are asked.
+        """
         sure = r"(?:^0|\d{4})([.,])\d|\d([.,])(?:\d{1,2}|\d{4,})(?!\d)"
-        marks = {a or b for cell in cells for a, b in re.findall(sure, cell)}
-        return (
-            marks.pop() if len(marks) == 1 else "." if self.delimiter == "," and not marks else ""
-        )
+        own = (row[i] for _, row in self.rows for i in columns)
+        texts = [cell for cell in own if isinstance(cell, str) and not isinstance(cell, Shown)]
+        marks = {a or b for cell in texts for a, b in re.findall(sure, cell)}
+        if not marks and self.delimiter == ",":
+            return "."
+        others = (cell for _, row in self.rows for cell in row if type(cell) is str)
+        if not marks and any(re.fullmatch(r"0,\d+|\d+,(\d\d?|\d{4,})", cell) for cell in others):
+            return ","
+        return marks.pop() if len(marks) == 1 else ""
 
 
-def read_grid(
-    path: Path, content: bytes, score: Callable[[list[Any]], int], sheet: str | None = None
-) -> Grid:
-    """The table in a file. Its header is the first row with the best `score`; 2 or more is good."""
-    if content.startswith((b"PK", b"\xd0\xcf\x11\xe0")) and b"\0" in content[:64]:
-        readings = list(_sheets(path.name, content, sheet))
+def read_grid(path: Path, content: bytes, score: Score, sheet: str | None = None) -> Grid:
+    """The table in a file. Its header is the first row with the best `score`."""
+    if is_workbook(content):
+        with opened(path.name, content) as tabs:
+            grid = _best_sheet(path.name, tabs, score, sheet)
     else:
-        readings = list(_splittings(path.name, decode(content, path.name)))
-    found = []
-    for source, delimiter, rows in readings:
-        rows = [(n, [_tidy(cell) for cell in row]) for n, row in rows]
-        rows = [row for row in rows if any(cell != "" for cell in row[1])]
-        if scores := [
-            (score(row), min(2, len(row) - row.count(""))) for _, row in rows[:_HEADER_WITHIN]
-        ]:
-            top = scores.index(max(scores))
-            found.append((scores[top], Grid(source, rows[top], rows[top + 1 :], delimiter)))
-    if not found:
+        splittings = _splittings(path.name, decode(content, path.name))
+        found = [_headed(Grid(path.name, (0, []), rows, mark), score) for mark, rows in splittings]
+        grid = max(found, key=lambda pair: pair[0])[1]
+        if sheet is not None:
+            grid = replace(grid, notes=(Doubt(f"This is no workbook, and has no '{sheet}'."),))
+    if not grid.header[1]:
         raise ModelError(
             "there is no table in it.", "Check that it was saved in full.", place=path.name
         )
-    if len(good := [grid for (points, _), grid in found if points > 1 and not grid.delimiter]) > 1:
-        names = listing(grid.source.partition(", sheet ")[2] for grid in good)
+    return _squared(grid)
+
+
+def _headed(grid: Grid, score: Score) -> tuple[tuple[int, int], Grid]:
+    """The grid from its likeliest header on, and how likely that is."""
+    rows = [(n, [_tidy(cell) for cell in row]) for n, row in grid.rows]
+    rows = [row for row in rows if any(cell != "" for cell in row[1])]
+    scores = [(score(row), min(2, len(row) - row.count(""))) for _, row in rows[:_HEADER_WITHIN]]
+    if not scores:
+        return (-1, 0), grid
+    top = scores.index(max(scores))
+    return scores[top], replace(grid, header=rows[top], rows=rows[top + 1 :])
+
+
+def _best_sheet(name: str, tabs: list[Tab], score: Score, chosen: str | None) -> Grid:
+    titles = [tab.title for tab in tabs]
+    if chosen is not None and chosen not in titles:
+        raise ModelError(f"there is no sheet '{chosen}'.", suggestion(chosen, titles))
+    found: dict[str, tuple[tuple[int, int], Grid]] = {}
+    for tab in sorted(tabs, key=lambda tab: not tab.visible):
+        enough = any(points >= COMPLETE for (points, _), _ in found.values())
+        if tab.title == chosen or (chosen is None and (tab.visible or not enough)):
+            source = f"{name}, sheet {tab.title}" if len(tabs) > 1 else name
+            found[tab.title] = _headed(_sheet_grid(source, tab, chosen is None), score)
+    if len(good := [title for title, ((n, _), _) in found.items() if n >= COMPLETE]) > 1:
         raise ModelError(
-            f"the sheets {names} all hold data.",
+            f"the sheets {listing(good)} all hold data.",
             "Choose one with sheet=.",
             command="Choose one with --sheet.",
-            place=path.name,
+            editor="Choose one in the list of sheets.",
         )
-    return _squared(max(found, key=lambda pair: pair[0])[1])
+    best = max(found, key=lambda title: found[title][0])
+    others = [title for title in titles if title != best]
+    account = notes({f"Read the sheet '{best}', and passed over": others})
+    return replace(found[best][1], notes=(*account, *found[best][1].notes))
 
 
-def _tidy(cell: Any) -> Any:
-    return re.sub("[\u200b\ufeff]", "", cell).strip() if isinstance(cell, str) else cell
+def _sheet_grid(source: str, tab: Tab, guessed: bool) -> Grid:
+    sheet = tab.read()
+    hidden = [str(line) for line in sorted(sheet.hidden_rows & sheet.cells.keys())]
+    account = notes({"Hidden rows are read like the others": hidden})
+    if guessed and not tab.visible:
+        account += (Doubt(f"The sheet '{tab.title}' is hidden. Name it, if it is the one meant."),)
+    rows, letters = sheet.packed()
+    return Grid(source, (0, []), rows, "", letters, sheet.bare, account)
+
+
+def _tidy(cell: Cell) -> Cell:
+    return re.sub("[\u200b\ufeff]", "", cell).strip() if type(cell) is str else cell
 
 
 def _squared(grid: Grid) -> Grid:
@@ -89,7 +129,7 @@ def _squared(grid: Grid) -> Grid:
     return grid
 
 
-def _splittings(name: str, text: str) -> Iterator[tuple[str, str, list[Row]]]:
+def _splittings(name: str, text: str) -> Iterator[tuple[str, list[Row]]]:
     """The rows under each delimiter that might be meant."""
     told = re.match(r'(?i)"?sep=(.)"?\n', text)
     failure = None
@@ -107,56 +147,6 @@ def _splittings(name: str, text: str) -> Iterator[tuple[str, str, list[Row]]]:
             failure = failure or f"{name}, line {rows[-1][0] + 1 if rows else 1}: {error}"
             continue
         failure = "" if any(len(row) > 1 for _, row in rows[:_HEADER_WITHIN]) else failure
-        yield name, delimiter, rows
+        yield delimiter, rows
     if failure:
         raise ModelError(f"{failure}.", "Check that the quotes there are closed.")
-
-
-def _sheets(name: str, content: bytes, chosen: str | None) -> Iterator[tuple[str, str, list[Row]]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if content.startswith(b"PK"):
-            _check_unpacked(name, content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if chosen is not None and chosen not in book.sheet_names:
-            advice = suggestion(chosen, book.sheet_names)
-            raise ModelError(f"there is no sheet '{chosen}'.", advice, place=name)
-        for title in book.sheet_names if chosen is None else [chosen]:
-            cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            source = f"{name}, sheet {title}" if len(book.sheet_names) > 1 else name
-            yield source, "", list(enumerate(cells, 1))
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        RuntimeError,
-        ValueError,
-    ) as error:
-        if isinstance(error, ModelError):
-            raise
-        raise ModelError(
-            f"this cannot be read as a spreadsheet ({error}).",
-            "Check that it is whole and has no password, or save it as CSV.",
-            place=name,
-        ) from None
-
-
-def _check_unpacked(name: str, content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_size(sum(part.file_size for part in archive.infolist()), name, " once unpacked")
-        for part in (part for part in archive.namelist() if part.endswith(".xml")):
-            # The reader allocates the whole rectangle up to the farthest cell.
-            cells = re.findall(
-                rb'[<:]c\s[^>]*?r="([A-Z]{1,3})(\d{1,9})"[^>/]*>', archive.read(part)
-            )
-            letters = max((column.rjust(3, b"@") for column, _ in cells), default=b"@@@")
-            width = sum((letter - 64) * 26**i for i, letter in enumerate(letters[::-1]))
-            if width * max((int(row) for _, row in cells), default=0) > _MAX_CELLS:
-                raise LimitError(
-                    f"a sheet spans more than {_MAX_CELLS:,} cells.",
-                    "Delete the stray cell far from the table, or save the table as CSV.",
-                    place=name,
-                )
