@@ -160,3 +160,12 @@ def test_lab_serves_the_notebooks_on_loopback_behind_a_token(tmp_path):
         for process in (*server.children(recursive=True), server):
             process.kill()
         server.wait()
+
+
+def test_a_table_of_links_is_mapped_and_its_doubts_are_printed_once(run, tmp_path):
+    (tmp_path / "grid.csv").write_text("A,B,Out,MTTR\nx,y,0.5,2\n", encoding="utf-8")
+    flags = ["--column=A=from", "--column=B=to", "--column=Out=rate (per year)", "--time=1"]
+    code, out, errors = run("analyze", "grid.csv", *flags, "--json")
+    assert (code, json.loads(out)["mttf"]) == (0, pytest.approx(2, rel=1e-11))
+    assert errors.count("grid.csv: 'MTTR' has no unit, so it is read in years") == 1
+    assert "Map its headers with --column" in run("analyze", "grid.csv")[2]

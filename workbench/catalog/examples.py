@@ -20,6 +20,13 @@ def examples() -> list[str]:
 def example(name: str) -> Any:
     """A bundled model, by one of the names that `examples()` lists.
 
+    Parameters
+    ----------
+    name : str
+        Such as "bridge" or "power-plant".
+
+    Examples
+    --------
     >>> example("bridge").elements
     ('x1', 'x2', 'x3', 'x4', 'x5')
     """
@@ -31,6 +38,13 @@ def example(name: str) -> Any:
 def example_file(name: str) -> Path:
     """The path of a bundled sample of a reader's own files: a table, a fault tree or a network.
 
+    Parameters
+    ----------
+    name : str
+        The file's name. A wrong one is answered with the names that there are.
+
+    Examples
+    --------
     >>> example_file("pumping-station.csv").suffix
     '.csv'
     """

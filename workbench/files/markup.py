@@ -7,6 +7,7 @@ from xml.parsers import expat
 
 from workbench.errors import MAX_NESTING, LimitError, ModelError
 from workbench.files.text import decode
+from workbench.structures.notes import Doubt
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 _CONTAINERS = 10  # room for the definitions around an expression
@@ -28,8 +29,11 @@ class Tag:
     def error(self, cause: str, remedy: str) -> ModelError:
         return ModelError(cause, remedy, place=self.place)
 
+    def doubt(self, sentence: str) -> Doubt:
+        return Doubt(f"At {self.place}, {sentence}")
+
     def __getitem__(self, attribute: str) -> str:
-        if value := self.attributes.get(attribute, "").strip():
+        if value := self.attributes.get(attribute):
             return value
         raise self.error(f"<{self.kind}> has no {attribute}.", f'Add {attribute}="...".')
 
@@ -56,6 +60,7 @@ def parse_xml(text: str, name: str) -> Tag:
     stack = [Tag("", {}, name, 0, [])]
 
     def start(kind: str, attributes: dict[str, str]) -> None:
+        attributes = {key: value.strip() for key, value in attributes.items()}
         tag = Tag(kind, attributes, name, parser.CurrentLineNumber, [])
         stack[-1].children.append(tag)
         stack.append(tag)

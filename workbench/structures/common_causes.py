@@ -24,10 +24,23 @@ _MODELS = ("beta", "mgl", "alpha", "phi")
 class CommonCause:
     """A group of like elements that can fail together, under one of four models.
 
-    `beta` is the share of a member's failures that take the whole group. `mgl` lists the multiple
-    Greek letters β, γ, ... `alpha` lists α1, α2, ... and needs `testing`: "staggered" or
-    "non-staggered". `phi` gives the shares Q_k / Q themselves.
+    Parameters
+    ----------
+    members : list of str
+        Two or more elements with equal data.
+    beta : float
+        The share of a member's failures that take the whole group.
+    mgl : list of float
+        The multiple Greek letters β, γ, ..., one fewer than the members.
+    alpha : list of float
+        The factors α1, α2, ... If they are rounded, their sum may miss 1 by up to 0.005.
+    phi : list of float
+        The shares Q_k / Q themselves.
+    testing : {"staggered", "non-staggered"}
+        How the members are tested, which alpha factors need.
 
+    Examples
+    --------
     >>> import workbench as wb
     >>> group = wb.CommonCause(["a", "b"], beta=0.1)
     >>> pair = wb.Scheme("y = a | b", default={"q": 0.01}, common_causes=[group]).system()
@@ -60,7 +73,9 @@ class CommonCause:
             raise self._fault(
                 f"has {model} = {given!r}.", f"Give {counted(wanted, 'number')} from 0 to 1."
             )
-        if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=1e-4):
+        # Published alpha factors are rounded to three digits.
+        slack = 5e-3 if model == "alpha" else 1e-4
+        if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=slack):
             raise self._fault(f"has {model} factors that sum to {fsum(factors):g}.", "Make that 1.")
         factors = tuple(x if isinstance(x, Fraction) else float(x) for x in factors)
         object.__setattr__(self, model, factors[0] if model == "beta" else factors)
@@ -103,6 +118,8 @@ class CommonCause:
             if self.testing == "non-staggered":
                 weighted = [k * part for k, part in zip(sizes, parts, strict=True)]
                 parts = [part / fsum(weighted) for part in weighted]
+            elif not isclose(total := fsum(parts), 1, abs_tol=1e-4):
+                parts = [part / total for part in parts]
         return {k: part / comb(m - 1, k - 1) for k, part in zip(sizes, parts, strict=True)}
 
     @cached_property

@@ -213,6 +213,15 @@ class Scheme(Model):
 def formula(text: str, *, max_nodes: int = MAX_NODES) -> System:
     """The system that works when one expression over its elements is true.
 
+    Parameters
+    ----------
+    text : str
+        An expression such as "a & (b | c)".
+    max_nodes : int
+        The budget of nodes for its decision diagram.
+
+    Examples
+    --------
     >>> formula("atleast(2, a, b, c)").elements
     ('a', 'b', 'c')
     """

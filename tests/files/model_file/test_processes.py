@@ -47,3 +47,9 @@ def test_a_fault_is_named_with_its_line(tmp_path, name, old, new, message):
     (tmp_path / "bad.yaml").write_text(text.replace(old, new), encoding="utf-8")
     with pytest.raises(wb.ModelError, match=message):
         wb.load(tmp_path / "bad.yaml")
+
+
+def test_a_clock_may_be_a_bare_rate(tmp_path):
+    text = (folder("data") / "examples" / "hot-pair.yaml").read_text(encoding="utf-8")
+    (tmp_path / "bare.yaml").write_text(text.replace("law: exponential, ", ""), encoding="utf-8")
+    assert wb.load(tmp_path / "bare.yaml") == wb.example("hot-pair")

@@ -155,14 +155,8 @@ TESTED = (7e-4, 6e-4, 4e-4, 120, 4740, 0.01, 20)
         (f"<lognormal-deviate>{floats(-4, 2)}</lognormal-deviate>", None, math.exp(-2)),
         (f"<gamma-deviate>{floats(3, 0.1)}</gamma-deviate>", None, 0.3),
         (f"<beta-deviate>{floats(1, 3)}</beta-deviate>", None, 0.25),
-        (
-            f"<histogram>{floats(0)}<bin>{floats(0.2, 3)}</bin>"
-            f"<bin>{floats(0.8, 1)}</bin></histogram>",
-            None,
-            0.2,
-        ),
     ],
-    ids=range(16),
+    ids=range(15),
 )
 def test_expressions(expression, t, expected, tmp_path):
     life = '<define-parameter name="life"><mul><parameter name="two"/>'

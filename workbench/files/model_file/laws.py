@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import create_model
 
 from workbench import laws
+from workbench.checks import is_symbolic
 from workbench.errors import ModelError, suggestion
 from workbench.files.model_file.document import Document, Key, Number, Section, keyword
 from workbench.laws.compound import Law, Mixture, Sum, as_law
@@ -76,5 +77,9 @@ def law_spec(law: Any) -> dict[str, Any]:
     if law.family not in _FAMILIES:
         raise ModelError(
             f"a model file cannot hold the law {law!r}.", f"Use one of {', '.join(_FAMILIES)}."
+        )
+    if symbols := [value for value in law.arguments.values() if is_symbolic(value)]:
+        raise ModelError(
+            f"a model file cannot hold the symbol {symbols[0]}.", "Give a number for each rate."
         )
     return {"law": law.family} | law.arguments

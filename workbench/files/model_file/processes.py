@@ -151,9 +151,11 @@ def _clock(document: Document, value: Any, *path: Key) -> tuple[Any, Any]:
     if isinstance(target, dict):
         target = {j: _number(document, share, *path, "to", j) for j, share in target.items()}
     elif not isinstance(target, str) or len(named) > 1:
-        raise document.error(
-            path, "a clock needs one 'to'.", "Write it as {to: down, law: exponential, rate: 0.1}."
-        )
+        raise document.error(path, "a clock needs one 'to'.", "Write it as {to: down, rate: 0.1}.")
+    if list(map(keyword, rest)) == ["rate"]:
+        if not _number(document, next(iter(rest.values())), *path, "rate"):
+            return 0.0, target
+        rest = rest | {"law": "exponential"}
     return read_law(document, rest, *path), target
 
 

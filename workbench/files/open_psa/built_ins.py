@@ -73,11 +73,17 @@ def _lognormal_mean(*given: Any) -> Any:
 
 
 def _histogram_mean(lowest: Any, *bins: Any) -> Any:
-    """`bins` are upper ends and weights in turn. A value is uniform within its bin."""
+    """`bins` are upper ends and values in turn. A value is as likely as its bin is wide."""
+    ends, values = (lowest, *bins[::2]), bins[1::2]
+    areas = (v * (b - a) for a, b, v in zip(ends, ends[1:], values, strict=False))
+    return sum(areas) / (ends[-1] - lowest)
+
+
+def weighted_histogram_mean(lowest: Any, *bins: Any) -> Any:
+    """As SCRAM reads it: `bins` are upper ends and weights, and a value is uniform in its bin."""
     ends, weights = (lowest, *bins[::2]), bins[1::2]
-    return sum(w * (a + b) / 2 for a, b, w in zip(ends, ends[1:], weights, strict=False)) / sum(
-        weights
-    )
+    moments = (w * (a + b) / 2 for a, b, w in zip(ends, ends[1:], weights, strict=False))
+    return sum(moments) / sum(weights)
 
 
 def _switch(*given: Any) -> Any:

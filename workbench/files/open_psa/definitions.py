@@ -88,6 +88,7 @@ class Definitions:
         self.events, self.parameters = Names(), Names()
         self.groups: list[tuple[Definition, list[Definition]]] = []
         self.title = ""
+        self.notes: list[str] = []
         self._read: set[Path] = set()
         self._size = 0
         for path, content in files:
@@ -128,6 +129,8 @@ class Definitions:
             elif tag.kind.rpartition(":")[2] == "include" and depth < MAX_NESTING:
                 for other, root in self._included(tag, path):
                     self._collect([root], other, scope, private, depth + 1)
+            elif kind == "initiating-event" and "event-tree" not in tag.attributes:
+                self.notes.append(f"Passed over '{tag['name']}', which starts no event tree.")
             elif tag.kind not in _NOTES:
                 raise unsupported(tag, "a fault tree")
 

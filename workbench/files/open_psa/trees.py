@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.display import counted
-from workbench.errors import MAX_NESTING, ModelError, listing, located
+from workbench.errors import MAX_NESTING, ModelError, listing, located, nearest
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
     Definition,
@@ -17,6 +17,7 @@ from workbench.files.open_psa.values import MISSION_TIME, Evaluator, Timed, only
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
+from workbench.structures.notes import Doubt, notes
 from workbench.structures.parser import too_deep
 from workbench.structures.scheme import Scheme
 
@@ -28,7 +29,7 @@ _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-fa
 def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
     """The scheme of an Open-PSA model. Its criteria are the top gates."""
     model, source = Definitions(files), files[0][0].name
-    values, gates = Evaluator(model.parameters), _Gates(model)
+    values, gates = Evaluator(model.parameters, model.notes), _Gates(model)
     elements = {}
     for event in model.events.definitions:
         if event.kind == "basic-event" and body(event.tag):
@@ -61,6 +62,7 @@ def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
             mission_time=MISSION_TIME if timed else None,
         )
     scheme.is_fault_tree = True
+    scheme.notes = scheme.file_notes = tuple(dict.fromkeys([*model.notes, *gates.notes()]))
     return scheme
 
 
@@ -70,6 +72,7 @@ class _Gates:
     def __init__(self, model: Definitions) -> None:
         self._events = model.events
         self.equations: dict[str, Expression] = {}
+        self._untyped: list[str] = []
         self._uses: dict[Definition, list[Definition]] = {}
         for event in list(model.events.definitions):
             if event.kind == "gate":
@@ -81,6 +84,15 @@ class _Gates:
         in_order(self._uses)
         used = {gate for gates in self._uses.values() for gate in gates}
         self.tops = [gate.name for gate in self._uses if gate not in used]
+
+    def notes(self) -> list[str]:
+        """The events that are taken as basic, and those that look like a slip for another name."""
+        account = list(notes({"Events with no type or definition, read as basic": self._untyped}))
+        defined = [e.name for e in self._events.definitions if e.tag.kind.startswith("define")]
+        for name in self._untyped[:8]:
+            if advice := nearest(name, defined, 0.66):
+                account.append(Doubt(f"The event '{name}' is not defined. {advice}"))
+        return account
 
     def _absent(self, tag: Tag, gate: Definition, depth: int) -> Expression:
         """The expression that is true when the formula `tag` is false."""
@@ -104,10 +116,10 @@ class _Gates:
                 return _fewer(_count(tag, "min", len(parts)), parts)
             case "cardinality":
                 parts = tuple(self._named(part, gate) for part in parts)  # each is used twice
-                least, most = _count(tag, "min", len(parts)), _count(tag, "max", len(parts))
+                least, most = _count(tag, "min", len(parts)), _count(tag, "max", 10**9 - 1)
                 if least > most:
                     raise tag.error(f"min is {least}, above max.", "Swap them.")
-                return Or((_fewer(least, parts), Not(_fewer(most + 1, parts))))
+                return Or((_fewer(least, parts), Not(_fewer(min(most, len(parts)) + 1, parts))))
             case "imply":
                 return And((Not(parts[0]), parts[1]))
         kind = Or if "and" in tag.kind else Xor if tag.kind in ("xor", "iff") else And
@@ -118,9 +130,11 @@ class _Gates:
     def _event(self, tag: Tag, gate: Definition) -> str:
         kind = tag.attributes.get("type", tag.kind)
         event = self._events.find(tag["name"], gate.scope)
-        if event is None and kind != "basic-event":
+        if event is None and kind not in ("event", "basic-event"):
             raise self._events.missing(tag)
-        event = event or self._events.add(tag, kind, "", False)  # these need no declaration
+        if event is None:  # A basic event needs no declaration.
+            event = self._events.add(tag, "basic-event", "", False)
+            self._untyped += [event.name] * (kind == "event")
         if kind not in ("event", event.kind):
             raise tag.error(f"'{event.name}' is a {event.kind}, not a {kind}.", "Change the tag.")
         if event.kind == "gate":
@@ -173,6 +187,13 @@ def _common_cause(group: Definition, members: list[str], values: Evaluator) -> C
                 f"Give one fixed factor for each level from {lowest} to {len(members)}.",
             )
         factors[level] = value
+    if missing := [level for level in range(lowest, len(members) + 1) if level not in factors]:
+        cause = f"the group '{group.name}' has no factor of level {missing[0]}."
+        remedy = f"Give one for each level from {lowest} to {len(members)}."
+        # Each Greek letter multiplies those before it, so a 0 would cancel all that follow.
+        if not factors or (model == "mgl" and missing[0] < max(factors)):
+            raise listed.error(cause, remedy)
+        values.notes.append(listed.doubt(f"{cause} It is read as 0. {remedy}"))
     given = [factors.get(level, 0.0) for level in range(lowest, len(members) + 1)]
     with located(group.tag.place):
         testing = "non-staggered" if model == "alpha" else None

@@ -1,7 +1,8 @@
 """Parameters and the probabilities of events: fixed numbers, or functions of the mission time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,15 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.display import counted
-from workbench.errors import ModelError, located
+from workbench.errors import ModelError, listing, located
 from workbench.files.markup import Tag
-from workbench.files.open_psa.built_ins import OPERATIONS
+from workbench.files.open_psa.built_ins import OPERATIONS, weighted_histogram_mean
 from workbench.files.open_psa.definitions import Definition, Names, body, in_order, unsupported
 from workbench.files.text import number
 from workbench.structures.elements import Element
 from workbench.structures.kinds.curves import Curve, Glm, Scaled
 
 MISSION_TIME = 8760.0
+_PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
 
 
 class Timed(NamedTuple):
@@ -43,10 +45,11 @@ def only(tag: Tag, what: str) -> Tag:
 
 
 class Evaluator:
-    """Evaluates expressions, with random deviates at their means."""
+    """Evaluates expressions, with random deviates at their means. It adds its doubts to `notes`."""
 
-    def __init__(self, parameters: Names) -> None:
-        self._parameters = parameters
+    def __init__(self, parameters: Names, notes: list[str]) -> None:
+        self._parameters, self.notes = parameters, notes
+        self._doubt_units([each.tag for each in parameters.definitions])
         self._known: dict[Definition, float | Timed] = {}
         uses = {each: list(self._uses(each)) for each in parameters.definitions}
         for each in in_order(uses):
@@ -62,7 +65,10 @@ class Evaluator:
         if tag.kind == "bool":
             return float(truth(tag))
         if tag.kind == "parameter":
-            return self._known[self._parameter(tag, scope)]
+            found = self._parameter(tag, scope)
+            if tag.attributes.get("unit") != found.tag.attributes.get("unit"):
+                self._doubt_units([tag])
+            return self._known[found]
         if tag.kind == _TIME.kind:
             if (unit := tag.attributes.get("unit", "hours")) != "hours":
                 raise tag.error(
@@ -88,7 +94,50 @@ class Evaluator:
         if any(isinstance(argument, Timed) for argument in arguments):
             return Timed(tag.kind, arguments)
         with np.errstate(all="ignore"):
+            if tag.kind == "histogram":
+                return self._histogram(tag, np.array(arguments, float))
             return float(function(*np.array(arguments, float)))
+
+    def _histogram(self, tag: Tag, given: np.ndarray) -> float:
+        """The standard's mean or, where that is no probability, SCRAM's."""
+        if not (np.diff([given[0], *given[1::2]]) > 0).all():
+            raise tag.error("the ends of the bins do not rise.", "Put the bins in order.")
+        standard, scram = OPERATIONS[tag.kind][0](*given), weighted_histogram_mean(*given)
+        by_standard = f"{standard:g} by the standard, in which a bin's second number is its value"
+        by_scram = f"{scram:g} by SCRAM, which takes that number as a weight"
+        sound = 0 <= standard <= 1
+        chosen = (
+            "The standard's is used" if sound else "SCRAM's is used, as the other is no probability"
+        )
+        self.notes.append(
+            tag.doubt(
+                f"the histogram's mean is {by_standard}, and {by_scram}. {chosen}. To settle it, "
+                "write the mean as a <float>."
+            )
+        )
+        return float(standard if sound else scram)
+
+    def _doubt_units(self, tags: list[Tag]) -> None:
+        if odd := [tag for tag in tags if tag.attributes.get("unit", "") not in _PLAIN_UNITS]:
+            units = listing(dict.fromkeys(tag["unit"] for tag in odd))
+            self.notes.append(
+                odd[0].doubt(
+                    f"the unit {units} of {listing(tag['name'] for tag in odd)} converts nothing: "
+                    "times are in hours, and rates per hour. Convert the value, and drop the unit."
+                )
+            )
+
+    def _check_times(self, down: Callable[[float], Any], name: str) -> None:
+        """Refuse a function that is no probability at any time. λ·t is one for a short mission."""
+        try:
+            down(MISSION_TIME)
+        except ModelError:
+            for t in (1e-3, 1.0, 24.0):
+                with suppress(ModelError):
+                    down(t)
+                    self.notes.append(f"'{name}' needs a mission shorter than {MISSION_TIME:g} h.")
+                    return
+            raise
 
     def element(self, tag: Tag, scope: str, name: str, label: str | None, laws: bool) -> Element:
         """The data of an event from its expression. With `laws`, a plain life becomes a law."""
@@ -96,7 +145,7 @@ class Evaluator:
         if not isinstance(value, Timed):
             return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
         down = partial(_down, value, tag, name)
-        down(MISSION_TIME)
+        self._check_times(down, name)
         with located(tag.place):
             known = _known(value)
             if known is None:

@@ -132,7 +132,7 @@ def _squared(grid: Grid) -> Grid:
 def _splittings(name: str, text: str) -> Iterator[tuple[str, list[Row]]]:
     """The rows under each delimiter that might be meant."""
     told = re.match(r'(?i)"?sep=(.)"?\n', text)
-    failure = None
+    failure, split = "", False
     for delimiter in told[1] if told else [d for d in "\t;,|" if d in text[:100_000]] or ",":
         # A stray quote would swallow the rows after it, unless the reader is strict about quotes.
         spaced = re.sub(rf'(?m)" +(?=[{re.escape(delimiter)}]|$)', '"', text)
@@ -146,7 +146,7 @@ def _splittings(name: str, text: str) -> Iterator[tuple[str, list[Row]]]:
         except csv.Error as error:
             failure = failure or f"{name}, line {rows[-1][0] + 1 if rows else 1}: {error}"
             continue
-        failure = "" if any(len(row) > 1 for _, row in rows[:_HEADER_WITHIN]) else failure
+        split |= any(len(row) > 1 for _, row in rows[:_HEADER_WITHIN])
         yield delimiter, rows
-    if failure:
+    if failure and not split:
         raise ModelError(f"{failure}.", "Check that the quotes there are closed.")

@@ -73,8 +73,9 @@ class Records(Columns):
                 yield row
         self.notes += notes({"Rows passed over as a total or a repeated header": left})
         if self._unsure:
+            more = f" and {len(self._unsure) - 1:,} more" * (len(self._unsure) > 1)
             self.doubt(
-                f"The point is read as a decimal point in {listing(self._unsure)}. If it stands "
+                f"The point is read as a decimal point in {self._unsure[0]}{more}. If it stands "
                 "between thousands, remove it."
             )
         if self._grid.bare and (unsure := self._hiding(rows)):
@@ -104,10 +105,12 @@ class Records(Columns):
         _check_result(cell)
         if type(cell) is not str:
             return number(str(cell), ".")
-        value, sure = number(cell, self._mark), (",",) if self._grid.delimiter == ";" else ",."
-        doubtful = may_be_thousands(cell) and self._mark not in tuple(sure) and "." in cell
+        # Semicolons suggest decimal commas, whatever points the other cells have.
+        sure = self._mark == "," or (self._mark == "." and self._grid.delimiter != ";")
+        value, doubtful = number(cell, self._mark), may_be_thousands(cell) and not sure
+        doubtful &= "." in cell
         if doubtful and MEANINGS[meaning][0] in ("rate", "time"):
-            self._unsure.append(f"{cell} ({self.cell_name(meaning)}, row {self._line})")
+            self._unsure.append(f"'{cell}' ({self.cell_name(meaning)}, row {self._line})")
         return value
 
     def text(self, row: Row, meaning: str) -> str:

@@ -1,0 +1,88 @@
+"""Files on which the standard, SCRAM and everyday use differ."""
+
+import math
+from pathlib import Path
+
+import pytest
+from support import close
+
+import workbench as wb
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
+def edited(folder, name, *changes):
+    text = (CASES / name).read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    (folder / name).write_text(text, encoding="utf-8")
+    return folder / name
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "top"),
+    [
+        ("lin", {"t": 24}, "0.024"),
+        ("alpha_rounded", {}, "0.00370915"),
+        ("type_spaces", {}, "0.1"),
+        ("initiator", {}, "0.1"),
+        ("undeclared_event", {"q": 0.1}, "0.19"),
+        ("card_max", {}, "0.496"),
+    ],
+)
+def test_valid_files_are_read(name, given, top):
+    assert f"{wb.unreliability(wb.load(CASES / f'{name}.xml'), **given):.6g}" == top
+
+
+def test_a_probability_is_checked_at_the_time_that_is_asked():
+    with pytest.raises(wb.ModelError, match=r"'a' comes to 8\.76"):
+        wb.unreliability(wb.load(CASES / "lin.xml"))
+
+
+def test_a_histogram_follows_the_standard_while_that_gives_a_probability(tmp_path):
+    with pytest.warns(UserWarning, match=r"line 4, .*0\.625 by SCRAM.* standard's is used"):
+        assert wb.unreliability(wb.load(CASES / "histogram.xml")) == close(0.002)
+    weights = edited(tmp_path, "histogram.xml", ("0.001", "1"), ("0.003", "3"))
+    with pytest.warns(UserWarning, match="SCRAM's is used"):
+        assert wb.unreliability(wb.load(weights)) == close(0.625)
+    with pytest.raises(wb.ModelError, match="do not rise"):
+        wb.load(edited(tmp_path, "histogram.xml", ('"0.5"', '"2"')))
+
+
+@pytest.mark.parametrize("unit", ["fit", "years-1"])
+def test_a_unit_that_converts_nothing_is_pointed_out(unit, tmp_path):
+    with pytest.warns(UserWarning, match=f"unit '{unit}' of 'l' converts nothing"):
+        model = wb.load(edited(tmp_path, "unit_fit.xml", ('"fit"', f'"{unit}"')))
+    assert "converts nothing" in model.notes[0]
+    assert wb.load(edited(tmp_path, "unit_fit.xml", ('"fit"', '"hours-1"'))).notes == ()
+
+
+def test_a_missing_level_is_never_silent(tmp_path):
+    with pytest.raises(wb.ModelError, match=r"line 4: .* no factor of level 2"):
+        wb.load(CASES / "mgl_gap.xml")
+    with pytest.warns(UserWarning, match=r"level 3\. It is read as 0"):
+        model = wb.load(edited(tmp_path, "mgl_gap.xml", ('level="3"', 'level="2"')))
+    assert model.common_causes[0].mgl == (0.3, 0)
+
+
+def test_rounded_alpha_factors_still_share_out_the_whole():
+    for testing in ("staggered", "non-staggered"):
+        shares = wb.CommonCause(["a", "b", "c"], alpha=[0.975, 0.0162, 0.00834], testing=testing)
+        assert shares.shares[1] + 2 * shares.shares[2] + shares.shares[3] == close(1)
+
+
+def test_an_undefined_event_that_is_all_but_a_gate_is_doubted(tmp_path):
+    with pytest.warns(UserWarning, match="'topp' is not defined. Did you mean 'top'"):
+        wb.load(edited(tmp_path, "undeclared_event.xml", ('"b"', '"topp"')))
+
+
+@pytest.mark.parametrize("repair", ["", '<float value="0.05"/>'])
+def test_a_periodic_test_is_saved_and_reopened(repair, tmp_path):
+    rate = '<float value="1e-5"/>'
+    model = wb.load(edited(tmp_path, "tested_valve.xml", (rate, rate + repair)))
+    wb.save(model, tmp_path / "valve.yaml")
+    again = wb.load(tmp_path / "valve.yaml")
+    assert again == model and again.data["Valve"].tested_every == 720
+    assert wb.unreliability(again, t=700) == close(-math.expm1(-7e-3))
+    assert wb.unreliability(again, t=1000) == wb.unreliability(model, t=1000)

@@ -1,0 +1,200 @@
+"""Headers and units, wherever they stand and however they are spelled."""
+
+import csv
+import random
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xlsxwriter
+from support import close
+
+import workbench as wb
+
+CASES = Path(__file__).parents[1] / "cases"
+PAIR = wb.load(CASES / "pair.yaml")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def table(text, columns=None):
+        (tmp_path / "data.csv").write_text(text, encoding="utf-8")
+        return wb.read_table(tmp_path / "data.csv", columns)
+
+    return table
+
+
+def pair(name, columns=None):
+    return PAIR.with_data(wb.read_table(CASES / name, columns), warn=False)
+
+
+def test_published_tables():
+    own = {"UID": "name", "Perm OutRate": "rate (per year)", "Duration": "mttr (h)"}
+    found = [
+        wb.unavailability(pair("unit_after_header.csv"), t=1000),
+        wb.unreliability(pair("joined_header.csv"), t=100),
+        wb.unavailability(pair("own_headers.csv", own)),
+        wb.unavailability(pair("unused_zero.csv")),
+    ]
+    assert [f"{x:.6g}" for x in found] == ["0.0099997", "0.00905592", "3.25414e-07", "0.01"]
+
+
+def test_a_zero_time_is_refused_only_where_it_is_used():
+    assert pair("unused_zero.csv").notes[-1] == "Rows that match no element: 'Solar'."
+    with pytest.raises(wb.ModelError, match="row 'Solar': mtbf: 'mean' is 0"):
+        wb.Scheme("y = Solar").with_data(wb.read_table(CASES / "unused_zero.csv"))
+
+
+def test_a_time_with_no_unit_beside_years_is_doubted():
+    with pytest.warns(UserWarning, match="'MTTR' has no unit, so it is read in years") as caught:
+        model = pair("unitless_mttr.csv")
+    assert len(caught) == 1 and "read in years" in model.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "row"),
+    [
+        ("Наработка, лет;Восстановление, ч|5;8", {"Наработка, лет": "mtbf"}, [43_800, 8]),
+        ("Failure probability (x10^-6)|0.5", None, [5e-7]),
+        ("P(failure)|0.5", None, [0.5]),
+        ("MTBF|10⁵", None, [100_000]),
+        ("MTBF, тыс. ч;MTTR min|12;30", None, [12_000, 0.5]),
+        ("Rate (% per 1000 h)|2", None, [2e-5]),
+        ("λ×10⁶, ч⁻¹|3", None, [3e-6]),
+        ("MTBF;MTTR|12.000;2,5", None, [12_000, 2.5]),
+        ("MTBF;Length|12.000;2,5", {"Length": "ignore"}, [12_000]),
+        ("MTBF;mtbf unit;MTTR;Unit|2;years;3;d", None, [17_520, 72]),
+        ("MTBF;MTTR;Time unit|2;3;days", None, [2, 3]),
+        ("MTBF (h);MTTR|2 years;30 min", None, [17_520, 0.5]),
+        (
+            "Outages per year;Down hours|2;5",
+            {"Outages per year": "rate", "Down hours": "mttr"},
+            [2 / 8760, 5],
+        ),
+    ],
+)
+def test_units(text, columns, row, read):
+    table = read("name;" + text.replace("|", "\na;"), columns)
+    assert table.loc["a"].tolist() == close(row)
+    assert "p" not in table
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "message"),
+    [
+        *(
+            (f"MTBF;{header}|5;2", None, f"looks like data: '{header[:3]}")
+            for header in ("Shape", "Qty", "MDT (h)", "Units", "MTTR max", "Rate A", "FOR")
+        ),
+        ("MTBF|12.000", None, r"decimal point in '12\.000' \(mtbf, row 2\)"),
+        ("q (per year)|0.1", None, r"'\(per year\)' .* is not understood"),
+        ("Faults per km per year|1", {"Faults per km per year": "rate"}, "'per km per year'"),
+        ("Days down;MTBF|1;9", {"Days down": "mttr"}, "'days' of 'Days down'"),
+        ("Life (h)|1", {"Life (h)": "mtbf (years)"}, "against its own header"),
+        ("q;Test interval|0.1;720", None, "'a' has a fixed probability"),
+    ],
+)
+def test_nothing_is_dropped_in_silence(text, columns, message, read):
+    with pytest.warns(UserWarning, match=message) as caught:
+        table = read("name;" + text.replace("|", "\na;"), columns)
+    assert str(caught[0].message) == f"data.csv: {table.attrs['notes'][-1]}"
+
+
+def test_columns_that_are_plainly_not_data_are_only_listed(read):
+    table = read("No.,name,q,Maker,Cost,Year installed\n1,a,0.1,Acme,500,1998")
+    assert table.attrs["notes"][-1] == "Passed over: 'No.', 'Maker', 'Cost', 'Year installed'."
+
+
+def test_a_dataframe_and_a_mapping_are_read_as_a_table(read):
+    frame = pd.DataFrame({"Tag": ["G1", "G2"], "MTTF (h)": 900, "MTTR_min": 6000, "Maker": "Acme"})
+    data = {"mtbf": 900, "mttr": 100}
+    for model in (
+        PAIR.with_data(frame),
+        PAIR.with_data(frame.set_index("Tag")),
+        PAIR.with_data(read("name,mtbf,mttr\nG1,900,100\nG2,900,100").assign(Maker="Acme")),
+        wb.Scheme("y = a | b", elements={"a": data, "b": data}),
+        wb.Scheme("y = a | b", default=data),
+    ):
+        assert wb.unavailability(model) == close(0.01)
+    with pytest.warns(UserWarning, match="looks like data: 'Qty'"):
+        PAIR.with_data(frame.assign(Qty=2))
+
+
+def test_a_shape_and_a_scale_are_a_weibull_life(read):
+    model = PAIR.with_data(read("name,shape,scale (days),MTTR (h)\nG1,2,10,1\nG2,1.5,1,1"))
+    assert model.data["G1"].life == wb.laws.weibull(2, 240)
+
+
+HOURS = {"h": 1, "hours": 1, "Hr": 1, "ч": 1, "days": 24, "сут": 24, "years": 8760, "год": 8760}
+WORDS = {
+    "mtbf": ["MTBF", "mttf", "Mean time to failure", "MeanLife", "Наработка на отказ"],
+    "rate": ["Failure rate", "FailureRate", "λ", "failure_rate", "Интенсивность отказов"],
+    "mttr": ["MTTR", "Repair time", "mean-repair-time", "Время восстановления"],
+    "tested_every": ["Test interval", "Proof-test interval", "Период проверки"],
+}
+
+
+def spelled_column(chance, meaning, hours):
+    """One or two columns, each a header with its cells, for these times in hours."""
+    word, unit = chance.choice(WORDS[meaning]), chance.choice(list(HOURS))
+    values = [each / HOURS[unit] for each in hours]
+    if meaning == "rate":
+        values, unit = [1 / each for each in values], chance.choice(["per ", "1/"]) + unit
+    match chance.randrange(4):
+        case 0:
+            return [[word, *values], [f"{word} unit", *[unit] * len(values)]]
+        case 1:
+            return [[word, *(f"{value!r} {unit}" for value in values)]]
+    form = chance.choice(["{} ({})", "{} [{}]", "{}, {}", "{} {}", "{}_{}", "{}\n({})"])
+    return [[chance.choice([str, str.upper])(form.format(word, unit)), *values]]
+
+
+def write(chance, folder, rows):
+    if chance.random() < 0.4:
+        with xlsxwriter.Workbook(path := folder / "data.xlsx") as book:
+            sheet, margin = book.add_worksheet(), chance.randrange(3)
+            for line, row in enumerate(rows):
+                sheet.write_row(line + margin, margin, row)
+        return path
+    delimiter, encoding = chance.choice(",;\t"), chance.choice(["utf-8", "utf-8-sig", "utf-16"])
+    mark = "." if delimiter == "," else chance.choice(".,")
+    with (path := folder / "data.csv").open("w", encoding=encoding, newline="") as file:
+        cells = [
+            [f"{c:.17e}".replace(".", mark) if type(c) is float else c for c in r] for r in rows
+        ]
+        csv.writer(file, delimiter=delimiter).writerows(cells)
+    return path
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_one_table_in_many_spellings(seed, tmp_path):
+    chance, lives, repairs, tests = (
+        random.Random(seed),
+        [8760.0, 43_800.0],
+        [6.0, 48.0],
+        [72.0, 2190.0],
+    )
+    groups = [
+        [[chance.choice(["Tag", "name", "Элемент"]), "G1", "G2"]],
+        [["Maker", "Acme", "Б, В"]],
+        spelled_column(chance, chance.choice(["mtbf", "rate"]), lives),
+        spelled_column(chance, "mttr", repairs),
+        spelled_column(chance, "tested_every", tests),
+    ]
+    chance.shuffle(groups)
+    rows = [list(row) for row in zip(*(c for group in groups for c in group), strict=True)]
+    above = [["Station 4"], []] * chance.randrange(2)
+    model = PAIR.with_data(wb.read_table(write(chance, tmp_path, above + rows)))
+    unit = {"h": 1, "day": 24, "year": 8760}[model.time_unit]
+    found = [(e.life.mean(), e.repair.mean(), e.tested_every) for e in model.data.values()]
+    expected = zip(lives, repairs, tests, strict=True)
+    assert [x * unit for row in found for x in row] == close([x for row in expected for x in row])
+
+    spoiled = chance.choice(
+        [i for i, cell in enumerate(rows[2]) if str(cell)[0].isdigit() and "/" not in str(cell)[:2]]
+    )
+    rows[2][spoiled] = chance.choice(["#REF!", "12¹", "5..6", "TBD", "<5", "5-10", "3 cycles"])
+    with pytest.raises(
+        wb.ModelError, match=r"(line|row) \d \('G2'\): (mtbf|rate|mttr|tested_every)"
+    ):
+        wb.read_table(write(chance, tmp_path, above + rows))
