@@ -20,7 +20,7 @@ IGNORE = "ignore"
 COMPLETE = 100  # the least score of a header that has all the columns that its table needs
 _BLANK = ("", "-", "–", "—", "n/a", "na")
 _ALIASES = {"from": "source", "to": "target"}
-_WITH_UNIT = re.compile(r"(.*?\d)\s*((?:[^\W\d_eEеЕxх]|[/%]|1/)\D*)")
+_WITH_UNIT = re.compile(r"(.*?\d)\s*((?:[^\W\d_eEеЕxх]|[/%]|(?<=\s)1/)\D*)")
 _NUMERIC = re.compile(r"[-+<>~]?[\d.,\s]*\d([eE][-+]?\d+)? ?%?")
 _HARMLESS = re.compile(
     r"|n|\b(no|nr|id|uid|row|line|pos|index|unnamed|serial|cost|price|date|year|installed|rev|page)"
@@ -85,8 +85,8 @@ class Columns:
     def settle(self, headers: Cells, rows: Sequence[Cells]) -> None:
         """Choose the columns and their units."""
         self._headers = names = [str(header) for header in headers]
-        for header in self._mapped.keys() - map(_key, names):
-            raise ModelError(f"there is no column '{header}'.", suggestion(header, names))
+        if absent := [header for header in self._mapped if header not in map(_key, names)]:
+            raise ModelError(f"there is no column '{absent[0]}'.", suggestion(absent[0], names))
         filled = [[row[i] for row in rows if not is_blank(row[i])] for i in range(len(names))]
         units = {i for i, cells in enumerate(filled) if self._holds_units(names[i], cells)}
         found = self._candidates(["" if i in units else name for i, name in enumerate(names)])
@@ -125,8 +125,10 @@ class Columns:
             return False
         if any(words.heading(whose, meaning) for meaning in (*VALUES, "mttr", "tested_every")):
             return True
-        units = [read_unit(text, "rate") for text in {str(cell) for cell in cells} - {header}]
-        return bool(units) and all(unit and (unit.time or unit.percent) for unit in units)
+        # Under "Unit", a letter such as A or D is a part of the plant, and no length of time.
+        texts = {text for text in map(str, cells) if len(text) > 1 or text in "hdyч%"}
+        units = (read_unit(text, "rate") for text in texts)
+        return any(unit and (unit.time or unit.percent) for unit in units)
 
     def _served(self, place: int) -> list[str]:
         """The meanings whose units stand in the column at `place`."""
@@ -137,7 +139,8 @@ class Columns:
         if whose:
             own = (m for m, i in numbers.items() if plain(self._headers[i]) == whose)
             return [*own] or [meaning for meaning in numbers if words.heading(whose, meaning)]
-        return [m for m, i in numbers.items() if i == place - 1] or timed[: len(timed) == 1]
+        before = [meaning for meaning, i in numbers.items() if i == place - 1]
+        return timed if len(timed) == 1 and not any(map(_is_timed, before)) else before
 
     def _drop_strays(self, found: dict[str, dict[int, Heading]], filled: list[list[Cell]]) -> None:
         """Words such as "Units", "Switch" and "Scale" mean element data only in company."""
@@ -182,7 +185,9 @@ class Columns:
             unit = own
         parts = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
         if parts and (own := read_unit(parts[2], measure)) and own != Unit():
-            return type(cell)(parts[1]), own if own.time else own._replace(time=unit.time)
+            if own == Unit(percent=True):
+                return type(cell)(parts[1]), unit._replace(percent=True)
+            return type(cell)(parts[1]), own._replace(time=own.time or unit.time)
         return cell, unit
 
     def _choose_time_unit(self, rows: Sequence[Cells]) -> None:

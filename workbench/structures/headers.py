@@ -125,9 +125,11 @@ def heading(header: str, meaning: str) -> Heading | None:
         if marked and measure == "text":
             return Heading(Unit(), rank=rank)
         if marked:
-            return Heading(unit or Unit(), "" if unit else rest)
+            return Heading(unit) if unit else _in_part(rest, measure)
         glued = text[found.end()].isalnum() and found.end() < 4
-        if unit and measure != "text" and not glued and _stands_alone(rest):
+        says = unit != Unit() or any(again.fullmatch(rest) for _, again in _phrases(meaning))
+        least = rest == "min" and meaning != "mttr"  # It is likelier a minimum than minutes.
+        if unit and says and measure != "text" and _stands_alone(rest) and not (glued or least):
             return Heading(unit, rank=1)
     return None
 
@@ -143,9 +145,15 @@ def mapped_heading(header: str, meaning: str) -> Heading:
     fitting = (start for start in starts if _unit_of(text[start:], meaning))
     start = min(next(fitting, len(text)), m.start() if (m := _MARK.search(text)) else len(text))
     if (unit := _unit_of(text[start:], meaning)) is None:
-        return Heading(Unit(), text[start:])
+        return _in_part(text[start:], measure)
     stray = [word for word in text[:start].split() if word == "annual" or _is_unit(word)]
     return Heading(unit, " ".join(stray))
+
+
+def _in_part(text: str, measure: Measure) -> Heading:
+    """A unit that is not understood, but for a percent sign, as in "(% after a year)"."""
+    rest, signs = re.subn(r"(?<!\d)%|percent", "", text) if measure == "share" else (text, 0)
+    return Heading(Unit(percent=signs > 0), rest.strip(" ,()[]"))
 
 
 def _unit_of(text: str, meaning: str) -> Unit | None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from workbench.errors import ModelError
@@ -25,7 +26,7 @@ _POWERS |= {"billion": 9, "млрд": 9, "ppm": 6, "‰": 3}
 _PER_HOURS = {"fit": 9, "fits": 9, "fpmh": 6}
 _PERCENT = ("%", "percent", "pct", "проц", "процентах")
 _FILLERS = {
-    "share": "in t per / on demand fraction pu в доли долях",
+    "share": "in t per / on demand fraction в доли долях",
     "rate": "in per / 1/ ^-1 f fail failure failures occ events в на отк отказ отказов",
     "time": "in / в",
 }
@@ -65,6 +66,7 @@ def unit_name(text: str) -> str:
     return _SPELLINGS.get(text.lower().strip(" ."), text)
 
 
+@cache
 def hours_in(unit: str) -> Fraction:
     """The exact length of one of the `TIME_UNITS`."""
     return Fraction(TIME_UNITS[unit][0]).limit_denominator(3600)
@@ -79,22 +81,23 @@ def shared_unit(model: str | None, table: str | None) -> str | None:
     return model or table
 
 
+@lru_cache(1024)
 def read_unit(text: str, measure: Measure) -> Unit | None:
     """The unit that `text` spells, or None unless every part of it is understood.
 
     >>> read_unit("failures per 10⁶ hours", "rate").words("rate"), read_unit("per km", "rate")
     ('× 1e-06 per h', None)
     """
-    times, powers, percent = [], [], False
+    times, powers, percent = set(), set(), False
     for token in _TOKEN.finditer(with_carets(text).casefold()):
         word = {"-1": "^-1"}.get(token[0], re.sub(r"[\s(]", "", token[0]))
         if token["power"] or token["zeros"] or word in _POWERS:
-            powers.append(int(token["exponent"] or _POWERS.get(word, word.count("0"))))
+            powers.add(int(token["exponent"] or _POWERS.get(word, word.count("0"))))
         elif word in _PER_HOURS and measure == "rate":
-            times.append("h")
-            powers.append(_PER_HOURS[word])
+            times.add("h")
+            powers.add(_PER_HOURS[word])
         elif word in _SPELLINGS and measure in ("rate", "time"):
-            times.append(_SPELLINGS[word])
+            times.add(_SPELLINGS[word])
         elif word in _PERCENT and measure in ("share", "rate"):
             percent = True
         elif word not in (*_FILLERS.get(measure, "").split(), *"x×х*·⋅"):
@@ -102,6 +105,8 @@ def read_unit(text: str, measure: Measure) -> Unit | None:
     if len(times) > 1 or len(powers) > 1 or (powers and measure in ("text", "count")):
         return None
     power = sum(powers)
+    if power > 0 and re.fullmatch(r"[\s(\[,]*\d[\de+^ ,]*[)\]]?", with_carets(text).casefold()):
+        return None  # P(1000) is the probability at that time.
     if measure == "time" and power < 0:  # Some mean thousandths by T·10⁻³, and some thousands.
         return None
     # Both λ·10⁶ and λ (×10⁻⁶) head a column of millionths.

@@ -57,6 +57,9 @@ def test_a_time_with_no_unit_beside_years_is_doubted():
         ("Наработка, лет;Восстановление, ч|5;8", {"Наработка, лет": "mtbf"}, [43_800, 8]),
         ("Failure probability (x10^-6)|0.5", None, [5e-7]),
         ("P(failure)|0.5", None, [0.5]),
+        ("Rate|0.01/h", None, [0.01]),
+        ("Rate (% per 1000 h)|2%", None, [2e-5]),
+        ("MTBF (h);Unit|100;A", None, [100]),
         ("MTBF|10⁵", None, [100_000]),
         ("MTBF, тыс. ч;MTTR min|12;30", None, [12_000, 0.5]),
         ("Rate (% per 1000 h)|2", None, [2e-5]),
@@ -84,10 +87,11 @@ def test_units(text, columns, row, read):
     [
         *(
             (f"MTBF;{header}|5;2", None, f"looks like data: '{header[:3]}")
-            for header in ("Shape", "Qty", "MDT (h)", "Units", "MTTR max", "Rate A", "FOR")
+            for header in ("Shape", "Qty", "MDT (h)", "Units", "MTTR max", "Rate A", "FOR", "P in")
         ),
         ("MTBF|12.000", None, r"decimal point in '12\.000' \(mtbf, row 2\)"),
-        ("q (per year)|0.1", None, r"'\(per year\)' .* is not understood"),
+        ("q (per year)|0.1", None, "'per year' .* is not understood"),
+        ("P(1000)|0.9", None, "'1000' .* is not understood"),
         ("Faults per km per year|1", {"Faults per km per year": "rate"}, "'per km per year'"),
         ("Days down;MTBF|1;9", {"Days down": "mttr"}, "'days' of 'Days down'"),
         ("Life (h)|1", {"Life (h)": "mtbf (years)"}, "against its own header"),
@@ -98,6 +102,21 @@ def test_nothing_is_dropped_in_silence(text, columns, message, read):
     with pytest.warns(UserWarning, match=message) as caught:
         table = read("name;" + text.replace("|", "\na;"), columns)
     assert str(caught[0].message) == f"data.csv: {table.attrs['notes'][-1]}"
+
+
+@pytest.mark.parametrize("header", ["name,MTBF,MTTR", "name,MTBF (years),MTTR"])
+def test_a_row_of_units_under_the_header(header, read):
+    assert read(f"{header}\n,years,[h]\na,2,5").loc["a"].tolist() == [17_520, 5]
+
+
+def test_a_percent_sign_counts_beside_words_that_do_not(read):
+    with pytest.warns(UserWarning, match="'after a year'"):
+        assert read("name,q (% after a year)\na,0.5")["q"].tolist() == [0.005]
+
+
+def test_a_unit_that_is_no_time_is_refused_by_its_row(read):
+    with pytest.raises(wb.ModelError, match=r"line 3 \('b'\): rate: the unit '/demand'"):
+        read("name,rate,unit\na,1e-5,/h\nb,1e-3,/demand")
 
 
 def test_columns_that_are_plainly_not_data_are_only_listed(read):

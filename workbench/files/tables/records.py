@@ -14,7 +14,7 @@ from workbench.structures.notes import notes
 from workbench.structures.rows import reconciled
 from workbench.structures.units import Unit, read_unit
 
-_TOTAL = re.compile(r"((grand |sub ?)?totals?|sum|итого|всего)\W*", re.IGNORECASE)
+_TOTAL = re.compile(r"((grand |sub ?)?totals?|итого|всего)\W*", re.IGNORECASE)
 _ERROR = re.compile(r"#(N/A|Н/Д|\w+[!?]|\w+/0!)")
 
 
