@@ -98,3 +98,9 @@ def test_a_table_of_links_takes_a_mapping_and_says_what_it_read():
 def test_a_repeated_header_and_a_total_are_no_links(total, tmp_path):
     text = f"from,to,q,note\na,b,0.1\nFrom,To,Q\nb,c,0.2\n{total}\n"
     assert wb.load(written(tmp_path, "links.csv", text)).nodes == ("a", "b", "c")
+
+
+def test_a_name_serves_where_the_label_is_only_the_id(tmp_path):
+    nodes = 'node [ id 0 label "0" name "Осло" ] node [ id 1 label "1" name "Bern" ]'
+    path = written(tmp_path, "a.gml", f"graph [ {nodes} edge [ source 0 target 1 ] ]")
+    assert wb.load(path).criterion(["Осло", "Bern"]) == ("0", "1")

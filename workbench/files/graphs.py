@@ -65,9 +65,10 @@ def _label_nodes(graph: Graph) -> list[str]:
     names, clashes = set(map(str, graph)), []
     for node, data in graph.nodes.items():
         texts = {str(key).lower(): str(value).strip() for key, value in data.items()}
-        if label := texts.get("label") or texts.get("name"):
-            data["label"] = label
-            clashes += [label] if label != str(node) and label in names else []
+        labels = [texts.get("label", ""), texts.get("name", "")]
+        if labels := [label for label in labels if label not in ("", str(node))]:
+            data["label"] = labels[0]
+            clashes += labels[:1] if labels[0] in names else []
     if not clashes:
         return []
     return [Doubt(f"The labels {listing(clashes)} are also ids of other nodes, and mean those.")]

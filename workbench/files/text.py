@@ -106,6 +106,8 @@ def number(text: str, decimal_mark: str = "") -> float:
     (100000.0, 2.5e-06)
     """
     typed = text.strip()
+    if _PLAIN.fullmatch(typed) and not _THOUSANDS.fullmatch(typed):
+        return float(typed)
     plain = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", with_carets(typed))
     scale = -2 if plain.endswith("%") else 0
     plain = plain.removesuffix("%").rstrip()

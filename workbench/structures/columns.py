@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -266,16 +268,24 @@ class Columns:
             if not is_blank(row[self.places[meaning]]):
                 with located(self.cell_name(meaning)):
                     cell, unit = self._measured(meaning, row)
-                    data[meaning] = self._scaled(self.number(cell, meaning), unit, meaning)
+                    factor = _factor(unit, meaning, self.time_unit)
+                    data[meaning] = _scaled(self.number(cell, meaning), factor)
         return data
 
-    def _scaled(self, value: Any, unit: Unit, meaning: str) -> Any:
-        factor = unit.scale / (100 if unit.percent else 1)
-        if unit.time and unit.time != self.time_unit:
-            factor *= hours_in(unit.time) ** (-1 if MEANINGS[meaning][0] == "rate" else 1)
-        if factor == 1 or not isinstance(value, Real) or not abs(float(value)) < 1e200:
-            return value
-        return float(Fraction(repr(float(value))) * factor)
+
+@lru_cache(1024)
+def _factor(unit: Unit, meaning: str, time_unit: str | None) -> Fraction:
+    factor = unit.scale / (100 if unit.percent else 1)
+    if unit.time and unit.time != time_unit:
+        factor *= hours_in(unit.time) ** (-1 if MEANINGS[meaning][0] == "rate" else 1)
+    return factor
+
+
+def _scaled(value: Any, factor: Fraction) -> Any:
+    """The product in decimals, so that 7% is the same float as 0.07."""
+    if factor == 1 or not isinstance(value, Real):
+        return value
+    return float(Decimal(repr(float(value))) * factor.numerator / factor.denominator)
 
 
 def is_blank(cell: Cell) -> bool:

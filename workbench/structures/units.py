@@ -57,6 +57,8 @@ def with_carets(text: str) -> str:
     >>> with_carets("２·10⁻⁵")
     '2·10^-5'
     """
+    if text.isascii():
+        return text
     text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>", re.sub("[₀-₉①-⑳]+", r"(\g<0>)", text))
     return re.sub("[−–‑‐]", "-", unicodedata.normalize("NFKC", text))
 
