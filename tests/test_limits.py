@@ -77,7 +77,8 @@ def test_oversized_input_is_refused_under_a_cap(tmp_path):
         import pathlib, sympy, xlsxwriter
         with xlsxwriter.Workbook("sparse.xlsx") as book:
             sheet = book.add_worksheet()
-            sheet.write(0, 0, "name"), sheet.write(1_000_000, 16_000, 1)
+            for i in range(5000):
+                sheet.write(i, i, 1)
         wide = wb.formula(" | ".join(f"x{i}" for i in range(40)))
         calls = [lambda path=path: wb.load(path) for path in sorted(pathlib.Path().iterdir())]
         calls.append(lambda: wb.reliability(wide, p={n: sympy.Symbol(n) for n in wide.elements}))
