@@ -15,6 +15,8 @@ from .files.models import save as save
 from .files.tables.export import write_table as write_table
 from .files.tables.read_table import read_table as read_table
 from .measures.availability import availability as availability
+from .measures.availability import frequency as frequency
+from .measures.availability import outages as outages
 from .measures.availability import unavailability as unavailability
 from .measures.bounds import bounds as bounds
 from .measures.counts import failsafety as failsafety
@@ -26,6 +28,7 @@ from .measures.counts import working_counts as working_counts
 from .measures.importance import importance as importance
 from .measures.lifetimes import hazard as hazard
 from .measures.lifetimes import mttf as mttf
+from .measures.lifetimes import time_to_failure as time_to_failure
 from .measures.minimax import literal_minimax as literal_minimax
 from .measures.minimax import minimax as minimax
 from .measures.probability import reliability as reliability
@@ -44,3 +47,4 @@ from .structures.scheme import Scheme as Scheme
 from .structures.scheme import formula as formula
 from .structures.system import System as System
 from .studies.comparison import compare as compare
+from .studies.markov.process import markov as markov

@@ -8,6 +8,10 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
+# These work alike in LaTeX and in MathJax, whose \text knows few escapes.
+LATEX_SPECIAL = {c: "\\" + c for c in "_$%#&{}"} | {c: f"{{{c}}}" for c in "<>|"}
+LATEX_SPECIAL |= {"\\": r"\backslash{}", "^": r"\hat{\ }", "~": r"{\sim}"}
+
 
 def picture(view: str, subject: object) -> dict[str, Any]:
     """The notebook output for `subject`, as drawn by the function `view` of `workbench.views`.
@@ -84,6 +88,12 @@ def first_few(names: Sequence[str], most: int) -> str:
 def as_html(text: str) -> str:
     """Words for a web page. What could start a formula stands alone, out of MathJax's reach."""
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+def latex_text(text: str) -> str:
+    """Words for a formula, which stay words whatever characters they hold."""
+    runs = re.findall(r"[_$%#&{}<>|\\^~]|[^_$%#&{}<>|\\^~]+", re.sub(r"\s", " ", text))
+    return "".join(LATEX_SPECIAL.get(run) or rf"\text{{{run}}}" for run in runs)
 
 
 def progress(items: Iterable[Any] | None, task: str, total: int | None = None) -> Any:

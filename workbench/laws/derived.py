@@ -9,6 +9,7 @@ import numpy as np
 from workbench.errors import AccuracyWarning, ModelError
 from workbench.laws.families import Exponential, Weibull
 from workbench.laws.law import Component, Law
+from workbench.laws.rates import Symbolic
 from workbench.numerics.tails import moment
 
 
@@ -133,8 +134,8 @@ def hazard_share(law: Law, share: float) -> Law:
     """
     if share == 1:
         return law
-    if isinstance(law, Exponential):
-        return Exponential(rate=law.rate * share)
+    if isinstance(law, Exponential | Symbolic):
+        return type(law)(rate=law.rate * share)
     if isinstance(law, Weibull) and -math.log(share) / law.shape < 300:
         return Weibull(law.shape, law.scale * share ** (-1 / law.shape))
     return _HazardShare(law, share)

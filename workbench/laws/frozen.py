@@ -2,11 +2,14 @@
 
 import math
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from workbench.laws.law import Law
+from workbench.numerics.quadrature import NODES, WEIGHTS
+from workbench.numerics.tails import tail
 
 
 class Frozen(Law):
@@ -29,10 +32,35 @@ class Frozen(Law):
         return self.frozen.cdf(t)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return self.frozen.sf(t)
+        values = np.array(self.frozen.sf(t), float)
+        if self._far_tail is not None:
+            edges, beyond = self._far_tail
+            far = (t > edges[0]) & (t <= edges[-1])
+            panel = np.searchsorted(edges, t[far])
+            values[far] = beyond[panel] + self._areas(t[far], edges[panel])
+            values[t > edges[-1]] = 0
+        return values
+
+    @cached_property
+    def _far_tail(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Times, and the area beyond each, for a family whose sf is 1 − cdf and so lacks a tail."""
+        start, far = self._isf(np.array([1e-4, 1e-20]))
+        if not 0 < start < self.support()[1] == math.inf:
+            return None
+        if math.isfinite(far) and math.isclose(self.frozen.sf(far), 1e-20, rel_tol=1e-7):
+            return None
+        edges = start * 1.1 ** np.arange(math.log(1e280 / max(start, 1), 1.1))
+        edges = edges[: max(2, np.argmin(np.append(self._pdf(edges), 0) > 1e-270))]
+        areas = self._areas(edges[:-1], edges[1:])
+        rest = tail(self._pdf, edges[-1], body=1.0)
+        return edges, np.append(areas, rest)[::-1].cumsum()[::-1]
+
+    def _areas(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        half = (right - left) / 2
+        return self._pdf(left[:, None] + half[:, None] * (1 + NODES)) @ WEIGHTS * half
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
-        return self.frozen.logsf(t)
+        return self.frozen.logsf(t) if self._far_tail is None else super()._log_sf(t)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         return self.frozen.pdf(t)

@@ -124,8 +124,7 @@ class Law:
         knots = np.unique(np.concatenate(found))
         return knots[np.isfinite(knots)]
 
-    @staticmethod
-    def _at(method: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> Any:
+    def _at(self, method: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> Any:
         with np.errstate(all="ignore"):
             return checks.plain(method(x.ravel()).reshape(x.shape))
 

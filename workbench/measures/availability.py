@@ -1,37 +1,149 @@
-"""A system whose elements are each repaired on their own."""
+"""How much of the time a repaired system or process is up, and how often it goes down."""
 
+import math
+from functools import partial
 from typing import Any
 
+import pandas as pd
+
+from workbench import checks
 from workbench.checks import Times
+from workbench.errors import ModelError
 from workbench.measures.chance import chance
-from workbench.measures.periods import asked
+from workbench.measures.flows import failure_rates, flow
+from workbench.measures.periods import asked, edges_of, quadrature
+from workbench.processes.semi_markov import SemiMarkov
+from workbench.processes.symbols import expression
+from workbench.structures.kinds.processes import Process
 from workbench.structures.system import System
-from workbench.structures.values import as_system
+from workbench.structures.values import Values, as_system
 
 
-def availability(system: System, *, t: Any = None) -> Times:
-    """The probability that the criterion holds when each element is repaired on its own.
+def availability(system: System | SemiMarkov, t: Any = None, *, over: float | None = None) -> Times:
+    """The probability that a system holds when each element is repaired on its own.
 
+    Parameters
+    ----------
+    system : System, model or SemiMarkov
+        A process is available while it is in no failed state.
+    t : float or array
+        A time after a start with everything new. Without it or `over`, the result is the long run.
+    over : float
+        The result is the mean from 0 to this time.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
     >>> round(availability(wb.Scheme("y = a | b", default=data).system()), 12)
     0.99
     """
-    return _repaired(as_system(system), t, True)
+    return _measure("availability", system, t, over)
 
 
-def unavailability(system: System, *, t: Any = None) -> Times:
+def unavailability(
+    system: System | SemiMarkov, t: Any = None, *, over: float | None = None
+) -> Times:
     """The complement of `availability`, computed directly.
 
+    Parameters
+    ----------
+    system : System, model or SemiMarkov
+        A process is unavailable while it is in a failed state.
+    t : float or array
+        A time after a start with everything new. Without it or `over`, the result is the long run,
+        which with proof tests is the mean over their common period.
+    over : float
+        The result is the mean from 0 to this time: PFDavg, to a safety engineer.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> valve = {"life": wb.laws.exponential(rate=1e-5), "tested_every": 720}
+    >>> round(unavailability(wb.Scheme("y = a", default=valve), over=8760), 9)
+    0.003550394
+    """
+    return _measure("unavailability", system, t, over)
+
+
+def frequency(system: System | SemiMarkov, t: Any = None) -> Times:
+    """How often a repaired system fails, in a unit of time.
+
+    An element with a fixed probability adds no failures of its own.
+
+    Parameters
+    ----------
+    system : System, model or SemiMarkov
+        A system must be monotone, and its elements are each repaired on their own.
+    t : float or array
+        A time after a start with everything new. Without it, the result is the long run.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
-    >>> round(unavailability(wb.Scheme("y = a | b", default=data).system()), 12)
-    0.01
+    >>> round(frequency(wb.Scheme("y = a | b", default=data)), 12)
+    0.002
     """
-    return _repaired(as_system(system), t, False)
+    return _measure("frequency", system, t, None)
 
 
-def _repaired(system: System, t: Any, holds: bool) -> Times:
-    values = asked(system, t=t, repaired=True)
-    name = "availability" if holds else "unavailability"
-    return values.wrap(chance(system.diagram, values, holds), name)
+def outages(system: System | SemiMarkov) -> pd.Series:
+    """The long run of a repaired system or process.
+
+    Parameters
+    ----------
+    system : System, model or SemiMarkov
+        As for `frequency`. A process whose rates are symbols gives expressions.
+
+    Returns
+    -------
+    Series
+        `availability`, `unavailability`, `frequency`, and the mean lengths of a spell of work,
+        `mean_up`, and of an outage, `mean_down`. A mean of spells that never come is NaN.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> data = {"life": wb.laws.exponential(mean=90), "repair": wb.laws.constant(10)}
+    >>> outages(wb.Scheme("y = a | b", default=data))[["mean_up", "mean_down"]].round(9).tolist()
+    [495.0, 5.0]
+    """
+    names = "availability", "unavailability", "frequency"
+    if isinstance(system, SemiMarkov):
+        up, down, often = map(system.measure, names)
+    else:
+        values = asked(system := as_system(system), repaired=True)
+        up, down, often = (from_values(name, system, values) for name in names)
+    means = [
+        share / often if often != 0 else math.inf if share != 0 else math.nan
+        for share in (up, down)
+    ]
+    if isinstance(system, SemiMarkov) and system.chain.is_symbolic:
+        means = list(map(expression, means))
+    return pd.Series([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
+
+
+def _measure(name: str, subject: System | SemiMarkov, t: Any, over: float | None) -> Any:
+    if over is not None and t is not None:
+        raise ModelError("Both t and over are given.", "Give one: a moment, or a period.")
+    if isinstance(subject, SemiMarkov):
+        return subject.measure(name, t) if over is None else _process_mean(subject, name, over)
+    system = as_system(subject)
+    return from_values(name, system, asked(system, t=t, repaired=True, over=over))
+
+
+def from_values(name: str, system: System, values: Values) -> Any:
+    """The "availability", "unavailability" or "frequency", from the values under repair."""
+    if name != "frequency":
+        return values.wrap(chance(system.diagram, values, name == "availability"), name)
+    system.require_monotone("The frequency of failure")
+    return values.wrap(flow(system, values, failure_rates(values)), name)
+
+
+def _process_mean(process: SemiMarkov, name: str, over: float) -> float:
+    """The mean of a process's "availability" or "unavailability" from 0 to `over`."""
+    end = checks.amount("over", over)
+    edges = edges_of({"process": Process(process)}, end)
+    nodes, weights = quadrature(partial(process.measure, name), edges)
+    return float(weights @ process.measure(name, nodes))

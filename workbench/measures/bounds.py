@@ -8,18 +8,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.checks import Probabilities
 from workbench.diagrams.compile import minimal_sets
 from workbench.diagrams.diagram import Diagram, fold, weigh
+from workbench.measures.periods import asked
 from workbench.measures.sets import Sets, cuts, paths
 from workbench.structures.system import System
-from workbench.structures.values import as_system, element_values
+from workbench.structures.values import as_system
 
 METHODS = ("series_parallel", "path_cut", "esary_proschan", "min_max")
 _LISTED = 2000  # up to this many sets, a table of them is quicker than a series
 _UNDERFLOW = 750  # exp(−x) is 0 from here on
 
 
-def bounds(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> pd.DataFrame:
+def bounds(
+    system: System,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: Any = None,
+    repaired: bool = False,
+) -> pd.DataFrame:
     """Four pairs of bounds on the reliability, a row per method, with columns `lower` and `upper`.
 
     - `series_parallel`: all elements in series, and all in parallel; (17), (18)
@@ -30,13 +39,27 @@ def bounds(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> pd
 
     For a sweep there is a row per method and scenario.
 
+    Parameters
+    ----------
+    system : System or model
+        A monotone criterion.
+    p, q : number, array, mapping or DataFrame
+        The probability that an element works, or that it fails, as for `reliability`.
+    t : float or array
+        The time, for elements that have a life.
+    repaired : bool
+        Whether each element is repaired on its own, so that its p is its availability: at `t`, or
+        else in the long run.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> bounds(wb.example("bridge").system(), p=0.9).loc["min_max"].round(6).tolist()
     [0.81, 0.99]
     """
     system = as_system(system)
     system.require_monotone("A bound")
-    values = element_values(system, p=p, q=q, t=t)
+    values = asked(system, p=p, q=q, t=t, repaired=repaired)
     both = paths(system), cuts(system)
     size = max(1, (1 << 22) // (sum(len(sets.family) for sets in both) + _LISTED))
     compute = _in_floats if values.kind == "float" else _exactly
@@ -44,7 +67,9 @@ def bounds(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> pd
     if system.diagram.root < 2:  # (17) and (18) hold only where the elements matter
         table[0] = system.diagram.root
     index = pd.Index(METHODS, name="method")
-    if values.shape:
+    if values.weights is not None:  # Bounds at every moment bound the mean too.
+        table = table @ values.weights[:, None]
+    elif values.shape:
         scenarios = range(table.shape[2]) if values.index is None else values.index
         index = pd.MultiIndex.from_product([index, scenarios], names=["method", "scenario"])
     return pd.DataFrame(table.transpose(0, 2, 1).reshape(-1, 2), index, ["lower", "upper"])

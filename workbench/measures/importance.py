@@ -1,26 +1,36 @@
 """How much each element matters."""
 
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from workbench.checks import Probabilities
 from workbench.diagrams.compile.minimal_sets import covers
-from workbench.diagrams.conditioning import conditioned
+from workbench.diagrams.conditioning import Slopes, conditioned, fine_slopes, is_lost
 from workbench.diagrams.diagram import weigh
 from workbench.display import progress
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
+from workbench.measures.flows import by_level, failure_rates, pieces
+from workbench.measures.periods import asked
 from workbench.measures.sets import cuts
 from workbench.structures.system import System
-from workbench.structures.values import Values, as_system, element_values
+from workbench.structures.values import Values, as_system
 
 _COLUMNS = ["birnbaum", "structural", "contribution", "criticality", "diagnostic", "raw", "rrw"]
 
 
 def importance(
-    system: System, *, p: Any = None, q: Any = None, t: Any = None, fussell_vesely: bool = False
+    system: System,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: Any = None,
+    fussell_vesely: bool = False,
+    repaired: bool = False,
 ) -> pd.DataFrame:
     """A row per element. With R the reliability and Q the unreliability, the columns are:
 
@@ -32,56 +42,134 @@ def importance(
     - `raw`: Q given that the element has failed, over Q
     - `rrw`: Q over Q given that the element works
     - `fussell_vesely`, on request: P(a minimal cut that has the element has failed) / Q
+    - `frequency_share`, under repair: the share of a monotone system's failures that it causes
 
     A ratio of two zeros is NaN. For a sweep there is a row per scenario and element.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion.
+    p, q : number, array, mapping or DataFrame
+        The probability that an element works, or that it fails, as for `reliability`.
+    t : float or array
+        The time.
+    fussell_vesely : bool
+        Whether to add that column, which needs the minimal cuts.
+    repaired : bool
+        Whether each element is repaired on its own. R and Q are then the availability and the
+        unavailability: at `t`, or else in the long run.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> importance(wb.formula("a & (b | c)"), p=0.9)["birnbaum"].round(6).to_dict()
     {'a': 0.99, 'b': 0.09, 'c': 0.09}
     """
     system = as_system(system)
-    values = element_values(system, p=p, q=q, t=t)
-    if not values.shape:
-        return _table(system, values, fussell_vesely)
+    values = asked(system, p=p, q=q, t=t, repaired=repaired)
     if 0 in values.shape:
         raise ModelError("The sweep is empty.", "Give at least one scenario.")
-    tables = [
-        _table(
-            system,
-            Values(list(zip(*(side[:, 0] for side in piece), strict=True)), values.kind),
-            fussell_vesely,
-        )
-        for piece in progress(values.pieces(1), "Scenarios")
-    ]
+    rates = _rates(system, values) if repaired and system.is_monotone else None
+    if values.weights is not None:
+        return _table(system, values, _means(system, values, rates), fussell_vesely)
+    if not values.shape:
+        return _table(system, values, _parts(system, values, rates), fussell_vesely)
+    tables = []
+    for at, (p, q) in enumerate(progress(values.pieces(1), "Scenarios")):
+        one = Values(list(zip(p[:, 0], q[:, 0], strict=True)), values.kind)
+        own = rates and [np.broadcast_to(rate, values.shape).flat[at] for rate in rates]
+        tables.append(_table(system, one, _parts(system, one, own), fussell_vesely))
     scenarios = range(len(tables)) if values.index is None else values.index
     return pd.concat(tables, keys=scenarios, names=["scenario"])
 
 
-def slopes(system: System, p: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """Birnbaum's measure for every element."""
-    return _in_floats(system, p, q)[3]
+class _Parts(NamedTuple):
+    """What the columns are made of: Q, and then an array by element for each of the others."""
+
+    total: Any
+    if_works: np.ndarray  # Q, given that the element works
+    if_failed: np.ndarray
+    slope: np.ndarray
+    p_slope: np.ndarray
+    q_slope: np.ndarray
+    both_failed: np.ndarray  # the probability that the element and the system have failed
+    flow: np.ndarray | None  # the slope times the element's frequency of failure
 
 
-def _table(system: System, values: Values, fussell_vesely: bool) -> pd.DataFrame:
+def _rates(system: System, values: Values) -> list[Any]:
+    """The frequencies of failure. If an element has none, all its share's column is NaN."""
+    try:
+        return failure_rates(values)
+    except ModelError:
+        return [np.nan] * len(system.elements)
+
+
+def _parts(system: System, values: Values, rates: list[Any] | None) -> _Parts:
     p, q = values.p, values.q
+    found = _in_floats(system, p, q) if values.kind == "float" else _exactly(system, values)
+    total, if_works, if_failed, slope = found
+    with np.errstate(invalid="ignore"):
+        flow = None if rates is None else slope * np.array(rates, float)
+    return _Parts(total, if_works, if_failed, slope, p * slope, q * slope, q * if_failed, flow)
+
+
+def _means(system: System, values: Values, rates: list[Any] | None) -> _Parts:
+    """The parts averaged over a period. A ratio of these means is the long run's own ratio."""
+    diagram, weights = system.diagram, np.asarray(values.weights)
+    total = float(weights @ chance(diagram, values, False))
+    used, table = diagram.variables, np.zeros((7, len(system.elements)))
+    for fine in (False, True):  # The second round is for slopes that were lost to cancellation.
+        table[:], table[:2], size = 0, total, np.zeros(len(used))
+        table[:2, used] = 0
+        for span, p, q in progress(pieces(system, values), "Period"):
+            share = weights[span]
+            if diagram.root < 2:
+                table[5] += q @ share * total
+                continue
+            found = Slopes(diagram, p, q)
+            slope, size = found.slope, size + found.size @ share
+            for column in np.flatnonzero(is_lost(slope, found.size).any(axis=0) & fine):
+                slope[:, column] = fine_slopes(diagram, p[:, column], q[:, column])
+            own = 0 if rates is None else by_level(system, values, rates, span)
+            table[:2, used] += found.given(partial(np.dot, b=share))
+            table[2:5, used] += [slope @ share, p[used] * slope @ share, q[used] * slope @ share]
+            table[5] += q @ (share * found.false)  # Q given failure is Q + p·slope.
+            table[5, used] += q[used] * p[used] * slope @ share
+            table[6, used] += own * slope @ share
+        if not is_lost(table[2, used], size).any():
+            break
+    return _Parts(total, *table[:6], None if rates is None else table[6])  # type: ignore[call-arg]
+
+
+def _table(system: System, values: Values, parts: _Parts, fussell_vesely: bool) -> pd.DataFrame:
+    count = len(system.elements)
     if values.kind == "float":
-        total, if_works, if_failed, slope = _in_floats(system, p, q)
-        half = np.full(len(p), 0.5)
-        structural = system.kept("structural", lambda: slopes(system, half, half))
+        half = np.full(count, 0.5)
+        structural = system.kept("structural", lambda: _in_floats(system, half, half)[3])
         divide: Any = np.divide
     else:
-        total, if_works, if_failed, slope = _exactly(system, values)
-        halves = Values([(Fraction(1, 2),) * 2] * len(p), "fraction")
+        halves = Values([(Fraction(1, 2),) * 2] * count, "fraction")
         structural = system.kept("exact structural", lambda: _exactly(system, halves)[3])
         divide = np.frompyfunc(_ratio, 2, 1)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        shares = [divide(part, total) for part in (q * slope, q * if_failed, if_failed)]
-        columns = [slope, structural, p * slope, *shares, divide(total, if_works)]
+        shares = [
+            divide(x, parts.total) for x in (parts.q_slope, parts.both_failed, parts.if_failed)
+        ]
+        found = [
+            parts.slope,
+            structural,
+            parts.p_slope,
+            *shares,
+            divide(parts.total, parts.if_works),
+        ]
+        columns = dict(zip(_COLUMNS, found, strict=True))
         if fussell_vesely:
-            columns.append(divide(_covered(system, values), total))
+            columns["fussell_vesely"] = divide(_covered(system, values), parts.total)
+        if parts.flow is not None:
+            columns["frequency_share"] = divide(parts.flow, parts.flow.sum())
     index = system.kept("index", lambda: pd.Index(system.elements, name="element"))
-    names = [*_COLUMNS, "fussell_vesely"][: len(columns)]
-    return pd.DataFrame(np.array(columns).T, index.copy(), names, copy=False)
+    return pd.DataFrame(np.array([*columns.values()]).T, index.copy(), [*columns], copy=False)
 
 
 def _in_floats(system: System, p: np.ndarray, q: np.ndarray) -> tuple[Any, ...]:
@@ -118,5 +206,6 @@ def _covered(system: System, values: Values) -> np.ndarray:
     family = cuts(system).family
     chances = np.zeros(len(system.elements), values.p.dtype)
     for place, cover in progress(covers(family), "Fussell–Vesely", len(family.variables)):
-        chances[place] = weigh(cover, values.q, values.p, 0, 1)[cover.root]
+        found = weigh(cover, values.q, values.p, 0, 1)[cover.root]
+        chances[place] = found if values.weights is None else values.weights @ found
     return chances

@@ -17,7 +17,7 @@ from workbench import checks
 from workbench.checks import Probabilities
 from workbench.errors import MAX_TESTS, AccuracyWarning, LimitError, ModelError
 from workbench.measures.chance import chance
-from workbench.numerics.quadrature import ORDER, WEIGHTS, Piecewise
+from workbench.numerics.quadrature import ORDER, WEIGHTS, Function, Piecewise
 from workbench.structures.given import read_given
 from workbench.structures.kinds.kind import Fixed, Kind, Question
 from workbench.structures.sharing import element_kinds
@@ -39,8 +39,6 @@ def asked(
     """The elements' values for any question that a measure can be asked."""
     if not isinstance(repaired, bool | np.bool_):
         raise ModelError(f"repaired is {repaired!r:.60}.", "Give True or False.")
-    if over is not None and t is not None:
-        raise ModelError("Both t and over are given.", "Give one: a moment, or a period.")
     if not repaired or t is not None:
         return element_values(system, p=p, q=q, t=t, repaired=repaired)
     kinds = element_kinds(system, read_given(system.model, p, q, None).fixed, True)
@@ -52,9 +50,9 @@ def asked(
     if over is None:
         tested = {name: kind for name, kind in kinds.items() if kind.schedule}
         period = _common_period(sorted(intervals))
-        return _averaged(system, kinds, _edges(tested, period), lambda x: Question(None, True, x))
+        return _averaged(system, kinds, edges_of(tested, period), lambda x: Question(None, True, x))
     end = checks.amount("over", over)
-    edges = np.union1d(_edges(kinds, end), end * 8.0 ** -np.arange(6))
+    edges = np.union1d(edges_of(kinds, end), end * 8.0 ** -np.arange(6))
     return _averaged(system, kinds, edges, lambda x: Question(x, True))
 
 
@@ -75,7 +73,7 @@ def _common_period(intervals: list[float]) -> float:
     return shortest * count
 
 
-def _edges(kinds: dict[str, Kind], end: float) -> np.ndarray:
+def edges_of(kinds: dict[str, Kind], end: float) -> np.ndarray:
     edges = np.concatenate([[0, end], *each_kind(kinds, lambda kind: kind.edges(end))])
     edges = np.unique(np.clip(edges, 0, end))
     return edges[np.diff(edges, append=math.inf) > 1e-13 * edges]  # Rounding splits some tests.
@@ -100,14 +98,19 @@ def _averaged(
         values = answered(floats, question(t.ravel()))
         return np.reshape([chance(system.diagram, values, h) for h in (False, True)], (2, *t.shape))
 
-    with warnings.catch_warnings():  # The chosen nodes are asked again below, and warn then.
+    nodes, weights = quadrature(curves, edges)
+    return replace(answered(floats, question(nodes)), weights=weights)
+
+
+def quadrature(curves: Function, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes, and weights that sum to 1, which give the means of the `curves`."""
+    with warnings.catch_warnings():  # The chosen nodes are asked again, and warn then.
         warnings.simplefilter("ignore", AccuracyWarning)
         fit = Piecewise(curves, edges, tolerance=1e-10)
     if fit.doubt > 1e-6:
         message = f"The mean over time may be off by {fit.doubt:.1g} of itself: the curve is rough."
-        warnings.warn(message, AccuracyWarning, stacklevel=4)
-    weights = np.outer(fit.half, WEIGHTS).ravel() / edges[-1]
-    return replace(answered(floats, question(fit.nodes.ravel())), weights=weights)
+        warnings.warn(message, AccuracyWarning, stacklevel=5)
+    return fit.nodes.ravel(), np.outer(fit.half, WEIGHTS).ravel() / edges[-1]
 
 
 def _in_floats(kind: Kind) -> Kind:

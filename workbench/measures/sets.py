@@ -1,5 +1,6 @@
 """Minimal paths and minimal cuts, counted without being listed."""
 
+import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -9,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.checks import Probabilities
 from workbench.diagrams.compile import minimal_sets
 from workbench.diagrams.diagram import Diagram
 from workbench.display import as_html, counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
+from workbench.measures.periods import asked
 from workbench.structures.system import System
-from workbench.structures.values import as_system, element_values, single
+from workbench.structures.values import as_system, single
 
 _SHOWN = 12
 
@@ -42,13 +45,50 @@ class Sets:
         """The first `number` sets, however many there are in all."""
         return list(map(self._named, islice(minimal_sets.members(self.family), self._most(number))))
 
-    def likeliest(self, number: int = 10, *, p: Any = None, q: Any = None, t: Any = None) -> Any:
-        """The `number` most probable sets: a DataFrame of `set` (text), `order`, `probability`."""
-        values = single(element_values(self.system, p=p, q=q, t=t), "A ranking of sets")
-        weights = self.weights(values.p, values.q).astype(float)
-        found = islice(minimal_sets.heaviest(self.family, weights), self._most(number))
+    def likeliest(
+        self,
+        number: int = 10,
+        *,
+        p: Probabilities = None,
+        q: Probabilities = None,
+        t: float | None = None,
+        repaired: bool = False,
+    ) -> pd.DataFrame:
+        """The most probable sets, with the columns `set` (text), `order` and `probability`.
+
+        Parameters
+        ----------
+        number : int
+            How many to list.
+        p, q, t, repaired
+            As for `wb.importance`, with one value for each element.
+        """
+        values = single(asked(self.system, p=p, q=q, t=t, repaired=repaired), "A ranking of sets")
+        weights, most = self.weights(values.p, values.q).astype(float), self._most(number)
+        if values.weights is None:
+            found = list(islice(minimal_sets.heaviest(self.family, weights), most))
+        else:
+            found = self._likeliest_on_average(most, weights, values.weights)
         rows = [(self.text(self._named(each)), len(each), weight) for weight, each in found]
         return pd.DataFrame(rows, columns=["set", "order", "probability"])
+
+    def _likeliest_on_average(
+        self, most: int, weights: np.ndarray, shares: np.ndarray
+    ) -> list[Any]:
+        """Sets come in the order of their members' peaks, which bound their means from above."""
+        best: list[tuple[float, int, tuple[int, ...]]] = []
+        for tried, (peak, members) in enumerate(
+            minimal_sets.heaviest(self.family, weights.max(axis=1))
+        ):
+            if len(best) == most and (not most or peak <= best[0][0] * (1 + 1e-12)):
+                break
+            self._most(tried)
+            heapq.heappush(
+                best, (float(weights[list(members)].prod(axis=0) @ shares), -tried, members)
+            )
+            if len(best) > most:
+                heapq.heappop(best)
+        return [(mean, members) for mean, _, members in sorted(best, reverse=True)]
 
     def weights(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         """The probability of each member of `family`."""
@@ -122,6 +162,13 @@ class Sets:
 def paths(system: System) -> Sets:
     """The minimal paths: the least sets of working elements that make the criterion hold.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. If it is not monotone, the sets are its prime implicants.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> paths(wb.formula("a & (b | c)"))
     2 minimal paths: {a, b} {a, c}
@@ -132,6 +179,13 @@ def paths(system: System) -> Sets:
 def cuts(system: System) -> Sets:
     """The minimal cuts: the least sets of failed elements that make the criterion fail.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. If it is not monotone, the sets are its prime implicants.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> found = cuts(wb.formula("a & (b | c)"))
     >>> found.count(), found.by_order(), [sorted(cut) for cut in found]

@@ -6,13 +6,34 @@ Heyman, Operations Research 33, 1985). Entries are Decimals, or arrays over many
 """
 
 import heapq
+from collections.abc import Callable
 from typing import Any
+
+#: Sees each step's pivot and how many entries it will touch, and raises an error to stop the work.
+Watch = Callable[[Any, int], None]
+
+
+class TooMuchFill(Exception):
+    """The factors are filling up, so that a dense or an iterative method will be quicker."""
+
+
+def work_limit(most: int) -> Watch:
+    """A watch that gives up once `most` entries have been touched."""
+
+    def watch(_: Any, touched: int) -> None:
+        nonlocal most
+        if (most := most - touched) < 0:
+            raise TooMuchFill
+
+    return watch
 
 
 class Elimination:
     """The factors of I − Q, where `rows[i][j]` is q_ij. It consumes `rows` and `leaks`."""
 
-    def __init__(self, rows: list[dict[int, Any]], leaks: list[Any]) -> None:
+    def __init__(
+        self, rows: list[dict[int, Any]], leaks: list[Any], watch: Watch | None = None
+    ) -> None:
         sources: list[set[int]] = [set() for _ in rows]
         for i, row in enumerate(rows):
             row.pop(i, None)
@@ -32,6 +53,8 @@ class Elimination:
                 continue
             row = rows[k]
             pivot = sum(row.values(), leaks[k])
+            if watch:
+                watch(pivot, cost)
             column = {i: rows[i].pop(k) / pivot for i in sorted(sources[k])}
             for i, weight in column.items():
                 leaks[i] = leaks[i] + weight * leaks[k]
@@ -57,7 +80,11 @@ class Elimination:
 
     def visits(self, start: int) -> list[Any]:
         """The y with y = e_start + y·Q: the mean number of visits to each state."""
-        y: list[Any] = [int(k == start) for k in range(len(self._steps))]
+        return self.occupation([int(k == start) for k in range(len(self._steps))])
+
+    def occupation(self, source: list[Any]) -> list[Any]:
+        """The y with y = source + y·Q."""
+        y = list(source)
         for k, (pivot, row, _) in self._steps.items():
             y[k] = y[k] / pivot
             for j, entry in row.items():

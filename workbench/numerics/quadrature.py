@@ -83,14 +83,15 @@ class Piecewise:
         """∫ f(t) dt."""
         return self.values @ WEIGHTS @ self.half
 
-    def transform(self, s: np.ndarray) -> np.ndarray:
-        """∫ e^(−st) · f(t) dt, for Re s ≥ 0."""
+    def transform(self, s: np.ndarray, origin: float = 0.0) -> np.ndarray:
+        """∫ e^(−s·(t − origin)) · f(t) dt, for Re s ≥ 0. Before the origin, f must be 0."""
+        left = np.maximum(self.left - origin, 0)
         pieces = np.array_split(s, 1 + s.size * self.left.size // 20_000)
-        return np.concatenate([self._transform(piece) for piece in pieces])
+        return np.concatenate([self._transform(piece, left) for piece in pieces])
 
-    def _transform(self, s: np.ndarray) -> np.ndarray:
+    def _transform(self, s: np.ndarray, left: np.ndarray) -> np.ndarray:
         fine, taylor, start, end = self._rules
-        damped = np.exp(-np.outer(s.real, self.left)) * self.half
+        damped = np.exp(-np.outer(s.real, left)) * self.half
         bound = damped * np.abs(self.values).max(axis=1) / (1 + np.outer(s.real, self.half))
         row, panel = np.nonzero(bound > 1e-24 * bound.max(axis=1, keepdims=True, initial=0))
         z = s[row] * self.half[panel]
@@ -107,7 +108,7 @@ class Piecewise:
         first, last = (polyval(w, side[:, panel[fast]], tensor=False) for side in (start, end))
         part[fast] = w * (first - last * np.exp(-2 * z[fast]))
         total = np.zeros_like(s)
-        np.add.at(total, row, self.half[panel] * np.exp(-s[row] * self.left[panel]) * part)
+        np.add.at(total, row, self.half[panel] * np.exp(-s[row] * left[panel]) * part)
         return total
 
     @cached_property

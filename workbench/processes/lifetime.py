@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,13 @@ import pandas as pd
 
 from workbench import checks, display
 from workbench.errors import AccuracyWarning, LimitError, ModelError
+from workbench.laws.law import Law
 from workbench.numerics import inversion, laguerre
-from workbench.numerics.inversion import FLOOR, MAX_HEAD, TOLERANCE
+from workbench.numerics.de_hoog import MAX_HEAD, TOLERANCE
+from workbench.numerics.inversion import FLOOR
 from workbench.processes.passage import DIGITS, Passage
+from workbench.processes.passage_law import PassageLaw
+from workbench.processes.quantiles import quantiles
 from workbench.processes.race import State
 from workbench.processes.ripples import Ripple, rippled, ripples
 from workbench.processes.simulation import Lives, simulate_lives
@@ -26,7 +31,8 @@ class Lifetime:
     """The time T from a start to the first failure. `time_to_failure()` makes one.
 
     Moments and causes are exact to rounding. `cdf`, `sf` and `pdf` invert the transform: they take
-    the `method`, `tolerance` and other options of `wb.invert`, and warn as it does.
+    the `method`, `tolerance` and other options of `wb.invert`, and warn as it does. If every clock
+    is exponential, the default needs no inversion. A lifetime is accepted wherever a law is.
 
     >>> import workbench as wb
     >>> life = wb.example("service-one-mode").time_to_failure()
@@ -34,9 +40,10 @@ class Lifetime:
     (81.5867, 0.455896, 9.3775)
     """
 
+    _noise = FLOOR  # The survival function is lost below this.
+
     def __init__(self, process: StateGraph, start: State) -> None:
         self.process, self.start, self.time_unit = process, start, process.time_unit
-        self._passage = Passage(process.races, process.failed, start)
 
     def mean(self) -> float:
         """E[T]. It is infinite unless failure is certain."""
@@ -53,23 +60,36 @@ class Lifetime:
 
     def moment(self, k: int) -> float:
         """E[T^k]."""
-        if (order := checks.whole("k", k, 0)) > 170:
-            raise LimitError("'k' passes the limit of 170.", "Ask for a lower moment.")
+        order = self._order(k)
         return float(self._passage.taylor(order)[-1] * math.factorial(order)) if order else 1.0
 
     def causes(self, words: bool = False) -> pd.Series:
         """The probability of ending in each failed state, indexed by state or in `words`."""
         failed = self.process.failed
-        values = [float(self._passage.visits.get(state, 0)) for state in failed]
-        names = [self.process.label(state) for state in failed] if words else list(failed)
-        index = pd.Index(names, name="cause", tupleize_cols=False)
-        return pd.Series(values, index, float, "probability")
+        return self._by_cause(
+            failed, [float(self._passage.visits.get(i, 0)) for i in failed], words
+        )
 
     def transform(self, s: Any) -> Any:
         """E[e^(−sT)], at real or complex s with Re s ≥ 0."""
-        values = checks.frequencies(s)
-        found = self._passage.transforms(np.where(values == 0, 1, values).ravel())[0]
-        return checks.plain(np.where(values == 0, self._ends[0], found.reshape(values.shape)))
+        return self._transformed(s, 0, self._ends[0])
+
+    def survival_transform(self, s: Any) -> Any:
+        """(1 − transform(s))/s, without cancellation. At 0 it is the mean."""
+        return self._transformed(s, 1, self.mean())
+
+    def support(self) -> tuple[float, float]:
+        """The earliest and the latest time at which failure can come."""
+        return self._passage.earliest, self._passage.latest
+
+    @property
+    def atoms(self) -> tuple[np.ndarray, np.ndarray]:
+        """The earliest times at which failure has a positive probability, and those."""
+        return self._passage.atoms
+
+    def as_law(self) -> Law:
+        """The same time as a law, which `wb.Element` and the others ask for themselves."""
+        return PassageLaw(self, self._noise)
 
     def cdf(self, t: Any, method: str = "de_hoog", **options: Any) -> Any:
         """P(T ≤ t), the paper's T(t)."""
@@ -85,28 +105,18 @@ class Lifetime:
 
     def ppf(self, p: Any) -> Any:
         """The least time t with P(T ≤ t) ≥ p."""
-        shares = checks.probabilities(p)
-        flat = shares.ravel()
-        if ((flat < 1) & (flat > 1 - 100 * FLOOR)).any():
-            message = "A quantile this near 1 lies in the rounding noise of the inversion."
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
-        low, high = np.full(flat.size, 1e-40), np.full(flat.size, 1e80)
-        rows, upper = np.arange(flat.size), flat > 0.5
-        for most in (0, 128, *[8192] * 8):  # each round cuts the bracket in 32
-            grid = np.geomspace(low, high, 33, axis=1)
-            reached = np.empty(grid.shape, dtype=bool)
-            reached[upper] = self.curve("sf", grid[upper], most=most)[0] <= 1 - flat[upper, None]
-            reached[~upper] = self.curve("cdf", grid[~upper], most=most)[0] >= flat[~upper, None]
-            reached[:, -1] = True
-            step = np.argmax(reached[:, 1:], axis=1)
-            low, high = grid[rows, step], grid[rows, step + 1]
-        found = np.where(high > 9e79, math.inf, np.where(high < 2e-40, 0.0, high))
-        for atom in self._passage.atoms[0][:1000]:
-            found[np.abs(found - atom) <= 1e-12 * atom] = atom
-        if self._spread:
-            found[flat >= self._ends[0]] = math.inf
-        found[flat == 0] = self._passage.earliest
-        return checks.plain(found.reshape(shares.shape))
+        shares, (earliest, latest) = checks.probabilities(p), self.support()
+        found = np.where(shares == 0, earliest, math.inf)
+        found[shares == 1] = latest
+        within = (shares > 0) & (shares < self._ends[0])
+        if not self._spread:
+            times, masses = self.atoms
+            within |= (shares > 0) & (shares <= self._ends[0]) & (shares < 1)
+            reached = np.searchsorted(np.cumsum(masses), shares[within] * (1 - 1e-14))
+            found[within] = times[np.minimum(reached, len(times) - 1)]
+        elif within.any():
+            found[within] = quantiles(self, shares[within])
+        return checks.plain(found)
 
     def decay_rate(self) -> float:
         """The rate α at which the far tail of `sf` falls, as high moments show it."""
@@ -133,7 +143,7 @@ class Lifetime:
         if self._ends[0]:
             causes = self.causes(words=True)
             found |= {"main cause": causes.idxmax(), "share of main cause": float(causes.max())}
-        if self._passage.safe:
+        if self._escapes:
             found["note"] = self._caveat()
         return pd.Series(found, dtype=object, name="time to failure")
 
@@ -173,14 +183,19 @@ class Lifetime:
         if kind == "sf":
             values[~inside] += self._ends[1] + self._spread * (1 - self._ends[1] - masses.sum())
 
-        def transform(s: np.ndarray) -> np.ndarray:
-            failing, lasting = self._passage.without_atoms(s)
-            return {"cdf": failing / s, "sf": lasting, "pdf": failing}[kind]
+        # Just after a long delay the curve is too steep to see, unless the delay is taken out.
+        earliest = self._passage.earliest
+        soon = inside & (t < 1.25 * earliest)
+        for chosen, delay in ((inside & ~soon, 0.0), (soon, earliest)):
 
-        smooth, errors[inside] = rippled(
-            transform, t[inside], self._ripples, tolerance, most, density=kind == "pdf"
-        )
-        values[inside] += smooth
+            def transform(s: np.ndarray, delayed: bool = delay > 0) -> np.ndarray:
+                failing, lasting = self._passage.without_atoms(s, delayed)
+                return {"cdf": failing / s, "sf": lasting, "pdf": failing}[kind]
+
+            smooth, errors[chosen] = rippled(
+                transform, t[chosen] - delay, self._ripples, tolerance, most, density=kind == "pdf"
+            )
+            values[chosen] += smooth
         values[np.isinf(t)] = {"cdf": self._ends[0], "sf": self._ends[1], "pdf": 0}[kind]
         return np.clip(values, 0, None if kind == "pdf" else 1), errors
 
@@ -203,7 +218,7 @@ class Lifetime:
         values, errors = values.reshape(times.shape), errors.reshape(times.shape)
         if with_error:
             return checks.plain(values), checks.plain(errors)
-        noise = (np.abs(values) < FLOOR) & np.isfinite(times) & (kind == "sf") & self._spread
+        noise = (np.abs(values) < self._noise) & np.isfinite(times) & (kind == "sf") & self._spread
         if noise.any():
             warnings.warn(
                 f"From t = {times[noise].min():g} on, the survival function is below {FLOOR:g}, "
@@ -211,7 +226,8 @@ class Lifetime:
                 AccuracyWarning,
                 stacklevel=3,
             )
-        inversion.warn_if_missed(times, values, np.where(noise, 0, errors), tolerance, method)
+        size = 0 if kind == "cdf" and method == "de_hoog" else 1  # A cdf keeps its digits near 0.
+        inversion.warn_if_missed(times, values, np.where(noise, 0, errors), tolerance, method, size)
         return checks.plain(values)
 
     def _by_series(
@@ -242,6 +258,31 @@ class Lifetime:
         values, errors = series.evaluate(t, delta)
         return 1 - values if kind == "cdf" else values, errors
 
+    def _transformed(self, s: Any, side: int, at_zero: float) -> Any:
+        values = checks.frequencies(s)
+        found = self._passage.transforms(np.where(values == 0, 1, values).ravel())[side]
+        return checks.plain(np.where(values == 0, at_zero, found.reshape(values.shape)))
+
+    def _by_cause(self, failed: Sequence[State], values: list[Any], words: bool) -> pd.Series:
+        names = [self.process.label(state) for state in failed] if words else list(failed)
+        index = pd.Index(names, name="cause", tupleize_cols=False)
+        return pd.Series(values or np.zeros(0), index, name="probability")
+
+    @staticmethod
+    def _order(k: int) -> int:
+        if (order := checks.whole("k", k, 0)) > 170:
+            raise LimitError("'k' passes the limit of 170.", "Ask for a lower moment.")
+        return order
+
+    @cached_property
+    def _passage(self) -> Passage:
+        return Passage(self.process.races, self.process.failed, self.start)
+
+    @property
+    def _escapes(self) -> bool:
+        """Whether the process may come to a state from which it cannot fail."""
+        return bool(self._passage.safe)
+
     @cached_property
     def _first_two(self) -> list[Decimal]:
         return self._passage.taylor(2)
@@ -261,7 +302,7 @@ class Lifetime:
     @cached_property
     def _spread(self) -> bool:
         """Whether failure can come at other than the listed fixed times."""
-        return bool(self._passage.atoms[1].sum() < self._ends[0] * (1 - 1e-14))
+        return bool(self.atoms[1].sum() < self._ends[0] * (1 - 1e-14))
 
     def _caveat(self) -> str:
         if not self._ends[0]:
@@ -270,7 +311,7 @@ class Lifetime:
         return f"with probability {never} failure never comes, so the mean is infinite"
 
     def __repr__(self) -> str:
-        if self._passage.safe:
+        if self._escapes:
             return f"<Time to failure: {self._caveat()}>"
         unit = f" {self.time_unit}" if self.time_unit else ""
         mean, std = (display.number_text(value) + unit for value in (self.mean(), self.std()))

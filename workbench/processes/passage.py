@@ -8,14 +8,17 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
-from workbench.numerics.elimination import Elimination
+from workbench.numerics.elimination import Elimination, TooMuchFill, work_limit
 from workbench.numerics.laguerre import precision
+from workbench.numerics.occupation import MAX_DENSE, SMALL, dense_inverse
 from workbench.processes.race import Race, Series, State
 
 DIGITS = 40
@@ -60,17 +63,43 @@ class Passage:
             failing, lasting = np.concatenate([self._solve(piece) for piece in pieces], axis=1)
         return failing, lasting
 
-    def without_atoms(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The same, less the jumps that `atoms` lists. The last few results are kept."""
-        if (key := s.tobytes()) not in self._recent:
-            failing, lasting = self.transforms(s)
-            for time, mass in zip(*self.atoms, strict=True):
+    def without_atoms(self, s: np.ndarray, delayed: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The same, less the jumps that `atoms` lists. The last few results are kept.
+
+        With `delayed` they are the transforms of the time since `earliest`.
+        """
+        if (key := s.tobytes() + bytes(delayed)) not in self._recent:
+            failing, lasting = self._since_earliest(s) if delayed else self.transforms(s)
+            times, masses = self.atoms
+            for time, mass in zip(
+                np.maximum(times - delayed * self.earliest, 0), masses, strict=True
+            ):
                 near = s.real * time < 100
                 failing[near] -= mass * np.exp(-s[near] * time)
                 lasting[near] += mass * np.expm1(-s[near] * time) / s[near]
                 lasting[~near] -= mass / s[~near]
             self._recent = dict([*self._recent.items()][-11:]) | {key: (failing, lasting)}
         return self._recent[key]
+
+    def _since_earliest(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each transition keeps only the delay by which it is later than the quickest way."""
+        rows: list[dict[int, Any]] = [{} for _ in self.races]
+        failing, soonest = [0 * s] * len(rows), self._soonest
+        with np.errstate(all="ignore"):
+            for i, (state, race) in enumerate(self.races.items()):
+                values = race.undelayed_transforms(s)
+                for channel, target, weight in self._exits[state]:
+                    if target in soonest:
+                        late = race.delays[channel] + soonest[target] - soonest[state]
+                        entry = weight * values[channel] * np.exp(-s * late)
+                        if (j := self._index.get(target)) is None:
+                            failing[i] = failing[i] + entry
+                        else:
+                            rows[i][j] = rows[i].get(j, 0) + entry
+            found = Elimination(rows, [1 - sum(row.values(), 0 * s) for row in rows]).solve(
+                failing
+            )[0]
+        return found, (1 - found) / s
 
     def _solve(self, s: np.ndarray) -> np.ndarray:
         values = [race.transforms(s) for race in self.races.values()]
@@ -94,10 +123,17 @@ class Passage:
                     escaping[i] = escaping[i] + entry
         return rows, failing, escaping
 
-    def _at_zero(self, series: list[list[Series]]) -> Elimination:
+    def _at_zero(self, series: list[list[Series]], digits: int = DIGITS) -> Any:
+        """The factors at s = 0. Unless many `digits` are wanted, a tangled process takes floats."""
         values = [[channel[0] for channel in own] for own in series]
         rows, failing, escaping = self._kernel(values, Decimal, Decimal(0))
-        return Elimination(rows, [a + b for a, b in zip(failing, escaping, strict=True)])
+        leaks = [a + b for a, b in zip(failing, escaping, strict=True)]
+        if digits > DIGITS or not SMALL < len(rows) <= MAX_DENSE:
+            return Elimination(rows, leaks)
+        try:
+            return Elimination(list(map(dict, rows)), list(leaks), work_limit(100_000))
+        except TooMuchFill:
+            return _InFloats(rows, leaks)
 
     @cached_property
     def visits(self) -> dict[State, Decimal]:
@@ -122,7 +158,7 @@ class Passage:
             series = [self._series(state, count, digits) for state in self.races]
             infinite = (n for own in series for n, g in enumerate(own[0]) if g.is_infinite())
             finite = min(infinite, default=count)
-            found = list(itertools.islice(self._orders(series, count), finite))
+            found = list(itertools.islice(self._orders(series, count, digits), finite))
         return found + [Decimal("Infinity")] * (count - finite)
 
     def _series(self, state: State, count: int, digits: int) -> list[Series]:
@@ -140,9 +176,9 @@ class Passage:
         mean = sum(self.visits[state] * self._first[state][0][0] for state in self.races)
         return all(abs(c[-1]) * 10**digits <= c[0] * mean ** (len(c) - 1) for c in own)
 
-    def _orders(self, series: list[list[Series]], count: int) -> Iterator[Decimal]:
+    def _orders(self, series: list[list[Series]], count: int, digits: int) -> Iterator[Decimal]:
         """x_n = g_n + Σ Q_m·x_(n−m), order by order. No term is negative."""
-        solver = self._at_zero(series)
+        solver = self._at_zero(series, digits)
         channels: dict[tuple[int, int], dict[int, Decimal]] = {}
         for i, state in enumerate(self.races):
             for channel, target, weight in self._exits[state]:
@@ -188,21 +224,54 @@ class Passage:
         return np.array(times, dtype=float), np.array([found[time] for time in times], dtype=float)
 
     @cached_property
-    def earliest(self) -> float:
-        """A time before which failure is impossible, by Dijkstra's search."""
-        queue, seen, states = [(0.0, 0)] if self.races else [], set(), list(self.races)
-        best = 0.0 if self.start in self.failed else math.inf
+    def _soonest(self) -> dict[State, float]:
+        """The least time to failure from each state that can fail, by Dijkstra's search."""
+        entries: dict[State, list[tuple[int, float]]] = {}
+        for i, (state, race) in enumerate(self.races.items()):
+            for channel, target, _ in self._exits[state]:
+                entries.setdefault(target, []).append((i, race.delays[channel]))
+        found, states = dict.fromkeys(self.failed, 0.0), list(self.races)
+        queue = sorted((delay, i) for end in self.failed for i, delay in entries.get(end, ()))
         while queue:
             now, i = heapq.heappop(queue)
-            if i not in seen:
-                seen.add(i)
-                delays = [0.0, *(law.support()[0] for law in self.races[states[i]].laws)]
-                for channel, target, _ in self._exits[states[i]]:
-                    if target in self.failed:
-                        best = min(best, now + delays[channel])
-                    elif target in self._index:
-                        heapq.heappush(queue, (now + delays[channel], self._index[target]))
-        return best
+            if states[i] not in found:
+                found[states[i]] = now
+                for source, delay in entries.get(states[i], ()):
+                    heapq.heappush(queue, (delay + now, source))
+        return found
+
+    @property
+    def earliest(self) -> float:
+        """A time before which failure is impossible."""
+        return self._soonest.get(self.start, math.inf)
+
+    @cached_property
+    def latest(self) -> float:
+        """A time by which failure is certain. It is infinite if a cycle lies on the way."""
+        targets = {state: [j for _, j, _ in self._exits[state]] for state in self.races}
+        found = dict.fromkeys(self.failed, 0.0)
+        with suppress(CycleError):
+            for state in TopologicalSorter(targets).static_order():
+                if state in self.races:
+                    later = max(found.get(j, math.inf) for j in targets[state])
+                    found[state] = self.races[state].latest + later
+        return found.get(self.start, math.inf)
+
+
+class _InFloats:
+    """What `Elimination` gives, from a dense inverse."""
+
+    def __init__(self, rows: list[dict[int, Decimal]], leaks: list[Decimal]) -> None:
+        moves = np.zeros((len(rows), len(rows)))
+        for i, row in enumerate(rows):
+            moves[i, list(row)] = list(map(float, row.values()))
+        self._inverse = dense_inverse(moves, np.array(leaks, float))
+
+    def solve(self, b: Series) -> Series:
+        return list(map(Decimal, self._inverse @ np.array(b, float)))
+
+    def visits(self, start: int) -> Series:
+        return list(map(Decimal, self._inverse[start]))
 
 
 def _reach(starts: Iterable[State], edges: Mapping[State, list[State]]) -> dict[State, None]:

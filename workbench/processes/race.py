@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.laws.compound import Mixture, Sum
-from workbench.laws.families import Constant, Exponential, Gamma, Uniform
+from workbench.laws.families import Constant, Exponential, Gamma, Uniform, decay_mean
 from workbench.laws.law import Law
 from workbench.numerics.quadrature import Piecewise
 from workbench.numerics.tails import moment
@@ -47,6 +47,8 @@ class Race:
                 self.laws.append(law)
                 self.channels.append(targets)
         self.rate = math.fsum(rates.values())
+        #: For each channel, the time before which it cannot ring.
+        self.delays = [0.0, *(law.support()[0] for law in self.laws)]
         #: The time by which some clock has surely rung.
         self.latest = min((law.support()[1] for law in self.laws), default=math.inf)
         self._moments: dict[tuple[int, int], float] = {}
@@ -63,6 +65,21 @@ class Race:
         values = [fit.transform(s) for fit in self._fits]
         for channel, time, mass in self.atoms:
             values[channel] = values[channel] + mass * np.exp(-s * time)
+        return values
+
+    def undelayed_transforms(self, s: np.ndarray) -> list[np.ndarray]:
+        """The same, each for the time since its channel's delay, which would make it underflow."""
+        if not self.laws:
+            return self.transforms(s)
+        if self.exact:
+            law, shifted = self.laws[0], s + self.rate
+            own = _undelayed(law, shifted) * math.exp(-self.rate * self.delays[1])
+            return [law._survival_transform(shifted), own]
+        values = [
+            fit.transform(s, delay) for fit, delay in zip(self._fits, self.delays, strict=True)
+        ]
+        for channel, time, mass in self.atoms:
+            values[channel] = values[channel] + mass * np.exp(-s * (time - self.delays[channel]))
         return values
 
     def series(self, count: int) -> list[Series]:
@@ -114,6 +131,18 @@ class Race:
         edges = np.minimum(edges, min(end, 700 / self.rate) if self.rate else end)
         with np.errstate(all="ignore"):
             return [Piecewise(partial(self._curve, c), edges) for c in range(len(self.channels))]
+
+
+def _undelayed(law: Law, s: np.ndarray) -> np.ndarray:
+    """E[e^(−s·(X − its least value))] for a law whose transform is a formula."""
+    if isinstance(law, Mixture):
+        late = [(w, one, one.support()[0] - law.support()[0]) for w, one in law.parts]
+        return np.sum([w * _undelayed(one, s) * np.exp(-s * by) for w, one, by in late], axis=0)
+    if isinstance(law, Sum):
+        return np.prod([_undelayed(one, s) for one in law.parts], axis=0)
+    if isinstance(law, Uniform):
+        return decay_mean(s * law.width)
+    return np.ones_like(s) if isinstance(law, Constant) else law._transform(s)
 
 
 def _exact_series(law: Law, rate: Decimal, count: int) -> list[Series]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.numerics.inversion import MAX_HEAD, TOLERANCE, Transform, de_hoog
+from workbench.numerics.de_hoog import MAX_HEAD, TOLERANCE, Transform, de_hoog
 from workbench.numerics.laguerre import precision
 from workbench.processes.race import Race, State
 

@@ -99,6 +99,13 @@ class Element:
         """Whether its probability depends on the time."""
         return self.life is not None or self.process is not None or self.curve is not None
 
+    @property
+    def mends(self) -> bool:
+        """Whether it ages, and its data tell how it comes back after a failure."""
+        if self.life is not None:
+            return self.repair is not None or self.tested_every is not None
+        return self.kind is not None and self.kind.mends
+
     @cached_property
     def kind(self) -> Kind | None:
         """What answers the questions about it, or None if it has no value."""

@@ -50,6 +50,11 @@ class System:
         """Whether repairing an element can never make the criterion fail."""
         return self._harmful() is None
 
+    @property
+    def has_repair(self) -> bool:
+        """Whether the data tell how some element comes back: by repair, or by proof tests."""
+        return any(element.mends for element in self.data.values())
+
     def require_monotone(self, what: str) -> None:
         """Refuse `what`, naming an element that breaks monotonicity, if there is one."""
         if (harmful := self._harmful()) is not None:

@@ -7,27 +7,56 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.checks import Probabilities
 from workbench.diagrams.diagram import fold
 from workbench.errors import ModelError, located, suggestion
 from workbench.measures.chance import chance
+from workbench.measures.flows import failure_rates, flow
+from workbench.measures.periods import asked
 from workbench.measures.sets import cuts
-from workbench.structures.rows import matched_rows, notes
+from workbench.structures.rows import matched_rows, notes, unit_name
 from workbench.structures.system import System
-from workbench.structures.values import as_system, element_values, single
+from workbench.structures.values import Values, as_system, single
 
 _LEADING = 3
 
 
 def compare(
-    designs: Mapping[str, Any], *, p: Any = None, q: Any = None, t: Any = None, data: Any = None
+    designs: Mapping[str, Any],
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+    data: Any = None,
+    repaired: bool | None = None,
 ) -> pd.DataFrame:
     """A row per design, each taken on the elements that it depends on.
 
-    `data` is one table of element data for all the designs, and a mapping `p` or `q` may likewise
-    name the elements of any of them. The columns are `elements`, `reliability`, `unreliability`,
-    `ratio` (of the unreliability to the first design's), `single_points` (elements whose failure
-    alone is fatal), `cuts` (how many minimal cuts there are) and `leading_cuts` (the likeliest).
+    Parameters
+    ----------
+    designs : mapping
+        Systems or models by name. They must count time in one unit.
+    p, q : number or mapping
+        As for `reliability`. A mapping may name the elements of any of the designs.
+    t : float
+        The time, for elements that have a life.
+    data : DataFrame or mapping
+        One table of element data for all the designs.
+    repaired : bool
+        Whether each element is repaired on its own. By default that is so when there is no `t` and
+        no mission time, and some element has a repair or proof tests.
 
+    Returns
+    -------
+    DataFrame
+        The columns are `elements`, `reliability`, `unreliability`, `ratio` (of the unreliability to
+        the first design's), `single_points` (elements whose failure alone is fatal), `cuts` (how
+        many minimal cuts there are) and `leading_cuts` (the likeliest). Under repair,
+        `availability` and `unavailability` take the place of the second and third, and monotone
+        designs add `frequency` and `mean_down`.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> designs = {"one pump": wb.formula("tank & a"), "two": wb.formula("tank & (a | b)")}
     >>> compare(designs, q={"tank": 0.001, "a": 0.1, "b": 0.1})[["ratio", "single_points"]]
@@ -37,27 +66,49 @@ def compare(
     two       0.10892       (tank,)
     """
     systems, rows = relevant_designs(designs, data), []
+    if repaired is None:
+        timed = t is not None or any(
+            each.model.mission_time is not None for each in systems.values()
+        )
+        repaired = (
+            p is None
+            and q is None
+            and not timed
+            and any(each.has_repair for each in systems.values())
+        )
+    good, bad = ("availability", "unavailability") if repaired else ("reliability", "unreliability")
     for title, system in systems.items():
         given = {key: own_part(value, system, systems) for key, value in (("p", p), ("q", q))}
         with located(f"design '{title}'"):
-            values = single(element_values(system, t=t, **given), "A comparison")
+            values = single(asked(system, t=t, repaired=repaired, **given), "A comparison")
             found = cuts(system)
-            leading = found.likeliest(_LEADING, t=t, **given)["set"]
-        rows.append(
-            {
-                "elements": len(system.elements),
-                "reliability": chance(system.diagram, values, True).item(),
-                "unreliability": chance(system.diagram, values, False).item(),
-                "single_points": single_points(system),
-                "cuts": found.count(),
-                "leading_cuts": "; ".join(f"{{{cut}}}" for cut in leading),
-            }
-        )
+            leading = found.likeliest(_LEADING, t=t, repaired=repaired, **given)["set"]
+        row = {
+            "elements": len(system.elements),
+            good: values.wrap(chance(system.diagram, values, True), good),
+            bad: values.wrap(chance(system.diagram, values, False), bad),
+            "single_points": single_points(system),
+            "cuts": found.count(),
+            "leading_cuts": "; ".join(f"{{{cut}}}" for cut in leading),
+        }
+        if repaired and system.is_monotone:
+            row |= _outages(system, values, row[bad])
+        rows.append(row)
     table = pd.DataFrame(rows, pd.Index(list(systems), name="design", tupleize_cols=False))
-    first = rows[0]["unreliability"]
-    ratios = [each / first if first else np.inf if each else 1.0 for each in table["unreliability"]]
-    table.insert(3, "ratio", ratios)
+    first = rows[0][bad]
+    table.insert(
+        3, "ratio", [each / first if first else np.inf if each else 1.0 for each in table[bad]]
+    )
     return table
+
+
+def _outages(system: System, values: Values, down: float) -> dict[str, float]:
+    try:
+        often = values.wrap(flow(system, values, failure_rates(values)), "frequency")
+    except ModelError:  # Some element is only a curve in time.
+        return {}
+    steady = values.question.t is None and often > 0
+    return {"frequency": often} | ({"mean_down": down / often} if steady else {})
 
 
 def relevant_designs(designs: Mapping[str, Any], data: Any = None) -> dict[str, System]:
@@ -73,6 +124,17 @@ def relevant_designs(designs: Mapping[str, Any], data: Any = None) -> dict[str, 
                 filled = {name: model.data.get(name, old) for name, old in system.data.items()}
                 system = System(filled, system.diagram, system.name, model, system.criterion)
         systems[title] = system.relevant()
+    units = {
+        unit_name(each.model.time_unit): title
+        for title, each in systems.items()
+        if each.model.time_unit and any(x.ages for x in each.data.values())
+    }
+    if len(units) > 1:
+        (unit, title), (other_unit, other), *_ = units.items()
+        raise ModelError(
+            f"the design '{title}' counts time in '{unit}', and '{other}' in '{other_unit}'.",
+            "Give the data of both in one unit.",
+        )
     if data is not None:
         names = list(dict.fromkeys(n for each in systems.values() for n in each.model.elements))
         rows, surplus = matched_rows(data, names)

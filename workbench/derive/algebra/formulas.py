@@ -12,14 +12,10 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from workbench.display import as_html, number_text
+from workbench.display import LATEX_SPECIAL, as_html, latex_text, number_text
 from workbench.structures import expression as ex
 
 PAGE, PAPER, TERMINAL = 42, 29, 84  # line lengths: ems in a notebook and in print; characters
-
-# These work alike in LaTeX and in MathJax, whose \text knows few escapes.
-_SPECIAL = {c: "\\" + c for c in "_$%#&{}"} | {c: f"{{{c}}}" for c in "<>|"}
-_SPECIAL |= {"\\": r"\backslash{}", "^": r"\hat{\ }", "~": r"{\sim}"}
 
 
 class Piece(NamedTuple):
@@ -117,7 +113,7 @@ def folded(summary: str, body: str) -> str:
 
 def as_latex(text: str) -> str:
     """Words for a LaTeX paragraph."""
-    special = _SPECIAL | {c: f"${_SPECIAL[c]}$" for c in "\\^~<>|"}
+    special = LATEX_SPECIAL | {c: f"${LATEX_SPECIAL[c]}$" for c in "\\^~<>|"}
     return "".join(special.get(c, c) for c in " ".join(text.split()))
 
 
@@ -175,8 +171,7 @@ def _name(name: str) -> tuple[str, float]:
     if match := re.fullmatch(r"([A-Za-z])([0-9]*)", name):
         letter, digits = match.groups()
         return letter + (f"_{{{digits}}}" if digits else ""), 0.62 + 0.38 * len(digits)
-    runs = re.findall(r"[_$%#&{}<>|\\^~]|[^_$%#&{}<>|\\^~]+", re.sub(r"\s", " ", name))
-    return "".join(_SPECIAL.get(run) or rf"\text{{{run}}}" for run in runs), 0.56 * len(name)
+    return latex_text(name), 0.56 * len(name)
 
 
 @lru_cache(maxsize=4096)

@@ -8,10 +8,16 @@ from workbench.laws.compound import as_law
 from workbench.laws.law import Law
 from workbench.structures.kinds.kind import Kind
 from workbench.structures.kinds.lives import Life, Repaired, constant_rate
+from workbench.structures.kinds.processes import Group, Process, Standby, as_process
 from workbench.structures.kinds.tested import Tested
 
 #: What checks each argument of an element.
-READERS: dict[str, Callable[[Any], Any]] = {"life": as_law, "repair": as_law}
+READERS: dict[str, Callable[[Any], Any]] = {
+    "life": as_law,
+    "repair": as_law,
+    "standby": Standby,
+    "process": as_process,
+}
 
 
 def aging_kind(
@@ -23,6 +29,8 @@ def aging_kind(
     process: Any = None,
 ) -> Kind:
     """The kind for the checked arguments of an `Element`."""
+    if process is not None:
+        return Process(process)
     if tested_every is not None:
         first = tested_every if first_test is None else first_test
         instant = repair is None or not repair.mean()
@@ -32,4 +40,6 @@ def aging_kind(
         return Tested(constant_rate(life, "life", "a proof test"), tested_every, first, mending)
     if first_test is not None:
         raise ModelError("it has a first test, but no interval.", "Give tested_every too.")
+    if standby is not None:
+        return Group(life, repair, standby)
     return Life(life) if repair is None else Repaired(life, repair)

@@ -12,7 +12,9 @@ from workbench.errors import ModelError
 from workbench.laws.derived import hazard_share
 from workbench.laws.families import Exponential
 from workbench.laws.law import Law
-from workbench.numerics.inversion import TOLERANCE, Transform, warn_if_missed
+from workbench.laws.rates import Symbolic
+from workbench.numerics.de_hoog import TOLERANCE, Transform
+from workbench.numerics.inversion import warn_if_missed
 from workbench.processes.race import Clock, Race
 from workbench.processes.ripples import rippled, ripples
 from workbench.structures.kinds.kind import NEVER_FAILS, Kind, Pair, Question
@@ -77,10 +79,12 @@ class Repaired(Life):
         if isinstance(life, Exponential) and isinstance(repair, Exponential):
             settling = -(life.rate + repair.rate) * t
             return up + down * np.exp(settling), -down * np.expm1(settling)
-        # The smaller of the two is inverted, and the other is its complement.
-        side = int(down <= up)
-        found = self._inverted(lambda s: self._renewals(s)[side], t, min(up, down), 1)
-        return (1 - found, found) if side else (found, 1 - found)
+        # At each time the smaller of the two is inverted, and the other is its complement.
+        q = np.array(self._inverted(lambda s: self._renewals(s)[1], t, down, 1))
+        p, mostly_down = np.array(1 - q), q > 0.5
+        later = np.asarray(t)[mostly_down]
+        p[mostly_down] = self._inverted(lambda s: self._renewals(s)[0], later, up, 1)
+        return checks.plain(p), checks.plain(q)
 
     def failures(self, question: Question) -> Any:
         if question.t is None:
@@ -139,7 +143,7 @@ class Repaired(Life):
 
 def constant_rate(law: Law, role: str, needer: str = "a Markov chain") -> float:
     """The rate of a law, which must be exponential."""
-    if not isinstance(law, Exponential):
+    if not isinstance(law, Exponential | Symbolic):
         raise ModelError(
             f"its {role} is {law!r:.80}, and {needer} needs a constant rate.",
             f"Give it an exponential {role}.",

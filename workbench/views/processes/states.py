@@ -10,6 +10,7 @@ from workbench.display import number_text
 from workbench.errors import ModelError
 from workbench.laws.compound import Law
 from workbench.laws.families import Constant, Exponential
+from workbench.laws.rates import Symbolic
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.service.service_system import WORDS, ServiceSystem, state_exits
@@ -49,7 +50,6 @@ def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Ax
             _TO_FAILURE if target in model.failed else GREY,
         )
         for state in shown
-        if state not in model.failed
         for law, targets in model.clocks[state]
         for target, share in targets.items()
         if target in boxes
@@ -61,6 +61,8 @@ def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Ax
 
 
 def _clock_text(law: Law) -> str:
+    if isinstance(law, Symbolic):
+        return law.text
     if isinstance(law, Exponential):
         return f"rate {number_text(law.rate, 3)}"
     if isinstance(law, Constant):

@@ -1,0 +1,58 @@
+"""A bare rate in place of a law: a number, which may be 0, or a SymPy expression."""
+
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NoReturn
+
+from workbench import checks
+from workbench.errors import ModelError
+from workbench.laws.families import Exponential
+from workbench.laws.law import Law
+
+
+class Symbolic(Law):
+    """An exponential law whose rate is a SymPy expression. It has no numbers to give."""
+
+    rate: Any
+
+    def __init__(self, rate: Any) -> None:
+        super().__init__("exponential", {"rate": rate}, rate=rate)
+
+    @property
+    def text(self) -> str:
+        """The rate on one line, with Greek letters for their names."""
+        import sympy
+
+        letters = {each: sympy.Symbol(sympy.pretty(each)) for each in self.rate.free_symbols}
+        text = sympy.sstr(self.rate.xreplace(letters), full_prec=False)
+        return text.replace("**", "^").replace("*", "·")
+
+    def refuse(self) -> NoReturn:
+        raise ModelError(
+            f"the rate {self.rate} is a symbol, and this result needs numbers.",
+            "Give numbers for the rates. Symbols serve for steady(), equations(), wb.outages and "
+            "the mean time to failure.",
+        )
+
+    def _at(self, method: object, x: object) -> NoReturn:
+        self.refuse()
+
+    def _moment(self, k: int) -> NoReturn:
+        self.refuse()
+
+
+def is_rate(value: Any) -> bool:
+    """Whether it is given as a rate, and not as a law."""
+    return isinstance(value, Real | Decimal) or checks.is_symbolic(value)
+
+
+def rate_law(value: Any, name: str = "rate") -> Exponential | Symbolic | None:
+    """The law that has this rate, or None for a rate of 0."""
+    if checks.is_symbolic(value):
+        if value.is_negative or (value.could_extract_minus_sign() and not value.is_Add):
+            raise ModelError(f"'{name}' is {value}.", "Give a rate of 0 or more.")
+        if value.free_symbols:
+            return Symbolic(value)
+        value = float(value) if value.is_extended_real else complex(value)
+    rate = checks.amount(name, value, zero=True)
+    return Exponential(rate=rate) if rate else None

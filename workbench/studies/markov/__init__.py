@@ -1,0 +1,1 @@
+"""The Markov chain of a structure: its parts, their joint states, and the process."""
