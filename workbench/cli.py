@@ -228,24 +228,25 @@ def _criterion(model: Model, text: str | None) -> Any:
 
 def _structure(found: Any) -> tuple[str, dict[str, Any]]:
     system = found.system
-    numbers = found.numbers | {"importance": found.importance.to_dict("index")}
     parts = [system.name, _aligned(found.lines())]
     if others := [name for name, each in system.model.criteria.items() if each != system.criterion]:
         parts.append(textwrap.shorten(f"Other criteria: {', '.join(others)}", 300))
     if found.leading_cuts is not None and len(found.leading_cuts):
-        numbers["leading_cuts"] = found.leading_cuts.to_dict("records")
         rows = (
             f"  {number_text(c.probability, 4):>10}  {c.set}"
             for c in found.leading_cuts.itertuples()
         )
-        parts.append("\n".join(["Likeliest cuts", *rows]))
-    if len(table := found.importance[["criticality", "birnbaum", "raw", "rrw"]].head(10)):
+        parts.append("\n".join([f"Likeliest cuts{found.condition}", *rows]))
+    shown = ["criticality", "frequency_share", "birnbaum", "raw", "rrw"]
+    if len(table := found.importance.filter(shown).head(10)):
         lines = table.rename_axis(None).map(number_text, digits=4).to_string()
-        parts.append("Most critical elements\n" + textwrap.indent(lines, "  "))
-    return "\n\n".join(parts), numbers
+        parts.append(f"Most critical elements{found.condition}\n" + textwrap.indent(lines, "  "))
+    return "\n\n".join(parts), found.plain()
 
 
 def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:
+    from workbench.studies.analysis import long_run, outage_lines
+
     numbers = dict(model.summary())
     if t is not None and hasattr(model, "time_to_failure"):
         life = model.time_to_failure()
@@ -256,6 +257,8 @@ def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:
     lines = {
         name.replace("_", " ").capitalize(): value_text(value, 7) for name, value in numbers.items()
     }
+    if repaired := long_run(model):
+        lines, numbers["repaired"] = lines | outage_lines(repaired, model.time_unit), repaired
     return f"{model.name}\n\n{_aligned(lines)}".lstrip(), {"name": model.name} | numbers
 
 

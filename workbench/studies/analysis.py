@@ -4,15 +4,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from workbench.checks import Probabilities
 from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.chance import chance
 from workbench.measures.importance import importance
-from workbench.measures.sets import cuts, paths
+from workbench.measures.periods import asked
+from workbench.measures.sets import Sets, cuts, paths
 from workbench.structures.system import System
-from workbench.structures.values import Values, element_values, single
+from workbench.structures.values import Values, single
 from workbench.studies.comparison import single_points
 
 _LEADING = 10
@@ -21,29 +24,83 @@ _FOR_CUTS, _FOR_PATHS, _FOR_PRIMES = 3_000_000, 100_000, 10_000
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """`numbers` holds plain results by key; one that does not apply is absent."""
+class Ranking:
+    """The answers to one `question`, which holds the keywords p, q, t and repaired."""
 
-    system: System
-    values: Values
-    numbers: dict[str, Any]
+    question: dict[str, Any]
+    values: Values  # Under proof tests, each element's own mean.
     leading_cuts: pd.DataFrame | None
     importance: pd.DataFrame
+
+    def plain(self) -> dict[str, Any]:
+        found = {"importance": self.importance.to_dict("index")}
+        if self.leading_cuts is not None and len(self.leading_cuts):
+            found["leading_cuts"] = self.leading_cuts.to_dict("records")
+        return found
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`numbers` holds plain results by key; one that does not apply is absent.
+
+    Its key `repaired` holds the figures under repair. `values`, `leading_cuts` and `importance`
+    are those that lead: under repair if the model has such data, and else without it.
+    """
+
+    system: System
+    numbers: dict[str, Any]
+    unrepaired: Ranking | None
+    repaired: Ranking | None
+
+    @property
+    def leading(self) -> Ranking:
+        found = self.repaired or self.unrepaired
+        assert found is not None
+        return found
+
+    @property
+    def values(self) -> Values:
+        return self.leading.values
+
+    @property
+    def leading_cuts(self) -> pd.DataFrame | None:
+        return self.leading.leading_cuts
+
+    @property
+    def importance(self) -> pd.DataFrame:
+        return self.leading.importance
+
+    @property
+    def condition(self) -> str:
+        """The words that end the title of a leading table, such as ", under repair"."""
+        return ", under repair" if self.repaired else self._without_repair()
+
+    def plain(self) -> dict[str, Any]:
+        """Everything, as data for JSON."""
+        found = self.numbers | (self.unrepaired.plain() if self.unrepaired else {})
+        if self.repaired:
+            found["repaired"] = found["repaired"] | self.repaired.plain()
+        return found
 
     def lines(self) -> dict[str, str]:
         """The numbers in words."""
         found, model = self.numbers, self.system.model
         unit = f" {model.time_unit}" if model.time_unit else ""
         lines = {"Elements": f"{found['elements']:,}"}
+        lines |= outage_lines(found.get("repaired", {}), model.time_unit)
         if "time" in found:
             lines["Mission time"] = number_text(found["time"]) + unit
-        for good, bad in (("reliability", "unreliability"), ("availability", "unavailability")):
-            if good in found:
-                steady = "Steady " if good == "availability" else ""
-                lines[f"{steady}{good}".capitalize()] = probability_text(found[good], found[bad])
-                lines[f"{steady}{bad}".capitalize()] = number_text(found[bad])
-        if model.is_fault_tree and self.system.criterion in model.criteria.values():
-            lines["Unreliability"] += ", the probability of the top event"
+        if "reliability" in found:
+            good, bad, condition = (
+                found["reliability"],
+                found["unreliability"],
+                self._without_repair(),
+            )
+            top = model.is_fault_tree and self.system.criterion in model.criteria.values()
+            lines[f"Reliability{condition}"] = probability_text(good, bad)
+            lines[f"Unreliability{condition}"] = (
+                number_text(bad) + top * ", the probability of the top event"
+            )
         if "mttf" in found:
             lines["MTTF, without repair"] = number_text(found["mttf"]) + unit
         names = "Minimal paths", "Minimal cuts"
@@ -56,42 +113,143 @@ class Analysis:
             lines[names[1]] = "not counted at this size; wb.cuts(system) will try"
         return lines | {"Single points of failure": first_few(found["single_points"], 12)}
 
+    def _without_repair(self) -> str:
+        """A proof test or an Open-PSA curve has its own repair in every question."""
+        aging = [each for each in self.system.data.values() if each.ages]
+        if "time" not in self.numbers or not aging:
+            return ""
+        own = [each.mends and bool(each.tested_every or each.curve) for each in aging]
+        return (
+            " at that moment"
+            if all(own)
+            else ", with no repair but by tests"
+            if any(own)
+            else ", without repair"
+        )
 
-def analyse(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> Analysis:
+
+def outage_lines(found: dict[str, Any], time_unit: str | None) -> dict[str, str]:
+    """The figures under repair in words. Any of them may be absent."""
+    lines, unit = {}, f" {time_unit}" if time_unit else ""
+    if "availability" in found:
+        when = f" at {number_text(found['time'])}{unit}" if "time" in found else ""
+        up, down = (
+            f"{w.capitalize()}{when}" if when else f"Steady {w}"
+            for w in ("availability", "unavailability")
+        )
+        lines[up] = probability_text(found["availability"], found["unavailability"])
+        lines[down] = number_text(found["unavailability"])
+    if "frequency" in found:
+        lines[f"Failures per {time_unit or 'unit of time'}"] = number_text(found["frequency"])
+    for key, title in (("mean_up", "Mean up time"), ("mean_down", "Mean outage")):
+        if key in found:
+            lines[title] = number_text(found[key]) + unit
+    if "mean_unavailability" in found:
+        title = f"Mean unavailability over {number_text(found['over'])}{unit}"
+        lines[title] = number_text(found["mean_unavailability"])
+    return lines | ({"No long run": found["note"]} if "note" in found else {})
+
+
+def analyse(
+    system: System, *, p: Probabilities = None, q: Probabilities = None, t: float | None = None
+) -> Analysis:
     """All that applies to `system` and comes in reasonable time."""
-    values = single(element_values(system, p=p, q=q, t=t), "An analysis")
     numbers: dict[str, Any] = {
         "name": system.name,
         "elements": len(system.elements),
         "monotone": system.is_monotone,
-        "reliability": float(chance(system.diagram, values, True)[0]),
-        "unreliability": float(chance(system.diagram, values, False)[0]),
-        "single_points": list(single_points(system)),
     }
-    if p is None and q is None and any(each.ages for each in system.data.values()):
-        numbers |= _in_time(system, system.model.mission_time if t is None else t)
-    leading, size = None, len(system.diagram)
+    own = p is None and q is None
+    t = system.model.mission_time if t is None else t
+    sets, counts = _counted(system)
+    repaired = unrepaired = None
+    if own and system.has_repair:
+        figures = _under_repair(system, t)
+        repaired = _ranking(system, sets, t=figures.get("time"), repaired=True)
+    if t is not None or repaired is None:
+        unrepaired = _ranking(system, sets, p=p, q=q, t=t)
+        for key, holds in (("reliability", True), ("unreliability", False)):
+            numbers[key] = float(chance(system.diagram, unrepaired.values, holds)[0])
+    numbers["single_points"] = list(single_points(system))
+    if own and any(each.ages for each in system.data.values()):
+        numbers |= ({} if t is None else {"time": float(t)}) | _mean_life(system)
+    if repaired:
+        steady = () if "time" in figures else ("availability", "unavailability")
+        numbers |= {key: figures[key] for key in steady} | {"repaired": figures}
+    return Analysis(system, numbers | counts, unrepaired, repaired)
+
+
+def _counted(system: System) -> tuple[Sets | None, dict[str, Any]]:
+    found, numbers, size = None, dict[str, Any](), len(system.diagram)
     with suppress(LimitError):
         if size <= (_FOR_CUTS if system.is_monotone else _FOR_PRIMES):
             found = cuts(system)
             numbers |= {"cuts": found.count(), "cuts_by_order": found.by_order()}
-            leading = found.likeliest(_LEADING, p=p, q=q, t=t)
         if size <= (_FOR_PATHS if system.is_monotone else _FOR_PRIMES // 10):
             numbers["paths"] = paths(system).count()
-    ranked = importance(system, p=p, q=q, t=t).astype(float)
+    return found, numbers
+
+
+def _ranking(system: System, sets: Sets | None, **question: Any) -> Ranking:
+    values, leading = single(asked(system, **question), "An analysis"), None
+    if values.weights is not None:
+        values = Values(
+            list(zip(values.p @ values.weights, values.q @ values.weights, strict=True))
+        )
+    with suppress(LimitError):
+        leading = None if sets is None else sets.likeliest(_LEADING, **question)
+    ranked = importance(system, **question).astype(float)
     order = ranked[["criticality", "birnbaum"]].abs().map(lambda x: float(f"{x:.9e}"))
     ranked = ranked.loc[order.sort_values(list(order), ascending=False, kind="stable").index]
-    return Analysis(system, values, numbers, leading, ranked)
+    return Ranking(question, values, leading, ranked)
 
 
-def _in_time(system: System, t: float) -> dict[str, float]:
-    from workbench.measures import availability, lifetimes
+def _under_repair(system: System, t: float | None) -> dict[str, Any]:
+    """The long run, or where there is none the state at the time `t`; and the mean up to `t`."""
+    from workbench.measures.availability import from_values, unavailability
 
-    numbers: dict[str, Any] = {"time": float(t)}
-    if all(each.life for each in system.model.data.values()) and len(system.diagram) <= _FOR_PATHS:
-        with suppress(ModelError):  # it refuses what is not monotone, or not a life
-            numbers["mttf"] = lifetimes.mttf(system)
-    with suppress(ModelError):  # it refuses an element that is never repaired
-        numbers["availability"] = availability.availability(system)
-        numbers["unavailability"] = availability.unavailability(system)
-    return numbers
+    found: dict[str, Any] = {}
+    try:
+        values = asked(system, repaired=True)
+    except ModelError as error:
+        if t is None:
+            raise
+        values = asked(system, t=t, repaired=True)
+        found |= {"time": float(t), "note": f"{error.place}: {error.cause}".removeprefix(": ")}
+    found |= {
+        key: float(from_values(key, system, values)) for key in ("availability", "unavailability")
+    }
+    with suppress(ModelError):  # It refuses what is not monotone, or is only a curve in time.
+        found["frequency"] = often = float(from_values("frequency", system, values))
+        if often and "time" not in found:
+            found |= {
+                "mean_up": found["availability"] / often,
+                "mean_down": found["unavailability"] / often,
+            }
+    if (
+        t
+        and np.isfinite(t)
+        and any(
+            kind.schedule or each.curve
+            for kind, each in zip(values.kinds.values(), system.data.values(), strict=True)
+        )
+    ):
+        with suppress(LimitError):
+            found |= {"mean_unavailability": unavailability(system, over=t), "over": float(t)}
+    return found
+
+
+def _mean_life(system: System) -> dict[str, float]:
+    from workbench.measures.lifetimes import mttf
+
+    if all(each.ages for each in system.model.data.values()) and len(system.diagram) <= _FOR_PATHS:
+        with suppress(ModelError):  # It refuses what is not monotone, or is not a life.
+            return {"mttf": mttf(system)}
+    return {}
+
+
+def long_run(process: Any) -> dict[str, Any]:
+    """The figures under repair of a process that has repair, and otherwise nothing."""
+    from workbench.measures.availability import outages
+
+    return outages(process).to_dict() if getattr(process, "has_repair", False) else {}
