@@ -41,14 +41,14 @@ def storm():
     lines = ["ctmc", "module plant", *(f"{name} : bool init false;" for name in NAMES)]
     for i, name in enumerate(NAMES):
         turn = " & ".join([name, *(f"!{earlier}" for earlier in NAMES[:i])])
-        lines.append(f"[] !{name} -> {FAILURE[name]} : ({name}'=true);")
-        lines.append(f"[] {turn} -> {REPAIR[name]} : ({name}'=false);")
+        lines.append(f"<> !{name} -> {FAILURE[name]} : ({name}'=true);")
+        lines.append(f"<> {turn} -> {REPAIR[name]} : ({name}'=false);")
     down = " | ".join(f"(a{i} & b{i})" for i in range(8))
     lines += ["endmodule", f'label "down" = {down};']
     questions = 'LRA=? ["down"]; T=? [F "down"]; P=? [F<=1000 "down"]'
 
     def work():
-        program = stormpy.parse_prism_program(str(path), True)
+        program = stormpy.parse_prism_program(str(path))
         wanted = stormpy.parse_properties_for_prism_program(questions, program)
         model = stormpy.build_model(program, wanted)
         return [stormpy.model_checking(model, each).at(model.initial_states[0]) for each in wanted]

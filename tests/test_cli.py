@@ -68,7 +68,7 @@ def test_a_table_with_lives_and_a_report(run, tmp_path):
     rows = "".join(f"x{i};100;4\n" for i in (1, 2, 3, 4, 5, 6))
     (tmp_path / "data.csv").write_text(f"Pos;MTBF;MTTR\n{rows}", encoding="utf-8")
     table = ["--probabilities", "data.csv", "--column", "Pos=name"]
-    assert "--time" in run("analyze", "bridge", *table)[2]
+    assert "Most critical elements, under repair" in run("analyze", "bridge", *table)[1]
     code, out, errors = run(
         "analyze", "bridge", *table, "--time", "10", "--json", "--report", "r.html"
     )

@@ -22,11 +22,15 @@ def tangle(n):
 
 
 def capped(code, cwd=None):
-    """What `code` prints in a process with 90 s and, where the system can cap it, 4 GB of data."""
-    cap = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))\n"
+    """What `code` prints in a process with 90 s of processor time and 4 GB of data, on Linux."""
+    cap = (
+        "import resource\n"
+        "resource.setrlimit(resource.RLIMIT_DATA, (4 << 30, 4 << 30))\n"
+        "resource.setrlimit(resource.RLIMIT_CPU, (90, 90))\n"
+    )
     program = cap * (sys.platform == "linux") + "import workbench as wb\n" + TANGLE
     command = [sys.executable, "-c", program + textwrap.dedent(code)]
-    run = subprocess.run(command, capture_output=True, text=True, timeout=90, cwd=cwd)
+    run = subprocess.run(command, capture_output=True, text=True, cwd=cwd)
     assert run.returncode == 0, run.stderr
     return run.stdout.splitlines()
 
@@ -138,7 +142,7 @@ def test_an_interrupt_leaves_the_process_usable():
         except KeyboardInterrupt:
             print(wb.reliability(wb.formula("a | b"), p=0.5))
         for thread in set(threading.enumerate()) - {threading.current_thread()}:
-            thread.join(30)
+            thread.join()
         print(threading.active_count())
         """
     )

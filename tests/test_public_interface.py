@@ -1,9 +1,11 @@
 """The public names and their arguments are a promise.
 
-public_interface.txt may gain names and optional arguments. Nothing in it may go or change.
+public_interface.txt and public_results.txt may gain names and optional arguments. Nothing in them
+may go or change.
 """
 
 import inspect
+import re
 from pathlib import Path
 
 import pytest
@@ -11,12 +13,26 @@ import pytest
 import workbench as wb
 
 SPACES = ["wb", "wb.views", "wb.laws", "wb.derive", "wb.stability", "wb.survivability"]
-PINNED = Path(__file__).with_name("public_interface.txt").read_text(encoding="utf-8").splitlines()
+PINNED = [
+    line
+    for name in ("public_interface.txt", "public_results.txt")
+    for line in Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()
+]
+
+
+# Results whose classes have no public name, though the manual names their members.
+RESULTS = {
+    "Sets": lambda: wb.cuts(wb.example("bridge")),
+    "Lifetime": lambda: wb.example("hot-pair").time_to_failure(),
+    "Simulation": lambda: wb.simulate(wb.example("bridge"), runs=100, seed=1),
+    "ClosedForm": lambda: wb.example("service-one-mode").closed_form(),
+}
 
 
 def found(name):
-    thing = wb
-    for part in name.split(".")[1:]:
+    first, *parts = name.split(".")
+    thing = wb if first == "wb" else RESULTS[first]()
+    for part in parts:
         thing = getattr(thing, part)
     return thing
 
@@ -48,3 +64,11 @@ def test_the_arguments_are_the_pinned_ones():
 @pytest.mark.parametrize("name", [name for name in public_names() if name not in SPACES])
 def test_each_has_an_example(name):
     assert ">>>" in found(name).__doc__
+
+
+@pytest.mark.parametrize("name", [name for name in public_names() if name not in SPACES])
+def test_each_function_lists_its_parameters(name):
+    if inspect.isfunction(thing := found(name)):
+        section = thing.__doc__.partition("Parameters\n")[2].partition(">>>")[0]
+        heads = " ".join(re.findall(r"(?m)^ {0,4}(\S[^:\n]*)", section))
+        assert set(inspect.signature(thing).parameters) <= set(re.findall(r"\w+", heads))

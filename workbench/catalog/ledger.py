@@ -81,6 +81,13 @@ def reproduce(notebook: str | int | None = None) -> pd.DataFrame:
     - `unchecked`: the source does not publish the data;
     - `mismatch`: the comparison does not confirm the recorded status, which is a fault of ours.
 
+    Parameters
+    ----------
+    notebook : str
+        A notebook's number. Without it, the whole ledger is computed.
+
+    Examples
+    --------
     >>> reproduce("02")[["printed", "status"]].iloc[0].tolist()
     [0.366158, 'erratum']
     """

@@ -26,6 +26,13 @@ __all__ = [
 def exponential(*, mean: float | None = None, rate: float | None = None) -> Law:
     """The law without memory, by its `mean` or by its `rate`, which is 1/mean.
 
+    Parameters
+    ----------
+    mean, rate : float
+        Give exactly one.
+
+    Examples
+    --------
     >>> exponential(rate=0.5).mean()
     2.0
     """
@@ -35,6 +42,15 @@ def exponential(*, mean: float | None = None, rate: float | None = None) -> Law:
 def erlang(stages: int, mean: float) -> Law:
     """The sum of `stages` equal exponential times, whose total has the given `mean`.
 
+    Parameters
+    ----------
+    stages : int
+        The number of stages.
+    mean : float
+        The mean of their total.
+
+    Examples
+    --------
     >>> erlang(stages=4, mean=2).std()
     1.0
     """
@@ -44,6 +60,13 @@ def erlang(stages: int, mean: float) -> Law:
 def gamma(shape: float, scale: float) -> Law:
     """The gamma law, with mean shape·scale.
 
+    Parameters
+    ----------
+    shape, scale : float
+        Both are above 0. A shape of 1 gives the exponential law.
+
+    Examples
+    --------
     >>> gamma(shape=1.5, scale=2).mean()
     3.0
     """
@@ -53,6 +76,13 @@ def gamma(shape: float, scale: float) -> Law:
 def constant(value: float) -> Law:
     """A time that is always `value`.
 
+    Parameters
+    ----------
+    value : float
+        The time, 0 or more.
+
+    Examples
+    --------
     >>> constant(2).cdf([1, 2, 3]).tolist()
     [0.0, 1.0, 1.0]
     """
@@ -62,6 +92,13 @@ def constant(value: float) -> Law:
 def uniform(low: float, high: float) -> Law:
     """Any time from `low` to `high`, all equally likely.
 
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest time.
+
+    Examples
+    --------
     >>> uniform(low=1, high=5).sf(4)
     0.25
     """
@@ -71,6 +108,15 @@ def uniform(low: float, high: float) -> Law:
 def weibull(shape: float, scale: float) -> Law:
     """The law with survival function exp(−(t/scale)^shape). A shape above 1 means wear.
 
+    Parameters
+    ----------
+    shape : float
+        Below 1 the hazard falls with age, and above 1 it rises.
+    scale : float
+        The age by which 63% have failed.
+
+    Examples
+    --------
     >>> round(weibull(shape=2, scale=1000).sf(1000), 6)
     0.367879
     """
@@ -80,6 +126,15 @@ def weibull(shape: float, scale: float) -> Law:
 def lognormal(median: float, sigma: float) -> Law:
     """The law of a time whose natural logarithm is normal, with standard deviation `sigma`.
 
+    Parameters
+    ----------
+    median : float
+        The time that half exceed.
+    sigma : float
+        The standard deviation of the time's natural logarithm.
+
+    Examples
+    --------
     >>> lognormal(median=4, sigma=0.5).cdf(4)
     0.5
     """
@@ -87,8 +142,15 @@ def lognormal(median: float, sigma: float) -> Law:
 
 
 def mixture(parts: Iterable[tuple[float, Any]]) -> Law:
-    """One of several laws, chosen at random. `parts` lists (weight, law); weights sum to 1.
+    """One of several laws, chosen at random.
 
+    Parameters
+    ----------
+    parts : list of (weight, law)
+        The weights sum to 1.
+
+    Examples
+    --------
     >>> mixture([(0.75, constant(1)), (0.25, exponential(mean=5))]).mean()
     2.0
     """
@@ -98,6 +160,13 @@ def mixture(parts: Iterable[tuple[float, Any]]) -> Law:
 def sum(parts: Iterable[Any]) -> Law:
     """The total of independent times, one from each law in `parts`.
 
+    Parameters
+    ----------
+    parts : list of laws
+        The times, one after another.
+
+    Examples
+    --------
     >>> sum([exponential(mean=2), constant(0.25)]).mean()
     2.25
     """

@@ -52,23 +52,53 @@ class Law:
         return dict(self._arguments)
 
     def cdf(self, t: Any) -> Any:
-        """P(X ≤ t)."""
+        """P(X ≤ t).
+
+        Parameters
+        ----------
+        t : float or array
+            Times of 0 or more.
+        """
         return self._at(self._cdf, checks.times(t))
 
     def sf(self, t: Any) -> Any:
-        """P(X > t), computed directly."""
+        """P(X > t), computed directly.
+
+        Parameters
+        ----------
+        t : float or array
+            Times of 0 or more.
+        """
         return self._at(self._sf, checks.times(t))
 
     def pdf(self, t: Any) -> Any:
-        """The density. Values taken with positive probability add nothing to it."""
+        """The density. Values taken with positive probability add nothing to it.
+
+        Parameters
+        ----------
+        t : float or array
+            Times of 0 or more.
+        """
         return self._at(self._pdf, checks.times(t))
 
     def ppf(self, p: Any) -> Any:
-        """The least time t with P(X ≤ t) ≥ p."""
+        """The least time t with P(X ≤ t) ≥ p.
+
+        Parameters
+        ----------
+        p : float or array
+            Probabilities.
+        """
         return self._at(self._ppf, checks.probabilities(p))
 
     def transform(self, s: Any) -> Any:
-        """E[e^(−sX)], at real or complex s with Re s ≥ 0."""
+        """E[e^(−sX)], at real or complex s with Re s ≥ 0.
+
+        Parameters
+        ----------
+        s : complex or array
+            Where to evaluate it.
+        """
         return self._at(self._transform, checks.frequencies(s))
 
     def survival_transform(self, s: Any) -> Any:
@@ -84,7 +114,13 @@ class Law:
         return math.sqrt(self._variance())
 
     def moment(self, k: int) -> float:
-        """E[X^k]."""
+        """E[X^k].
+
+        Parameters
+        ----------
+        k : int
+            The order.
+        """
         order = checks.whole("k", k, 0)
         try:
             return float(self._moment(order)) if order else 1.0
@@ -92,7 +128,15 @@ class Law:
             return math.inf
 
     def sample(self, size: int, seed: int | np.random.Generator | None = None) -> np.ndarray:
-        """`size` independent draws."""
+        """`size` independent draws.
+
+        Parameters
+        ----------
+        size : int
+            How many to draw.
+        seed : int or Generator
+            It makes the draws repeatable.
+        """
         seed = seed if isinstance(seed, np.random.Generator) else checks.seed(seed)
         return self._sample(np.random.default_rng(seed), checks.whole("size", size, 0))
 

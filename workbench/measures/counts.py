@@ -18,6 +18,13 @@ from workbench.structures.values import as_system
 def working_counts(system: System) -> list[int]:
     """The number of states with m failed elements in which the criterion holds, for m = 0 ... n.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> working_counts(wb.formula("a & b | c & d"))
     [1, 4, 2, 0, 0]
@@ -32,6 +39,13 @@ def working_counts(system: System) -> list[int]:
 def failsafety(system: System) -> pd.Series:
     """The share C(m) of the states with m failed elements in which the criterion holds.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> failsafety(wb.formula("a & b | c & d")).tolist()[:3]
     [Fraction(1, 1), Fraction(1, 1), Fraction(1, 3)]
@@ -46,6 +60,13 @@ def shoulder(system: System) -> int:
 
     It is -1 if the criterion fails with every element working.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> shoulder(wb.formula("atleast(2, a, b, c, d)"))
     2
@@ -61,6 +82,13 @@ def shoulder_of(shares: pd.Series) -> int:
 def signature(system: System) -> pd.Series:
     """Samaniego's signature: the chance that the m-th failure, in a random order, is the fatal one.
 
+    Parameters
+    ----------
+    system : System or model
+        A monotone criterion.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> signature(wb.formula("a & (b | c)")).tolist()
     [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
@@ -78,6 +106,13 @@ def signature(system: System) -> pd.Series:
 def polynomial(system: System) -> Any:
     """The reliability as a `sympy.Poly` in p, when every element works with probability p.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> polynomial(wb.formula("a & b | c & d")).as_expr()
     -p**4 + 2*p**2
@@ -99,6 +134,13 @@ def truth_table(system: System) -> pd.DataFrame:
 
     An element's column is 1 where it works; the first element is the highest binary digit.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> truth_table(wb.formula("a | b"))
            a  b  failed  works

@@ -42,6 +42,17 @@ def minimax(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> M
     Values are given as to `wb.reliability`. Of equal elements, the later one counts as the weaker;
     that can change the critical element, but never the index.
 
+    Parameters
+    ----------
+    system : System or model
+        A monotone criterion.
+    p, q : number, array, mapping or DataFrame
+        The probability that an element works, or that it fails, as for `wb.reliability`.
+    t : float or array
+        The time, for elements that have a life.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> minimax(wb.formula("a & (b | c)"), p={"a": 0.9, "b": 0.6, "c": 0.7})
     Minimax(value=0.7, element='c')
@@ -89,8 +100,17 @@ def literal_minimax(formula: str, p: Mapping[str, Any]) -> Any:
     """A formula as it is written, with min for AND, max for OR and 1 − p for NOT.
 
     Without negation this is the index (Theorems 1 and 2). With it, equal Boolean functions can
-    get different values (Theorem 3):
+    get different values (Theorem 3).
 
+    Parameters
+    ----------
+    formula : str
+        An expression over elements.
+    p : number or mapping
+        The elements' resistances, from 0 to 1.
+
+    Examples
+    --------
     >>> p = {"x": 0.2, "x1": 0.9}
     >>> literal_minimax("x | x1", p), literal_minimax("x | ~x & x1", p)
     (0.9, 0.8)

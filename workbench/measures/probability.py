@@ -12,12 +12,21 @@ def reliability(
 ) -> Any:
     """The probability that the criterion holds.
 
-    Give `p` (an element works) or `q` (it fails) as a number for all elements, an array of such
-    numbers, a mapping by name, or a DataFrame of scenarios; the model's own data fill the gaps.
-    A Fraction gives an exact result, and a SymPy symbol an expression. `t` is the time, for
-    elements that have a law of life. `dependence` runs from 0, for independent elements, to 1, for
-    one load that tests them all.
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+    p, q : number, array, mapping or DataFrame
+        The probability that an element works, or that it fails: one for all, a sweep of such, some
+        by name, or a scenario per row. The model's own data fill the gaps. A Fraction gives an
+        exact result, and a SymPy symbol an expression.
+    t : float or array
+        The time, for elements that have a life. Nothing is repaired.
+    dependence : float
+        From 0, for independent elements, to 1, for one load that tests them all.
 
+    Examples
+    --------
     >>> import workbench as wb
     >>> from fractions import Fraction
     >>> reliability(wb.formula("a & (b | c)"), p=Fraction(9, 10))
@@ -33,6 +42,19 @@ def unreliability(
 
     It is computed directly, and so keeps its precision however small it is.
 
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+    p, q : number, array, mapping or DataFrame
+        The probability that an element works, or that it fails, as for `wb.reliability`.
+    t : float or array
+        The time, for elements that have a life.
+    dependence : float
+        From 0, for independent elements, to 1, for one load that tests them all.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> print(f"{unreliability(wb.formula('a | b'), q=1e-12):.6g}")
     1e-24

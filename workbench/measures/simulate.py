@@ -56,9 +56,27 @@ def simulate(
     """Estimate the reliability and C(m) of a scheme or network, with no diagram.
 
     `runs` states are sampled for the reliability, and as many for C(m), at m up to 256. Where
-    the states with m failures are few, all are tried besides, and count as runs. `executor` is any
-    `concurrent.futures` executor or a Dask client; for a given `seed` it changes nothing.
+    the states with m failures are few, all are tried besides, and count as runs.
 
+    Parameters
+    ----------
+    model : model or System
+        A scheme or a network.
+    criterion : str or list
+        As for `model.system`.
+    p, q, t
+        As for `wb.reliability`, with one value for each element.
+    runs : int
+        How many states to sample.
+    seed : int
+        It makes the result repeatable.
+    confidence : float
+        The probability that the limits hold the true value.
+    executor : Executor
+        Any `concurrent.futures` executor or Dask client. It does not change the result.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> found = simulate(wb.example("bridge"), q=1e-9, seed=1)
     >>> print(f"{found.unreliability.value:.6g}", found.failsafety["estimate"].round(3).tolist())

@@ -28,10 +28,22 @@ MAX_BATCH, MAX_DOWN = 1000, 1_000_000
 class Recovery:
     """Strikes at a Poisson `rate`, each damaging a `batch` of elements that are restored apart.
 
-    `batch` is a number of elements, or maps numbers to probabilities. `restore` is the law of one
-    element's time to be restored. Methods take a time `t` since an empty start; without it they
+    Methods take a time `t` since an empty start; without it they
     give the long run.
 
+    Parameters
+    ----------
+    rate : float
+        Strikes in a unit of time.
+    batch : int or mapping
+        The number of elements that one strike damages, or the probability of each number.
+    restore : law
+        The time to restore one element.
+    name, time_unit : str
+        They appear in pictures and reports.
+
+    Examples
+    --------
     >>> from workbench.laws import constant
     >>> single = Recovery(rate=0.5, batch=1, restore=constant(2))
     >>> single.pmf([0, 1, 2]).round(4).tolist(), round(single.mean(t=1), 9)
@@ -52,29 +64,63 @@ class Recovery:
         vars(self).update(rate=rate, batch=batch, restore=as_law(self.restore))
 
     def pmf(self, k: Any, t: float | None = None) -> Any:
-        """The probability that exactly `k` elements are unrestored, (45)."""
+        """The probability that exactly `k` elements are unrestored, (45).
+
+        Parameters
+        ----------
+        k : int or array
+            A number of elements.
+        t : float
+            The time since an undamaged start. Without it, the result is the long run.
+        """
         counts = checks.counts(k)
         table = np.append(_panjer(self._groups(t), int(counts.max(initial=0))), 0)
         return checks.plain(table[np.minimum(counts, table.size - 1)])
 
     def sf(self, k: Any, t: float | None = None) -> Any:
-        """The probability that more than `k` elements are unrestored, summed directly."""
+        """The probability that more than `k` elements are unrestored, summed directly.
+
+        Parameters
+        ----------
+        k : int or array
+            A number of elements.
+        t : float
+            The time since an undamaged start. Without it, the result is the long run.
+        """
         counts = checks.counts(k)
         tails = np.append(np.cumsum(_panjer(self._groups(t), math.inf)[:0:-1])[::-1], 0)
         return checks.plain(np.minimum(tails, 1)[np.minimum(counts, tails.size - 1)])
 
     def mean(self, t: float | None = None) -> float:
-        """The mean number of unrestored elements."""
+        """The mean number of unrestored elements.
+
+        Parameters
+        ----------
+        t : float
+            The time since an undamaged start. Without it, the result is the long run.
+        """
         groups = self._groups(t)
         return float(groups @ np.arange(1, groups.size + 1))
 
     def std(self, t: float | None = None) -> float:
-        """Its standard deviation."""
+        """Its standard deviation.
+
+        Parameters
+        ----------
+        t : float
+            The time since an undamaged start. Without it, the result is the long run.
+        """
         groups = self._groups(t)
         return math.sqrt(groups @ np.arange(1, groups.size + 1) ** 2)
 
     def restored(self, t: float | None = None) -> pd.Series:
-        """The paper's pair: φ(0), that all is restored (43), and 1 − φ(0), that it is not."""
+        """The paper's pair: φ(0), that all is restored (43), and 1 − φ(0), that it is not.
+
+        Parameters
+        ----------
+        t : float
+            The time since an undamaged start. Without it, the result is the long run.
+        """
         strikes = self._groups(t).sum()
         pair = {"restored": math.exp(-strikes), "not restored": -math.expm1(-strikes)}
         return pd.Series(pair, name="probability")
@@ -84,6 +130,13 @@ class Recovery:
 
         In time is within `allowed`; late is after that but within the `horizon`, the length of the
         conflict. The paper names these outcomes; the formula is ours.
+
+        Parameters
+        ----------
+        allowed : float
+            The time allowed for restoring.
+        horizon : float
+            The length of the conflict, which may be infinite.
         """
         allowed, horizon = checks.deadlines(allowed, horizon)
         self._groups(None)
@@ -103,7 +156,19 @@ class Recovery:
         seed: int | None = None,
         executor: Any = None,
     ) -> Damage:
-        """Play the strikes out `runs` times. A seed gives the same sample on any `executor`."""
+        """Play the strikes out `runs` times. A seed gives the same sample on any `executor`.
+
+        Parameters
+        ----------
+        runs : int
+            How many to simulate.
+        t : float
+            The time since an undamaged start. Without it, the result is the long run.
+        seed : int
+            It makes the result repeatable.
+        executor : Executor
+            Any `concurrent.futures` executor or Dask client. It does not change the result.
+        """
         if math.isinf(length := _time(t)):
             length = self.restore.ppf(1 - 1e-9)  # older strikes have left no trace
         return simulate_damage(self.rate, self.batch, self.restore, length, runs, seed, executor)

@@ -178,6 +178,11 @@ class SemiMarkov(StateGraph):
         """The `probability` of each transition and, given `s`, its entry of the `kernel`.
 
         The kernel is E[e^(−s·sojourn); this transition], (20)–(22).
+
+        Parameters
+        ----------
+        s : complex
+            Where to evaluate the kernel.
         """
         rows: dict[tuple[State, State], Any] = {}
         for state, race in self.races.items():

@@ -29,6 +29,15 @@ class Group:
 
     Active fault tolerance parries `parried` of them, by adjusting signals or parameters.
 
+    Parameters
+    ----------
+    units, spares : int
+        How many units there are, and how many of them may be lost.
+    modes, parried : int
+        A unit's ways to fail, and how many of those are parried.
+
+    Examples
+    --------
     >>> Group(units=4, spares=1, modes=16, parried=9).fatal(active=True)
     7
     """
@@ -61,6 +70,15 @@ class Group:
 class Design:
     """Named `groups` in series. Methods compare the variants `active` and `spares_only`.
 
+    Parameters
+    ----------
+    groups : mapping
+        A `Group` for each name.
+    name : str
+        It appears in pictures.
+
+    Examples
+    --------
     >>> pumps = Design({"pump": Group(units=2, spares=1, modes=3, parried=2)})
     >>> pumps.counts()["active"].tolist()
     [1, 6, 14, 16, 9, 2, 0]
@@ -89,7 +107,15 @@ class Design:
         return sum(group.units * group.modes for group in self.groups.values())
 
     def with_group(self, name: str, **changes: int) -> "Design":
-        """A copy with other `units`, `spares`, `modes` or `parried` in one group."""
+        """A copy with other `units`, `spares`, `modes` or `parried` in one group.
+
+        Parameters
+        ----------
+        name : str
+            The group to change.
+        **changes
+            New values for the arguments of `Group`.
+        """
         if name not in self.groups:
             raise ModelError(f"There is no group '{name}'.", suggestion(name, self.groups))
         for key in changes.keys() - vars(self.groups[name]).keys():
@@ -101,6 +127,11 @@ class Design:
 
         It is the coefficient of z^i in (1 + z)^P · ∏ Σ_k C(n, k)·((1 + z)^m − 1)^k, for P parried
         modes, and groups of n units with m fatal modes each, of which k up to the spares are lost.
+
+        Parameters
+        ----------
+        most : int
+            The greatest number of failures to go up to.
         """
         size = 1 + min(self.modes, self.modes if most is None else checks.whole("most", most, 0))
 
@@ -123,7 +154,15 @@ class Design:
         return pd.DataFrame(found, dtype=object).rename_axis("modes present")
 
     def paper_count(self, i: int, active: bool = True) -> int:
-        """M_i by the paper's own (21), or (22), which need two groups that have one spare each."""
+        """M_i by the paper's own (21), or (22), which need two groups that have one spare each.
+
+        Parameters
+        ----------
+        i : int
+            The number of failures.
+        active : bool
+            Whether to count for the variant with active fault tolerance.
+        """
         i, parried = checks.whole("i", i, 0), self._parried(active)
         spared = [group for group in self.groups.values() if group.spares]
         if [group.spares for group in spared] != [1, 1]:
@@ -136,7 +175,13 @@ class Design:
         )
 
     def stability(self, most: int | None = None) -> pd.DataFrame:
-        """G for each variant, as exact fractions, and their `ratio` G2/G1 (Fig. 4a, 4b)."""
+        """G for each variant, as exact fractions, and their `ratio` G2/G1 (Fig. 4a, 4b).
+
+        Parameters
+        ----------
+        most : int
+            The greatest number of failures to go up to.
+        """
         counts = self.counts(most)
         rows = [
             (Fraction(one, whole), Fraction(two, whole), Fraction(two, one) if one else math.nan)
@@ -146,13 +191,25 @@ class Design:
         return pd.DataFrame(rows, counts.index, [*VARIANTS, "ratio"], object)
 
     def gain(self, most: int = 10) -> float:
-        """The area under G with active tolerance over that without, by trapezoids up to `most`."""
+        """The area under G with active tolerance over that without, by trapezoids up to `most`.
+
+        Parameters
+        ----------
+        most : int
+            The greatest number of failures to go up to.
+        """
         curves = self.stability(checks.whole("most", most))[list(VARIANTS)].to_numpy(float)
         active, spares_only = np.trapezoid(curves, axis=0)
         return float(active / spares_only)
 
     def unreliability(self, q: Any) -> pd.Series | pd.DataFrame:
-        """Each variant's chance of failure, if every mode is present with probability `q`."""
+        """Each variant's chance of failure, if every mode is present with probability `q`.
+
+        Parameters
+        ----------
+        q : float
+            The probability that each mode of failure is present.
+        """
         chances = checks.probabilities(q, "q")
         found = {}
         for variant, active in VARIANTS.items():
@@ -168,6 +225,11 @@ class Design:
         """What one more spare, or one more parried mode a unit, does for the active variant.
 
         `factor` is the present unreliability over the new one. The best comes first.
+
+        Parameters
+        ----------
+        q : float
+            The probability that each mode of failure is present.
         """
         if not 0 < checks.amount("q", q) < 1:
             raise ModelError(f"'q' is {q:g}.", "Give a probability between 0 and 1.")

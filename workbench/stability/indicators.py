@@ -18,6 +18,17 @@ _PHASES = ["preparation", "switching", "transient"]
 class Check:
     """A node of a binary tree of diagnosis: it runs `operators`, and `then` one of two checks.
 
+    Parameters
+    ----------
+    name : str
+        What it finds out.
+    operators : int
+        How many operators it runs.
+    then : list of Check
+        The checks that may follow it.
+
+    Examples
+    --------
     >>> Check("a fault?", 10, [Check("which wheel?", 30), Check("which sensor?", 20)]).operators
     10
     """
@@ -41,9 +52,18 @@ class Check:
 def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) -> pd.DataFrame:
     """The `least` and `greatest` time of diagnosis to each depth, (2).
 
-    `operator_time` is the time of one operator, or a list of them by level. A branch that ends
+    A branch that ends
     early keeps its total at greater depths.
 
+    Parameters
+    ----------
+    tree : Check
+        The first check.
+    operator_time : float or list
+        The time of one operator, or one for each level.
+
+    Examples
+    --------
     >>> tree = Check("a fault?", 10, [Check("which wheel?", 30), Check("which sensor?", 20)])
     >>> diagnosis_time(tree, 0.5).loc["locate"].tolist()
     [15.0, 20.0]
@@ -70,6 +90,13 @@ def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) ->
 def recovery_time(resources: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd.DataFrame:
     """Each resource's `total` of preparation, switching and transient, (3), from least to greatest.
 
+    Parameters
+    ----------
+    resources : mapping
+        For each name, its times of preparation, switching and transient.
+
+    Examples
+    --------
     >>> recovery_time({"spare wheel": (20, 1, 9), "new gain": (0, 1, 4)})["total"].to_dict()
     {'new gain': 5.0, 'spare wheel': 30.0}
     """
@@ -89,6 +116,13 @@ def recovery_time(resources: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd
 def recovery_efficiency(restored: Any, nominal: Any) -> float:
     """The mean, over the outputs, of the restored value over the nominal one, (4).
 
+    Parameters
+    ----------
+    restored, nominal : list of float
+        Each output's value after recovery, and before the failure.
+
+    Examples
+    --------
     >>> recovery_efficiency([9, 2], [10, 4])
     0.7
     """
@@ -103,6 +137,15 @@ def retention(actual: Any, nominal: Any, durations: Any = 1.0) -> float:
 
     The period is a row of stretches, each with an `actual` and a `nominal` rate of work.
 
+    Parameters
+    ----------
+    actual, nominal : float or list
+        The rates of work in each stretch.
+    durations : float or list
+        The stretches' lengths.
+
+    Examples
+    --------
     >>> retention([10, 0, 8], nominal=10, durations=[60, 5, 35])
     0.88
     """
@@ -115,6 +158,15 @@ def retention(actual: Any, nominal: Any, durations: Any = 1.0) -> float:
 def select(levels: Mapping[str, float] | pd.Series, required: float) -> pd.DataFrame:
     """The three criteria over designs: `suitable` (5), `better than` (6) and `best` (7).
 
+    Parameters
+    ----------
+    levels : mapping
+        Each design's level of stability.
+    required : float
+        The least level that is suitable.
+
+    Examples
+    --------
     >>> select({"A": 0.95, "B": 0.99}, required=0.97)["suitable"].to_dict()
     {'A': False, 'B': True}
     """
@@ -133,6 +185,13 @@ def lower_limits(estimates: Any, limits: Any) -> pd.Series:
     The point `estimate` is (9), the `crude` limit is the product (10), and the `linearised` one is
     (11)–(15): the estimate times 1 − √Σ(relative margins)², or 0 where that is negative.
 
+    Parameters
+    ----------
+    estimates, limits : list of float
+        Each subsystem's point estimate, and its lower confidence limit.
+
+    Examples
+    --------
     >>> lower_limits([0.99, 0.98, 0.97], [0.97, 0.95, 0.94]).round(6).tolist()
     [0.941094, 0.86621, 0.895943]
     """
@@ -153,6 +212,13 @@ def lower_limits(estimates: Any, limits: Any) -> pd.Series:
 def quality(table: Any) -> float:
     """J, (16)–(18): the mean of a table of modes by properties, with 1 where no harm is done.
 
+    Parameters
+    ----------
+    table : DataFrame or mapping
+        A row for each mode of failure, and a column for each property.
+
+    Examples
+    --------
     >>> quality({"accuracy": [1, 0], "speed": [1, 1]})
     0.75
     """

@@ -112,7 +112,15 @@ class Model(ABC):
         """The model as a circuit, and the literal of a criterion in it."""
 
     def holds(self, criterion: Any = None, failed: Iterable[str] = ()) -> bool:
-        """Whether a criterion holds when exactly those in `failed` have. This needs no diagram."""
+        """Whether a criterion holds when exactly those in `failed` have. This needs no diagram.
+
+        Parameters
+        ----------
+        criterion : str or list
+            As for `system`.
+        failed : name or list of names
+            The elements that have failed.
+        """
         wiring, root = self.wired(criterion)
         return bool(wiring.value(root, self._failed(failed)))
 

@@ -140,7 +140,13 @@ class Network(Model):
         super()._settle()
 
     def criterion(self, criterion: Any = None) -> tuple[str, ...]:
-        """The terminals for a criterion's name, a list of nodes or "all"; by default, the first."""
+        """The terminals for a criterion's name, a list of nodes or "all"; by default, the first.
+
+        Parameters
+        ----------
+        criterion : str or list
+            A criterion's name, a list of terminals, or "all".
+        """
         self.refresh()
         if criterion is None:
             criterion = next(iter(self.criteria.values()), ALL)
@@ -181,7 +187,15 @@ class Network(Model):
         return found
 
     def system(self, criterion: Any = None, *, max_nodes: int = MAX_NODES) -> System:
-        """Compile a criterion, given by name or as a list of terminals; by default, the first."""
+        """Compile a criterion, given by name or as a list of terminals; by default, the first.
+
+        Parameters
+        ----------
+        criterion : str or list
+            A criterion's name, a list of terminals, or "all".
+        max_nodes : int
+            The budget of diagram nodes, past which a `LimitError` is raised.
+        """
         terminals = self.criterion(criterion)
 
         def compiled() -> tuple[Diagram, bool]:

@@ -95,7 +95,13 @@ class Scheme(Model):
         super()._settle()
 
     def criterion(self, criterion: Criterion = None) -> Expression:
-        """The expression for a criterion's name or for any text; by default, the first."""
+        """The expression for a criterion's name or for any text; by default, the first.
+
+        Parameters
+        ----------
+        criterion : str
+            A criterion's name, or any expression.
+        """
         self.refresh()
         if criterion is None:
             return next(iter(self.criteria.values()), None) or self._output()
@@ -116,7 +122,15 @@ class Scheme(Model):
         return expression
 
     def system(self, criterion: Criterion = None, *, max_nodes: int = MAX_NODES) -> System:
-        """Compile a criterion, given by name or as an expression; by default, the first."""
+        """Compile a criterion, given by name or as an expression; by default, the first.
+
+        Parameters
+        ----------
+        criterion : str
+            A criterion's name, or any expression.
+        max_nodes : int
+            The budget of diagram nodes, past which a `LimitError` is raised.
+        """
         expression = self.criterion(criterion)
 
         def compiled() -> tuple[Diagram, bool]:
@@ -133,7 +147,13 @@ class Scheme(Model):
         return self._system(text, expression, title or text, max_nodes, compiled)
 
     def live(self, failed: Iterable[str] = ()) -> frozenset[str]:
-        """The vertices and elements that are true when exactly those in `failed` have failed."""
+        """The vertices and elements that are true when exactly those in `failed` have failed.
+
+        Parameters
+        ----------
+        failed : name or list of names
+            The elements that have failed.
+        """
         self.refresh()
         wiring = Wiring(self.all_elements, self.equations, self._shared)
         surely = wiring.solved(self._failed(failed), list(wiring.nodes.values())).surely

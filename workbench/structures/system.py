@@ -77,7 +77,13 @@ class System:
         return System(data, diagram, self.name, self.model, self.criterion, monotone)
 
     def holds(self, failed: Iterable[str] = ()) -> bool:
-        """Whether the criterion holds when exactly the elements in `failed` have failed."""
+        """Whether the criterion holds when exactly the elements in `failed` have failed.
+
+        Parameters
+        ----------
+        failed : name or list of names
+            The elements that have failed.
+        """
         failed = self.model.down(failed)
         return self.diagram.holds(lambda variable: self.elements[variable] not in failed)
 

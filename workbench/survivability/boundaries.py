@@ -36,7 +36,13 @@ class Subsystems:
         return [(names, self.boundary(*names)[len(names) :]) for names in own]
 
     def boundary(self, *variables: Any) -> tuple[Any, ...]:
-        """The `variables` (symbols or names), with every variable and input that can reach them."""
+        """The `variables` (symbols or names), with every variable and input that can reach them.
+
+        Parameters
+        ----------
+        *variables : symbol or str
+            The variables whose behaviour matters.
+        """
         known = {str(name): name for name in self.equations}
         inside = set()
         for variable in variables:
@@ -74,6 +80,17 @@ def subsystems(
     maps each new variable to its expression in the old ones. Unless `inputs` are listed, every
     other symbol but the time `t` is one.
 
+    Parameters
+    ----------
+    equations : mapping or list
+        The differential equations.
+    change : mapping
+        Each new variable's expression in the old ones.
+    inputs : list of symbols
+        The control inputs.
+
+    Examples
+    --------
     >>> from sympy import symbols
     >>> y1, y2, z1, z2, u = symbols("y1 y2 z1 z2 u")
     >>> subsystems({y1: -y1 + y2 + u, y2: y1 - y2 + u}, {z1: y1 + y2, z2: y1 - y2})

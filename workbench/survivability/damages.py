@@ -21,6 +21,17 @@ def damage(strength: Any, resistance: Any, detection: Any = 1.0) -> Any:
     g(J) = P(resistance < J) is the damage function (19), for the law `resistance`. The element must
     first be found, with the probability `detection`; the paper says so, and the product is ours.
 
+    Parameters
+    ----------
+    strength : float or array
+        The strength of the blow.
+    resistance : law
+        The strength that an element can bear.
+    detection : float
+        The probability that the element is found.
+
+    Examples
+    --------
     >>> from workbench import laws
     >>> damage(100, laws.lognormal(median=100, sigma=0.3), detection=0.8)
     0.4
@@ -42,9 +53,19 @@ def under_blow(
 ) -> pd.DataFrame:
     """The system's `survivability` at each `strength`, between a `lower` and an `upper` bound.
 
-    `resistance` is a law and `detection` a probability, for all elements or in a mapping by name.
-    `method` is a row of `wb.bounds`, or None for no bounds.
+    Parameters
+    ----------
+    system : System or model
+        Any criterion. A model stands for its first.
+    strength : float or array
+        The strengths of the blow.
+    resistance, detection
+        As for `damage`: for all the elements, or in a mapping by name.
+    method : str
+        A row of `wb.bounds`, or None for no bounds.
 
+    Examples
+    --------
     >>> import workbench as wb
     >>> law = wb.laws.lognormal(median=100, sigma=0.3)
     >>> under_blow(wb.example("bridge"), 100, law, 0.8).round(5).to_numpy().tolist()
@@ -71,6 +92,13 @@ def under_blow(
 def overall(structure: Any, hardness: Any, concealment: Any, restoration: Any) -> Any:
     """Fig. 2: the first three properties in series, and restoration in parallel with that chain.
 
+    Parameters
+    ----------
+    structure, hardness, concealment, restoration : float or array
+        The probability that each property saves the system.
+
+    Examples
+    --------
     >>> round(overall(structure=0.95, hardness=0.8, concealment=0.7, restoration=0.6), 12)
     0.8128
     """

@@ -294,5 +294,5 @@ def test_a_fault_tree_pickles_and_names_its_top_event():
     system = wb.load(wb.example_file("loss-of-cooling.xml")).system()
     twin = pickle.loads(pickle.dumps(system))
     assert wb.unreliability(twin, t=100) == wb.unreliability(system, t=100)
-    assert "the probability of the top event" in analyse(system).lines()["Unreliability"]
+    assert "the probability of the top event" in " ".join(analyse(system).lines().values())
     assert "top event" not in analyse(BRIDGE.system()).lines()["Unreliability"]

@@ -80,6 +80,21 @@ class ServiceSystem:
     matrix of the next mode's probabilities. With `queue_overflow`, a request that arrives behind
     a queued one is lost, as the paper's prose says and its formulas do not.
 
+    Parameters
+    ----------
+    arrival : float or mapping
+        The rate of requests.
+    modes : list of mappings
+        The rates and the patience in each mode, with the keys above.
+    switching : matrix
+        The next mode's probabilities. With one mode or two it may be left out.
+    queue_overflow : bool
+        Whether a request that arrives behind a queued one is lost.
+    name, time_unit : str
+        They appear in pictures and reports.
+
+    Examples
+    --------
     >>> from workbench.laws import constant
     >>> mode = dict(service=6, failure=0.01, repair=0.5, maintenance_start=0.02,
     ...             maintenance_end=1, patience=constant(2))
@@ -138,15 +153,35 @@ class ServiceSystem:
         )
 
     def time_to_failure(self, mode: str | int = 0) -> Lifetime:
-        """The time until a request is lost, from idle in `mode`: a name, or a position from 0."""
+        """The time until a request is lost, from idle in `mode`: a name, or a position from 0.
+
+        Parameters
+        ----------
+        mode : str or int
+            The mode in which it starts idle, by name or by position from 0.
+        """
         return self.process.time_to_failure(self._state(self.modes[self._position(mode)], 1))
 
     def closed_form(self, mode: str | int = 0) -> ClosedForm:
-        """The paper's formulas (23)–(28): a second route, apart from the general solver."""
+        """The paper's formulas (23)–(28): a second route, apart from the general solver.
+
+        Parameters
+        ----------
+        mode : str or int
+            The mode in which it starts idle, by name or by position from 0.
+        """
         return ClosedForm(self, self._position(mode))
 
     def with_values(self, mode: str | int | None = None, **values: Any) -> "ServiceSystem":
-        """A copy with other rates or `patience`, in one `mode` or in all of them."""
+        """A copy with other rates or `patience`, in one `mode` or in all of them.
+
+        Parameters
+        ----------
+        mode : str or int
+            The mode to change, by name or by position from 0.
+        **values
+            New values, under the keys of a mode.
+        """
         arrival, modes = values.pop("arrival", self.arrival), list(self.modes)
         for index in range(len(modes)) if mode is None else [self._position(mode)]:
             old = modes[index]
@@ -159,6 +194,11 @@ class ServiceSystem:
         """The percent gained in mean time to failure per percent added to each rate or patience.
 
         A quantity changes in all modes at once. The greatest effect comes first.
+
+        Parameters
+        ----------
+        mode : str or int
+            The mode in which it starts idle, by name or by position from 0.
         """
 
         def log_mean(key: str, factor: float) -> float:
