@@ -30,7 +30,7 @@ app = typer.Typer(
 )
 _ENDS = ("from", "to", "source", "target")
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Notebook = Annotated[str, typer.Argument(help="A notebook's path, or a bundled one's number.")]
+Notebook = Annotated[str, typer.Argument(help="A notebook's path, or its number in the course.")]
 Output = Annotated[Path | None, typer.Option(help="A new .ipynb or .html file.")]
 
 
@@ -65,7 +65,7 @@ def lab(
     """
     options = list(arguments or [])
     named = options and not options[0].startswith("-")
-    target = Path(options.pop(0) if named else "workbench-notebooks").expanduser().resolve()
+    target = Path(options.pop(0) if named else course.LAB_FOLDER).expanduser().resolve()
     if copied := course.copy_notebooks(target):
         print(f"Put {len(copied)} notebooks in {target}", flush=True)
     settings = {
@@ -187,13 +187,19 @@ def reproduce(as_json: Json = False) -> None:
 @app.command("sheet")
 def student_sheet(notebook: Notebook, output: Output = None) -> None:
     """Write a notebook as a student's sheet, without the solutions."""
-    print(f"Wrote {course.write_handout(notebook, output, solutions=False)}")
+    _handout(notebook, output, solutions=False)
 
 
 @app.command()
 def key(notebook: Notebook, output: Output = None) -> None:
     """Write a notebook as a teacher's key, with the solutions unfolded."""
-    print(f"Wrote {course.write_handout(notebook, output, solutions=True)}")
+    _handout(notebook, output, solutions=True)
+
+
+def _handout(notebook: str, output: Path | None, *, solutions: bool) -> None:
+    source = course.find_notebook(notebook)
+    written = course.write_handout(source, output, solutions=solutions)
+    print(f"Wrote {written} from {course.origin(source)}")
 
 
 def _model(
