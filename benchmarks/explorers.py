@@ -6,14 +6,15 @@ Each file in `benchmarks/scenarios/` has a list `SCENARIOS` of tuples
 
     (title, function that makes the explorer, name of a control, values to move it through)
 
-with at least two values. List the controls that follow a drag or a click, not those that do slow
-work on release.
+with more values than any cache of the explorer holds. List the controls that follow a drag or a
+click, not those that do slow work on release.
 
 The moves run in a real kernel, so they include the messages to the browser. A move is the time from
 setting the control to having sent the picture and the numbers. "Anew" is what `interact` does for
 the same picture: make the figure and its artists, lay it out, and save it as the inline backend
 does. Both include the measures that the picture shows; "anew" leaves out making the widgets.
-Exits with 1 if a median move takes more than 50 ms.
+Machines differ, so the script judges by the ratio of the two. It exits with 1 if that is below 40
+in the explorers of Fig. 3, G(q), C(m) and T(t), or below 10 in any other.
 """
 
 import io
@@ -25,7 +26,8 @@ import time
 from pathlib import Path
 from unittest import mock
 
-BUDGET = 50  # milliseconds
+TARGETS = dict.fromkeys(("Bounds", "Stability", "From C(m) to R", "Lifetime"), 40)  # by title
+USUAL_TARGET = 10
 MOVES, REDRAWS = 30, 5
 
 
@@ -53,35 +55,39 @@ def move_time(explorer, control, values):
 
 def redraw_time(make):
     """Times a figure from its making to its PNG, leaving out model building and widgets."""
+    from anywidget import AnyWidget
     from ipywidgets import Widget
 
-    from workbench.views.kit import canvas, explorer, style
+    from workbench.views.kit import picture, style
 
     clock, marks = time.process_time, {}
-    make_figure, open_widget = style._Figure.__init__, Widget.__init__
+    make_figure = style._Figure.__init__
 
     def started(*args, **options):
         marks.setdefault("start", clock())
         make_figure(*args, **options)
 
-    def not_counted(*args, **options):
-        before, start = marks.get("start"), clock()
-        open_widget(*args, **options)
-        if before is not None:
-            marks["start"] = before + clock() - start
+    def not_counted(open_widget):
+        def timed(*args, **options):
+            before, start = marks.get("start"), clock()
+            open_widget(*args, **options)
+            if before is not None:
+                marks["start"] = before + clock() - start
 
-    def inline(self):
-        for artist in self._artists():
+        return timed
+
+    def inline(_, canvas, __):
+        for artist in canvas._artists():
             artist.set_animated(False)
-        self.figure.savefig(io.BytesIO(), format="png", bbox_inches="tight")
+        canvas.figure.savefig(io.BytesIO(), format="png", bbox_inches="tight")
         marks.setdefault("end", clock())
 
     times = []
     with (
         mock.patch.object(style._Figure, "__init__", started),
-        mock.patch.object(Widget, "__init__", not_counted),
-        mock.patch.object(canvas.Canvas, "pixels", inline),
-        mock.patch.object(explorer, "quick_png", lambda _: b""),
+        mock.patch.object(Widget, "__init__", not_counted(Widget.__init__)),
+        mock.patch.object(AnyWidget, "__init__", not_counted(AnyWidget.__init__)),
+        mock.patch.object(picture.Picture, "show", inline),
     ):
         for _ in range(REDRAWS):
             marks.clear()
@@ -91,19 +97,19 @@ def redraw_time(make):
 
 
 def measure(sought):
-    """Print the table, and raise if a move is over the budget."""
-    print(f"| {'Explorer':<52} | Move, ms | Anew, ms | Ratio |\n|---|--:|--:|--:|")
+    """Print the table, and raise if a ratio is below its target."""
+    print(f"| {'Explorer':<52} | Move, ms | Anew, ms | Ratio | Target |\n|---|--:|--:|--:|--:|")
     slow = []
     for path in sorted((Path(__file__).parent / "scenarios").glob("*.py")):
         for title, make, control, values in runpy.run_path(str(path))["SCENARIOS"]:
             if sought.casefold() in f"{path.stem} {title}".casefold():
                 move, anew = move_time(make(), control, values), redraw_time(make)
-                print(
-                    f"| {title:<52} | {move:8.1f} | {anew:8.0f} | {anew / move:5.1f} |", flush=True
-                )
-                slow += [title] * (move > BUDGET)
+                target = TARGETS.get(title.partition(",")[0], USUAL_TARGET)
+                row = f"{title:<52} | {move:8.1f} | {anew:8.0f} | {anew / move:5.1f} | {target:6}"
+                print(f"| {row} |", flush=True)
+                slow += [title] * (anew / move < target)
     if slow:
-        raise RuntimeError(f"Over {BUDGET} ms a move: {'; '.join(slow)}")
+        raise RuntimeError(f"Below the target: {'; '.join(slow)}")
 
 
 def main():

@@ -18,6 +18,7 @@ NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 PANEL = "window.jupyterapp?.shell.currentWidget"
 IDLE = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"
 PATIENCE = 120  # seconds
+LAPTOP = 1366, 650  # the page on a small laptop
 
 
 def chromium():
@@ -47,7 +48,7 @@ def _settings(home, dark):
 
 @contextmanager
 def server(folder, dark=False):
-    """Serve `folder`, with all settings in a folder inside it. Yields the address and the token."""
+    """Run `workbench lab` in `folder`, with all settings inside. Yields its address and token."""
     home, token = folder / ".jupyter-home", secrets.token_hex(16)
     _settings(home, dark)
     places = {
@@ -60,8 +61,7 @@ def server(folder, dark=False):
     }
     environment = os.environ | {key: str(home / name) for key, name in places.items()}
     command = [
-        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
-        *("--ip=127.0.0.1", "--port=0", f"--ServerApp.root_dir={folder}"),
+        *(sys.executable, "-m", "workbench", "lab", folder, "--", "--no-browser", "--port=0"),
         "--LabApp.expose_app_in_browser=True",
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -89,7 +89,8 @@ def _port(process, log):
     """The port that the server has taken, once it listens."""
     deadline = time.monotonic() + PATIENCE
     while process.poll() is None and time.monotonic() < deadline:
-        for connection in process.net_connections("tcp"):
+        family = [process, *process.children()]  # On Windows the server is a child.
+        for connection in (each for member in family for each in member.net_connections("tcp")):
             if connection.status == psutil.CONN_LISTEN:
                 return connection.laddr.port
         time.sleep(0.1)
@@ -97,7 +98,7 @@ def _port(process, log):
 
 
 @contextmanager
-def lab(folder, dark=False, size=(1100, 1400), scale=1):
+def lab(folder, dark=False, size=LAPTOP, scale=1):
     """Yields a function that opens a notebook of `folder`, by its file name, and gives the page."""
     with server(folder, dark) as (address, token), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium())
@@ -108,7 +109,7 @@ def lab(folder, dark=False, size=(1100, 1400), scale=1):
             page.set_default_timeout(PATIENCE * 1000)
             page.goto(f"{address}/lab/tree/{name}?token={token}&reset")
             page.wait_for_function(f"{IDLE} && {PANEL}.context.path === {json.dumps(name)}")
-            page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
+            page.evaluate("jupyterapp.restored.then(() => null)")
             return page
 
         try:
@@ -124,24 +125,22 @@ def run_all(page):
     page.wait_for_function(
         """() => !document.body.innerText.includes('Loading widget...') &&
         [...document.querySelectorAll('.workbench-explorer')].every(
-            explorer => explorer.querySelector('img')?.naturalWidth > 0)"""
+            explorer => explorer.querySelector('canvas')?.dataset.painted)"""
     )
 
 
-def shown(explorer):
-    """The address of an explorer's picture, which is new for each picture, and its numbers."""
-    return (
-        explorer.locator("img").get_attribute("src"),
-        " ".join(explorer.locator(".workbench-readout").inner_text().split()),
-    )
+def picture(explorer):
+    """An explorer's picture, as the data of a PNG."""
+    return explorer.locator("canvas").evaluate("canvas => canvas.toDataURL()")
 
 
 def type_value(explorer, label, text):
-    """Type into the number beside a slider."""
-    named = explorer.page.get_by_text(label, exact=True)
-    number = explorer.locator(".widget-slider", has=named).locator(".widget-readout")
-    number.fill(text)
-    number.press("Enter")
+    """Click the number beside a slider, type over it and press Enter, as a reader does."""
+    box = explorer.get_by_role("textbox", name=label, exact=True)
+    box.click()
+    explorer.page.keyboard.type(text)
+    box.press("Enter")
+    return box
 
 
 def screenshots(page, folder, stem):

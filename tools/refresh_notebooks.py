@@ -91,6 +91,16 @@ def is_progress(output: nbformat.NotebookNode) -> bool:
     return output.output_type == "stream" and all(map(bar.fullmatch, lines))
 
 
+def is_live(output: nbformat.NotebookNode) -> bool:
+    """Whether this is a widget, and nothing without its kernel."""
+    return WIDGET in output.get("data", {}) and "image/png" not in output.data
+
+
+def is_still(data: nbformat.NotebookNode) -> bool:
+    """Whether this is an explorer's still picture, which is there both as HTML and as a PNG."""
+    return 'class="workbench-still' in data.get("text/html", "")
+
+
 def tidy(notebook: nbformat.NotebookNode) -> None:
     """Keep only what is the same on every machine, and what shows without a kernel."""
     notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(METADATA), 5
@@ -105,8 +115,11 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
         cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if not is_progress(output)]
+            cell.outputs = [output for output in cell.outputs if not is_live(output)]
             for data in (output.data for output in cell.outputs if "data" in output):
                 data.pop(WIDGET, None)
+                if is_still(data):
+                    del data["text/html"]
                 if "image/png" in data:
                     small = shrink(base64.b64decode(data["image/png"]))
                     data["image/png"] = base64.b64encode(small).decode("ascii")

@@ -22,6 +22,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the pictures go")
     parser.add_argument("--dark", action="store_true", help="use JupyterLab's dark theme")
     parser.add_argument("--stored", action="store_true", help="show stored outputs; run nothing")
+    parser.add_argument("--size", type=int, nargs=2, default=browser.LAPTOP, help="of the page")
     options = parser.parse_args()
     if not browser.chromium():
         raise SystemExit("Chromium is not on PATH. Install it to take screenshots.")
@@ -29,7 +30,7 @@ def main() -> None:
     options.folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         shutil.copy(notebook, folder)
-        with browser.lab(Path(folder), options.dark) as open_notebook:
+        with browser.lab(Path(folder), options.dark, options.size) as open_notebook:
             page = open_notebook(notebook.name)
             if not options.stored:
                 browser.run_all(page)

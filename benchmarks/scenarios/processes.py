@@ -6,12 +6,13 @@ from workbench import views
 one, three = wb.example("service-one-mode"), wb.example("service-three-modes")
 pair, strikes = wb.example("hot-pair"), wb.example("recovery")
 means = [1 + step / 20 for step in range(40)]
+rates = [0.3 + step / 200 for step in range(40)]
 
 SCENARIOS = [
     ("Lifetime, three modes", lambda: views.explore_lifetime(three), "service", [5, 6, 7, 8]),
     ("Lifetime, hot pair", lambda: views.explore_lifetime(pair), "clock_2", [0.8, 1, 1.2]),
     ("Inversion, terms", lambda: views.explore_inversion(one), "terms", [5, 20, 60, 120]),
     ("Recovery, time", lambda: views.explore_recovery(strikes), "t", [1, 2, 3, 4]),
-    ("Recovery, strike rate", lambda: views.explore_recovery(strikes), "rate", [0.3, 0.4, 0.5]),
+    ("Recovery, strike rate", lambda: views.explore_recovery(strikes), "rate", rates),
     ("Recovery, repair time", lambda: views.explore_recovery(strikes), "part_1", means),
 ]

@@ -1,9 +1,12 @@
 """The explorer in which a reader types, uploads and saves a model."""
 
+import random
 from datetime import UTC, datetime
-from math import exp
+from math import exp, prod
 
+import pandas as pd
 import pytest
+from drawn import picture
 from support import close
 
 import workbench as wb
@@ -68,11 +71,11 @@ def test_a_bad_file_is_named_and_changes_nothing(name, content):
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: views.explore_model().set(p={"tank": 0.5}),
+        lambda: views.explore_model().set(p=0.8).set(p={"tank": 0.5}),
         lambda: views.explore_model(wb.example("bridge").system("only_3")),
         lambda: views.explore_model(wb.example("bridge")).set(criterion="y5"),
         lambda: upload(views.explore_model(), "water-mains.csv").set(criterion="Mill, Park"),
-        lambda: upload(views.explore_model(), "pumping-station.csv").set(p={"P-101A": 0.3}),
+        lambda: upload(views.explore_model().set(p=0.8), "pumping-station.csv").set(t=720),
     ],
 )
 def test_a_saved_model_gives_the_number_on_show(make, tmp_path):
@@ -86,14 +89,173 @@ def test_a_system_opens_at_its_own_criterion():
     assert views.explore_model(wb.example("bridge").system("y3 & y4")).result == close(0.78732)
 
 
-def test_saving_overwrites_only_its_own_file_and_nothing_that_would_mislead(tmp_path):
-    editor, theirs = views.explore_model("works = a"), tmp_path / "theirs.yaml"
+def asks(editor):
+    return editor._saver.question.layout.display != "none"
+
+
+def test_saving_asks_before_it_replaces_and_saves_nothing_that_would_mislead(tmp_path):
+    editor, theirs, mine = (
+        views.explore_model("works = a"),
+        tmp_path / "a.yaml",
+        tmp_path / "b.yaml",
+    )
     theirs.write_text("precious", encoding="utf-8")
-    assert "exists" in save(editor, theirs)
-    assert theirs.read_text(encoding="utf-8") == "precious"
-    assert not save(editor, tmp_path / "mine.yaml")
-    assert not save(editor.set(text="works = b"), tmp_path / "mine.yaml")
-    assert "mended" in save(editor.set(text="works = ("), tmp_path / "mine.yaml")
-    upload(editor, "loss-of-cooling.xml").set(p={"PumpA": 0.5})
-    assert "common-cause" in save(editor, tmp_path / "mine.yaml")
-    assert wb.load(tmp_path / "mine.yaml").elements == ("b",)
+    save(editor, theirs)
+    assert asks(editor) and theirs.read_text(encoding="utf-8") == "precious"
+    editor.set(text="works = c")._saver.replace()
+    assert not asks(editor) and wb.load(theirs).elements == ("c",)
+    assert not save(editor, mine)
+    assert not save(editor.set(text="works = b"), mine) and not asks(editor)
+    assert "mended" in save(editor.set(text="works = ("), mine)
+    upload(editor, "water-mains.csv")
+    assert editor.controls["file"].value == "water-mains.yaml"
+    assert not save(editor, mine) and asks(editor)
+    upload(editor, "loss-of-cooling.xml")
+    assert "common-cause" in save(editor.set(p={"PumpA": 0.5}), mine)
+    assert wb.load(mine).elements == ("b",)
+
+
+def test_a_model_is_saved_as_typed_and_a_made_up_value_is_marked_but_not_saved(tmp_path):
+    text = "# my note\nworks = a and (b or c)  # one pump is enough\n"
+    editor = views.explore_model(text).set(p={"a": 0.95, "b": 0.9}, name="Pumps")
+    assert editor.readout["made up"] == "p = 0.9 for c"
+    assert editor.model.data["c"] == wb.Element(p=0.9, label="(made up)")
+    save(editor, tmp_path / "m.yaml")
+    model = wb.load(tmp_path / "m.yaml")
+    assert (model.source, model.name) == (text, "Pumps")
+    assert model.data == {"a": wb.Element(p=0.95), "b": wb.Element(p=0.9), "c": wb.Element()}
+    editor._write_report()
+    assert "Made-up values</dt><dd>c<" in (tmp_path / "m.html").read_text(encoding="utf-8")
+
+
+def test_a_reopened_file_changes_only_where_the_model_has(tmp_path):
+    text = (
+        "# mine\nequations: |\n  y = a & b\nelements:\n  a: {p: 0.950}  # vendor\n  b: {p: 0.8}\n"
+    )
+    editor = upload(views.explore_model(), "m.yaml", text.encode()).set(p={"b": 0.7})
+    save(editor, tmp_path / "m.yaml")
+    assert (tmp_path / "m.yaml").read_text(encoding="utf-8") == text.replace("0.8", "0.7")
+
+
+def test_a_corrected_name_keeps_its_value_and_says_so():
+    editor = views.explore_model("works = pmup & tank").set(p={"pmup": 0.5})
+    assert editor.set(text="works = pump & tank").result == close(0.45)
+    assert "has the value of" in editor._note.value
+    assert editor.set(text="works = valve & tank").result == close(0.81)
+    upload(editor, "t.csv", b"name,p\nvalve,0.2\n").set(text="works = valves & tank")
+    assert editor.result == close(0.18)
+
+
+def test_the_criterion_and_the_time_are_shown_and_a_year_is_a_year():
+    editor = upload(views.explore_model("y = a"), "t.csv", b"name,MTBF (years)\na,10\n")
+    assert editor.result == close(exp(-0.1))
+    assert (editor.readout["criterion"], editor.readout["at"]) == ("y", "1 year (made up)")
+    assert editor.set(t=1).readout["at"] == "1 year"
+    assert editor.set(t=30).result == close(exp(-3))
+
+
+def test_a_sheet_is_picked_and_a_column_mapped(tmp_path):
+    with pd.ExcelWriter(tmp_path / "w.xlsx", engine="xlsxwriter") as book:
+        for sheet, q in ("old", 0.5), ("new", 0.25):
+            pd.DataFrame({"Stuff": ["a"], "Odds": [q]}).to_excel(
+                book, sheet_name=sheet, index=False
+            )
+    editor = upload(views.explore_model("y = a"), "w.xlsx", (tmp_path / "w.xlsx").read_bytes())
+    assert editor.error
+    editor.controls["columns"].value = "Stuff = name; Odds = q"
+    for sheet, expected in ("new", 0.75), ("old", 0.5):
+        editor.controls["sheet"].value = sheet
+        assert not editor.error and editor.result == close(expected)
+    assert editor.set(sheet="new").result == close(0.75)
+    assert "Odds" in editor._note.value
+
+
+def test_links_with_no_values_are_marked_and_typing_comes_back():
+    editor = views.explore_model("works = a & b  # mine").set(p={"a": 0.5})
+    upload(editor, "net.csv", b"from,to,luck\nx,y,0.5\n")
+    assert "x-y" in editor.readout["made up"] and "luck" in editor._note.value
+    editor._typing.click()
+    assert editor.controls["text"].value == "works = a & b  # mine"
+    assert editor.result == close(0.45)
+
+
+def test_a_model_with_no_single_output_opens_and_waits_for_its_criterion():
+    editor = upload(
+        views.explore_model(), "m.yaml", b"equations: |\n  y = a\n  z = a & b\nelements: [a, b]"
+    )
+    assert editor.error.startswith("criterion")
+    assert editor.set(criterion="z").result == close(0.81)
+
+
+@pytest.mark.parametrize("model", ["y = a & (b | c)", wb.example("bridge"), "water-mains.csv"])
+def test_a_click_fails_an_element_on_the_screen_alone(model):
+    model = wb.load(wb.example_file(model)) if model == "water-mains.csv" else model
+    editor = views.explore_model(model)
+    start, before, saved = editor.result, picture(editor), editor.model
+    name = next(spot["name"] for spot in editor._picture.spots if spot["name"])
+    editor._told(None, {"clicked": name}, [])
+    assert editor.result == close(wb.reliability(saved, p={name: 0}))
+    assert (picture(editor) != before).any() and editor.model == saved
+    editor._told(None, {"clicked": name}, [])
+    assert editor.result == start
+
+
+NAMES = ["tank", "pump", "grid", "valve", "motor", "hose"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_days_work_loses_no_value_and_no_file(seed, tmp_path):
+    """The oracle is a series system, whose values and files are kept in two dictionaries."""
+    rng, editor = random.Random(seed), views.explore_model("y = tank")
+    names, table, moved, files, earlier = ["tank"], {}, {}, {}, []
+    own = set()  # the files that this model has written, and may write again unasked
+    for step in range(36):
+        chance = round(rng.uniform(0.5, 0.99), 3)
+        action = rng.choice(["type", "slip", "slide", "table", "model", "undo", "save", "save"])
+        if action in ("table", "model"):
+            earlier.append((names, dict(table), dict(moved), action))
+        if action == "type":
+            names = rng.sample(NAMES, rng.randint(1, 4))
+            editor.set(text=f"y = {' & '.join(names)}  # step {step}")
+        elif action == "slip":
+            text = editor.controls["text"].value
+            assert editor.set(text=f"y = ({text}").error
+            editor.set(text=text)
+        elif action == "slide":
+            moved[name := rng.choice(names)] = chance
+            editor.set(p={name: chance})
+        elif action == "table":
+            rows = dict.fromkeys(rng.sample(NAMES, 2), chance)
+            table, moved = table | rows, {n: p for n, p in moved.items() if n not in rows}
+            upload(
+                editor, "t.csv", "".join(["name,p\n", *(f"{n},{chance}\n" for n in rows)]).encode()
+            )
+        elif action == "model":
+            names, moved, own = rng.sample(NAMES, 2), {}, set()
+            table = {names[0]: chance}
+            values = f"elements: {{{names[0]}: {{p: {chance}}}, {names[1]}: {{}}}}"
+            upload(editor, "0.yaml", f"equations: y = {' & '.join(names)}\n{values}\n".encode())
+        elif action == "undo" and earlier:
+            names, table, moved, undone = earlier.pop()
+            own = set() if undone == "model" else own
+            editor._undo.click()
+        elif action == "save":
+            save(editor, path := tmp_path / f"{rng.randrange(3)}.yaml")
+            if not asks(editor):
+                assert path not in files or path in own or path.read_bytes() == files[path]
+            elif rng.random() < 0.5:
+                editor._saver.replace()
+            else:
+                editor._saver.dismiss()
+                path = None
+            if path:
+                files[path], saved = path.read_bytes(), wb.load(path)
+                own.add(path)
+                assert saved.source.strip() == editor.controls["text"].value.strip()
+                given = {name: each.p for name, each in saved.data.items()}
+                assert given == {name: (table | moved).get(name) for name in names}
+        values = table | moved
+        assert not editor.error, (step, action)
+        assert editor.result == close(prod(values.get(name, 0.9) for name in names)), (step, action)
+        assert ("made up" in editor.readout) == any(name not in values for name in names)
+        assert {path: path.read_bytes() for path in tmp_path.iterdir()} == files

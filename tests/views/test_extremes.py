@@ -5,29 +5,9 @@ import warnings
 
 import ipywidgets as widgets
 import pytest
+from explorer_examples import CALLS, made
 
-import workbench as wb
 from workbench import views
-
-EXAMPLES = {
-    "explore_bounds": lambda: ["bridge"],
-    "explore_damage": lambda: ["bridge"],
-    "explore_dependence": lambda: ["bridge"],
-    "explore_derivation": lambda: [wb.example("bridge")],
-    "explore_designs": lambda: [{"relay": "relay", "bridge": "bridge"}],
-    "explore_failsafety": lambda: ["relay", "bridge"],
-    "explore_hypotheses": lambda: [wb.example("bridge")],
-    "explore_inversion": lambda: [wb.example("service-one-mode")],
-    "explore_lattice": lambda: ["bridge"],
-    "explore_lifetime": lambda: [wb.example("service-three-modes")],
-    "explore_minimax_laws": lambda: [],
-    "explore_model": lambda: ["works = a & (b | c)"],
-    "explore_properties": lambda: [],
-    "explore_recovery": lambda: [wb.example("recovery")],
-    "explore_reliability": lambda: ["bridge"],
-    "explore_scheme": lambda: [wb.example("bridge")],
-    "explore_stability": lambda: [wb.stability.satellite()],
-}
 
 
 def ends(control):
@@ -60,12 +40,12 @@ def extremes(explorer, seen):
 
 
 def test_no_explorer_is_left_out():
-    assert set(EXAMPLES) == {name for name in views.__all__ if name.startswith("explore_")}
+    assert set(CALLS) == {name for name in views.__all__ if name.startswith("explore_")}
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", CALLS)
 def test_each_end_gives_numbers_or_says_what_to_change(name):
-    explorer, answers = getattr(views, name)(*EXAMPLES[name]()), 0
+    explorer, answers = made(name), 0
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # a warning would be printed under the explorer
         for place in extremes(explorer, set()):

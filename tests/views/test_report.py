@@ -74,3 +74,18 @@ def test_a_report_that_fails_leaves_the_file_alone(tmp_path):
         with pytest.raises(wb.ModelError, match=problem):
             views.write_report(wb.formula("a"), path)
         assert path.read_text(encoding="utf-8") == "precious"
+
+
+def test_a_report_compares_designs(tmp_path):
+    designs = {ODD: wb.formula("tank & a"), "two": wb.formula("tank & (a | b)")}
+    q = {"tank": 0.001, "a": 0.1, "b": 0.1}
+    page = Page(views.write_report(designs, tmp_path / "r.html", q=q))
+    assert "script" not in page.tags and "Least unreliable two" in page.text
+    assert all(number in page.text for number in ("0.1089", "0.8991", "0.98901"))
+
+
+def test_a_report_says_how_its_table_was_read(tmp_path):
+    table = wb.read_table(wb.example_file("pumping-station.csv"))
+    model = wb.Scheme('y = "P-101A"  # my note').with_data(table, warn=False)
+    page = Page(views.write_report(model, tmp_path / "r.html", t=720))
+    assert table.attrs["notes"][0] in page.text and "# my note" in page.text

@@ -1,11 +1,11 @@
-from .editor import explore_model as explore_model
+from .editor.editor import explore_model as explore_model
 from .kit.explorer import Explorer as Explorer
 from .papers.blows import explore_damage as explore_damage
 from .papers.blows import explore_properties as explore_properties
 from .papers.blows import plot_subsystems as plot_subsystems
 from .papers.bound_curves import explore_bounds as explore_bounds
 from .papers.bound_curves import plot_bounds as plot_bounds
-from .papers.lattices import explore_dependence as explore_dependence
+from .papers.dependence import explore_dependence as explore_dependence
 from .papers.lattices import explore_lattice as explore_lattice
 from .papers.lattices import explore_minimax_laws as explore_minimax_laws
 from .papers.lattices import plot_lattice as plot_lattice

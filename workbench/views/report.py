@@ -2,7 +2,7 @@
 
 import base64
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from importlib.resources import files
@@ -13,20 +13,24 @@ import jinja2
 import pandas as pd
 
 import workbench.views as views
-from workbench.display import count_text, number_text, probability_text
+from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
-from workbench.files.text import write_atomically
+from workbench.files.text import as_path, write_atomically
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network
 from workbench.structures.values import as_system
 from workbench.studies.analysis import Analysis, analyse
+from workbench.studies.comparison import compare, own_part, relevant_designs
 from workbench.views.kit import style
+from workbench.views.kit.element_controls import MADE_UP
 from workbench.views.structures.models import draw_model
 from workbench.views.structures.reliability import MEASURES
 
 _OPEN_ROWS = 25
 _CUTS = "The likeliest sets of failures that stop the system. A cut's order is its size."
+_SHARES = "The share of the states with m failed elements in which the system works"
+_IN_TIME = "Reliability, with nothing repaired."
 _COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would take minutes
 
 
@@ -35,30 +39,74 @@ def write_report(
 ) -> Path:
     """Write one HTML page for a system or any model: drawing, results, cuts, importance, inputs.
 
+    Parameters
+    ----------
+    model : System, model or mapping
+        A mapping from titles to designs gives their comparison, and then a part for each.
+    path : str or Path
+        It ends in .html. A file that is there is replaced.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The mission time, for elements that have lives.
+
+    Examples
+    --------
     >>> import tempfile, workbench as wb
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     page = write_report(wb.example("bridge"), Path(folder, "bridge.html"))
     ...     "0.97848" in page.read_text(encoding="utf-8")
     True
     """
-    path = Path(path).expanduser()
+    path = as_path(path, "Call write_report(model, path).")
     if path.suffix.lower() not in (".html", ".htm"):
         raise ModelError("a report is a web page.", "End the name with .html.", place=path.name)
-    if hasattr(model, "summary"):
-        parts = _process(model)
+    write_atomically(path, report_page(model, p=p, q=q, t=t).encode("utf-8"))
+    return path
+
+
+def report_page(model: Any, *, p: Any = None, q: Any = None, t: Any = None) -> str:
+    """The HTML that `write_report` writes."""
+    given = {"p": p, "q": q, "t": t}
+    if isinstance(model, Mapping):
+        chapters = _designs(model, given)
+    elif hasattr(model, "summary"):
+        chapters = [_process(model)]
     else:
-        given = {"p": p, "q": q, "t": t}
         found = model if isinstance(model, Analysis) else analyse(as_system(model), **given)
-        parts = _structure(found, given)
+        chapters = [_structure(found, given)]
     try:
         release = version("reliability-workbench")
     except PackageNotFoundError:
         release = "(not installed)"
     text = files("workbench.views").joinpath("report.html").read_text(encoding="utf-8")
     engine = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    page = engine.from_string(text).render(parts, version=release, open_rows=_OPEN_ROWS)
-    write_atomically(path, page.encode("utf-8"))
-    return path
+    return engine.from_string(text).render(chapters=chapters, version=release, open_rows=_OPEN_ROWS)
+
+
+def _designs(designs: Mapping[str, Any], given: dict[str, Any]) -> list[dict[str, Any]]:
+    """A chapter that compares the designs, and one for each of them."""
+    systems, table = relevant_designs(designs), compare(designs, **given)
+    pairs = zip(table["reliability"], table["unreliability"], strict=True)
+    shown = table.assign(
+        reliability=[probability_text(*pair) for pair in pairs],
+        single_points=[first_few(names, 6) for names in table["single_points"]],
+    )
+    shown = shown.rename(columns=lambda name: name.replace("_", " ")).reset_index()
+    parts = [_table(shown), {"note": "The ratio is a design's unreliability over the first's."}]
+    if sum(len(x.diagram) * len(x.elements) for x in systems.values()) <= _COUNTING:
+        parts.append(_figure(lambda: views.plot_failsafety(systems), f"{_SHARES}."))
+    chapters: list[dict[str, Any]] = []
+    for title, system in systems.items():
+        own = given | {key: own_part(given[key], system, systems) for key in "pq"}
+        chapters.append(_structure(analyse(system, **own), own) | {"title": str(title)})
+    results = {"Designs": len(systems), "Least unreliable": table["unreliability"].idxmin()}
+    missions = {each["results"].get("Mission time") for each in chapters} - {None}
+    if missions:
+        results["Mission time"] = "; ".join(sorted(missions))
+        parts.append(_figure(lambda: views.plot_survival(systems), _IN_TIME))
+    sections = {"Side by side": parts}
+    return [{"title": "Comparison of designs", "results": results, "sections": sections}, *chapters]
 
 
 def _figure(draw: Callable[[], Any], caption: str) -> dict[str, Any]:
@@ -83,7 +131,7 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
     system, model, numbers = found.system, found.system.model, found.numbers
     network = isinstance(model, Network)
     drawing = _figure(
-        lambda: views.plot_network(system, **given) if network else draw_model(system),
+        lambda: views.plot_network(system, **given) if network else draw_model(system).ax,
         "The network, coloured by importance."
         if network
         else "How the system depends on its elements.",
@@ -107,17 +155,16 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
             {"note": "; ".join(f"{key}: {text}" for key, text in MEASURES.items()) + "."},
         ]
     relevant = system.relevant()
-    caption = "The share of the states with m failed elements in which the system works, among the "
     sections["Failsafety C(m)"] = [
         _figure(
             lambda: views.plot_failsafety(relevant),
-            f"{caption}{len(relevant.elements):,} elements that matter.",
+            f"{_SHARES}, among the {len(relevant.elements):,} elements that matter.",
         )
         if len(system.diagram) * len(relevant.elements) <= _COUNTING
         else {"note": "Not counted at this size. wb.failsafety or wb.simulate gives it."}
     ]
     if "time" in numbers:
-        curve = _figure(lambda: views.plot_survival(system), "Reliability, with nothing repaired.")
+        curve = _figure(lambda: views.plot_survival(system), _IN_TIME)
         sections["In time"] = [curve]
     sections["Inputs"] = [*({"note": note} for note in model.notes), _table(_inputs(found), 6)]
     sections["Inputs"] += [{"note": f"Common cause: {group!r}"} for group in model.common_causes]
@@ -128,11 +175,12 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
         )
         text = f"terminals: {', '.join(system.criterion)}\n\n" + "\n".join(links)
     else:
-        text = f"criterion: {to_text(system.criterion)}\n\n{model.text}"
+        text = f"criterion: {to_text(system.criterion)}\n\n{model.source}"
     sections["Inputs"].append({"text": text})
+    made_up = [name for name, each in system.data.items() if (each.label or "").endswith(MADE_UP)]
     return {
         "title": style.shortened(system.name, 120),
-        "results": found.lines(),
+        "results": found.lines() | ({"Made-up values": first_few(made_up, 12)} if made_up else {}),
         "sections": sections,
     }
 

@@ -5,12 +5,12 @@ import math
 import pandas as pd
 import pytest
 import sympy
+from drawn import ink
 from support import close
 
 import workbench as wb
 from workbench import laws, views
 from workbench.stability import Check, Design, Group
-from workbench.views.kit import style
 
 ODD = r"$\frac{$ <b>&"  # matplotlib raises if it takes this for a formula
 
@@ -85,4 +85,10 @@ def test_the_damage_explorer():
     ],
 )
 def test_a_readers_text_stays_text(draw):
-    assert style.pixels(draw().figure).std() > 0
+    assert ink(draw()) > 0.002
+
+
+def test_with_no_time_to_restore_nothing_is_ever_down():
+    explorer = views.explore_recovery(wb.example("recovery")).set(part_1=0, part_2=0, part_3=0)
+    assert not explorer.error
+    assert (explorer.readout["mean k"], explorer.readout["in time"]) == ("0", "1")

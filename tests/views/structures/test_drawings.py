@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from drawn import ink
 from support import close
 
 import workbench as wb
@@ -62,7 +63,7 @@ def test_the_link_that_matters_most_is_the_thickest():
     network = wb.Network(nx.Graph([(ODD, "b"), ("b", "c"), ("b", "d"), ("d", "c")]), name=ODD)
     ax = views.plot_network(network.system([ODD, "c"]), p=0.9)
     assert ODD in list(network.links)[np.argmax(ax.collections[0].get_linewidth())]
-    assert style.pixels(ax.figure).std() > 0
+    assert ink(ax) > 0.002
     with pytest.raises(wb.ModelError, match="Did you mean 'birnbaum'"):
         views.plot_network(network.system(), p=0.9, measure="birnbam")
 
@@ -82,7 +83,7 @@ def test_designs_in_time_follow_the_closed_forms():
     ax = views.plot_survival(designs, until=200)
     t, pair = ax.lines[1].get_xydata().T
     assert pair == close(2 * np.exp(-t / 100) - np.exp(-t / 50))
-    assert style.pixels(ax.figure).std() > 0
+    assert ink(ax) > 0.002
     assert views.plot_survival(designs, curve="hazard").lines[0].get_ydata() == close(0.01)
     with pytest.raises(wb.ModelError, match="law of life"):
         views.plot_survival("bridge")

@@ -1,26 +1,20 @@
 """Plots and explorers of schemes, reliability, bounds, failsafety and derivations."""
 
-import io
 import itertools
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from drawn import ink, picture
 from matplotlib.figure import Figure
-from PIL import Image
 from support import close
 
 import workbench as wb
 from workbench import views
-from workbench.views.kit import style
 from workbench.views.layout import scheme_layout
 
 ODD = '"$\\\\frac$ <b>" & (_насос | "a;b")'
-
-
-def picture(explorer):
-    return np.asarray(Image.open(io.BytesIO(explorer._image.value)))
 
 
 def test_the_power_plant_shows_its_numbers_and_follows_its_sliders():
@@ -161,7 +155,8 @@ def test_plots_draw_on_the_callers_axes_and_keep_names_as_text():
     figure = Figure((9, 6))
     for ax, (plot, subject) in zip(figure.subplots(2, 3).flat, plots.items(), strict=True):
         assert plot(subject, ax) is ax
-    assert style.pixels(figure).std() > 0
+    assert all(ink(ax) > 0.002 for ax in figure.axes)
+    assert ink(Figure().subplots()) == 0
 
 
 def test_an_explorer_saves_its_figure_and_its_numbers(tmp_path):
@@ -181,12 +176,18 @@ def test_stepping_marks_the_vertex_and_shows_the_formula():
     before = picture(explorer)
     assert explorer.set(step=4).readout["at"] == "y7"
     assert (picture(explorer) != before).any()
-    assert "y_{7}[" in explorer.widget.children[4].value
+    assert "y_{7}[" in explorer.widget.children[0].children[1].value
 
 
 def test_the_reader_chooses_hypotheses():
     explorer = views.explore_hypotheses(wb.example("power-plant"), on=["x4", "x6", "x9"])
-    assert explorer.readout == {"R": "0.895497", "solved": "2", "symmetric": "2", "null": "4"}
+    assert explorer.readout == {
+        "R": "0.895497",
+        "solved": "2",
+        "symmetric": "2",
+        "null": "4",
+        "conjunctions to solve": "98",
+    }
     explorer.set(on="x4 x6 x9; x5, x7, x8", accuracy=0.001)
     assert explorer.readout["R"] == "0.89484 to 0.895569"
     assert "not an element" in explorer.set(on="x44").error
@@ -198,3 +199,39 @@ def test_truncated_bounds_close_in():
     upper, lower = (np.asarray(line.get_ydata()) for line in ax.lines[:2])
     assert (np.diff(upper) < 0).all() and (np.diff(lower) > 0).all()
     assert [lower[-1], upper[-1]] == close([0.895497234945] * 2)
+
+
+def test_the_lost_consumers_are_named_first():
+    explorer = views.explore_scheme(wb.example("power-plant"), failed=["x4", "x6"])
+    assert explorer.readout["consumers lost"] == "y16"
+    assert explorer.readout["no output"].startswith("y16, y4, y6")
+
+
+def test_a_mistyped_example_is_no_element():
+    explorer = views.explore_failsafety("relay")
+    assert "Did you mean 'bridge'" in explorer.set(B="brige").error
+    assert "one element" in explorer.set(B='"brige"').readout["B"]
+
+
+def test_designs_keep_their_own_values_until_told_otherwise():
+    pair = wb.Scheme("y = a | b", elements={"a": {"q": 0.2}, "b": {"q": 0.003}})
+    explorer = views.explore_designs({"pair": pair})
+    assert explorer.result.tolist() == close([0.0006])
+    assert explorer.set(q=0.1).result.tolist() == close([0.01])
+    half = wb.Scheme("y = a | b", elements={"a": {"q": 0.2}, "b": {}})
+    explorer = views.explore_designs({"half": half})
+    assert explorer.readout["made up"] == "q = 0.01 for b"
+    assert explorer.set(q=0.1).result.tolist() == close([0.02])
+    assert explorer.set(own=False).result.tolist() == close([0.01])
+
+
+@pytest.mark.parametrize("accuracy", [0.001, 0.03, 0.1, 0.3])
+def test_a_truncated_tree_shows_no_bound_as_a_value(accuracy):
+    plant, levels = wb.example("power-plant"), [["x4", "x6", "x9"], ["x5", "x7", "x8"]]
+    steps = wb.derive.hypotheses(plant, on=levels, accuracy=accuracy)
+    exact, table = wb.derive.hypotheses(plant, on=levels).table["given"], steps.table
+    known = table["given"].notna()
+    assert table["given"][known].tolist() == close(exact[known].tolist())
+    assert ((table["at least"] <= exact + 1e-12) & (exact <= table["at most"] + 1e-12)).all()
+    for text, sure in zip(views.plot_hypotheses(steps).texts, known, strict=True):
+        assert sure != ("left out" in text.get_text() or " to " in text.get_text())

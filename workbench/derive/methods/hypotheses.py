@@ -22,6 +22,7 @@ from workbench.measures.importance import importance
 from workbench.measures.probability import reliability
 
 EASY = 30  # conjunctions; left to itself, the method splits a hypothesis that has more
+_AT_LEAST = f.fixed(" >= ", r" \ge ", True)
 Visit = tuple["Hypothesis", Any, t.Values, t.Values]
 
 
@@ -54,6 +55,12 @@ class Hypothesis:
         for child in self.children:
             yield from child.leaves(p, q, weight * t.evaluate({child.own: 1}, p, q))
 
+    def truncated(self) -> bool:
+        """Whether it is left out, in whole or in part, so that `lower` is only a bound."""
+        if self.twin:
+            return self.twin.truncated()
+        return self.status == "left out" or any(child.truncated() for child in self.children)
+
     def lower(self, p: t.Values, q: t.Values) -> Any:
         """The criterion's probability given this, counting what is left out as 0."""
         return sum(weight * t.evaluate(h.total, *at) for h, weight, *at in self.leaves(p, q))
@@ -81,8 +88,24 @@ def hypotheses(
     With an `accuracy`, the least probable hypotheses are left out, and `bounds()` are at most that
     far apart. The table has a row for each hypothesis: its `probability` within its parent, the
     criterion's probability `given` it, and, if undivided, its full `weight` and its `share`
-    of the result, both with its twins'.
+    of the result, both with its twins'. `conjunctions` counts those that were solved. Where
+    truncation leaves `given` unknown it is NaN, between the columns `at least` and `at most`.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    on : list of str, or list of lists
+        The elements to condition on, level by level. By default the method chooses.
+    accuracy : float
+        The widest gap allowed between the bounds. With 0, nothing is left out.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> hypotheses(wb.example("control-computer"), "any", on=["x8", "x9"]).result
     R = 0.81*0.882002 + 2*0.09*0.72171 = 0.844329
@@ -110,7 +133,7 @@ def hypotheses(
     def evaluate(p: t.Values, q: t.Values) -> Any:
         return root.lower(p, q) + root.omitted(p, q) / 2 if truncated else root.lower(p, q)
 
-    truncated = any(h.status == "left out" for h in root.family())
+    truncated = root.truncated()
     steps = list(_steps(problem, root))
     result = _sum(problem, root, in_numbers=bool(problem.numbers))
     if truncated:
@@ -133,10 +156,12 @@ def hypotheses(
             "status": h.status,
             "same as": h.twin.label if h.twin else "",
             "probability": problem.at(partial(t.evaluate, {h.own: 1})),
-            "given": math.nan if h.status == "left out" else problem.at(h.lower),
+            "given": math.nan if h.truncated() else problem.at(h.lower),
             "weight": weights.get(h, math.nan),
-            "share": shares.get(h, math.nan),
+            "share": math.nan if h.truncated() else shares.get(h, math.nan),
+            "conjunctions": _size(problem, h) if h.status == "solved" else 0,
         }
+        | (_between(problem, h) if truncated else {})
         for parent in root.family()
         for h in parent.children
     }
@@ -144,6 +169,15 @@ def hypotheses(
     used = tuple(t.support(h.own for h in root.family()))
     extras = {"groups": {"conditioned on": used}, "omitted": root.omitted if truncated else None}
     return problem.finish("Incompatible hypotheses", steps, result, evaluate, table=table, **extras)
+
+
+def _size(problem: Problem, h: Hypothesis) -> int:
+    return len(h.terms or problem.unfolder.terms(problem.goal, h.given))
+
+
+def _between(problem: Problem, h: Hypothesis) -> dict[str, float]:
+    low = problem.at(h.lower)
+    return {"at least": low, "at most": low + problem.at(h.omitted)}
 
 
 def _tree(problem: Problem, on: Any) -> Hypothesis:
@@ -231,9 +265,7 @@ def _given(h: Hypothesis) -> f.Formula:
 def _sum(problem: Problem, parent: Hypothesis, in_numbers: bool) -> f.Formula:
     """The formula of total probability for a hypothesis that is split."""
     live = [h for h in parent.children if (h.twin or h).status not in ("null", "left out")]
-    relation = f.EQUALS
-    if any((h.twin or h).status == "left out" for h in parent.family()):
-        relation = f.fixed(" >= ", r" \ge ", True)
+    relation = _AT_LEAST if parent.truncated() else f.EQUALS
     if not in_numbers:
         parts = [
             (1, f.joined(f.BESIDE, filter(None, [t.monomial(h.own), _given(h)]))) for h in live
@@ -259,6 +291,8 @@ def _steps(problem: Problem, parent: Hypothesis) -> Iterator[Step]:
             yield Step(rule.format(in_words(labels)), mark=names)
     for h in parent.children:
         value = problem.equals(problem.at(h.lower))
+        if h.truncated():
+            value = _AT_LEAST + f.number(problem.at(h.lower))
         if h.children:
             yield from _steps(problem, h)
         elif h.status == "solved":

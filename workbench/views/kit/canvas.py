@@ -3,13 +3,16 @@
 import io
 import struct
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from workbench.views.kit import style
+from workbench.views.kit.drawing import Spots
 
 
 class Canvas:
@@ -42,17 +45,32 @@ class Canvas:
         self.figure.stale = False
         return np.asarray(self._agg.buffer_rgba())
 
-    def export(self, kind: str) -> bytes:
-        """The content of an "svg", "pdf" or "png" file of the whole figure."""
+    def spots(self) -> list[dict[str, Any]]:
+        """The parts of the drawings that answer to the pointer, in pixels from the top left."""
+        layers = (artist for artist in self._artists() if isinstance(artist, Spots))
+        return [spot for layer in layers for spot in layer.in_pixels()]
+
+    @style.themed
+    def export(self, kind: str, caption: Sequence[str] = ()) -> bytes:
+        """The content of an "svg", "pdf" or "png" file of the figure, over lines of `caption`."""
         moving = list(filter(Artist.get_animated, self._artists()))
-        buffer = io.BytesIO()
+        (wide, high), buffer = self.figure.get_size_inches(), io.BytesIO()
+        lines = [
+            self.figure.text(0.12 / wide, -0.18 * row / high, style.plain(line), size=8.5)
+            for row, line in enumerate(caption, 1)
+        ]
+        page = Bbox([[0, -0.18 * len(lines) - 0.12], [wide, high]])
         try:
             for artist in moving:
                 artist.set_animated(False)
-            self.figure.savefig(buffer, format=kind, dpi=300, facecolor=style.PAPER)
+            options: Any = {"dpi": 300, "facecolor": style.PAPER, "bbox_inches": page}
+            self.figure.savefig(buffer, format=kind, **options)
         finally:
             for artist in moving:
                 artist.set_animated(True)
+            for line in lines:
+                line.remove()
+            self.figure.stale = True
         return buffer.getvalue()
 
     def _artists(self) -> list[Artist]:
@@ -63,7 +81,7 @@ class Canvas:
 def quick_png(image: np.ndarray) -> bytes:
     """RGBA rows as a PNG, made for speed.
 
-    Image libraries try several filters on each row, which takes most of a slider's move. A chart
+    Image libraries try several filters on each row, which is slow. A chart
     is mostly flat colour, so the difference from the row above is nearly all runs of zeros.
     """
     height, width, _ = image.shape

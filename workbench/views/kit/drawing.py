@@ -1,8 +1,10 @@
 """What the drawings share: each is outlines in points, scaled as a whole to fit its axes."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
@@ -36,3 +38,40 @@ def layer(ax: Axes, paths: list[Path], **look: Any) -> PathCollection:
     made = PathCollection(paths, zorder=2, clip_on=False, **look)
     ax.add_collection(made, autolim=False)
     return made
+
+
+class Spots(Artist):
+    """The parts of a drawing that an explorer names under the pointer, and lets the reader click.
+
+    Each is the name that a click reports (or None), the words to show, and an outline or a curve.
+    """
+
+    def __init__(self, ax: Axes, parts: Iterable[tuple[str | None, str, Path]]) -> None:
+        super().__init__()
+        self.parts = list(parts)
+        self.set_in_layout(False)
+        ax.add_artist(self)
+
+    def in_pixels(self) -> list[dict[str, Any]]:
+        """Each part as a `line` of points, and how far its `reach` is across and up."""
+        assert self.axes is not None
+        height, found = self.axes.figure.figure.bbox.height, []
+        for name, tip, path in self.parts:
+            points = self.axes.transData.transform(path.vertices) * (1, -1) + (0, height)
+            if len(points) == 4:  # one Bézier curve
+                t = np.linspace(0, 1, 5)[:, None]
+                line = (
+                    np.array([1, 3, 3, 1]) * t ** np.arange(4) * (1 - t) ** np.arange(4)[::-1]
+                ) @ points
+                reach = np.array([12, 12])
+            else:
+                line = (points.min(axis=0) + points.max(axis=0))[None] / 2
+                reach = np.maximum(np.ptp(points, axis=0) / 2, 12)
+            place = {"line": line.round().tolist(), "reach": reach.round().tolist()}
+            found.append({"name": name, "tip": style.shortened(tip, 90)} | place)
+        return found
+
+
+def named(name: str, label: str | None) -> str:
+    """An element's name with its label, if it has one."""
+    return f"{name}: {label}" if label else name

@@ -16,7 +16,10 @@ To write an explorer, draw the figure once, and give a function that brings it u
 
         return Explorer(figure, {"rate": slider("rate λ", 1, 0.1, 5)}, update, name="decay")
 
-- `update` gets each control's value as a keyword. A control is any widget with a `value`.
+- `update` gets each control's value as a keyword. A control is any widget with a `value`. It may
+  also have `reset()`, `settings()` for captions, `doubts()` for the values that it made up, and
+  `toggle(name)`, which gets the clicks on a drawing's `Spots`.
+- The controls stand beside a figure of up to `style.BESIDE` inches, and above a wider one.
 - Artists made with `animated=True` are drawn over a cached background, which is what makes a move
   quick. Changing anything else (limits, titles, even `ax.clear()`) is allowed and costs one full
   redraw, so do it only when needed. Text is slow: put changing numbers in the readout.
@@ -25,13 +28,11 @@ To write an explorer, draw the figure once, and give a function that brings it u
 - For slow work make the control with `live=False`, so that it reports on release, and put the work
   behind `functools.lru_cache`, so that the other controls do not pay for it.
 - A `ModelError` from `update` is shown as a message, and the last good picture stays.
-- Add a scenario to `benchmarks/scenarios/`, and a line to `tests/views/test_extremes.py`.
+- Add a scenario to `benchmarks/scenarios/`, and a line to `tests/explorer_examples.py`.
 """
 
-import io
-import itertools
-import re
-import textwrap
+import os
+import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -40,21 +41,18 @@ from pathlib import Path
 from typing import Any, Self
 
 import ipywidgets as widgets
-import numpy as np
 import pandas as pd
+from IPython.display import display
 from matplotlib.figure import Figure
-from PIL import Image
 from traitlets import TraitError
 
-from workbench.display import as_html, number_text
+from workbench.display import as_html, number_text, probability_text
 from workbench.errors import ModelError, suggestion
-from workbench.files.text import write_atomically
-from workbench.views.kit import style
-from workbench.views.kit.canvas import Canvas, quick_png
-from workbench.views.kit.controls import assign, button, flow
-
-_PICTURES, _TABLES = ("svg", "pdf", "png"), ("csv", "xlsx")
-_MUTED = "color:var(--jp-ui-font-color2)"
+from workbench.files.text import as_path
+from workbench.views.kit import saving, still, style
+from workbench.views.kit.canvas import Canvas
+from workbench.views.kit.controls import assign, button, classed, flow, settings, visible
+from workbench.views.kit.picture import Picture
 
 
 @dataclass(frozen=True)
@@ -75,6 +73,23 @@ class Explorer:
     `controls` holds the widgets by name, `result` the current result, `readout` the numbers as
     shown, `figure` the matplotlib figure, and `error` the message about a bad value, or "".
 
+    Parameters
+    ----------
+    figure : Figure
+        The picture, which `update` changes.
+    controls : mapping
+        Widgets by name.
+    update : function
+        Gets the controls' values as keywords, and returns the new state.
+    name : str
+        The start of the names of saved files.
+    panel : list of widgets
+        The controls in an arrangement of your own.
+    below : list of widgets
+        What else to put under the picture.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explorer = wb.views.explore_reliability(wb.formula("a & b"))
     >>> round(explorer.set(a=0.5, b=0.8).result, 12)
@@ -91,36 +106,24 @@ class Explorer:
         panel: Sequence[widgets.Widget] | None = None,
         below: Sequence[widgets.Widget] = (),
     ) -> None:
-        """`name` starts the names of saved files. `panel` arranges the controls in its own way.
-
-        `below` are further widgets to put under the picture.
-        """
         self.figure, self.name, self.error = figure, name, ""
         self.controls = dict(controls)
         for control in controls.values():
             for part, widget in getattr(control, "parts", {}).items():
                 self.controls.setdefault(part, widget)
         self._inputs, self._update, self._held = dict(controls), update, False
-        self._canvas = Canvas(figure)
-        self._width = round(figure.get_figwidth() * style.SCREEN_DPI)
-        self._image = widgets.Image(
-            format="png", layout={"width": f"{self._width}px", "max_width": "100%", "margin": "0"}
-        )
-        self._numbers, self._message = widgets.HTML(), widgets.HTML()
-        self._message.layout.display = "none"
+        self._starts = {key: each.value for key, each in controls.items()}
+        self._toggle = next((c.toggle for c in controls.values() if hasattr(c, "toggle")), None)
+        self._canvas, self._picture = Canvas(figure), Picture(clickable=bool(self._toggle))
+        self._message, self._key, self._stale_still = widgets.HTML(), uuid.uuid4().hex, False
+        visible(self._message, False)
         self._show()
-        self.widget = widgets.VBox(
-            [
-                flow(list(controls.values()) if panel is None else panel),
-                self._message,
-                self._numbers,
-                widgets.Box([self._image], layout={"align_items": "flex-start"}),
-                *below,
-                self._save_bar(),
-            ],
-            layout={"max_width": f"{round(style.WIDTH * style.SCREEN_DPI) + 24}px"},
-        )
-        self.widget.add_class("workbench-explorer")
+        shown = widgets.Box(list(controls.values() if panel is None else panel))
+        stage = widgets.VBox([self._message, self._picture, *below, self._bar()])
+        self.widget = widgets.Box([classed(shown, "panel"), classed(stage, "stage")])
+        beside = ["beside"] if figure.get_figwidth() <= style.BESIDE else []
+        classed(self.widget, "explorer", f"live-{self._key}", *beside)
+        self._picture.on_msg(self._told)
         for control in controls.values():
             control.observe(self._refresh, "value")
 
@@ -132,10 +135,16 @@ class Explorer:
     @property
     def readout(self) -> dict[str, str]:
         """The numbers above the picture, as text by label."""
-        return {label: _text(value) for label, value in self._state.readout.items()}
+        return dict(self._picture.readout)
 
     def set(self, /, **values: Any) -> Self:
-        """Move controls by name, and redraw once. A bad value leaves its message in `error`."""
+        """Move controls by name, and redraw once. A bad value leaves its message in `error`.
+
+        Parameters
+        ----------
+        **values
+            A value for each control to move. `controls` has their names.
+        """
         for name in values.keys() - self.controls.keys():
             raise ModelError(f"There is no control '{name}'.", suggestion(name, self.controls))
         self._held, refusal = True, ""
@@ -158,46 +167,48 @@ class Explorer:
             return pd.DataFrame([self._state.readout])
         return table() if callable(table) else table.copy()
 
-    def save(self, path: str | Path) -> Path:
-        """Write the picture (.svg, .pdf, .png) or its numbers (.csv, .xlsx) to `path`."""
-        path = Path(path)
-        kind = path.suffix.lower().lstrip(".")
-        if kind in _PICTURES:
-            write_atomically(path, self._canvas.export(kind))
-        elif kind in _TABLES:
-            from workbench.files.tables.export import write_table
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the picture, with the readout and the controls' values under it, or the table.
 
-            write_table(self.table(), path)
-        else:
-            raise ModelError(
-                "cannot save this kind of file.",
-                "End the name with .svg, .pdf or .png for the picture, or with .csv or .xlsx for "
-                "its numbers.",
-                place=path.name,
-            )
-        return path
+        Parameters
+        ----------
+        path : str or Path
+            Ends in .svg, .pdf or .png for the picture, and in .csv or .xlsx for `table()`.
+        """
+        return saving.write(as_path(path), self._canvas, self._caption(), self.table)
+
+    def _caption(self) -> still.Caption:
+        """The readout, and the values of the controls that led to it."""
+        return [self.readout, self._settings]
 
     def _show(self) -> None:
+        inputs = self._inputs.items()
         with style.theme():
-            state = self._update(**{name: each.value for name, each in self._inputs.items()})
-            self._image.value = quick_png(self._canvas.pixels())
-        self._state = state
-        items = "".join(
-            f'<span><span style="{_MUTED}">{as_html(label)}</span>&ensp;'
-            f'<b style="font-size:1.15em">{as_html(text)}</b></span> '
-            for label, text in self.readout.items()
-        )
-        self._numbers.value = (
-            '<div class="workbench-readout" style="display:flex;flex-wrap:wrap;gap:0 1.8em;'
-            f'margin:4px 0;font-variant-numeric:tabular-nums">{items}</div>'
-        )
+            state = self._update(**{name: each.value for name, each in inputs})
+            readout = {label: _text(value) for label, value in state.readout.items()}
+            doubts = [text for _, each in inputs for text in getattr(each, "doubts", list)()]
+            readout |= {"made up": "; ".join(doubts)} if doubts else {}
+            self._picture.show(self._canvas, readout)
+        self._settings = {k: v for name, each in inputs for k, v in settings(name, each).items()}
+        self._state, self._stale_still = state, True
 
     def _refresh(self, _: object = None) -> None:
-        if self._held:
-            return
+        if not self._held:
+            self._after(lambda: None)
+
+    def _after(self, action: Callable[[], object]) -> None:
+        """Do something that may move controls, and then redraw once."""
         with self._reporting():
+            action()
             self._show()
             self._report("")
+
+    def _reset(self) -> None:
+        for name, control in self._inputs.items():
+            if hasattr(control, "reset"):
+                control.reset()
+            else:
+                control.value = self._starts[name]
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -206,7 +217,7 @@ class Explorer:
         try:
             yield
         except ModelError as error:
-            self._report(str(error))
+            self._report(error.message("editor"))
         except Exception as error:  # a widget would swallow it, and the picture would seem right
             self._report(f"{type(error).__name__}: {error}")
             raise
@@ -214,34 +225,43 @@ class Explorer:
             self._held = False
 
     def _report(self, message: str) -> None:
-        self.error = message
-        self._message.layout.display = None if message else "none"
-        self._message.value = message and (
-            f'<div role="alert" style="border-left:4px solid {style.FAILS};padding:4px 10px;'
-            f'line-height:1.4;white-space:pre-wrap">{as_html(message)}\n'
-            f'<span style="{_MUTED}">Below is the last good result.</span></div>'
-        )
+        if message != self.error:
+            self.error = message
+            visible(self._message, message)
+            self._message.value = message and (
+                f'<div role="alert" style="border-left:4px solid {style.FAILS};padding:2px 10px">'
+                f'{as_html(message)} <span style="color:var(--muted)">Below is the last good '
+                "result.</span></div>"
+            )
 
-    def _save_bar(self) -> widgets.Widget:
+    def _told(self, _: object, message: dict[str, Any], __: object) -> None:
+        if "clicked" in message and self._toggle:
+            self._toggle(message["clicked"])
+        elif "rested" in message and self._stale_still:
+            self._display_still(update=True)
+
+    def _bar(self) -> widgets.Widget:
         note = widgets.HTML()
 
+        def table() -> pd.DataFrame:
+            return saving.captioned(self.table(), self._caption())
+
         def save(kind: str) -> None:
-            stem = re.sub(r"\W+", "-", self.name).strip("-")[:60] or "explorer"
-            names = (Path(f"{stem}-{number}.{kind}") for number in itertools.count(1))
             try:
-                path = self.save(next(name for name in names if not name.exists()))
-                note.value = as_html(f"Saved {path.name} in {Path.cwd()}")
+                path = saving.new_path(self.name, kind)
+                words = f"Saved {saving.write(path, self._canvas, self._caption(), table)}"
             except ModelError as error:
-                note.value = as_html(str(error))
+                words = error.message("editor")
+            note.value = as_html(words)
 
         buttons = [
-            button(kind.upper(), save, kind, tooltip=f"Save the {what} as a new file")
-            for what, kinds in (("picture", _PICTURES), ("numbers", _TABLES))
+            button(kind.upper(), save, kind, tooltip=f"Save the {what} beside the notebook")
+            for what, kinds in (("picture", saving.PICTURES), ("numbers", saving.TABLES))
             for kind in kinds
         ]
-        for each in buttons:
-            each.style.button_color, each.style.font_size = "transparent", "11px"
-        return flow([widgets.HTML(f'<small style="{_MUTED}">Save as</small>'), *buttons, note])
+        reset = button("Reset", self._after, self._reset, tooltip="Go back to the starting values")
+        heading = widgets.HTML('<span style="color:var(--muted)">&emsp;Save as</span>')
+        return classed(flow([reset, heading, *buttons, note]), "bar")
 
     def __repr__(self) -> str:
         numbers = "; ".join(f"{label}: {text}" for label, text in self.readout.items())
@@ -249,30 +269,27 @@ class Explorer:
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
         """The live widget, and for pages without a kernel a picture with the numbers on top."""
-        picture = np.asarray(Image.open(io.BytesIO(self._image.value)))
-        lines = [f"{label}: {text}" for label, text in self.readout.items()]
-        heading = _heading(lines, self.error, picture.shape[1])
-        data, metadata = style.bundle(np.vstack([heading, picture]), repr(self))
+        image = still.captioned(self._picture.pixels(), self._caption())
+        data, metadata = style.bundle(image, repr(self))
         return self.widget._repr_mimebundle_() | data, metadata
+
+    def _ipython_display_(self) -> None:
+        display(self.widget._repr_mimebundle_() | {"text/plain": ""}, raw=True)
+        self._display_still(update=False)
+
+    def _display_still(self, update: bool) -> None:
+        """An update has only the HTML, which is quick enough not to be felt between two moves."""
+        data, metadata = ({}, {}) if update else self._repr_mimebundle_()
+        html = still.page(self._picture.pixels(), self._caption(), self._picture.width, self._key)
+        data = {kind: data[kind] for kind in data.keys() & {"image/png"}}
+        data |= {"text/html": html, "text/plain": repr(self)}
+        display(data, raw=True, metadata=metadata, display_id=self._key, update=update)
+        self._stale_still = False
 
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
         return value
-    return f"{value:,}" if isinstance(value, Integral) else number_text(value)
-
-
-@style.themed
-def _heading(items: list[str], error: str, width: int) -> np.ndarray:
-    """The readout as a strip of picture, `width` pixels wide."""
-    room = int(width / style.DPI * 13.5)
-    joined = "     ".join(style.shortened(item, room).replace(" ", "\xa0") for item in items)
-    lines = [*textwrap.wrap(error, room), *textwrap.wrap(joined, room, break_on_hyphens=False)]
-    height = 0.32 + 0.2 * len(lines)
-    figure = Figure(((width + 0.5) / style.DPI, height), facecolor=style.tint(style.GREY, 0.08))
-    left = 0.12 / figure.get_figwidth()
-    hint = "A still picture: run the notebook to get the controls."
-    figure.text(left, 1 - 0.19 / height, hint, color=style.GREY, size=7.5)
-    for row, line in enumerate(lines):
-        figure.text(left, 1 - (0.4 + 0.2 * row) / height, style.plain(line))
-    return style.pixels(figure)
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    return probability_text(value, 1 - value) if 0 < value < 1 else number_text(value)

@@ -9,11 +9,13 @@ A plot function follows this pattern::
         return ax
 
 Figures are made without pyplot and the theme applies only inside `themed` functions, so the
-reader's own settings and figures are untouched. As a cell's last line, the returned axes show
-their whole figure, once. The background is opaque, so a picture is legible in a dark theme too.
+reader's own settings and figures are untouched. Fonts that the reader has set in `rcParams` win
+over the theme's. As a cell's last line, the returned axes show their whole figure, once. The
+background is opaque, so a picture is legible in a dark theme too.
 """
 
 import io
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -49,21 +51,23 @@ EXACT_LINE: dict[str, Any] = {"color": EXACT, "linestyle": "-", "linewidth": 2.2
 GUIDE_LINE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.0}
 
 WIDTH = 8.4  # inches: a two-panel figure that fills a notebook's column
+BESIDE = 6.8  # inches: the widest figure that leaves room for an explorer's controls beside it
 SCREEN_DPI = 96  # CSS pixels to the inch
 DPI = 2 * SCREEN_DPI
 
 _THEME: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
     "font.size": 9,
     "text.usetex": False,
     "text.parse_math": True,
     "text.color": INK,
     "figure.facecolor": PAPER,
     "savefig.facecolor": PAPER,
+    "savefig.bbox": None,
+    "savefig.transparent": False,
     "axes.facecolor": PAPER,
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
-    "axes.labelsize": 9,
+    "axes.labelsize": "medium",
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
     "axes.titlepad": 8,
@@ -85,6 +89,11 @@ _THEME: dict[Any, Any] = {
     **{f"{axis}tick.labelcolor": INK for axis in "xy"},
     **{f"{axis}tick.labelsize": 8.5 for axis in "xy"},
 }
+_CHECKED = dict(mpl.RcParams(_THEME))
+_SIZES = [key for key in _THEME if key.endswith("size") and "marker" not in key]
+_FALLBACK = "DejaVu Sans"  # It has the Greek letters that the reader's font may lack.
+_LOCK = threading.RLock()  # All threads share rcParams, so they take turns.
+_depth = 0
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -93,8 +102,27 @@ T = TypeVar("T")
 @contextmanager
 def theme() -> Iterator[None]:
     """Apply the look to whatever is made or drawn inside."""
-    with mpl.rc_context(_THEME):
-        yield
+    global _depth
+    with _LOCK:
+        ours = {} if _depth else _look()
+        theirs = {key: mpl.rcParams._get(key) for key in ours}
+        _depth += 1
+        try:
+            for key, value in ours.items():
+                mpl.rcParams._set(key, value)
+            yield
+        finally:
+            _depth -= 1
+            for key, value in theirs.items():
+                mpl.rcParams._set(key, value)
+
+
+def _look() -> dict[Any, Any]:
+    """The theme's settings, with the reader's fonts, and their sizes if the reader has set any."""
+    resized = any(mpl.rcParams[key] != mpl.rcParamsDefault[key] for key in _SIZES)
+    family = list(dict.fromkeys([*mpl.rcParams["font.family"], _FALLBACK]))
+    kept = {key: value for key, value in _CHECKED.items() if not (resized and key in _SIZES)}
+    return kept | {"font.family": family}
 
 
 def themed(function: Callable[P, T]) -> Callable[P, T]:
@@ -202,7 +230,7 @@ def time_label(unit: str | None) -> str:
 def pixels(figure: Figure) -> np.ndarray:
     """The figure drawn afresh, as rows of RGBA."""
     buffer = io.BytesIO()
-    with mpl.rc_context({"savefig.bbox": None, "savefig.transparent": False}):
+    with theme():
         quick = {"compress_level": 0}
         figure.savefig(buffer, format="png", dpi=DPI, facecolor="auto", pil_kwargs=quick)
     return np.asarray(Image.open(buffer))

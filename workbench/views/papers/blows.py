@@ -10,17 +10,20 @@ from matplotlib.patches import Rectangle
 
 from workbench import laws
 from workbench.checks import amount
-from workbench.display import counted
+from workbench.display import counted, probability_text
 from workbench.errors import ModelError
 from workbench.measures.bounds import METHODS
+from workbench.measures.probability import unreliability
 from workbench.survivability import damage, overall, under_blow
 from workbench.survivability.boundaries import Subsystems
 from workbench.views.kit import lettering, style
-from workbench.views.kit.controls import choice, slider
+from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.sliders import slider
 from workbench.views.kit.style import EXACT_LINE, GREY, INK, LOWER, MARK, UPPER, WORKS, themed, tint
 from workbench.views.kit.subjects import QUICK, subject
 from workbench.views.layout.boxes import Arrow, draw_graph
+from workbench.views.papers.bound_curves import bound_text
 
 _PROPERTIES = {"structure": 0.95, "hardness": 0.8, "concealment": 0.7, "restoration": 0.6}
 
@@ -39,6 +42,21 @@ def explore_damage(
     The controls are `strength`, `median`, `sigma`, `detection` and `bounds`. The result is the row
     of `wb.survivability.under_blow` at the chosen strength.
 
+    Parameters
+    ----------
+    model : System, model or str
+        A system, a model, a formula, or an example's name.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    median : float
+        The median resistance of an element.
+    sigma : float
+        The scatter of the resistance's logarithm.
+    detection : float
+        The probability that an element is found.
+
+    Examples
+    --------
     >>> round(float(explore_damage("bridge").result["survivability"]), 5)
     0.65952
     """
@@ -78,8 +96,14 @@ def explore_damage(
         band.set_verts([np.column_stack(outline)])
         for mark, key in zip(marks, ("element", "survivability"), strict=True):
             mark.set_data([strength], [here[key]])
-        readout = {"element r": here["element"], "system R": here["survivability"]}
-        return State(here, readout | {"lower": here["lower"], "upper": here["upper"]}, curves)
+        lost = float(damage(strength, law, detection))
+        fails = unreliability(system, q=lost)
+        readout = {
+            "element r": probability_text(here["element"], lost),
+            "system R": probability_text(here["survivability"], fails),
+        }
+        limits = {side: bound_text(here[side], fails) for side in ("lower", "upper")}
+        return State(here, readout | limits, curves)
 
     live = len(system.diagram) <= QUICK // 100
     controls = {
@@ -125,7 +149,7 @@ def explore_properties() -> Explorer:
         fills.set_verts(
             [at + square * (x, 1) for at, x in zip(corners, shown.values(), strict=True)]
         )
-        texts = [*shown, *(f"{value:.4g}" for value in shown.values())]
+        texts = [*shown, *(probability_text(x, 1 - x, 5) for x in shown.values())]
         words.set_paths([lettering.word(text, 9.5) for text in texts])
         gains = {key: overall(**values | {key: 1}) - overall(**values | {key: 0}) for key in values}
         best = max(gains, key=gains.__getitem__) if any(gains.values()) else "none"
@@ -142,6 +166,17 @@ def plot_subsystems(found: Subsystems, ax: Axes | None = None, *, boundary: Any 
 
     Given a variable or a list of them as `boundary`, it marks all that can influence them instead.
 
+    Parameters
+    ----------
+    found : Subsystems
+        What `wb.survivability.subsystems` returns.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    boundary : symbol or list of symbols
+        The variables whose boundary is to be marked.
+
+    Examples
+    --------
     >>> from sympy.abc import u, x, y
     >>> from workbench.survivability import subsystems
     >>> plot_subsystems(subsystems({x: u - x, y: -y})).get_title("left")

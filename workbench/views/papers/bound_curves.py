@@ -68,9 +68,12 @@ def _draw(ax: Axes, system: System, method: str, table: Any) -> None:
 
 
 def _key(ax: Axes) -> None:
-    spacing = {"borderaxespad": 0, "columnspacing": 1, "labelspacing": 0.25, "borderpad": 0}
-    place = ax.transAxes + ScaledTranslation(-0.25, -0.46, style.figure_of(ax).dpi_scale_trans)
-    ax.legend(loc="upper left", bbox_to_anchor=(0, 0), bbox_transform=place, ncols=2, **spacing)
+    spacing: Any = {"borderaxespad": 0, "columnspacing": 1, "labelspacing": 0.25, "borderpad": 0}
+    place = ax.transAxes + ScaledTranslation(-0.45, -0.46, style.figure_of(ax).dpi_scale_trans)
+    lines = [x for x in ax.lines if x.get_visible() and not str(x.get_label()).startswith("_")]
+    where: Any = {"loc": "upper left", "bbox_to_anchor": (0, 0), "bbox_transform": place}
+    for key in ax.legend(handles=lines, ncols=2, fontsize=8, **where, **spacing).get_lines():
+        key.set_animated(False)
 
 
 @themed
@@ -80,6 +83,17 @@ def plot_bounds(system: Any, ax: Axes | None = None, *, method: str = "series_pa
     `method` is a row of `wb.bounds`: "series_parallel" gives Fig. 3a, and "path_cut" gives Fig. 3b,
     marked where its curves leave [0, 1].
 
+    Parameters
+    ----------
+    system : System, model or str
+        A system, a model, a formula, or an example's name.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    method : str
+        "series_parallel", "path_cut", "esary_proschan" or "min_max".
+
+    Examples
+    --------
     >>> [note.get_text() for note in plot_bounds("bridge", method="path_cut").texts]
     ['r = 0.4348', 'r = 0.5652']
     """
@@ -102,31 +116,54 @@ def explore_bounds(
     The curves are for equal elements; the dots and the bars are for the sliders' own values. The
     result is the table of `wb.bounds`.
 
+    Parameters
+    ----------
+    model : System, model or str
+        A system, a model, a formula, or an example's name.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The time at which laws of life are read. By default it is the model's mission time.
+
+    Examples
+    --------
     >>> explore_bounds("bridge").set(all=0.5).result.loc["min_max"].tolist()
     [0.25, 0.75]
     """
     system = subject(model, criterion)
     sweep, elements = bounds(system, p=_GRID), sliders(system, p, q, t, "r")
-    figure, grid = style.subplots(2, 2, (style.WIDTH, 4.7), height_ratios=(5, 2))
+    figure, grid = style.subplots(2, 2, (style.BESIDE, 4.6), height_ratios=(5, 2))
     grid[1, 1].remove()
     strip = grid[1, 0]
     strip.set_subplotspec(strip.get_subplotspec().get_gridspec()[1, :])
     dots, tighter = [], []
     for ax, method in zip(grid[0], METHODS, strict=False):
         _draw(ax, system, method, sweep)
-        _key(ax)
         look = {"color": style.MARK, "mec": style.INK, "ms": 5.5, "lw": 1.2, "ls": "-"}
         dots += ax.plot([], [], marker="o", animated=True, zorder=5, **look)
     for ax, method, k in zip(grid[0], ("min_max", "esary_proschan"), (3, 2), strict=True):
         look = {"color": style.COLOURS[k], "ls": "-", "lw": 1.1, "visible": False}
         tighter += ax.plot(_GRID, sweep.loc[method].to_numpy(), **look)
+        tighter[-1].set_label(_NAMES[method][0])
+    dots[0].set_label("your values")
+
+    def keys(tight: bool) -> None:
+        for line in tighter:
+            line.set_visible(tight)
+        for ax in grid[0]:
+            _key(ax)
+        figure.set_layout_engine("constrained")
+
+    keys(False)
     strip.set(ylim=(3.7, -0.7), yticks=[], title="At your values; the line is exact")
     strip.set_xticks(np.linspace(0, 1, 11))
-    strip.set_xlim(-0.26, 1.4)
+    strip.set_xlim(-0.3, 1.5)
     strip.spines["left"].set_visible(False)
     strip.spines["bottom"].set_bounds(0, 1)
     for k, name in enumerate(("series, parallel", "paths, cuts", "Esary–Proschan", "min–max")):
-        strip.text(-0.26, k, name, va="center", size=8.5)
+        strip.text(-0.3, k, name, va="center", size=8.5)
     colours = [style.tint(c, 0.75) for c in (style.GREY, style.GREY, *style.COLOURS[2:4])]
     bars = LineCollection([], lw=7, colors=colours, capstyle="butt", animated=True)
     strip.add_collection(bars, autolim=False)
@@ -140,19 +177,26 @@ def explore_bounds(
         pairs, mean = table.to_numpy(), 1 - np.mean([*r.q.values()] or [0])
         for line, (low, high) in zip(dots, pairs.clip(-10, 10), strict=False):
             line.set_data([mean] * 3, [low, works, high])
-        for line in tighter:
-            line.set_visible(tight)
+        if tight != tighter[0].get_visible():
+            keys(tight)
         bars.set_segments([[(low, k), (high, k)] for k, (low, high) in enumerate(pairs.clip(0, 1))])
         exact.set_xdata([works, works])
-        texts = [" to ".join(map(_short, pair)).replace("-", "−") for pair in pairs]
+        texts = [_span(pair, fails).replace("-", "−") for pair in pairs]
         numbers.set_paths([lettering.word(text, 8.5, 0) for text in texts])
         readout = {"exact R": probability_text(works, fails)}
         best = pairs[:, 0].max(), pairs[:, 1].min()
-        return State(table, readout | {"best bounds": " to ".join(map(_short, best))}, table)
+        return State(table, readout | {"best bounds": _span(best, fails)}, table)
 
-    tight = checkbox("Also draw min–max (left, purple) and Esary–Proschan (right, green)")
+    tight = checkbox("also min–max and Esary–Proschan")
     return Explorer(figure, {"r": elements, "tight": tight}, update, name=f"{system.name} bounds")
 
 
-def _short(value: float) -> str:
+def bound_text(value: float, fails: float) -> str:
+    """A bound on a reliability. It is no bare 1 by rounding, unless the system never `fails`."""
+    if value == 1 and fails > 0:
+        return "≈ 1"
     return f"1 − {number_text(1 - value, 4)}" if 0 < 1 - value < 1e-3 else number_text(value, 5)
+
+
+def _span(pair: Any, fails: float) -> str:
+    return " to ".join(bound_text(value, fails) for value in pair)

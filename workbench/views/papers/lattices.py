@@ -1,4 +1,4 @@
-"""The minimax index: the lattice of states with its route, the laws of min and max, dependence."""
+"""The minimax index: the lattice of states with its route, and the laws of min and max."""
 
 from collections.abc import Mapping
 from itertools import combinations
@@ -9,19 +9,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
+from workbench.display import probability_text
 from workbench.errors import LimitError, ModelError
-from workbench.measures.dependence import chances
 from workbench.measures.minimax import Minimax, literal_minimax, minimax, weakest_first
 from workbench.structures.expression import names
 from workbench.structures.parser import parse_expression
 from workbench.structures.system import System
 from workbench.structures.values import element_values, single
 from workbench.views.kit import lettering, style
-from workbench.views.kit.controls import slider
-from workbench.views.kit.element_controls import Chances, ElementSliders
+from workbench.views.kit.element_controls import Chances
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars
+from workbench.views.kit.sliders import slider
 from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
 from workbench.views.kit.subjects import sliders, subject
 
@@ -108,6 +109,17 @@ class _Lattice:
 def plot_lattice(system: Any, ax: Axes | None = None, *, p: Any = None, q: Any = None) -> Axes:
     """Fig. 1: every state, filled where the system works. Given `p` or `q`, the route too.
 
+    Parameters
+    ----------
+    system : System, model or str
+        A system, a model, a formula, or an example's name.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> plot_lattice("relay").get_title("left")
     'States of x1, x2, x3, x4'
     """
@@ -127,6 +139,17 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
 
     Past 8 elements only the order is drawn. The result is that of `wb.minimax`.
 
+    Parameters
+    ----------
+    model : System, model or str
+        A system, a model, a formula, or an example's name.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> explore_lattice("relay").set(x1=0.6, x2=0.9, x3=0.8, x4=0.7).result
     Minimax(value=0.7, element='x4')
     """
@@ -134,7 +157,7 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
     system.require_monotone("The minimax index")
     elements, n = sliders(system, p, q), len(system.elements)
     if n <= MOST_ELEMENTS:
-        figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.7), width_ratios=[2.7, 1])
+        figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.9), width_ratios=[2.7, 1])
         lattice = _Lattice(system, left, animated=True)
     else:
         (figure, right), lattice = style.subplots(size=(6.2, 3.9)), None
@@ -143,6 +166,10 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
     right.set_title("Weakest first" if rows == n else "Weakest first, round the critical element")
     bars, words = Bars(right, horizontal=True), lettering.labels(right, animated=True)
     words.set(offsets=[(0.03, row) for row in range(rows)], zorder=3)
+    colours = [tint(GREY, 0.3), tint(FAILS, 0.6), tint(WORKS, 0.4)]
+    kinds = zip(colours, ("lost before", "critical", "stronger"), strict=True)
+    keys = [Patch(color=colour, label=label) for colour, label in kinds]
+    figure.legend(handles=keys, loc="outside lower right", ncols=3, handlelength=1)
     level = right.axvline(0, color=INK, lw=1.2, ls="--", animated=True)
 
     def update(resistances: Chances) -> State:
@@ -155,11 +182,11 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
         if lattice:
             lattice.walk(order)
         bars.set(range(rows), 1 - fails[order[shown]], 0.72)
-        colours = [tint(GREY, 0.3), tint(FAILS, 0.6), tint(WORKS, 0.4)]
         bars.artist.set_facecolor([colours[np.sign(place - fatal) + 1] for place in shown])
         words.set_paths([lettering.word(short[rising[i]], 8.5, 0) for i in shown])
         level.set_xdata([found.value] * 2)
-        readout = {"minimax index": float(found.value), "critical element": found.element or "none"}
+        index = probability_text(found.value, resistances.q.get(found.element or "", 0))
+        readout = {"minimax index": index, "critical element": found.element or "none"}
         readout["lost before it"] = style.shortened(", ".join(rising[:fatal]) or "none", 40)
         return State(found, readout, lambda: pd.DataFrame({"p": resistances}).loc[rising])
 
@@ -173,6 +200,13 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     `laws` maps titles to pairs of formulas; the default has the usual ones and Theorem 3. The
     result is a table of the `left` and `right` values, and whether the law `holds`.
 
+    Parameters
+    ----------
+    laws : mapping
+        A pair of formulas for each title.
+
+    Examples
+    --------
     >>> table = explore_minimax_laws().result
     >>> table.index[~table["holds"]].tolist()
     ['contradiction', 'excluded middle', 'Theorem 3']
@@ -213,57 +247,3 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     starts = np.resize([0.2, 0.9, 0.6], len(used)).tolist()
     controls = {name: slider(name, start) for name, start in zip(used, starts, strict=True)}
     return Explorer(figure, controls, update, name="minimax-laws")
-
-
-@themed
-def explore_dependence(
-    model: Any, criterion: Any = None, *, p: Any = None, q: Any = None
-) -> Explorer:
-    """Reliability as the dependence `rho` runs from independence to one common load.
-
-    There is a slider for each element too. The result is the reliability at `rho`.
-
-    >>> round(explore_dependence("a | b").set(all=0.9, rho=1).result, 12)
-    0.9
-    """
-    system = subject(model, criterion)
-    elements = sliders(system, p, q)
-    if len(system.diagram) + 4 * len(system.elements) > 80:  # too much work to follow a drag
-        elements = ElementSliders(elements.q, live=False)
-    grid = 1 - np.linspace(1, 0, 17) ** 2
-    figure, ax = style.subplots(size=(6.6, 3.3))
-    ax.set(xlim=(-0.02, 1.02), ylim=(0, 1), xlabel="dependence ρ", ylabel="reliability R")
-    ax.ticklabel_format(axis="y", useOffset=False)
-    (curve,) = ax.plot([], [], label="one-factor model", **style.EXACT_LINE)
-    (free,) = ax.plot([], [], "--", color=WORKS, lw=1.2, label="independent")
-    last = "minimax index" if system.is_monotone else "one load"
-    (bound,) = ax.plot([], [], "-.", color=FAILS, lw=1.2, label=last)
-    (mark,) = ax.plot([], [], "o", color=MARK, mec=INK, ms=8, zorder=4)
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    for line in curve, free, bound, mark:
-        line.set_animated(True)
-    kept: dict[tuple[float, ...], np.ndarray] = {}
-
-    def at(fails: tuple[float, ...], rhos: np.ndarray) -> np.ndarray:
-        columns = np.outer(fails, np.ones(len(rhos)))
-        return chances(system, 1 - columns, columns, rhos)
-
-    def update(rho: float, elements_p: Any) -> State:
-        if (fails := tuple(elements_p.q.values())) not in kept:
-            kept.clear()
-            kept[fails] = at(fails, grid)
-        values, here = kept[fails], float(at(fails, np.array([rho]))[0])
-        (low, high), least, most = ax.get_ylim(), values.min(), values.max()
-        room = max(most - least, 2e-9) / 2 if most - least > 1e-14 else 0.5
-        if least < low or most > high or not 1 / 16 < room / (high - low) < 1:
-            ax.set_ylim(max(least - room, -room / 10), min(most + room, 1 + room / 10))
-            figure.set_layout_engine("constrained")
-        curve.set_data(grid, values)
-        free.set_data([0, 1], values[[0, 0]])
-        bound.set_data([0, 1], values[[-1, -1]])
-        mark.set_data([rho], [here])
-        readout = {"independent": values[0], "at ρ": here, last: values[-1]}
-        return State(here, readout, pd.DataFrame({"rho": grid, "reliability": values}))
-
-    controls = {"rho": slider("dependence ρ", 0.5), "elements_p": elements}
-    return Explorer(figure, controls, update, name="dependence")

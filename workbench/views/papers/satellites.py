@@ -16,8 +16,9 @@ from workbench.errors import ModelError, located
 from workbench.stability.designs import VARIANTS, Design, Group
 from workbench.stability.indicators import Check, diagnosis_time, harmless, quality
 from workbench.views.kit import style
-from workbench.views.kit.controls import flow, integer_slider, look, slider
+from workbench.views.kit.controls import grid
 from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.sliders import integer_slider, slider
 from workbench.views.kit.style import FAILS, GREEN, GREY, INK, WORKS, plain, themed, tint
 from workbench.views.layout.boxes import Arrow, draw_graph
 
@@ -56,6 +57,17 @@ def _figure_4(most: int, left: Axes, right: Axes | None) -> dict[str, Any]:
 def plot_stability(design: Design, ax: Axes | None = None, *, most: int = 10) -> Axes:
     """Fig. 4a: G for both variants, up to `most` modes. Unless `ax` is given, Fig. 4b beside it.
 
+    Parameters
+    ----------
+    design : Design
+        The groups of units, such as `wb.stability.satellite()`.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    most : int
+        The greatest number of failure modes on the axis.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> len(plot_stability(wb.stability.satellite()).lines)
     2
@@ -75,6 +87,15 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
     The controls have names such as `actuator_spares`, and `q` is the probability of a mode. Dotted
     curves are the design as given. The result is the changed design.
 
+    Parameters
+    ----------
+    design : Design
+        The groups of units, such as `wb.stability.satellite()`.
+    most : int
+        The greatest number of failure modes on the axis.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explorer = explore_stability(wb.stability.satellite())
     >>> explorer.set(sensor_units=5, sensor_spares=2).result.modes
@@ -83,18 +104,19 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.2))
     lines, start = _figure_4(whole("most", most), left, right), _checked(design).stability(most)
     for key, line in lines.items():
-        line.axes.plot(start.index, start[key].astype(float), **style.GUIDE_LINE)
+        (given,) = line.axes.plot(start.index, start[key].astype(float), **style.GUIDE_LINE)
+        given.set_label("as given" if key == "active" else "")
+    left.legend(loc="upper right")
+    for line in lines.values():
         line.set_animated(True)
     controls, rows = {}, []
     for name, group in design.groups.items():
         ranges = {"units": (1, group.units + 4), "spares": (0, group.units + 3)}
         for key, (low, high) in (ranges | {"parried": (0, group.modes)}).items():
-            label = f"{style.shortened(name, 9)} {key}"
-            made = controls[f"{name}_{key}"] = integer_slider(label, getattr(group, key), low, high)
-            for trait, setting in look(label, 266, 116).items():
-                setattr(made, trait, setting)
-        rows.append(flow(list(controls.values())[-3:]))
-    controls["q"] = slider("probability of a mode", 1e-3, 1e-6, 0.3, log=True)
+            label = f"{style.shortened(name, 12)} {key}"
+            controls[f"{name}_{key}"] = integer_slider(label, getattr(group, key), low, high)
+        rows.append(grid(list(controls.values())[-3:]))
+    controls["q"] = slider("chance of a mode, q", 1e-3, 1e-6, 0.3, log=True)
 
     @lru_cache(maxsize=2)
     def changed(*values: int) -> tuple[Design, pd.DataFrame, float]:
@@ -127,6 +149,15 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
 
     A unit is its failure modes in series, and a parried mode has an adjustment in parallel with it.
 
+    Parameters
+    ----------
+    design : Design
+        The groups of units, such as `wb.stability.satellite()`.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_design(wb.stability.satellite()).get_title("left")
     'Attitude control of a satellite'
@@ -190,6 +221,17 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
 def plot_diagnosis(tree: Check, ax: Axes | None = None, *, operator_time: Any = 1.0) -> Axes:
     """The tree of checks, with its quickest branch in green and its slowest in red.
 
+    Parameters
+    ----------
+    tree : Check
+        The first check, with those that follow it.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    operator_time : float or list of float
+        The time of one operator: for all depths, or for each.
+
+    Examples
+    --------
     >>> plot_diagnosis(Check("a fault?", 10, [Check("which wheel?", 30)])).get_title("left")
     'Quickest branch 40 (green), slowest 40 (red)'
     """
@@ -217,6 +259,15 @@ def plot_diagnosis(tree: Check, ax: Axes | None = None, *, operator_time: Any = 
 def plot_quality(table: Any, ax: Axes | None = None) -> Axes:
     """The table S of failure modes against properties of control as a heat map, with its mean J.
 
+    Parameters
+    ----------
+    table : DataFrame or mapping
+        A row per mode and a column per property, with 1 for no harm and 0 for harm.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> plot_quality({"accuracy": [1, 0], "speed": [1, 1]}).get_title("left")
     'J = 0.75; 1 is no harm'
     """

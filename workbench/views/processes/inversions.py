@@ -10,8 +10,9 @@ from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.service.service_system import ServiceSystem
 from workbench.views.kit import style
-from workbench.views.kit.controls import choice, integer_slider, slider
+from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.sliders import integer_slider, slider
 from workbench.views.kit.style import APPROXIMATE, EXACT_LINE, MARK, themed
 from workbench.views.processes.lifetimes import span, time_label
 from workbench.views.processes.states import as_lifetime
@@ -27,6 +28,13 @@ def explore_inversion(life: Lifetime | SemiMarkov | ServiceSystem) -> Explorer:
     The controls are `ratio` (ε over the slowest rate of decay α), `terms`, `moments` and `method`.
     The result is the greatest error on the times shown, which leave out t = 0.
 
+    Parameters
+    ----------
+    life : Lifetime, SemiMarkov or ServiceSystem
+        A time to failure, or a process, which is taken from its start.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explorer = explore_inversion(wb.example("service-one-mode"))
     >>> explorer.result < 0.01, explorer.set(ratio=1.5).result > 1
@@ -70,8 +78,8 @@ def explore_inversion(life: Lifetime | SemiMarkov | ServiceSystem) -> Explorer:
         if method == "laguerre":
             needed = laguerre.needs(ratio, terms)[0] if ratio < 0.95 else "no number is enough"
             readout["moments for full precision"] = "too many" if 0.95 <= ratio < 1 else needed
-        table = pd.DataFrame({"t": t, "default": exact, "series": found[terms - 1]})
-        return State(error, readout, table)
+        columns = {"t": t, "default": exact, "series": found[terms - 1]}
+        return State(error, readout, lambda: pd.DataFrame(columns))
 
     controls = {
         "ratio": slider("ε / α", 0.5, 0.05, 20, log=True, live=False),

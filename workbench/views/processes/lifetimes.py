@@ -16,9 +16,10 @@ from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.service.service_system import PATIENCE, RATES, ServiceSystem
 from workbench.processes.simulation import Lives
 from workbench.views.kit import style
-from workbench.views.kit.controls import button, choice, slider
+from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars, follow, set_top
+from workbench.views.kit.sliders import slider
 from workbench.views.kit.style import APPROXIMATE, EXACT_LINE, GUIDE_LINE, themed, time_label, tint
 from workbench.views.processes.states import SUBSCRIPTS, as_lifetime, cause_axes, cause_colours
 
@@ -51,6 +52,17 @@ def plot_lifetime(
 ) -> Axes:
     """T(t), with its density beside it unless `ax` is given, and a simulated `sample` on top.
 
+    Parameters
+    ----------
+    life : Lifetime, SemiMarkov or ServiceSystem
+        A time to failure, or a process, which is taken from its start.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    sample : sample
+        What the time to failure's `simulate` returns.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_lifetime(wb.example("hot-pair")).get_ylabel()
     'T(t) = P(failed by t)'
@@ -89,6 +101,13 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
     the mode's laws of patience. The sliders of any other process are `clock_1`, `clock_2`, ….
     The result is the time to failure.
 
+    Parameters
+    ----------
+    model : SemiMarkov or ServiceSystem
+        The process.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explorer = explore_lifetime(wb.example("service-one-mode"))
     >>> round(explorer.result.mean(), 2), round(explorer.set(service=12).result.mean(), 2)
@@ -99,7 +118,7 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
             f"{model!r:.60} is not a process.", "Give a SemiMarkov or a ServiceSystem."
         )
     first = model.time_to_failure()
-    figure, grid = style.subplots(2, 2, (style.WIDTH, 3.9), width_ratios=[1.75, 1], sharex="col")
+    figure, grid = style.subplots(2, 2, (style.WIDTH, 3.5), width_ratios=[1.75, 1], sharex="col")
     (above, spare), (below, other) = grid
     side = figure.add_subplot(spare.get_gridspec()[:, 1])
     spare.remove()
@@ -136,9 +155,9 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
         main = {"main cause": causes.idxmax()} if causes.any() else {}
         return State(life, readout | main, lambda: _table(life, t))
 
-    panel = [*editor.controls.values(), button("Reset", lambda: explorer.set(**editor.reset()))]
-    explorer = Explorer(figure, editor.controls, update, name="lifetime", panel=panel)
-    return explorer
+    if isinstance(editor, _ServiceEditor):
+        editor.controls["arrival"].reset = editor.reset
+    return Explorer(figure, editor.controls, update, name="lifetime")
 
 
 def _table(life: Lifetime, t: np.ndarray) -> pd.DataFrame:
@@ -164,7 +183,9 @@ class _ServiceEditor:
         words = ["service", "failure", "repair", "maint. start", "maint. end", "mode change"]
         words[len(self._rates) :] = ["wait, maint.", "cut by maint."]
         words += ["wait, queue", "cut by fault", "wait, repair"]
-        self.controls = {"mode": choice("mode", list(self._values))} if len(model.modes) > 1 else {}
+        self.controls: dict[str, Any] = (
+            {"mode": choice("mode", list(self._values))} if len(model.modes) > 1 else {}
+        )
         self.controls["arrival"] = _around("λ₁ arrival", [model.arrival])
         for key, symbol, word in zip(self._values[self._mode], symbols, words, strict=False):
             values = [mode[key] for mode in self._values.values()]
@@ -179,10 +200,10 @@ class _ServiceEditor:
             for mode in self._model.modes
         }
 
-    def reset(self) -> dict[str, Any]:
-        """The next update finds nothing moved, and puts the sliders back."""
+    def reset(self) -> None:
+        """Forget the changes to every mode. The next update finds nothing moved."""
         self._values, self._fresh = self._start(), True
-        return {"arrival": self._model.arrival}
+        self.controls["arrival"].value = self._model.arrival
 
     def lifetime(self, values: dict[str, Any]) -> Lifetime:
         arrival, chosen = values.pop("arrival"), values.pop("mode", self._mode)
@@ -219,10 +240,6 @@ class _ClockEditor:
                     name = self._names[state, index] = f"clock_{len(self.controls) + 1}"
                     ends = f"{model.label(state)} → {', '.join(map(model.label, targets))}"
                     self.controls[name] = _around(f"mean {ends}", [law.mean()])
-        self._start = {name: control.value for name, control in self.controls.items()}
-
-    def reset(self) -> dict[str, Any]:
-        return self._start
 
     def lifetime(self, values: dict[str, Any]) -> Lifetime:
         model = self._model

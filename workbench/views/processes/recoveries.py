@@ -9,14 +9,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from workbench.display import probability_text
 from workbench.errors import ModelError
 from workbench.laws.compound import Law, Sum, with_mean
-from workbench.processes.recovery import Recovery
+from workbench.processes.recovery import OUTCOMES, Recovery
 from workbench.processes.simulation import Damage
 from workbench.views.kit import style
-from workbench.views.kit.controls import choice, integer_slider, slider
+from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars, follow, set_top
+from workbench.views.kit.sliders import integer_slider, slider
 from workbench.views.kit.style import APPROXIMATE, FAILS, INK, MARK, WORKS, themed, tint
 
 _PARTS = ("repair", "report", "switch-in")  # the paper's (42)
@@ -33,6 +35,13 @@ def _reach(model: Recovery, t: float | None = None) -> int:
     return max(6, math.ceil(model.mean(t) + 4 * model.std(t)))
 
 
+def _usual_reach(model: Recovery) -> int:
+    """At least `_reach` in the long run, with no integral: a batch is taken to return at once."""
+    strikes = model.rate * model.restore.mean()
+    mean, square = (sum(m**k * share for m, share in model.batch.items()) for k in (1, 2))
+    return max(6, math.ceil(strikes * mean + 4 * math.sqrt(strikes * square)))
+
+
 def _label(ax: Axes) -> None:
     ax.set(xlabel="unrestored elements k", ylabel="probability")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -45,6 +54,19 @@ def plot_recovery(
 ) -> Axes:
     """The distribution of k at the time `t`, or in the long run, with a simulated `sample`.
 
+    Parameters
+    ----------
+    model : Recovery
+        The strikes and the time to restore.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    t : float
+        The time since an undamaged start. By default it is the long run.
+    sample : sample
+        What the model's `simulate` returns.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_recovery(wb.example("recovery"), t=2).get_title("left")
     'Unrestored elements at t = 2'
@@ -84,6 +106,13 @@ def explore_recovery(model: Recovery) -> Explorer:
     The other controls are `rate`, `batch` with its `most` elements a strike, the mean of each part
     of the restore time (`part_1`, …), `allowed` and `horizon`. The result is the changed model.
 
+    Parameters
+    ----------
+    model : Recovery
+        The strikes and the time to restore.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> round(explore_recovery(wb.example("recovery")).set(rate=0.8).result.mean(), 6)
     3.74
@@ -91,7 +120,7 @@ def explore_recovery(model: Recovery) -> Explorer:
     restore, usual = _checked(model).restore, float(f"{model.restore.mean() or 1:.1g}")
     parts = restore.parts if isinstance(restore, Sum) else (restore,)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.1), width_ratios=[2.1, 1])
-    left.set(xlim=(-0.6, _reach(model) + 2.6), ylim=(0, 1), title="Unrestored elements")
+    left.set(xlim=(-0.6, _usual_reach(model) + 0.6), ylim=(0, 1), title="Unrestored elements")
     _label(left)
     bars = Bars(left, facecolors=tint(WORKS, 0.65), label="at the time t")
     (limit,) = left.plot([], [], "o", color=INK, ms=4, animated=True, label="in the long run")
@@ -107,6 +136,20 @@ def explore_recovery(model: Recovery) -> Explorer:
         scaled = [with_mean(part, mean) for part, mean in zip(parts, means, strict=True)]
         return Sum(scaled) if len(scaled) > 1 else scaled[0]
 
+    @lru_cache(maxsize=4)
+    def changed(rate: float, batch: str, most: int, *means: float) -> Recovery:
+        return Recovery(rate, _batch(model, batch, most), restore_law(means))
+
+    @lru_cache(maxsize=4)
+    def outcomes(allowed: float, horizon: float, *key: Any) -> pd.Series:
+        if not changed(*key).restore.mean():  # Nothing is ever down.
+            return pd.Series([1.0, 0.0, 0.0], OUTCOMES)
+        return changed(*key).outcomes(allowed, horizon)
+
+    @lru_cache(maxsize=4)
+    def long_run(count: int, *key: Any) -> np.ndarray:
+        return changed(*key).pmf(np.arange(count))
+
     def update(
         t: float, rate: float, batch: str, most: int, allowed: float, horizon: float, **means: float
     ) -> State:
@@ -114,19 +157,21 @@ def explore_recovery(model: Recovery) -> Explorer:
             raise ModelError(
                 "The time allowed is longer than the conflict.", "Move one of the two."
             )
-        now = Recovery(rate, _batch(model, batch, most), restore_law(tuple(means.values())))
-        chances = now.outcomes(allowed, horizon)
+        key = (rate, batch, most, *means.values())
+        now, chances = changed(*key), outcomes(allowed, horizon, *key)
         controls["most"].disabled = batch == _BATCHES[0]
-        set_top(left, "x", follow(left.get_xlim()[1], _reach(now), 3))
+        set_top(left, "x", follow(left.get_xlim()[1], _usual_reach(now), 3))
         k = np.arange(int(left.get_xlim()[1]) + 1)
-        table = pd.DataFrame({"k": k, "at t": now.pmf(k, t), "long run": now.pmf(k)})
-        tallest = table[["at t", "long run"]].max(axis=None)
+        columns = {"k": k, "at t": now.pmf(k, t), "long run": long_run(len(k), *key)}
+        tallest = max(columns["at t"].max(), columns["long run"].max())
         set_top(left, "y", min(1, follow(left.get_ylim()[1], tallest)))
-        bars.set(k, table["at t"])
-        limit.set_data(k, table["long run"])
+        bars.set(k, columns["at t"])
+        limit.set_data(k, columns["long run"])
         outcome_bars.set(range(3), chances, 0.65)
-        readout = {"mean k": now.mean(t), "all restored at t": table["at t"][0]}
-        return State(now, readout | chances.to_dict(), table)
+        clear = probability_text(columns["at t"][0], columns["at t"][1:].sum())
+        readout = {"mean k": now.mean(t), "all restored at t": clear} | chances.to_dict()
+        readout[OUTCOMES[0]] = probability_text(chances.iloc[0], chances.iloc[1:].sum())
+        return State(now, readout, lambda: pd.DataFrame(columns))
 
     rate = model.rate or 1 / usual
     controls = {
@@ -141,5 +186,5 @@ def explore_recovery(model: Recovery) -> Explorer:
         live = len(parts) < 4
         controls[f"part_{index + 1}"] = slider(label, part.mean(), 0, 3 * usual, live=live)
     controls["allowed"] = slider("time allowed", usual, 0, 6 * usual)
-    controls["horizon"] = slider("length of the conflict", 3 * usual, 0, 12 * usual)
+    controls["horizon"] = slider("length of conflict", 3 * usual, 0, 12 * usual)
     return Explorer(figure, controls, update, name="recovery")

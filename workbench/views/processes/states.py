@@ -29,6 +29,15 @@ def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Ax
 
     A service system shows one mode in the paper's symbols, and a large process its first states.
 
+    Parameters
+    ----------
+    model : SemiMarkov or ServiceSystem
+        The process.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_states(wb.example("hot-pair")).get_title("left")
     'Two hot units and one repair of fixed length'
@@ -114,6 +123,15 @@ def cause_axes(ax: Axes, life: Lifetime) -> np.ndarray:
 def plot_causes(life: Lifetime | SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Axes:
     """The probability of ending in each failed state, with the likeliest in red.
 
+    Parameters
+    ----------
+    life : Lifetime, SemiMarkov or ServiceSystem
+        A time to failure, or a process, which is taken from its start.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> len(plot_causes(wb.example("service-one-mode")).patches)
     11

@@ -1,7 +1,9 @@
 """A series, parallel or voting structure as a reliability block diagram."""
 
 from collections import Counter
+from collections.abc import Set
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from workbench.errors import MAX_NESTING, LimitError, ModelError
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Or
 from workbench.structures.scheme import Scheme
 from workbench.views.kit import lettering, style
-from workbench.views.kit.drawing import fitted, layer
+from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.style import abridged, plain, shortened, themed, tint
 
 MOST_BLOCKS = 120
@@ -145,6 +147,39 @@ class _Sketch:
         self.words.append((lettering.placed(text, size, x, y), colour))
 
 
+class BlockDrawing:
+    """A block diagram laid out once on `ax`, which `show` recolours cheaply."""
+
+    def __init__(
+        self, scheme: Any, ax: Axes | None = None, criterion: Any = None, *, animated: bool = False
+    ) -> None:
+        model, goal = posed(scheme, criterion, "A block diagram")
+        sketch = _Sketch(_structure(model, goal, (), [MOST_BLOCKS], abridged(model.elements, 24)))
+        self._names, boxes = [name for name, _ in sketch.boxes], [box for _, box in sketch.boxes]
+        times, lines = Counter(self._names), list(map(Path, sketch.lines))
+        repeats = [times[name] > 1 for name in self._names]
+        self.ax, scale = fitted(ax, boxes + lines)
+        add, pen = partial(layer, self.ax), {"edgecolors": style.INK, "linewidths": scale}
+        fills = [tint(style.MARK if again else style.SKY, 0.22) for again in repeats]
+        add(lines, facecolors="none", capstyle="projecting", **pen)
+        add(boxes, facecolors=fills, linestyles=["--" if x else "-" for x in repeats], **pen)
+        add(sketch.voters, facecolors=style.PAPER, **pen)
+        words, colours = zip(*sketch.words, strict=True)
+        add(list(words), facecolors=colours, linewidths=0)
+        red = {"edgecolors": style.FAILS, "facecolors": [(*tint(style.FAILS, 0.8), 0.3)]}
+        self._boxes, self._failed = boxes, add([], linewidths=1.6 * scale, animated=animated, **red)
+        self.ax.plot(*np.transpose(sketch.ends), "o", color=style.INK, ms=4 * scale, clip_on=False)
+        note = "dashed blocks of one name are one element" * any(repeats)
+        self.ax.set_title("; ".join(filter(None, [plain(model.name, 50), note])))
+        Spots(self.ax, ((n, named(n, model.data[n].label), box) for n, box in sketch.boxes))
+
+    def show(self, failed: Set[str]) -> None:
+        """Tint the blocks of the `failed` elements, and strike them through."""
+        pairs = zip(self._names, self._boxes, strict=True)
+        boxes = [box for name, box in pairs if name in failed]
+        self._failed.set_paths([*boxes, *(Path(np.asarray(x.vertices)[[0, 2]]) for x in boxes)])
+
+
 @themed
 def plot_blocks(scheme: Any, ax: Axes | None = None, *, criterion: Any = None) -> Axes:
     """Draw a scheme, a system or a formula as a block diagram: it works while a way leads through.
@@ -152,23 +187,19 @@ def plot_blocks(scheme: Any, ax: Axes | None = None, *, criterion: Any = None) -
     A circle marked 2/3 passes if two of its three branches do. An element that is drawn more than
     once is dashed: its blocks all fail together.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_blocks(wb.formula('tank & ("P-101A" | "P-101B")')).axison
     False
     """
-    model, goal = posed(scheme, criterion, "A block diagram")
-    sketch = _Sketch(_structure(model, goal, (), [MOST_BLOCKS], abridged(model.elements, 24)))
-    times, lines = Counter(name for name, _ in sketch.boxes), list(map(Path, sketch.lines))
-    boxes, repeats = [box for _, box in sketch.boxes], [times[name] > 1 for name, _ in sketch.boxes]
-    ax, scale = fitted(ax, boxes + lines)
-    pen: dict[str, Any] = {"edgecolors": style.INK, "linewidths": scale}
-    fills = [tint(style.MARK if again else style.SKY, 0.22) for again in repeats]
-    layer(ax, lines, facecolors="none", capstyle="projecting", **pen)
-    layer(ax, boxes, facecolors=fills, linestyles=["--" if x else "-" for x in repeats], **pen)
-    layer(ax, sketch.voters, facecolors=style.PAPER, **pen)
-    words, colours = zip(*sketch.words, strict=True)
-    layer(ax, list(words), facecolors=colours, linewidths=0)
-    ax.plot(*np.transpose(sketch.ends), "o", color=style.INK, ms=4 * scale, clip_on=False)
-    note = "dashed blocks of one name are one element" * any(repeats)
-    ax.set_title("; ".join(filter(None, [plain(model.name, 50), note])))
-    return ax
+    return BlockDrawing(scheme, ax, criterion).ax

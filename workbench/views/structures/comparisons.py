@@ -1,22 +1,25 @@
 """Systems in time, and designs side by side."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from workbench.display import number_text
+from workbench.display import first_few, number_text
 from workbench.errors import ModelError, located
 from workbench.measures.lifetimes import hazard
 from workbench.measures.probability import reliability, unreliability
 from workbench.structures.given import times
 from workbench.structures.system import System
+from workbench.structures.values import element_values
 from workbench.studies.comparison import relevant_designs
 from workbench.views.kit import style
-from workbench.views.kit.controls import slider
+from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.sliders import slider
 from workbench.views.kit.style import plain, themed
 from workbench.views.kit.subjects import QUICK, subject
 from workbench.views.structures.failsafety import plot_failsafety
@@ -62,6 +65,21 @@ def plot_survival(
 
     The time runs to `until`. `data` is as for `wb.compare`.
 
+    Parameters
+    ----------
+    designs : System, model or mapping
+        One system whose elements have lives, or several by title.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    until : float
+        The end of the axis of time. By default most failures have come by then.
+    curve : str
+        "reliability" or "hazard".
+    data : DataFrame or mapping
+        One table of element data for all the designs.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
     >>> plot_survival(pair, until=500).get_ylabel()
@@ -90,9 +108,21 @@ def explore_designs(
 ) -> Explorer:
     """Designs overlaid: C(m), and the unreliability under a slider for the mission time.
 
-    Where the elements have no lives, the slider is one q for them all. `data` is as for
-    `wb.compare`. The result is a Series of the designs' unreliabilities.
+    Where the elements have no lives, the slider is the q of those that have no value. Once `own`
+    is unticked, it is the q of them all, as on the curves. The result is a Series of the
+    designs' unreliabilities.
 
+    Parameters
+    ----------
+    designs : mapping
+        Systems or models, by title.
+    data : DataFrame or mapping
+        One table of element data for all the designs.
+    t : float
+        The mission time at which the slider starts.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explorer = explore_designs({"one": wb.formula("a"), "two": wb.formula("a | b")})
     >>> explorer.set(q=0.1).result.round(12).tolist()
@@ -100,8 +130,23 @@ def explore_designs(
     """
     systems = _designs(designs, data)
     key, end = ("t", max(_horizon(systems), t or 0)) if _ages(systems) else ("q", 1.0)
-    start = float(times(t)) if t and key == "t" else end / 100
-    sweep = np.geomspace(start / 100, end, 121)
+    mission = t or max(each.model.mission_time or 0 for each in systems.values())
+    start = float(times(mission)) if mission and key == "t" else end / 100
+    end = max(end, start)
+    blank = {
+        title: [name for name, each in system.model.data.items() if not each.has_value]
+        for title, system in systems.items()
+    }
+    valued = key == "q" and any(len(blank[n]) < len(x.model.data) for n, x in systems.items())
+
+    def own_values(title: str, q: float) -> dict[str, Any]:
+        return {"q": dict.fromkeys(blank[title], q)}
+
+    def mean_q(title: str, q: float) -> float:
+        return float(element_values(systems[title], **own_values(title, q)).q.mean())
+
+    means = [mean_q(title, start) for title, x in systems.items() if valued and x.elements]
+    sweep = np.geomspace(min([start, *filter(None, means)]) / 100, end, 121)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5))
     plot_failsafety(systems, left)
     shown = min(12, max(len(system.elements) for system in systems.values()))
@@ -128,15 +173,34 @@ def explore_designs(
     right.legend()
     rule = right.axvline(end, animated=True, **style.GUIDE_LINE)
 
-    def update(**given: float) -> State:
-        fails = pd.Series(failing(**given))
-        rule.set_xdata([given[key]] * 2)
-        for dot, value in zip(dots, fails, strict=True):
-            dot.set_data([given[key]], [max(value, lowest)])
+    def update(own: bool = False, **given: float) -> State:
+        places = dict.fromkeys(systems, given[key])
+        if own:
+            q = given["q"]
+            fails = pd.Series({n: unreliability(x, **own_values(n, q)) for n, x in systems.items()})
+            places = {n: mean_q(n, q) if x.elements else q for n, x in systems.items()}
+        else:
+            fails = pd.Series(failing(**given))
+        idle = own and not any(blank.values())
+        control.present(given[key], instead="own" * idle)
+        rule.set_xdata([np.nan if idle else given[key]] * 2)
+        for dot, place, value in zip(dots, places.values(), fails, strict=True):
+            dot.set_data([max(place, sweep[0])], [max(value, lowest)])
         readout = {f"Q, {title}": number_text(value, 4) for title, value in fails.items()}
+        if key == "q" and given[key] == start and (unset := sorted({*chain(*blank.values())})):
+            readout["made up"] = f"q = {start:g} for {first_few(unset, 3)}"
         return State(fails, readout, table)
 
+    def take(value: float) -> None:
+        """A q that no element is waiting for can only be meant for them all."""
+        control.value, controls["own"].value = value, False
+
     live = sum(len(system.diagram) for system in systems.values()) <= QUICK
-    label = "mission time t" if key == "t" else "every element's q"
+    unit = max(each.model.time_unit or "" for each in systems.values())
+    label = f"mission time, {unit or 't'}" if key == "t" else "element fails, q"
     control = slider(label, start, sweep[0], end, log=True, live=live)
-    return Explorer(figure, {key: control}, update, name="designs")
+    controls = {key: control}
+    if valued:
+        controls["own"] = checkbox("own values, with a dot at their mean", True)
+        control.take = None if any(blank.values()) else take
+    return Explorer(figure, controls, update, name="designs")

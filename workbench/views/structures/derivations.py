@@ -16,11 +16,14 @@ from workbench.derive.derivation import Derivation
 from workbench.derive.methods.direct import expansion
 from workbench.derive.methods.hypotheses import hypotheses
 from workbench.derive.problem import posed
+from workbench.display import probability_text
 from workbench.errors import LimitError, ModelError
-from workbench.measures.probability import reliability
+from workbench.measures.probability import reliability, unreliability
 from workbench.views.kit import style
-from workbench.views.kit.controls import choice, integer_slider, text_box
+from workbench.views.kit.controls import choice, classed, text_box
+from workbench.views.kit.element_controls import UNSET
 from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.sliders import integer_slider
 from workbench.views.kit.style import plain, themed
 from workbench.views.structures.schemes import SchemeDrawing
 
@@ -40,6 +43,15 @@ def explore_derivation(derivation: Any, criterion: Any = None) -> Explorer:
 
     Given a scheme instead, step through the expansion of its `criterion`. The result is the step.
 
+    Parameters
+    ----------
+    derivation : Derivation or Scheme
+        What a function of `wb.derive` returns, or a scheme to expand.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explore_derivation(wb.example("bridge")).set(step=3).result.mark
     ('y4',)
@@ -49,8 +61,7 @@ def explore_derivation(derivation: Any, criterion: Any = None) -> Explorer:
     steps, known = derivation.steps, posed(derivation.system)[0]
     drawing = SchemeDrawing(derivation.system, animated=True)
     drawing.legend(groups=derivation.groups)
-    working = widgets.HTMLMath(layout={"width": "100%", "min_height": "7em"})
-    working.add_class("workbench-step")
+    working = classed(widgets.HTMLMath(), "step")
 
     def update(step: int) -> State:
         now = steps[step - 1]
@@ -66,7 +77,12 @@ def explore_derivation(derivation: Any, criterion: Any = None) -> Explorer:
 
     controls = {"step": integer_slider("step", min(2, len(steps)), 1, len(steps))}
     figure = style.figure_of(drawing.ax)
-    return Explorer(figure, controls, update, name=derivation.title, below=[working])
+    beside = figure.get_figwidth() <= 6 or figure.get_figheight() > 4
+    places = {"panel": [controls["step"], working]} if beside else {"below": [working]}
+    explorer = Explorer(figure, controls, update, name=derivation.title, **places)
+    explorer.widget.remove_class("workbench-beside")
+    classed(explorer.widget, "steps", *(["beside"] if beside else []))
+    return explorer
 
 
 def _hypotheses(derivation: Any) -> pd.DataFrame:
@@ -88,6 +104,15 @@ def _check_height(table: pd.DataFrame) -> None:
 def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
     """The tree of a derivation by hypotheses: each with its probability, and R given it.
 
+    Parameters
+    ----------
+    derivation : Derivation
+        What `wb.derive.hypotheses` returns.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> steps = wb.derive.hypotheses(wb.example("bridge"), on=["x5"])
     >>> plot_hypotheses(steps).texts[0].get_text()
@@ -104,10 +129,7 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
         places[str(label)] = x + 1, row
         trunks += [(x, y), (x, row), (x + 1, row), (np.nan, np.nan)]
         state = h["hypothesis"].replace(" & ", " ").replace("~", "¬")
-        chance, given = (number(h[key]) for key in ("probability", "given"))
-        note = {"null": "fails", "left out": f"{chance}, left out"}.get(h["status"], "")
-        note = note or ("" if math.isnan(h["probability"]) else f"{chance} × {given}")
-        note += f"  as {h['same as']}" * bool(h["same as"])
+        note = _note(h) + f"  as {h['same as']}" * bool(h["same as"])
         colour = style.GREY if h["status"] == "null" else style.INK
         text = f"{label}  {plain(state, 30)}:  {note.strip()}".rstrip(": ")
         ax.text(x + 1.45, row, text, va="center", size=size, color=colour, in_layout=False)
@@ -122,6 +144,18 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
     spacing = {"columnspacing": 0.8, "handletextpad": 0, "borderaxespad": 0}
     ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=5, fontsize=8, **spacing)
     return ax
+
+
+def _note(h: pd.Series) -> str:
+    """A hypothesis's probability times R given it, which truncation may leave between bounds."""
+    if h["status"] == "null" or math.isnan(h["probability"]):
+        return "fails" * (h["status"] == "null")
+    chance, low, high = (number(h.get(x, np.nan)) for x in ("probability", "at least", "at most"))
+    if not math.isnan(h["given"]):
+        return f"{chance} × {number(h['given'])}"
+    if h["at least"] == 0 and math.isclose(h["at most"], 1):
+        return f"{chance}, left out"
+    return f"{chance} × ({low} to {high})"
 
 
 def _closing(table: pd.DataFrame) -> pd.DataFrame:
@@ -143,6 +177,15 @@ def _closing(table: pd.DataFrame) -> pd.DataFrame:
 def plot_truncation(derivation: Derivation, ax: Axes | None = None) -> Axes:
     """The bounds of a derivation by hypotheses, closing in as the most probable are solved first.
 
+    Parameters
+    ----------
+    derivation : Derivation
+        What `wb.derive.hypotheses` returns.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_truncation(wb.derive.hypotheses(wb.example("power-plant"))).get_xlabel()
     'hypotheses solved, most probable first'
@@ -177,17 +220,31 @@ def explore_hypotheses(
     In the box, commas part the elements and a semicolon starts the next level; empty, it leaves the
     choice to the method. The result is the derivation.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    on : list of str, or list of lists
+        The elements to condition on, level by level. By default the method chooses.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explore_hypotheses(wb.example("bridge")).set(on="x5").readout["solved"]
     '2'
     """
     model, _ = posed(scheme, criterion)
+    made_up = {}
     if p is None and q is None and not any(each.has_value for each in model.data.values()):
-        p = 0.9
+        p, made_up = UNSET, {"made up": f"p = {UNSET} for every element"}
     if on is not None and not isinstance(on, str):
         levels = [on] if all(isinstance(name, str) for name in on) else on
         on = "; ".join(", ".join(level) for level in levels)
-    figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 4.4), width_ratios=(4, 3))
+    figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 4.3), width_ratios=(3, 2))
 
     @lru_cache(maxsize=16)
     def derived(text: str, accuracy: float) -> Derivation:
@@ -209,11 +266,15 @@ def explore_hypotheses(
         figure.set_layout_engine("constrained")
         low, high = steps.bounds()
         counts = steps.table["status"].value_counts()
-        readout = {"R": f"{low:.6g} to {high:.6g}" if high > low else low}
+        fails = unreliability(steps.system, p=p, q=q)
+        span = f"{number(low)} to {number(high)}"
+        readout: dict[str, Any] = {"R": span if high > low else probability_text(low, fails)}
         readout |= {status: int(counts[status]) for status in list(_STATUS)[1:] if status in counts}
-        return State(steps, readout, steps.table)
+        size = {"conjunctions to solve": int(steps.table["conjunctions"].sum())}
+        return State(steps, readout | size | made_up, steps.table)
 
     gaps = {"exact": 0} | {f"{gap:g}": gap for gap in (1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3)}
     controls = {"on": text_box("condition on", on or ""), "accuracy": choice("accuracy", gaps)}
-    controls["on"].placeholder = "such as x4, x6, x9; x5, x7, x8 (then Enter)"
+    controls["on"].remove_class("workbench-wide")
+    controls["on"].placeholder = "x4, x6; x5 and Enter"
     return Explorer(figure, controls, update, name=f"{model.name} hypotheses")

@@ -17,9 +17,10 @@ from workbench.errors import ModelError, located
 from workbench.measures.counts import failsafety, shoulder_of
 from workbench.structures.model import Model
 from workbench.views.kit import style
-from workbench.views.kit.controls import slider, text_box
+from workbench.views.kit.controls import text_box
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars
+from workbench.views.kit.sliders import slider
 from workbench.views.kit.style import plain, themed
 from workbench.views.kit.subjects import subject
 
@@ -103,6 +104,15 @@ def plot_failsafety(systems: Any, ax: Axes | None = None) -> Axes:
 
     Each is a system, a model, an example's name, a formula, or what `wb.failsafety` returned.
 
+    Parameters
+    ----------
+    systems : structure, list or mapping
+        One structure, a list of them, or several by title.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+
+    Examples
+    --------
     >>> [label.get_text() for label in plot_failsafety("a & b | c & d").texts]
     ['1', '1', '1/3', '0', '0']
     """
@@ -122,6 +132,13 @@ def explore_failsafety(*systems: Any) -> Explorer:
     Each box, A, B, …, takes a formula, an example's name, or "example: criterion". The result maps
     each box in use to its reliability, and the table holds C(m).
 
+    Parameters
+    ----------
+    *systems : System, model or str
+        Up to six structures for the boxes to start with.
+
+    Examples
+    --------
     >>> explore_failsafety("relay").set(B="a | b", p=0.5).readout["B"]
     'R = 0.75, shoulder 1'
     """
@@ -144,8 +161,12 @@ def explore_failsafety(*systems: Any) -> Explorer:
     scene: dict[str, Any] = {}
 
     @lru_cache(maxsize=32)
-    def shares_of(text: str) -> pd.Series:
-        return own[text] if text in own else failsafety(subject(text))
+    def shares_of(text: str) -> tuple[pd.Series, np.ndarray, np.ndarray, str]:
+        """C(m) exactly, C(m) and 1 − C(m) as floats, and the shoulder in words."""
+        exact = own[text] if text in own else failsafety(subject(text))
+        words = f"shoulder {shoulder}" if (shoulder := shoulder_of(exact)) >= 0 else "no shoulder"
+        words += " (one element)" * (len(exact) == 2)
+        return exact, exact.to_numpy(float), (1 - exact).to_numpy(float), words
 
     def update(p: float, **texts: str) -> State:
         used = {letter: text.strip() for letter, text in texts.items() if text.strip()}
@@ -154,22 +175,20 @@ def explore_failsafety(*systems: Any) -> Explorer:
         shares = {}
         for letter, text in used.items():
             with located(f"Structure {letter}"):
-                shares[f"{letter}: {text}"] = shares_of(text)
+                shares[f"{letter}: {text}"] = shares_of(text)[0]
         if scene.get("titles") != list(shares):
             scene.update(titles=list(shares), moving=_set_scene(axes, shares))
         result, readout = {}, {}
-        for k, (letter, values) in enumerate(zip(used, shares.values(), strict=True)):
-            chances, share = _binomial(len(values) - 1, p), values.to_numpy(float)
+        for k, (letter, text) in enumerate(used.items()):
+            _, share, rest, shoulder = shares_of(text)
+            chances = _binomial(len(share) - 1, p)
             result[letter] = works = min(float(chances @ share), 1.0)
             whole, working, dot = scene["moving"][k]
             places, width = _places(shares, k)
             whole.set(places, chances, width)
             working.set(places, chances * share, width)
             dot.set_data([p], [works])
-            shoulder = shoulder_of(values)
-            fails = float(chances @ np.array([float(1 - c) for c in values]))
-            readout[letter] = f"R = {probability_text(works, fails)}, "
-            readout[letter] += f"shoulder {shoulder}" if shoulder >= 0 else "no shoulder"
+            readout[letter] = f"R = {probability_text(works, float(chances @ rest))}, {shoulder}"
         return State(result, readout, lambda: pd.DataFrame(shares).astype(float))
 
     controls = boxes | {"p": slider("element works, p", 0.9)}

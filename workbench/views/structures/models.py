@@ -1,20 +1,30 @@
 """Any structure, in the plainest drawing that fits it."""
 
-from typing import Any
+from matplotlib.axes import Axes
 
 from workbench.errors import ModelError
 from workbench.structures.network import Network
 from workbench.structures.system import System
-from workbench.views.structures.block_diagrams import plot_blocks
+from workbench.views.kit.style import themed
+from workbench.views.structures.block_diagrams import BlockDrawing
 from workbench.views.structures.networks import NetworkDrawing
-from workbench.views.structures.schemes import plot_scheme
+from workbench.views.structures.schemes import SchemeDrawing
+
+Drawing = NetworkDrawing | BlockDrawing | SchemeDrawing
 
 
-def draw_model(system: System, ax: Any = None) -> Any:
-    """The plainest drawing that fits: a network, a block diagram, or else a scheme."""
+@themed
+def draw_model(system: System, ax: Axes | None = None, animated: bool = False) -> Drawing:
+    """The plainest drawing that fits: a network, a block diagram, or else a scheme.
+
+    Each has its `ax`, and `show(failed)`. With `animated`, that does not redraw the figure.
+    """
     if isinstance(system.model, Network):
-        return NetworkDrawing(system.model, ax, system.criterion).ax
+        return NetworkDrawing(system.model, ax, system.criterion, animated)
     try:
-        return plot_blocks(system, ax)
+        return BlockDrawing(system, ax, animated=animated)
     except ModelError:
-        return plot_scheme(system, ax, most=40 if len(system.elements) <= 30 else 16)
+        most = 40 if len(system.elements) <= 30 else 16
+        drawing = SchemeDrawing(system, ax, most=most, animated=animated)
+        drawing.legend()
+        return drawing

@@ -1,13 +1,16 @@
 """A network, with its links and nodes coloured by their importance."""
 
 from collections import Counter
+from collections.abc import Set
 from functools import partial
 from typing import Any
 
 import matplotlib as mpl
+import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -16,7 +19,7 @@ from workbench.measures.importance import importance
 from workbench.structures.network import Network
 from workbench.structures.system import System
 from workbench.views.kit import style
-from workbench.views.kit.drawing import fitted, layer
+from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.lettering import placed
 from workbench.views.kit.style import abridged, plain, themed, tint
 from workbench.views.layout.network_layout import node_places
@@ -24,11 +27,12 @@ from workbench.views.structures.reliability import column
 
 MOST_NODES = 1000
 _NAMED = 60  # nodes; in a larger network only the terminals are named
+_QUIET = tint(style.GREY, 0.55)
 _COLOURS = ListedColormap(mpl.colormaps["plasma_r"](np.linspace(0.08, 0.95, 128)))
 
 
 class NetworkDrawing:
-    """A network laid out once on `ax`, which `paint` recolours cheaply."""
+    """A network laid out once on `ax`, which `paint` and `show` recolour cheaply."""
 
     def __init__(
         self,
@@ -43,13 +47,16 @@ class NetworkDrawing:
                 "Rank the elements with views.plot_importance.",
             )
         self.network, places = network, node_places(network)
+        self._source = terminals[0] if terminals else network.nodes[0]
         ends = set(terminals) if len(terminals) < len(places) or network.directed else set()
         radii = {
             n: (4.5 if len(places) <= _NAMED else 2.5) * (1.6 if n in ends else 1) for n in places
         }
         nodes = [Path.circle((x, y), radii[node]) for node, (x, y) in places.items()]
         links = _curves(network, places)
-        short = abridged(places if len(places) <= _NAMED else ends, 18)
+        titles = {node: network.labels.get(node, node) for node in places}
+        brief = abridged(map(titles.__getitem__, places if len(places) <= _NAMED else ends), 18)
+        short = {n: brief[titles[n]] for n in (places if len(places) <= _NAMED else ends)}
         words = [
             placed(short[n], 8.5 if len(places) <= 20 or n in ends else 6.5, x, y + radii[n] + 6)
             for n, (x, y) in places.items()
@@ -64,11 +71,48 @@ class NetworkDrawing:
         add(words, color=style.PAPER, linewidths=2.5 * self._scale)  # a halo, against the links
         add(words, facecolors=style.INK, linewidths=0)
         self.ax.set_title(plain(network.name, 60))
+        data, parts = network.data, zip([*places, *network.links], nodes + links, strict=True)
+        tips = titles | {
+            n: named(n, each.label or network.labels.get(n)) for n, each in data.items()
+        }
+        Spots(self.ax, ((n if n in data else None, tips.get(n, n), path) for n, path in parts))
         self.paint({})
+
+    def show(self, failed: Set[str]) -> frozenset[str]:
+        """Colour what the first terminal can reach, and return those nodes."""
+        network, source = self.network, self._source
+        graph = nx.empty_graph(network.nodes, nx.DiGraph if network.directed else nx.Graph)
+        graph.add_edges_from(ends for link, ends in network.links.items() if link not in failed)
+        graph.remove_nodes_from(failed)
+        reached = nx.descendants(graph, source) | {source} if source in graph else set()
+        fed = {x for x, ends in network.links.items() if x not in failed and {*ends} <= reached}
+
+        def colour(name: str, live: set[str], hue: Any, dead: Any) -> Any:
+            return style.FAILS if name in failed else hue if name in live else dead
+
+        links = [colour(x, fed, style.WORKS, _QUIET) for x in network.links]
+        dashes: Any = [":" if link in failed else "-" for link in network.links]
+        self._links.set_edgecolor(links)
+        self._links.set_linestyle(dashes or "-")
+        self._arrows.set_facecolor(links)
+        self._nodes.set_facecolor(
+            [colour(n, reached, style.SKY, style.PAPER) for n in network.nodes]
+        )
+        return frozenset(reached)
+
+    def legend(self) -> None:
+        """Put a key to the colours of `show` under the drawing."""
+        dot: dict[str, Any] = {"marker": "o", "mec": style.INK, "mew": 0.8, "ms": 6}
+        keys = [
+            Line2D([], [], c=style.WORKS, mfc=style.SKY, label="has supply", **dot),
+            Line2D([], [], c=_QUIET, mfc=style.PAPER, label="cut off", **dot),
+            Line2D([], [], c=style.FAILS, ls=":", label="failed"),
+        ]
+        self.ax.legend(handles=keys, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 0))
 
     def paint(self, shades: dict[str, float]) -> None:
         """Colour the elements by their `shades`, from 0 to 1. A darker link is also thicker."""
-        failing, quiet = set(self.network.elements), tint(style.GREY, 0.55)
+        failing, quiet = set(self.network.elements), _QUIET
         links = [
             _COLOURS(shades[link]) if link in shades else style.WORKS if link in failing else quiet
             for link in self.network.links
@@ -136,6 +180,21 @@ def plot_network(
 
     Terminals have heavy rims. Nodes stand at their `pos` attributes if they all have one.
 
+    Parameters
+    ----------
+    network : Network or System
+        A network, or a system made from one.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    measure : str
+        A column of `wb.importance`, such as "criticality".
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The time at which laws of life are read. By default it is the model's mission time.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_network(wb.example("bridge-network").system("ends")).get_title("left")
     'Bridge as a network: source to sink'

@@ -1,6 +1,7 @@
 """Reliability under a slider per element, and the elements ranked by importance."""
 
 import textwrap
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -47,13 +48,12 @@ class Ranking:
     def show(self, values: pd.Series, title: str) -> None:
         sizes = np.abs(values.to_numpy(float))
         rounded = [-float(f"{size:.9e}") for size in np.nan_to_num(sizes, posinf=1e300)]
-        top = values.iloc[np.argsort(rounded, kind="stable")[: self.rows]]
-        names = list(
-            map(_caption, abridged(top.index, 27).values(), map(self._labels.get, top.index))
-        )
+        order = np.argsort(rounded, kind="stable")[: self.rows]
+        top, chosen = values.to_numpy(float)[order], values.index[order].tolist()
+        names = list(map(_caption, abridged(chosen, 27).values(), map(self._labels.get, chosen)))
         start = min(0.55, max((lettering.width(n, 8) + 4 for n in names), default=0) / self._room)
         largest = max(sizes[np.isfinite(sizes)], default=0) * (1 + np.isinf(sizes).any() / 4) or 1
-        shares = np.minimum(np.nan_to_num(np.abs(top.to_numpy(float)) / largest, posinf=1), 1)
+        shares = np.minimum(np.nan_to_num(np.abs(top) / largest, posinf=1), 1)
         ends = start + shares * max(1 - start - 44 / self._room, 0.1)
         self._bars.set_verts(
             [
@@ -73,6 +73,7 @@ class Ranking:
             self.ax.set_title(title)
 
 
+@lru_cache(maxsize=1024)
 def _caption(name: str, label: str | None) -> str:
     """A name, with as many whole words of its label as fit."""
     text = textwrap.shorten(label or "", max(27 - len(name), 1), placeholder="…")
@@ -100,6 +101,23 @@ def plot_importance(
 
     Give a system, with `p`, `q` or `t` as to `wb.importance`, or the table that it returned.
 
+    Parameters
+    ----------
+    system : System, model, str or DataFrame
+        A structure, or the table that `wb.importance` returned.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    measure : str
+        A column of `wb.importance`, such as "criticality".
+    most : int
+        The number of elements to show, up to 200.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The time at which laws of life are read. By default it is the model's mission time.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_importance(wb.example("power-plant"), most=3).get_title("left")
     'Significance (Birnbaum), ∂R/∂p: top 3 of 15'
@@ -124,13 +142,26 @@ def explore_reliability(
     The sliders start at `p` or `q`, else at the model's values, else at 0.9. The result is the
     reliability, and the table is that of `wb.importance`.
 
+    Parameters
+    ----------
+    model : System, model or str
+        A system, a model, a formula, or an example's name.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The time at which laws of life are read. By default it is the model's mission time.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explore_reliability(wb.example("bridge")).set(all=0.7).readout["reliability R"]
     '0.80164'
     """
     system = subject(model, criterion)
     elements, counts = sliders(system, p, q, t), set_counts(system)
-    figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.5), width_ratios=(4, 5))
+    figure, (left, right) = style.subplots(1, 2, (style.BESIDE, 3.9), width_ratios=(1, 1))
     ranking = Ranking(right, system, min(len(system.elements), 15), True)
     (dot,) = left.plot([], [], "o", color=style.MARK, mec=style.INK, ms=8, animated=True, zorder=5)
     dot.set(clip_on=False, in_layout=False, label="your values, at their mean")
@@ -149,7 +180,7 @@ def explore_reliability(
             left.set(xlim=(1e-12, 1), ylim=(np.clip(y.min(), 1e-40, 1e-12), 1))
         else:
             left.set(xlabel="element works, p", ylabel="system works, R", xlim=(0, 1), ylim=(0, 1))
-        left.set_title(plain(system.name, 38))
+        left.set_title(plain(system.name, 34))
         left.legend(loc="lower right" if log else "best", fontsize=8)
         figure.set_layout_engine("constrained")
         drawn[:] = [log]
@@ -168,7 +199,7 @@ def explore_reliability(
 
     ranked = choice("rank by", {title: key for key, title in MEASURES.items()})
     controls = {"p": elements, "log": elements.scale, "measure": ranked}
-    return Explorer(figure, controls, update, name=system.name, panel=[elements, ranked])
+    return Explorer(figure, controls, update, name=system.name, panel=[ranked, elements])
 
 
 def set_counts(system: System) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """A scheme in the textbook's notation, coloured by what has supply."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from workbench.errors import ModelError, suggestion
 from workbench.structures.expression import Expression, to_text
 from workbench.structures.scheme import Scheme
 from workbench.views.kit import style
-from workbench.views.kit.drawing import fitted, layer
+from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
 from workbench.views.layout import scheme_layout as layout
 from workbench.views.structures import scheme_shapes as shapes
@@ -84,7 +84,20 @@ class SchemeDrawing:
             heading += f"\n{len(self.vertices)} of {len(everything):,} vertices; "
             heading += "dotted ones have more inputs"
         self.ax.set_title(heading.strip())
+        tips = map(self._tip, self.vertices)
+        Spots(self.ax, zip((v.element for v in self.vertices), tips, outlines, strict=True))
         self.paint()
+
+    def _tip(self, vertex: layout.Vertex) -> str:
+        if vertex.element:
+            return named(vertex.element, self.scheme.data[vertex.element].label)
+        if vertex is not self._box and vertex.name:
+            return f"{vertex.name} = {to_text(self.scheme.equations[vertex.name])}"
+        return to_text(vertex.output)
+
+    def show(self, failed: Set[str]) -> frozenset[str]:
+        """Colour what is live when the `failed` elements are down, and return those names."""
+        return self.paint(failed)
 
     def paint(
         self,
@@ -192,6 +205,25 @@ def plot_scheme(
     drawing leaves out what that does not use. Past 70 vertices, the 36 nearest the criterion are
     drawn; `most` sets another number.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    ax : Axes
+        Where to draw. By default a new figure is made.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    failed : list of str
+        The elements that have failed.
+    mark : str or list of str
+        The elements or vertices to ring.
+    groups : mapping
+        Lists of names by label. Each gets a tint.
+    most : int
+        The number of vertices to draw, up to 500.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> plot_scheme(wb.example("bridge"), failed=["x1", "x5"]).get_title("left")
     'Bridge'

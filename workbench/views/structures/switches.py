@@ -3,51 +3,40 @@
 from collections.abc import Iterable
 from typing import Any
 
-import networkx as nx
 import pandas as pd
 
 from workbench.display import first_few
+from workbench.structures.expression import Name, names
 from workbench.structures.network import Network
 from workbench.structures.system import System
 from workbench.views.kit import style
+from workbench.views.kit.controls import classed
 from workbench.views.kit.element_controls import Switches
 from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.style import themed, tint
+from workbench.views.kit.style import themed
 from workbench.views.structures.networks import NetworkDrawing
 from workbench.views.structures.schemes import SchemeDrawing
 
 
-class _Reach(NetworkDrawing):
-    """A network coloured by what its first terminal can reach."""
-
-    def show(self, source: str, failed: frozenset[str]) -> frozenset[str]:
-        network = self.network
-        graph = nx.empty_graph(network.nodes, nx.DiGraph if network.directed else nx.Graph)
-        graph.add_edges_from(ends for link, ends in network.links.items() if link not in failed)
-        graph.remove_nodes_from(failed)
-        reached = nx.descendants(graph, source) | {source} if source in graph else set()
-        fed = {x for x, ends in network.links.items() if x not in failed and {*ends} <= reached}
-
-        def colour(name: str, live: set[str], hue: Any, dead: Any) -> Any:
-            return style.FAILS if name in failed else hue if name in live else dead
-
-        links = [colour(x, fed, style.WORKS, tint(style.GREY, 0.55)) for x in network.links]
-        dashes = [":" if link in failed else "-" for link in network.links]
-        self._links.set(edgecolor=links, linestyle=dashes or "-")
-        self._arrows.set_facecolor(links)
-        self._nodes.set_facecolor(
-            [colour(n, reached, style.SKY, style.PAPER) for n in network.nodes]
-        )
-        return frozenset(reached)
-
-
 @themed
 def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] = ()) -> Explorer:
-    """A drawing with a switch per element, which shows what loses supply.
+    """A drawing in which a click fails or repairs an element, and shows what loses supply.
 
-    In a network, supply comes from the first terminal. The result is whether the criterion holds.
+    The consumers are the vertices that the criterion names. In a network they are the terminals
+    after the first, from which supply comes. The result is whether the criterion holds.
     Nothing is compiled, so a model of any difficulty will do.
 
+    Parameters
+    ----------
+    model : Scheme, Network, System or str
+        A model, a system made from one, or a formula.
+    criterion : str or list of str
+        A criterion's name, an expression, or a network's terminals.
+    failed : list of str
+        The elements that start failed.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> explore_scheme(wb.example("bridge")).set(x1=False, x2=False).result
     False
@@ -57,28 +46,35 @@ def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] =
     if isinstance(source, Network):
         own = model.criterion if criterion is None and source is not model else criterion
         terminals, points = source.criterion(own), source.nodes
-        drawing = _Reach(source, None, terminals, animated=True)
+        drawing, consumers = NetworkDrawing(source, None, terminals, True), terminals[1:]
+        drawing.legend()
     else:
         drawing = SchemeDrawing(model, None, criterion, animated=True)
         drawing.legend(states=True)
-        source, points = drawing.scheme, tuple(drawing.scheme.equations)
+        source, points, goal = drawing.scheme, tuple(drawing.scheme.equations), drawing.criterion
+        whole = source.equations.get(goal.name, goal) if isinstance(goal, Name) else goal
+        fed = {*names(whole)} & {*points} or {*names(goal)} if goal else set()
+        consumers = tuple(name for name in points if name in fed)
 
     def update(failed: frozenset[str]) -> State:
         if isinstance(source, Network):
-            live = drawing.show(terminals[0], failed)
+            live = drawing.show(failed)
             holds = live.issuperset(terminals)
         else:
-            goal = drawing.criterion
             holds = None if goal is None else source.holds(goal, failed)
-            live = drawing.paint(failed)
-        readout = {
-            "criterion": {True: "holds", False: "fails", None: "none"}[holds],
-            "failed": first_few([name for name in source.elements if name in failed], 6),
-            "no output": first_few([name for name in points if name not in live], 6),
-        }
-        return State(holds, readout, pd.DataFrame({"live": [x in live for x in points]}, [*points]))
+            live = drawing.show(failed)
+        lost = [name for name in consumers if name not in live]
+        dark = dict.fromkeys([*lost, *(name for name in points if name not in live)])
+        readout = {"criterion": {True: "holds", False: "fails", None: "none"}[holds]}
+        readout |= {"consumers lost": first_few(lost, 6)} if consumers else {}
+        readout["failed"] = first_few([name for name in source.elements if name in failed], 6)
+        readout["no output"] = first_few([*dark], 6)
+        return State(
+            holds, readout, lambda: pd.DataFrame({"live": [x in live for x in points]}, [*points])
+        )
 
     labels = {name: element.label or "" for name, element in source.data.items()}
-    switches = Switches(source.elements, labels, failed)
-    figure = style.figure_of(drawing.ax)
-    return Explorer(figure, {"failed": switches}, update, name=source.name or "scheme")
+    controls = {"failed": Switches(source.elements, labels, failed)}
+    explorer = Explorer(style.figure_of(drawing.ax), controls, update, name=source.name or "scheme")
+    classed(explorer.widget, "beside", "switches")
+    return explorer

@@ -1,0 +1,31 @@
+"""A call of every explorer, as text that a test or a notebook's cell can run."""
+
+import workbench as wb
+
+CALLS = {
+    "explore_bounds": "'bridge'",
+    "explore_damage": "'bridge'",
+    "explore_dependence": "'bridge'",
+    "explore_derivation": "wb.example('bridge')",
+    "explore_designs": "{'relay': 'relay', 'bridge': 'bridge'}",
+    "explore_failsafety": "'relay', 'bridge'",
+    "explore_hypotheses": "wb.example('bridge')",
+    "explore_inversion": "wb.example('service-one-mode')",
+    "explore_lattice": "'bridge'",
+    "explore_lifetime": "wb.example('service-three-modes')",
+    "explore_minimax_laws": "",
+    "explore_model": "'works = a & (b | c)'",
+    "explore_properties": "",
+    "explore_recovery": "wb.example('recovery')",
+    "explore_reliability": "'power-plant'",
+    "explore_scheme": "wb.example('power-plant')",
+    "explore_stability": "wb.stability.satellite()",
+}
+
+
+def source(name):
+    return f"wb.views.{name}({CALLS[name]})"
+
+
+def made(name):
+    return eval(source(name), {"wb": wb})

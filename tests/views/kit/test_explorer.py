@@ -1,0 +1,102 @@
+"""What every explorer owes its reader."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import matplotlib as mpl
+import pandas as pd
+import pytest
+from drawn import picture
+from matplotlib.text import Text
+from support import close
+
+import workbench as wb
+from workbench import views
+from workbench.views.kit import style
+
+
+def press(explorer, label):
+    bar = explorer.widget.children[1].children[-1]
+    next(each for each in bar.children if each.description == label).click()
+
+
+def test_the_patched_picture_is_the_figure():
+    explorer = views.explore_bounds("bridge").set(x1=0.3).set(all=0.6)
+    assert explorer._picture.patch
+    assert (picture(explorer) == explorer._canvas.pixels()).all()
+
+
+@pytest.mark.parametrize(
+    ("make", "moves"),
+    [
+        (lambda: views.explore_reliability("a & b"), {"a": 0.5, "log": True, "measure": "raw"}),
+        (lambda: views.explore_scheme("a & b", failed=["b"]), {"a": False, "b": True}),
+        (lambda: views.explore_designs({"one": "relay"}), {"q": 0.5}),
+        (lambda: views.explore_model("y = a"), {"p": 0.5}),
+        (
+            lambda: views.explore_lifetime(wb.example("service-three-modes")),
+            {"mode": "economy", "service": 9, "arrival": 1},
+        ),
+    ],
+)
+def test_reset_brings_back_the_start(make, moves):
+    explorer = make()
+    start = explorer._caption()
+    assert explorer.set(**moves)._caption() != start
+    press(explorer, "Reset")
+    assert explorer._caption() == start
+
+
+def test_a_value_is_marked_as_made_up_until_it_is_given():
+    explorer = views.explore_reliability("a & b", p={"a": 0.9})
+    assert explorer.readout["made up"] == "p = 0.9 for b"
+    assert [explorer.controls[name].shown["made_up"] for name in "ab"] == [False, True]
+    assert "made up" not in explorer.set(b=0.9).readout
+    assert "made up" in views.explore_hypotheses("a & b | c").readout
+
+
+def test_a_reliability_near_one_is_no_bare_one():
+    assert views.explore_dependence("a | b", q=1e-9).readout["independent"] == "1 − 1e-18"
+    assert views.explore_lattice("a | b", q=1e-18).readout["minimax index"] == "1 − 1e-18"
+    assert views.explore_hypotheses("a | b", q=1e-9).readout["R"] == "1 − 1e-18"
+    assert views.explore_bounds("a | b", q=1e-9).readout["best bounds"] == "≈ 1 to ≈ 1"
+    assert views.explore_damage("a | b").set(strength=10).readout["system R"].startswith("1 − ")
+
+
+def test_a_saved_picture_and_table_stand_alone(tmp_path, monkeypatch):
+    for home in "HOME", "USERPROFILE":
+        monkeypatch.setenv(home, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    explorer = views.explore_reliability("a & b", p={"a": 0.5})
+    assert explorer.save("~/p.svg") == tmp_path / "p.svg"
+    drawn = (tmp_path / "p.svg").read_text(encoding="utf-8").replace("\xa0", " ")
+    assert all(x in drawn for x in ("reliability R: 0.45", "p of a: 0.5", "made up: p = 0.9 for b"))
+    press(explorer, "CSV")
+    table = pd.read_csv(tmp_path / "a-b-1.csv")
+    assert table["birnbaum"].dropna().tolist() == close([0.9, 0.5])
+    caption = dict(zip(table["on the screen"], table["shown as"], strict=True))
+    assert (caption["reliability R"], caption["p of a"]) == ("0.45", "0.5")
+
+
+def test_the_readers_font_is_used_in_labels_and_in_drawings():
+    def letters():
+        return views.plot_blocks("pump").collections[3].get_paths()[0].vertices.tolist()
+
+    usual = letters()
+    with mpl.rc_context({"font.family": "serif", "font.size": 14}):
+        assert letters() != usual
+        ax = views.plot_bounds("bridge")
+        style.pixels(ax.figure)
+    assert {text.get_fontfamily()[0] for text in ax.findobj(Text) if text.get_text()} == {"serif"}
+    assert ax.xaxis.label.get_size() == 14
+
+
+def test_threads_that_draw_leave_the_readers_settings_alone():
+    before, interval = dict(mpl.rcParams), sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(3) as pool:
+            list(pool.map(lambda text: style.pixels(views.plot_blocks(text).figure), "abcdef"))
+    finally:
+        sys.setswitchinterval(interval)
+    assert dict(mpl.rcParams) == before

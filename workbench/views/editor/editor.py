@@ -1,0 +1,273 @@
+"""The explorer in which a reader types, uploads, saves and reports a model."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from workbench.display import as_html, first_few
+from workbench.errors import ModelError, located
+from workbench.files.models import model_text
+from workbench.files.text import as_path
+from workbench.structures.expression import to_text
+from workbench.structures.given import times
+from workbench.structures.model import Model
+from workbench.structures.network import Network
+from workbench.structures.notes import Doubt
+from workbench.structures.scheme import Scheme
+from workbench.structures.system import System
+from workbench.views.editor import parts
+from workbench.views.editor.draft import Draft, with_entries, with_made_up_values
+from workbench.views.editor.results import NoCriterion, Results, compiled
+from workbench.views.editor.saving import Saver
+from workbench.views.kit.controls import button, classed, flow, text_box, visible
+from workbench.views.kit.explorer import Explorer, State
+from workbench.views.kit.style import themed
+from workbench.views.kit.subjects import starting_values
+from workbench.views.report import report_page
+
+_FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
+_FILE = "my-model.yaml"
+
+
+@dataclass(frozen=True)
+class _Work:
+    """Everything that Undo brings back."""
+
+    draft: Draft
+    text: str
+    criterion: str
+    name: str
+    time: float | None
+    file: str
+
+    @classmethod
+    def of(cls, model: Model, file: str = _FILE) -> "_Work":
+        text = model.source if isinstance(model, Scheme) else f"# {model!r}"
+        return cls(Draft(model), text, "", model.name, model.mission_time, file)
+
+
+class _Editor(Explorer):
+    """An explorer whose `model` is the one on show, with the sliders' values."""
+
+    _system: System
+
+    def __init__(self, work: _Work) -> None:
+        self._text = classed(widgets.Textarea(rows=7, continuous_update=False), "wide")
+        self._text.placeholder = "name = expression, one a line"
+        self._criterion, self._title = text_box("criterion"), text_box("name")
+        self._file = widgets.Text(layout={"flex": "1", "min_width": "80px"}, tooltip="File name")
+        self._sliders, self._failed = parts.ModelSliders(), parts.Failures()
+        self._time, self._uploads, self._saver = (
+            parts.MissionTime(),
+            parts.Uploads(self._after, self._read),
+            Saver(),
+        )
+        self._results, self._note = Results(), classed(widgets.HTML(), "notes")
+        self._undo = button("Undo", self._after, self._go_back, tooltip="The last upload or reset")
+        self._typing = button("Type equations", self._after, self._type_again)
+        self._history: list[_Work] = []
+        self._news = ""
+        self._open(work)
+        apply = button("Apply", self._refresh, tooltip="Or click anywhere outside the text")
+        saves = [button("Save model", self._save), button("Write report", self._write_report)]
+        panel = [
+            self._text,
+            flow([apply, self._uploads.button, self._undo, self._typing]),
+            self._uploads.options,
+            self._criterion,
+            self._title,
+            flow([self._file, *saves]),
+            self._saver.question,
+            self._time.slider,
+            self._sliders,
+        ]
+        controls = {"text": self._text, "criterion": self._criterion, "name": self._title}
+        controls |= {"t": self._time.slider, "p": self._sliders, "failed": self._failed}
+        figure = self._results.figure
+        super().__init__(
+            figure, controls, self._follow, name="model", panel=panel, below=[self._note]
+        )
+        classed(self.widget, "editor")
+        self.controls |= {"upload": self._uploads.button, "file": self._file}
+        self.controls |= {"sheet": self._uploads.sheet, "columns": self._uploads.columns}
+
+    @property
+    def model(self) -> Model:
+        model = with_made_up_values(self._as_given())
+        if any(each.ages for each in model.data.values()) and self._time.given is None:
+            model.mission_time = self._time.slider.value
+            model.notes += (f"The mission time is {self._time.words()}.",)
+        return model
+
+    def _as_given(self) -> Model:
+        """The model on show, with only the values that the reader gave."""
+        model = with_entries(self._system.model, self._sliders.inner.entered)
+        model.name, model.mission_time = self._title.value.strip(), self._time.given
+        if title := self._chosen:  # It goes first, so that a saved model means it.
+            chosen = model.criteria.get(title, self._system.criterion)
+            title = title if title in model.criteria else _unused("chosen", model.criteria)
+            model.criteria = {title: chosen} | model.criteria
+        return model
+
+    def _work(self) -> _Work:
+        """The work as it stands, with the text even if that has a slip in it."""
+        entered = dict(self._draft.entered)
+        if self._shown:
+            entered |= self._sliders.inner.entered
+        texts = (each.value for each in (self._text, self._criterion, self._title))
+        text, criterion, name = texts
+        draft = replace(self._draft, entered=entered)
+        return _Work(draft, text, criterion, name, self._time.given, self._file.value)
+
+    def _open(self, work: _Work) -> None:
+        self._draft, self._time.given, self._failed.value = work.draft, work.time, frozenset()
+        self._shown: tuple[str, ...] = ()  # the text and the criterion of the results on show
+        self._good_text = _Work.of(work.draft.base).text
+        self._text.disabled = isinstance(work.draft.base, Network)
+        self._text.value, self._criterion.value = work.text, work.criterion
+        self._title.value, self._file.value = work.name, work.file
+        self._undo.disabled = not self._history
+        visible(self._typing, self._text.disabled)
+
+    def _change(self, work: _Work) -> None:
+        """Go on to other work, and keep the present for Undo."""
+        self._history.append(before := self._work())
+        if work.draft.base is not before.draft.base:
+            self._saver.forget()
+        self._open(work)
+
+    def _go_back(self) -> None:
+        if self._history:
+            if self._history[-1].draft.base is not self._draft.base:
+                self._saver.forget()
+            self._open(self._history.pop())
+
+    def _type_again(self) -> None:
+        typed = (work for work in reversed(self._history) if isinstance(work.draft.base, Scheme))
+        self._change(next(typed, _Work.of(Scheme(_FIRST))))
+
+    def _reset(self) -> None:
+        work = self._work()
+        self._change(replace(work, draft=replace(work.draft, entered={})))
+
+    def _follow(self, text: str, criterion: str, **_: object) -> State:
+        typed = (text, criterion.strip())
+        if self._shown != typed:
+            self._rebuild(*typed)
+        elif self._at != (self._time.slider.value, self._time.given):
+            self._fit(self._system, self._work().draft)
+        self._system.model.name = self._title.value.strip()
+        failed = {*map(self._system.model.element, self._failed.value)}
+        state = self._results.show(self._sliders.value.q, failed)
+        self._say("")
+        ages = any(each.ages for each in self._system.data.values())
+        return replace(
+            state, readout={**state.readout} | ({"at": self._time.words()} if ages else {})
+        )
+
+    def _rebuild(self, text: str, criterion: str) -> None:
+        draft = self._work().draft
+        if self._shown and text != self._shown[0]:
+            draft, self._news = draft.corrected(self._system.model, draft.model(text))
+        system = compiled(draft.model(text), criterion)
+        self._fit(system, draft)
+        self._system, self._shown = system, (text, criterion)
+        self._good_text, self._chosen = text, criterion
+        self._failed.value = frozenset(self._failed.value) & {*system.elements}
+        self._criterion.options = tuple(system.model.criteria)
+        self._criterion.placeholder = self._results.rebuild(system)
+
+    def _fit(self, system: System, draft: Draft) -> None:
+        t = self._time.fit(system.model)
+        self._sliders.fit(system, t, draft.entered)
+        self._draft, self._at = draft, (t, self._time.given)
+
+    def _say(self, news: str) -> None:
+        """Show what has just happened, once, before the notes. The doubts among them go first."""
+        news, self._news = news or self._news, ""
+        notes = sorted(self._system.model.notes, key=lambda note: not isinstance(note, Doubt))
+        marked = (
+            f'<span class="workbench-doubt">{as_html(x)}</span>'
+            if isinstance(x, Doubt)
+            else as_html(x)
+            for x in notes
+        )
+        self._note.value = " ".join([f"<b>{as_html(news)}</b>" * bool(news), *marked]).strip()
+
+    def _read(self) -> None:
+        """Take the model in a file, or give this model a table. A bad file changes nothing."""
+        found, path, work = self._uploads.read(), self._uploads.path, self._work()
+        with located(path.name):
+            if isinstance(found, Model):
+                work, model = _Work.of(found, path.with_suffix(".yaml").name), found
+            else:
+                work = replace(work, draft=work.draft.with_table(self._uploads.number, found))
+                model = work.draft.model(self._good_text)
+            with suppress(NoCriterion):  # The reader can type one, once the model is open.
+                starting_values(compiled(model, work.criterion), t=1.0)
+        self._change(work)
+        self._news = f"Read {path.name}."
+
+    def _checked_path(self) -> Path:
+        if self._shown != (self._text.value, self._criterion.value.strip()):
+            raise ModelError("Nothing is saved until the text is mended.", "Apply shows how.")
+        path = as_path(self._file.value.strip() or _FILE)
+        named = path.suffix.lower() in (".yaml", ".yml")
+        return path if named else Path(f"{path}.yaml")
+
+    def _save(self) -> None:
+        with self._reporting():
+            path, model = self._checked_path(), self._as_given()
+            self._report("")
+            if self._saver.write(path, model_text(model).encode("utf-8"), self._save):
+                blank = [name for name, each in model.data.items() if not each.has_value]
+                rest = f", with no value for {first_few(blank, 4)}" * bool(blank)
+                self._say(f"Saved {path}{rest}.")
+
+    def _write_report(self) -> None:
+        with self._reporting():
+            path = self._checked_path().with_suffix(".html")
+            self._report("")
+            if self._saver.write(path, report_page(self.model).encode("utf-8"), self._write_report):
+                self._say(f"Wrote {path}.")
+
+
+def _unused(name: str, taken: Any) -> str:
+    return _unused(f"{name}_", taken) if name in taken else name
+
+
+@themed
+def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
+    """Type equations or upload a file; the drawing, the sliders and the results follow.
+
+    An element with no value starts at a made-up 0.9, which is marked and is not saved. The
+    explorer's `.model` is the model on show, in which such an element's label says "made up".
+
+    Parameters
+    ----------
+    model : Scheme, Network, System or str
+        The model to start from, or the text of its equations.
+    t : float
+        The mission time, for elements that have lives. By default it is the model's own, or else a
+        made-up year.
+
+    Examples
+    --------
+    >>> explorer = explore_model("works = a & b").set(text="works = a & (b | c)")
+    >>> round(explorer.result, 12), explorer.model.elements
+    (0.891, ('a', 'b', 'c'))
+    """
+    source = Scheme(model) if isinstance(model, str) else model
+    source = source.model if isinstance(source, System) else source
+    if not isinstance(source, Model):
+        raise parts.not_editable()
+    work = _Work.of(source)
+    if isinstance(model, System):
+        goal = model.criterion
+        named = (name for name, each in source.criteria.items() if each == goal)
+        text = ", ".join(goal) if isinstance(source, Network) else to_text(goal)
+        work = replace(work, criterion=next(named, text))
+    return _Editor(work if t is None else replace(work, time=float(times(t))))
