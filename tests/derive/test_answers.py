@@ -75,3 +75,45 @@ def test_a_tiny_difference_is_found():
 def test_what_cannot_be_checked_is_refused(answer, reason):
     with pytest.raises(wb.ModelError, match=reason):
         check(wb.example("bridge"), answer)
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "x1 x3 | x2 x4 | x1 x4 x5 | x2 x3 x5",
+        "x1x3 ∨ x2x4 ∨ x1x4x5 ∨ x2x3x5",
+        "y3 | y4 = x1·x3 ∨ x2·x4 ∨ x5·[x1·x4 ∨ x2·x3]",
+        "x1*x3 + x2*x4 + x1*x4*x5 + x2*x3*x5",
+        "x₁x₃ ∨ x₂x₄ ∨ x₁x̄₂x₄x₅ ∨\nx_2 x_3 x_5",
+        "atleast(2, x1, x3) or x2 x4 or x5 (x1 x4 + x2 x3) and not 0",
+        "x5 (1 - (1 - x1)(1 - x2))(1 - (1 - x3)(1 - x4)) + (1 - x5)(1 - (1 - x1x3)(1 - x2x4))",
+        "R(p) = 2*p**2 + 2*p**3 - 5*p**4 + 2*p**5 = 0.97848",
+        "R = p[1 - q²]² + q[1 - [1 - p²]²]",
+        "P{y3 | y4} = P₅[1 − Q1Q2][1 − Q3Q4] + Q5[1 − (1 − P1P3)(1 − P2P4)]",
+    ],
+)
+def test_an_answer_may_be_written_as_it_is_printed(answer):
+    bridge = wb.example("bridge")
+    assert check(bridge, answer).right
+    assert not check(bridge, answer, "y3 & y4").right
+
+
+@pytest.mark.parametrize("name", ["bridge", "two-boards", "control-computer", "information-system"])
+def test_the_hand_methods_own_lines_are_right(name):
+    model = wb.example(name)
+    for criterion in model.criteria:
+        expansion = wb.derive.expansion(model, criterion)
+        probability = wb.derive.probability(model, criterion)
+        whole = [step.formula for step in expansion.steps if not step.mark][1:]
+        for line in (*whole, expansion.result, probability.result, probability.steps[-2].formula):
+            assert check(model, str(line), criterion).right, line
+
+
+@pytest.mark.parametrize(
+    "answer", ["x1 x3 |\n| x2", "x1 ? x2", "x1x9", "P1 P3 | P2", "x1 [x2", "="]
+)
+def test_a_refusal_is_one_line(answer):
+    with pytest.raises(wb.ModelError) as caught:
+        check(wb.example("bridge"), answer)
+    assert str(caught.value).startswith("The answer")
+    assert "\n" not in "".join(caught.value._render_traceback_())

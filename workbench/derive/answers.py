@@ -2,7 +2,6 @@
 
 import math
 import random
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,6 +10,7 @@ from typing import Any
 import lark
 
 from workbench.derive.algebra import formulas as f
+from workbench.derive.notation import respelled
 from workbench.derive.problem import Criterion, Problem, in_words, state_text
 from workbench.display import as_html, number_text
 from workbench.errors import MAX_NESTING, MAX_TERMS, LimitError, ModelError, suggestion
@@ -21,9 +21,9 @@ from workbench.structures.parser import parse_expression
 Point = Mapping[str, Any]
 _GRAMMAR = r"""
 sum: SIGN? product (SIGN product)*
-product: power (("*" | "·" | "×" | "⋅")? power)*
+product: power ("*"? power)*
 power: (NUMBER | SYMBOL | "(" sum ")") (("^" | "**") NUMBER | RAISED)?
-SIGN: /[-+−]/
+SIGN: /[-+]/
 NUMBER: /[0-9]{1,30}(\.[0-9]{1,30})?/
 RAISED: /[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,6}/
 SYMBOL: /[PQpq](\[("([^"]|"")*"|[^\]]*)\]|_?\{[^}]*\}|_?x?[0-9]+|_[^\W⁰¹²³⁴-⁹]+|[a-oA-OR-Zr-z])?/
@@ -65,8 +65,19 @@ def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:
 
     The answer is a Boolean formula in the elements, or a probability: P1 and Q1 stand for the
     element x1, P[pump] for any other, and a bare p or q for all alike. Factors may stand side by
-    side, and ^ raises to a power.
+    side, and ^ raises to a power. A left side, such as "R(p) =", is passed over.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    answer : str
+        The formula, as you or the notebooks would write it.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> bridge = wb.example("bridge")
     >>> check(bridge, "x1 & x3 | x2 & x4 | x1 & x5 & x4")
@@ -77,16 +88,15 @@ def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:
     problem = Problem(scheme, criterion)
     if not isinstance(answer, str | f.Formula):
         raise ModelError(f"The answer is {answer!r}.", f"Give it as text. {_HOW}")
-    text = re.sub(r"^\s*[A-Za-z]\w*\s*=", "", str(answer))  # "R = …"
-    known = {*problem.scheme.elements, *problem.scheme.equations}
+    text, is_logic = respelled(str(answer), problem.scheme.elements, problem.scheme.equations)
+    if not is_logic:
+        return _check_probability(problem, text)
     try:
         logic = parse_expression(text)
-    except ModelError:
-        if re.search(r"[&|~∧∨¬]|\b(and|or|not|xor|atleast)\b", re.sub(r"\[.*?\]", "", text)):
-            raise
-        return _check_probability(problem, text)
-    if isinstance(logic, ex.Name) and logic.name not in known and logic.name[0] in "PQpq":
-        return _check_probability(problem, text)
+    except LimitError:
+        raise
+    except ModelError as error:
+        raise ModelError(error.cause, _HOW, place="The answer") from None
     for name in problem.names(ex.names(logic), "The answer"):
         if name in problem.scheme.equations:
             raise ModelError(f"The answer still has the vertex '{name}'.", "Expand it to elements.")

@@ -86,17 +86,36 @@ class Derivation:
 
         By default they are those in the steps. For a truncated result it is the midpoint of
         `bounds`.
+
+        Parameters
+        ----------
+        p, q : float or mapping
+            The probabilities that the elements work, or fail, in place of the model's.
         """
         return self._at(self.evaluate, p, q)
 
     def bounds(self, *, p: Any = None, q: Any = None) -> tuple[Any, Any]:
-        """The least and the greatest that the probability can be. Only truncation parts them."""
+        """The least and the greatest that the probability can be. Only truncation parts them.
+
+        Parameters
+        ----------
+        p, q : float or mapping
+            The probabilities that the elements work, or fail, in place of the model's.
+        """
         value = self.value(p=p, q=q)
         half = self._at(self.omitted, p, q) / 2 if self.omitted else 0
         return value - half, value + half
 
     def significance(self, element: str, *, p: Any = None, q: Any = None) -> Any:
-        """The result with `element` sure to work, less the result with it sure to fail."""
+        """The result with `element` sure to work, less the result with it sure to fail.
+
+        Parameters
+        ----------
+        element : str
+            The element's name.
+        p, q : float or mapping
+            The probabilities that the elements work, or fail, in place of the model's.
+        """
         if element not in self.system.elements:
             raise not_an_element(element, self.system.elements)
 
@@ -118,7 +137,13 @@ class Derivation:
         return sympy.S.One * self.evaluate(symbols("P"), symbols("Q"))
 
     def latex(self, document: bool = False) -> str:
-        """The steps as LaTeX that needs amsmath; with `document`, a file that compiles alone."""
+        """The steps as LaTeX that needs amsmath; with `document`, a file that compiles alone.
+
+        Parameters
+        ----------
+        document : bool
+            Whether to add a preamble, so that the text compiles alone.
+        """
 
         def display(formula: Formula) -> str:
             lines = "\\\\\n&\\quad{} ".join(formula.lines(f.PAPER))

@@ -20,6 +20,15 @@ def expansion(scheme: Any, criterion: Criterion = None) -> Derivation:
     The result is a minimised disjunction of conjunctions. For a monotone criterion those are its
     minimal paths. A cycle is cut where a vertex is met inside its own brackets.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> expansion(wb.example("bridge"), "y3 | y4").result
     x1 & x3 | x2 & x4 | x1 & x4 & x5 | x2 & x3 & x5
@@ -65,6 +74,17 @@ def probability(
     The steps go on to the polynomial in a common p, and to the number at the model's own values or
     at `p` or `q`. The table counts the conjunctions and the monomials.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> steps = probability(wb.example("bridge"))
     >>> steps.result

@@ -34,6 +34,21 @@ def logical(
     operands. `method` is "inclusion-exclusion" (the default for two parts), "disjoint" (the default
     for more) or "complement". The table has a row for each event in the sum.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    method : str
+        "inclusion-exclusion", "disjoint" or "complement".
+    parts : list of str
+        Expressions whose disjunction or conjunction is the criterion.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> logical(wb.example("two-boards")).result
     R = P{y5} + P{y6} - P{y5 & y6} = 0.788049 + 0.788049 - 0.637729 = 0.938369

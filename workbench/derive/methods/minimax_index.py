@@ -54,6 +54,21 @@ def minimax(
     - "simplification" replaces series and parallel parts by single elements. Where the paper
       sketches a rule for closed loops, this expands on a cross link, as in its Fig. 3.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    method : str
+        "canonical", "route", "superposition" or "simplification".
+    p, q : float or mapping
+        The elements' resistances, or their complements, in place of the model's values.
+    order : list of str
+        The elements, strongest first, in place of their values.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> minimax(wb.example("bridge"), order=["x1", "x2", "x3", "x4", "x5"]).result
     index = p3

@@ -48,6 +48,19 @@ def modules(
     or not. `parts` names them, each by a vertex or as a list of elements, inner ones first. By
     default they are found; those without a vertex are called m1, m2, … The table lists them.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    parts : list
+        The modules, each a vertex or a list of elements. By default they are found.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> steps = modules(wb.example("five-modules"))
     >>> steps.steps[-2].formula

@@ -41,6 +41,19 @@ def stages(
     a `stage`, the form `of` R or of some outputs has a `coefficient` `times` some inputs.
     `symbolic()` gives the whole formula, and `significance(element)` differentiates it.
 
+    Parameters
+    ----------
+    scheme : Scheme, System or str
+        A scheme, a system made from one, or a formula.
+    criterion : str
+        A criterion's name, or an expression. By default it is the model's first.
+    parts : list of lists
+        The stages from the output back. By default they are suggested.
+    p, q : float or mapping
+        The probabilities that the elements work, or fail, in place of the model's.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> steps = stages(wb.example("four-stages"))
     >>> steps.groups["stage 3"], round(steps.value(), 6)
