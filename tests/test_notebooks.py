@@ -17,6 +17,7 @@ from workbench.catalog.course import write_handout
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 TOOL = runpy.run_path(str(NOTEBOOKS.parent / "tools" / "refresh_notebooks.py"))
 LOCAL_PATH = re.compile(r"(?<![\w.:/<])/(home|Users|tmp|var|work|root|usr|opt)/|\b[A-Z]:\\\\\w")
+NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d*)?(?:e[-+]?\d+)?")
 each_notebook = pytest.mark.parametrize("path", PATHS, ids=[path.stem for path in PATHS])
 
 
@@ -35,16 +36,31 @@ def test_the_map_of_the_course_links_every_notebook():
     assert set(re.findall(r"\((\d\d-[\w-]+\.ipynb)\)", start)) == {path.name for path in PATHS[1:]}
 
 
+def noise(cell):
+    """Estimates of rounding errors differ between machines. No other number may, however small."""
+    return 1e-8 if "with_error" in cell.source else 0
+
+
+def numbers(cell):
+    """The numbers in a cell's outputs."""
+    parts = [o.get("text") or o.get("data", {}).get("text/plain", "") for o in cell.outputs]
+    return [float(each) for each in NUMBER.findall(" ".join(parts))]
+
+
 @each_notebook
-def test_a_notebook_runs_cleanly_from_an_empty_folder(path, tmp_path):
-    notebook = nbformat.read(path, as_version=4)
+def test_a_notebook_runs_cleanly_and_gives_its_stored_numbers(path, tmp_path):
+    stored, notebook = (nbformat.read(path, as_version=4) for _ in range(2))
     TOOL["execute"](notebook, tmp_path)
     assert not complaints(notebook)
     assert not list(tmp_path.iterdir())
     data = [output.get("data", {}) for output in outputs(notebook)]
-    explorers = [each for each in data if TOOL["WIDGET"] in each]
-    assert explorers
-    assert all("image/png" in each for each in explorers)
+    stills = [after for before, after in pairwise(data) if TOOL["WIDGET"] in before]
+    assert stills
+    assert all("image/png" in each and TOOL["is_still"](each) for each in stills)
+    TOOL["tidy"](notebook)
+    for old, new in zip(stored.cells, notebook.cells, strict=True):
+        if old.cell_type == "code":
+            assert numbers(new) == pytest.approx(numbers(old), rel=1e-6, abs=noise(old)), old.source
     assert not any(re.search(r">mismatch<", each.get("text/html", "")) for each in data)
 
 
