@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -30,6 +30,18 @@ class Timed(NamedTuple):
 
 
 _TIME = Timed("system-mission-time")
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """The probability of the event `name` as a function of time. It can be written out again."""
+
+    value: Timed
+    tag: Tag
+    name: str
+
+    def __call__(self, t: Any) -> Any:
+        return _down(self.value, self.tag, self.name, t)
 
 
 def truth(tag: Tag) -> bool:
@@ -144,7 +156,7 @@ class Evaluator:
         value = self.value(tag, scope)
         if not isinstance(value, Timed):
             return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
-        down = partial(_down, value, tag, name)
+        down = Formula(value, tag, name)
         self._check_times(down, name)
         with located(tag.place):
             known = _known(value)
