@@ -49,9 +49,9 @@ def storm():
 
     def work():
         program = stormpy.parse_prism_program(str(path))
-        wanted = stormpy.parse_properties_for_prism_program(questions, program)
+        wanted = stormpy.parse_properties(questions, program)
         model = stormpy.build_model(program, wanted)
-        return [stormpy.model_checking(model, each).at(model.initial_states[0]) for each in wanted]
+        return [float(stormpy.model_checking(model, x)[model.initial_states[0]]) for x in wanted]
 
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "plant.sm")).write_text("\n".join(lines), encoding="utf-8")

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Literal, Self
@@ -117,6 +117,9 @@ class AccuracyWarning(UserWarning):
     >>> caught[0].category.__name__
     'AccuracyWarning'
     """
+
+    #: For an inversion, the relative error at each time that missed.
+    misses: Mapping[float, float] = {}
 
 
 @contextmanager

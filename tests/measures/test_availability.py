@@ -402,3 +402,12 @@ def test_each_kind_reaches_the_other_measures(kind, repaired):
 def test_refusals(call, message):
     with pytest.raises(wb.ModelError, match=message):
         call()
+
+
+def test_a_mean_across_the_kinks_of_a_fixed_repair_time():
+    """Up to 20 an element can have been repaired at most once before it fails again."""
+    model = unit(life=rate(1e-2), repair=laws.constant(10))
+    first = 10 - (1 - E(-0.1)) / 0.01
+    second = integrate.quad(lambda t: 1 - E(-t / 100) - (t - 10) / 100 * E((10 - t) / 100), 10, 20)
+    assert wb.unavailability(model, over=20) == close((first + second[0]) / 20, 1e-7)
+    assert wb.unavailability(model, over=8760) == close(1 / 11, 1e-3)

@@ -259,3 +259,20 @@ def test_a_chain_is_saved_pickled_and_drawn(tmp_path):
 def test_refusals(call, message):
     with pytest.raises(wb.ModelError, match=message):
         call()
+
+
+def test_a_symbol_for_every_rate():
+    failure, repair = ({n: sympy.Symbol(f"{k}_{n}") for n in "abc"} for k in ("l", "m"))
+    at = {failure[n]: UNLIKE["failure"][n] for n in "abc"} | {
+        repair[n]: UNLIKE["repair"][n] for n in "abc"
+    }
+    process = pickle.loads(pickle.dumps(wb.markov(TRIO, 1, ["a", "b", "c"], failure, repair)))
+    assert float(wb.unavailability(process).xreplace(at)) == close(0.00490038035399, 1e-10)
+    assert pickle.loads(pickle.dumps(process)).steady().equals(process.steady())
+    mean = sympy.Symbol("T")
+    assert wb.markov(VOTE, failure=1 / mean).time_to_failure().mean() == 5 * mean / 6
+    system, rates = pairs(4)
+    with pytest.raises(wb.LimitError, match="thousands of terms"):
+        wb.markov(
+            system, None, failure={n: sympy.Symbol(n) for n in rates}, repair=MU
+        ).time_to_failure().mean()

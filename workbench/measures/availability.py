@@ -11,9 +11,8 @@ from workbench.checks import Times
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
 from workbench.measures.flows import failure_rates, flow
-from workbench.measures.periods import asked, edges_of, quadrature
+from workbench.measures.periods import asked, at_nodes, edges_of
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.processes.symbols import expression
 from workbench.structures.kinds.processes import Process
 from workbench.structures.system import System
 from workbench.structures.values import Values, as_system
@@ -119,8 +118,6 @@ def outages(system: System | SemiMarkov) -> pd.Series:
         share / often if often != 0 else math.inf if share != 0 else math.nan
         for share in (up, down)
     ]
-    if isinstance(system, SemiMarkov) and system.chain.is_symbolic:
-        means = list(map(expression, means))
     return pd.Series([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
 
 
@@ -145,5 +142,6 @@ def _process_mean(process: SemiMarkov, name: str, over: float) -> float:
     """The mean of a process's "availability" or "unavailability" from 0 to `over`."""
     end = checks.amount("over", over)
     edges = edges_of({"process": Process(process)}, end)
-    nodes, weights = quadrature(partial(process.measure, name), edges)
-    return float(weights @ process.measure(name, nodes))
+    curve = partial(process.measure, name)
+    values, weights = at_nodes(curve, curve, edges)
+    return float(weights @ values)

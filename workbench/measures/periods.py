@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from workbench.structures.sharing import element_kinds
 from workbench.structures.system import System
 from workbench.structures.values import Values, answered, each_kind, element_values, single
 
+T = TypeVar("T")
 _MAX_HELD = 50_000_000  # nodes times unlike elements
 
 
@@ -98,19 +99,39 @@ def _averaged(
         values = answered(floats, question(t.ravel()))
         return np.reshape([chance(system.diagram, values, h) for h in (False, True)], (2, *t.shape))
 
-    nodes, weights = quadrature(curves, edges)
-    return replace(answered(floats, question(nodes)), weights=weights)
+    values, weights = at_nodes(lambda t: answered(floats, question(t)), curves, edges)
+    return replace(values, weights=weights)
 
 
-def quadrature(curves: Function, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes, and weights that sum to 1, which give the means of the `curves`."""
-    with warnings.catch_warnings():  # The chosen nodes are asked again, and warn then.
-        warnings.simplefilter("ignore", AccuracyWarning)
+def at_nodes(
+    ask: Callable[[np.ndarray], T], curves: Function, edges: np.ndarray
+) -> tuple[T, np.ndarray]:
+    """What `ask` gives at the nodes of a quadrature that fits the `curves`, and their weights.
+
+    An inversion may miss its tolerance at a node beside a kink. It is the mean that is judged.
+    """
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
         fit = Piecewise(curves, edges, tolerance=1e-10)
-    if fit.doubt > 1e-6:
-        message = f"The mean over time may be off by {fit.doubt:.1g} of itself: the curve is rough."
+        nodes, weights = fit.nodes.ravel(), np.outer(fit.half, WEIGHTS).ravel() / edges[-1]
+        caught.clear()
+        found = ask(nodes)
+    parts = np.abs(fit.values).reshape(-1, nodes.size) * weights
+    shares = dict(
+        zip(nodes, (parts / (parts.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0), strict=True)
+    )
+    doubt = fit.doubt
+    for each in caught:
+        if misses := getattr(each.message, "misses", None):
+            doubt += sum(
+                shares.get(t, 1) * error for t, error in misses.items() if shares.get(t, 1)
+            )
+        else:
+            warnings.warn(each.message, stacklevel=5)
+    if not doubt <= 1e-6:
+        message = f"The mean over time may be off by {doubt:.1g} of itself: the curve is rough."
         warnings.warn(message, AccuracyWarning, stacklevel=5)
-    return fit.nodes.ravel(), np.outer(fit.half, WEIGHTS).ravel() / edges[-1]
+    return found, weights
 
 
 def _in_floats(kind: Kind) -> Kind:

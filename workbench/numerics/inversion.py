@@ -165,13 +165,15 @@ def warn_if_missed(
             "laguerre": "Try more moments, an epsilon below the slowest rate of decay, more terms, "
             "or the default method.",
         }
-        warnings.warn(
+        message = (
             f"The inversion missed its tolerance of {tolerance:g} at {missed.sum()} of "
             f"{missed.size} times. At t = {t.flat[worst]:g} the value {values.flat[worst]:.6g} "
-            f"may be off by {errors.flat[worst]:.1g}. {advice[method]}",
-            AccuracyWarning,
-            stacklevel=3,
+            f"may be off by {errors.flat[worst]:.1g}. {advice[method]}"
         )
+        warning = AccuracyWarning(message)
+        with np.errstate(all="ignore"):
+            warning.misses = dict(zip(t[missed], np.abs(errors / values)[missed], strict=True))
+        warnings.warn(warning, stacklevel=3)
 
 
 def _on_arrays(transform: Any) -> Transform:

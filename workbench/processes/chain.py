@@ -128,7 +128,7 @@ class Region:
 
     def __init__(self, chain: Chain, inside: np.ndarray, hub: int, returning: bool) -> None:
         self._chain, self._inside = chain, inside
-        numbers, size = np.cumsum(inside) - 1, int(inside.sum())
+        numbers, size = np.cumsum(inside, dtype=np.int32) - 1, int(inside.sum())
         within = inside[chain.sources] & inside[chain.targets]
         within &= returning | (chain.targets != hub)
         leak = chain.totals(chain.sources[~within], chain.values[~within])[inside]

@@ -46,9 +46,8 @@ class ChainLifetime(Lifetime):
         """The standard deviation."""
         if not self._chain.is_symbolic or self._escapes:
             return self._plain(math.inf) if self._escapes else super().std()
-        return self._plain(
-            2 * self._scaled_moment(2) - self._scaled_moment(1) ** 2
-        ) ** symbols.exact(0.5)
+        mean = self._scaled_moment(1)
+        return self._plain(2 * self._scaled_moment(2) - mean * mean) ** symbols.exact(0.5)
 
     def moment(self, k: int) -> Any:
         """E[T^k]."""

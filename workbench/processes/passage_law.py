@@ -23,24 +23,24 @@ class PassageLaw(Numerical):
     def support(self) -> tuple[float, float]:
         return self.life.support()
 
-    def _curve(self, kind: str, t: np.ndarray, size: float) -> np.ndarray:
+    def _curve(self, kind: str, t: np.ndarray) -> np.ndarray:
         values, errors = self.life.curve(kind, t)
-        warn_if_missed(t, values, errors, TOLERANCE, "de_hoog", size)
+        warn_if_missed(t, values, errors - 10 * self.noise, TOLERANCE, "de_hoog")
         return values
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return self._curve("cdf", t, 1)
+        return self._curve("cdf", t)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
         if not self.noise:
-            return self._curve("sf", t, 1)
+            return self._curve("sf", t)
         values, early = np.full(t.shape, self._never()), t <= self.knots[-1]
-        values[early] = self._curve("sf", t[early], 1)
+        values[early] = self._curve("sf", t[early])
         return values
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         values, early = np.zeros(t.shape), t <= (self.knots[-1] if self.noise else math.inf)
-        values[early] = self._curve("pdf", t[early], 1)
+        values[early] = self._curve("pdf", t[early])
         return values
 
     def _moment(self, k: int) -> float:

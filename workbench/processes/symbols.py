@@ -12,7 +12,7 @@ from workbench.errors import LimitError
 from workbench.numerics.elimination import Elimination
 
 MAX_STATES = 200
-_MAX_TERMS = 400  # in one pivot
+_MAX_TERMS = 1000  # in one pivot
 
 
 def exact(rate: Any) -> Any:
@@ -30,13 +30,13 @@ def exact(rate: Any) -> Any:
 
 def as_values(rates: Sequence[Any] | np.ndarray) -> np.ndarray:
     """An array of floats, or if any rate is a symbol, of fractions of polynomials."""
-    if getattr(rates, "dtype", object) is not np.dtype(float) and any(map(is_symbolic, rates)):
-        import sympy
+    if getattr(rates, "dtype", object) is not np.dtype(float) and any(
+        is_symbolic(x) and x.free_symbols for x in rates
+    ):
+        from workbench.numerics.ratios import ratios
 
         unlike = list(dict.fromkeys(rates))
-        members = dict(
-            zip(unlike, sympy.sfield(list(map(exact, unlike)), field=True)[1], strict=True)
-        )
+        members = dict(zip(unlike, ratios(list(map(exact, unlike))), strict=True))
         return np.fromiter(map(members.get, rates), object, len(rates))
     return np.asarray(rates, float)
 
@@ -45,7 +45,7 @@ def expression(value: Any) -> Any:
     """A fraction of polynomials as a factored SymPy expression."""
     import sympy
 
-    return sympy.factor(value.as_expr() if hasattr(value, "as_expr") else sympy.sympify(value))
+    return value.as_expr() if hasattr(value, "as_expr") else sympy.sympify(value)
 
 
 def factors(
@@ -54,7 +54,7 @@ def factors(
     """The elimination of these transitions, which is refused once its formulas grow too long."""
 
     def watch(pivot: Any, _: int) -> None:
-        if len(leak) > MAX_STATES or len(pivot.numer) > _MAX_TERMS:
+        if len(leak) > MAX_STATES or len(pivot.top) > _MAX_TERMS:
             raise LimitError(
                 f"the formula for {len(leak):,} states would run to thousands of terms.",
                 "Use one symbol for like rates, or numbers for most of them.",

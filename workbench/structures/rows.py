@@ -10,10 +10,8 @@ from workbench.errors import ModelError, listing, located, suggestion
 from workbench.structures.columns import Columns, is_blank
 from workbench.structures.elements import KEYS, Element
 from workbench.structures.headers import COLUMNS, STANDBY, VALUES
-from workbench.structures.notes import notes as notes
 from workbench.structures.notes import warn_of
 from workbench.structures.units import shared_unit
-from workbench.structures.units import unit_name as unit_name
 
 
 class Entries(NamedTuple):

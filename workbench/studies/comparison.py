@@ -14,8 +14,10 @@ from workbench.measures.chance import chance
 from workbench.measures.flows import failure_rates, flow
 from workbench.measures.periods import asked
 from workbench.measures.sets import cuts
-from workbench.structures.rows import matched_rows, notes, unit_name
+from workbench.structures.notes import notes
+from workbench.structures.rows import matched_rows
 from workbench.structures.system import System
+from workbench.structures.units import unit_name
 from workbench.structures.values import Values, as_system, single
 
 _LEADING = 3

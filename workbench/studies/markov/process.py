@@ -210,7 +210,7 @@ class StructureProcess(SemiMarkov):
 
     def __repr__(self) -> str:
         try:
-            size = f"{len(self.chain):,} states, {self.chain.down.sum():,} failed"
+            size = f"{counted(len(self.chain), 'state')}, {self.chain.down.sum():,} failed"
         except LimitError:
             working = counted(int((~self._working[1].down).sum()), "working state")
             size = f"{working}, and too many others to list"

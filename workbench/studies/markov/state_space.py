@@ -85,15 +85,23 @@ class StateSpace:
             first, count, moves = first + fresh.size, count + chosen.size, moves + rows.size
             if count > MAX_STATES or moves > _MAX_TRANSITIONS:
                 raise too_many_states()
-            fresh = np.unique(targets)
+            fresh = np.sort(targets)
+            fresh = fresh[np.diff(fresh, prepend=-1) > 0]  # np.unique is several times slower.
             fresh = fresh[known[np.searchsorted(known, fresh) % known.size] != fresh]
             known = np.insert(known, np.searchsorted(known, fresh), fresh)
         keys, (sources, targets, rates) = (
             np.concatenate(states),
             map(np.concatenate, zip(*found, strict=True)),
         )
-        heads = np.argsort(keys)[np.searchsorted(known, targets)]
-        return keys, Chain(sources, heads, as_values(rates), np.concatenate(downs), 0)
+        if known[-1] < 8 * known.size:  # The states are dense enough for a table.
+            numbers = np.zeros(known[-1] + 1, np.int32)
+            numbers[keys.astype(int)] = np.arange(keys.size)
+            heads = numbers[targets.astype(int, copy=False)]
+        else:
+            heads = np.argsort(keys).astype(np.int32)[np.searchsorted(known, targets)]
+        return keys, Chain(
+            sources.astype(np.int32), heads, as_values(rates), np.concatenate(downs), 0
+        )
 
     def name(self, key: int) -> str:
         """A state in words. What waits for a crew is listed in the order of its turn."""
