@@ -30,7 +30,7 @@ def main() -> None:
             for name, value in (("x1", "0.4"), ("x2", "0.6"), ("x10", "0.7")):
                 browser.type_value(explorer, name, value)
             page.wait_for_timeout(2000)
-            page.mouse.click(1300, 12)  # so that nothing has the focus
+            page.evaluate("document.activeElement.blur()")
             write_atomically(PICTURE, shrink(explorer.screenshot()))
 
 

@@ -179,6 +179,15 @@ def test_links_with_no_values_are_marked_and_typing_comes_back():
     assert editor.result == close(0.45)
 
 
+def test_redo_brings_back_what_was_done_after_an_undone_upload():
+    editor = upload(views.explore_model("y = a"), "t.csv", b"name,p\na,0.5\n")
+    editor.set(text="y = a & b").set(p={"b": 0.2})._undo.click()
+    assert editor.result == close(0.9)
+    editor._redo.click()
+    assert editor.result == close(0.1)
+    assert "columns" in editor.set(columns="no pairs").error
+
+
 def test_a_model_with_no_single_output_opens_and_waits_for_its_criterion():
     editor = upload(
         views.explore_model(), "m.yaml", b"equations: |\n  y = a\n  z = a & b\nelements: [a, b]"

@@ -16,7 +16,7 @@ from workbench.structures.elements import Element
 from workbench.structures.expression import names
 from workbench.structures.model import Model
 from workbench.structures.notes import Doubt, notes
-from workbench.structures.rows import loose, matched_rows
+from workbench.structures.rows import entries_of, loose, matched_rows
 from workbench.structures.scheme import Scheme
 from workbench.structures.units import shared_unit
 from workbench.views.kit.element_controls import MADE_UP, UNSET, Entry
@@ -116,7 +116,7 @@ def _rows(table: pd.DataFrame, wanted: Iterable[str]) -> dict[str, Element]:
     """The table's rows for the `wanted` names, of which there may be none."""
     listed = set(map(loose, table.index))
     present = [name for name in wanted if loose(name) in listed]
-    return matched_rows(table, present)[0] if present else {}
+    return matched_rows(entries_of(table), present)[0] if present else {}
 
 
 def with_entries(model: Model, entered: Mapping[str, Entry]) -> Model:

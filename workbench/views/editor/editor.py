@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -60,22 +61,22 @@ class _Editor(Explorer):
         self._criterion, self._title = text_box("criterion"), text_box("name")
         self._file = widgets.Text(layout={"flex": "1", "min_width": "80px"}, tooltip="File name")
         self._sliders, self._failed = parts.ModelSliders(), parts.Failures()
-        self._time, self._uploads, self._saver = (
-            parts.MissionTime(),
-            parts.Uploads(self._after, self._read),
-            Saver(),
-        )
+        self._time, self._saver = parts.MissionTime(), Saver()
+        self._uploads = parts.Uploads(self._after, self._read)
         self._results, self._note = Results(), classed(widgets.HTML(), "notes")
-        self._undo = button("Undo", self._after, self._go_back, tooltip="The last upload or reset")
-        self._typing = button("Type equations", self._after, self._type_again)
         self._history: list[_Work] = []
+        self._undone: list[_Work] = []
+        self._undo = button("Undo", self._after, partial(self._step, self._history, self._undone))
+        self._redo = button("Redo", self._after, partial(self._step, self._undone, self._history))
+        self._undo.tooltip = "Go back to before the last upload or reset"
+        self._typing = button("Type equations", self._after, self._type_again)
         self._news = ""
         self._open(work)
         apply = button("Apply", self._refresh, tooltip="Or click anywhere outside the text")
         saves = [button("Save model", self._save), button("Write report", self._write_report)]
         panel = [
             self._text,
-            flow([apply, self._uploads.button, self._undo, self._typing]),
+            flow([apply, self._uploads.button, self._undo, self._redo, self._typing]),
             self._uploads.options,
             self._criterion,
             self._title,
@@ -105,7 +106,7 @@ class _Editor(Explorer):
     def _as_given(self) -> Model:
         """The model on show, with only the values that the reader gave."""
         model = with_entries(self._system.model, self._sliders.inner.entered)
-        model.name, model.mission_time = self._title.value.strip(), self._time.given
+        model.mission_time = self._time.given
         if title := self._chosen:  # It goes first, so that a saved model means it.
             chosen = model.criteria.get(title, self._system.criterion)
             title = title if title in model.criteria else _unused("chosen", model.criteria)
@@ -130,20 +131,21 @@ class _Editor(Explorer):
         self._text.value, self._criterion.value = work.text, work.criterion
         self._title.value, self._file.value = work.name, work.file
         self._undo.disabled = not self._history
+        visible(self._redo, self._undone)
         visible(self._typing, self._text.disabled)
 
     def _change(self, work: _Work) -> None:
         """Go on to other work, and keep the present for Undo."""
-        self._history.append(before := self._work())
-        if work.draft.base is not before.draft.base:
-            self._saver.forget()
-        self._open(work)
+        self._undone.append(work)
+        self._step(self._undone, self._history)
 
-    def _go_back(self) -> None:
-        if self._history:
-            if self._history[-1].draft.base is not self._draft.base:
+    def _step(self, source: list[_Work], kept: list[_Work]) -> None:
+        """Open the last work of `source`. The present goes to `kept`, so that none is ever lost."""
+        if source:
+            kept.append(self._work())
+            if source[-1].draft.base is not self._draft.base:
                 self._saver.forget()
-            self._open(self._history.pop())
+            self._open(source.pop())
 
     def _type_again(self) -> None:
         typed = (work for work in reversed(self._history) if isinstance(work.draft.base, Scheme))
@@ -153,26 +155,26 @@ class _Editor(Explorer):
         work = self._work()
         self._change(replace(work, draft=replace(work.draft, entered={})))
 
-    def _follow(self, text: str, criterion: str, **_: object) -> State:
+    def _follow(self, text: str, criterion: str, name: str, **_: object) -> State:
         typed = (text, criterion.strip())
-        if self._shown != typed:
-            self._rebuild(*typed)
+        if self._shown != typed or self._system.model.name != name.strip():
+            self._rebuild(*typed, name.strip())
         elif self._at != (self._time.slider.value, self._time.given):
             self._fit(self._system, self._work().draft)
-        self._system.model.name = self._title.value.strip()
         failed = {*map(self._system.model.element, self._failed.value)}
         state = self._results.show(self._sliders.value.q, failed)
         self._say("")
-        ages = any(each.ages for each in self._system.data.values())
-        return replace(
-            state, readout={**state.readout} | ({"at": self._time.words()} if ages else {})
-        )
+        if any(each.ages for each in self._system.data.values()):
+            return replace(state, readout={**state.readout, "at": self._time.words()})
+        return state
 
-    def _rebuild(self, text: str, criterion: str) -> None:
+    def _rebuild(self, text: str, criterion: str, name: str) -> None:
         draft = self._work().draft
         if self._shown and text != self._shown[0]:
             draft, self._news = draft.corrected(self._system.model, draft.model(text))
-        system = compiled(draft.model(text), criterion)
+        model = draft.model(text)
+        model.name = name
+        system = compiled(model, criterion)
         self._fit(system, draft)
         self._system, self._shown = system, (text, criterion)
         self._good_text, self._chosen = text, criterion

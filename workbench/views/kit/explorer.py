@@ -115,7 +115,8 @@ class Explorer:
         self._starts = {key: each.value for key, each in controls.items()}
         self._toggle = next((c.toggle for c in controls.values() if hasattr(c, "toggle")), None)
         self._canvas, self._picture = Canvas(figure), Picture(clickable=bool(self._toggle))
-        self._message, self._key, self._stale_still = widgets.HTML(), uuid.uuid4().hex, False
+        self._message, self._key = widgets.HTML(), uuid.uuid4().hex
+        self._stale_still = self._has_still = False
         visible(self._message, False)
         self._show()
         shown = widgets.Box(list(controls.values() if panel is None else panel))
@@ -147,10 +148,12 @@ class Explorer:
         """
         for name in values.keys() - self.controls.keys():
             raise ModelError(f"There is no control '{name}'.", suggestion(name, self.controls))
-        self._held, refusal = True, ""
+        self._report("")
+        self._held = True
         try:
             for name, value in values.items():
                 assign(self.controls[name], name, value)
+            refusal = self.error  # A control that does its own work may have refused.
         except (ModelError, TraitError) as error:
             refusal = str(error)
         finally:
@@ -237,7 +240,7 @@ class Explorer:
     def _told(self, _: object, message: dict[str, Any], __: object) -> None:
         if "clicked" in message and self._toggle:
             self._toggle(message["clicked"])
-        elif "rested" in message and self._stale_still:
+        elif "rested" in message and self._stale_still and self._has_still:
             self._display_still(update=True)
 
     def _bar(self) -> widgets.Widget:
@@ -284,7 +287,7 @@ class Explorer:
         data = {kind: data[kind] for kind in data.keys() & {"image/png"}}
         data |= {"text/html": html, "text/plain": repr(self)}
         display(data, raw=True, metadata=metadata, display_id=self._key, update=update)
-        self._stale_still = False
+        self._stale_still, self._has_still = False, True
 
 
 def _text(value: Any) -> str:

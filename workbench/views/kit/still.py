@@ -31,7 +31,8 @@ def caption_lines(parts: Caption, inches: float) -> list[str]:
     """Labels and values as lines of a given width. Each part starts a line."""
     room, lines = int(inches * 13), []
     for part in parts:
-        items = [style.shortened(f"{label}: {text}", 6 * room) for label, text in part.items()]
+        texts = (f"{label}: {text}".replace("\n", "; ") for label, text in part.items())
+        items = [style.shortened(text, 6 * room) for text in texts]
         whole = (item.replace(" ", "\xa0") if len(item) <= room else item for item in items)
         lines += textwrap.wrap("     ".join(whole), room, break_on_hyphens=False)
     return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "… and more"]

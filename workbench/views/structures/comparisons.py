@@ -202,5 +202,7 @@ def explore_designs(
     controls = {key: control}
     if valued:
         controls["own"] = checkbox("own values, with a dot at their mean", True)
-        control.take = None if any(blank.values()) else take
+    if valued and not any(blank.values()):
+        control.take = take
+        control.observe(lambda change: take(change.new), "value")
     return Explorer(figure, controls, update, name="designs")
