@@ -5,6 +5,7 @@ import sys
 import time
 import urllib.error
 import urllib.request
+from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -169,3 +170,19 @@ def test_a_table_of_links_is_mapped_and_its_doubts_are_printed_once(run, tmp_pat
     assert (code, json.loads(out)["mttf"]) == (0, pytest.approx(2, rel=1e-11))
     assert errors.count("grid.csv: 'MTTR' has no unit, so it is read in years") == 1
     assert "Map its headers with --column" in run("analyze", "grid.csv")[2]
+
+
+def test_event_trees_are_analysed(run, tmp_path):
+    path = Path(__file__).parent / "files/cases/event_tree_beside.xml"
+    code, out, _ = run("analyze", path)
+    assert (
+        code == 0 and "Top event" in out and "Sequences after Leak\n          0.28  Damage" in out
+    )
+    (alone := tmp_path / "factors.xml").write_text(
+        '<opsa-mef><define-initiating-event name="I" event-tree="E"/><define-event-tree name="E">'
+        '<define-sequence name="S"/><initial-state><collect-expression><float value="0.3"/>'
+        '</collect-expression><sequence name="S"/></initial-state></define-event-tree></opsa-mef>',
+        encoding="utf-8",
+    )
+    found = json.loads(run("analyze", alone, "--json")[1])["sequences"]
+    assert found == [{"initiating_event": "I", "sequence": "S", "probability": 0.3}]

@@ -42,9 +42,11 @@ from .processes.semi_markov import SemiMarkov as SemiMarkov
 from .processes.service.service_system import ServiceSystem as ServiceSystem
 from .structures.common_causes import CommonCause as CommonCause
 from .structures.elements import Element as Element
+from .structures.fault_tree import fault_tree as fault_tree
 from .structures.network import Network as Network
 from .structures.scheme import Scheme as Scheme
 from .structures.scheme import formula as formula
 from .structures.system import System as System
 from .studies.comparison import compare as compare
 from .studies.markov.process import markov as markov
+from .studies.sequences import sequences as sequences

@@ -133,8 +133,6 @@ def analyze(
             raise ModelError(f"{files[0]} is a process, with no elements.", f"Leave out --{flag}.")
         subject, text, numbers = model, *_process(model, given["t"])
     else:
-        from workbench.studies.analysis import analyse
-
         if probabilities:
             if p is not None or q is not None:
                 raise ModelError(
@@ -149,8 +147,11 @@ def analyze(
             account += [f"{probabilities}: {note}" for note in model.notes[len(account) :]]
         with located(Path(files[0]).name):
             budget = {} if max_nodes is None else {"max_nodes": max_nodes}
-            subject = analyse(model.system(_criterion(model, criterion), **budget), **given)
-            text, numbers = _structure(subject)
+            subject, text, numbers = _structure(model, criterion, given, budget)
+        if model.is_fault_tree and criterion and re.search(r"[&|~(∧∨¬]| (and|or) ", criterion):
+            account.append(
+                "--criterion is in success logic: a name is true if its event is absent."
+            )
     if report:
         wb.views.write_report(subject, report, **given)
     for line in account:
@@ -232,9 +233,23 @@ def _criterion(model: Model, text: str | None) -> Any:
     return text
 
 
-def _structure(found: Any) -> tuple[str, dict[str, Any]]:
-    system = found.system
-    parts = [system.name, _aligned(found.lines())]
+def _structure(
+    model: Any, criterion: str | None, given: dict[str, Any], budget: dict[str, int]
+) -> tuple[Any, str, dict[str, Any]]:
+    """What a report is written of, and the results as text and as data."""
+    from workbench.studies.analysis import analyse
+    from workbench.studies.sequences import followed, has_only_event_trees, table_of
+
+    if has_only_event_trees(model) and criterion is None:
+        trees, t = followed(model, None, **given, **budget), given["t"]
+        numbers = {"name": model.name, "sequences": table_of(trees).to_dict("records")}
+        numbers |= (
+            {} if model.mission_time is None else {"time": model.mission_time if t is None else t}
+        )
+        return model, "\n\n".join([model.name, *map(_sequences, trees)]), numbers
+    system = model.system(_criterion(model, criterion), **budget)
+    found = analyse(system, **given, **budget)
+    parts = [system.name, _aligned(found.lines()), *map(_sequences, found.event_trees)]
     if others := [name for name, each in system.model.criteria.items() if each != system.criterion]:
         parts.append(textwrap.shorten(f"Other criteria: {', '.join(others)}", 300))
     if found.leading_cuts is not None and len(found.leading_cuts):
@@ -247,7 +262,12 @@ def _structure(found: Any) -> tuple[str, dict[str, Any]]:
     if len(table := found.importance.filter(shown).head(10)):
         lines = table.rename_axis(None).map(number_text, digits=4).to_string()
         parts.append(f"Most critical elements{found.condition}\n" + textwrap.indent(lines, "  "))
-    return "\n\n".join(parts), found.plain()
+    return found, "\n\n".join(parts), found.plain()
+
+
+def _sequences(found: Any) -> str:
+    rows = (f"  {number_text(value):>12}  {name}" for name, value in found.totals().items())
+    return "\n".join([f"Sequences after {found.tree.initiating_event}", *rows])
 
 
 def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:

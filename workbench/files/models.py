@@ -1,4 +1,4 @@
-"""Load a model from any kind of file, and save one as a model file of format 1."""
+"""Load a model from any kind of file, and save one as a model file or as Open-PSA."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -12,7 +12,7 @@ from workbench.structures.model import Model
 from workbench.structures.notes import warn_of
 
 FORMAT = 1
-_KINDS = ("equations", "network", "service", "semi_markov", "recovery")
+_KINDS = ("equations", "fault_tree", "network", "service", "semi_markov", "recovery")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 Paths = str | os.PathLike[str]
 
@@ -25,7 +25,7 @@ def load(
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
 ) -> Any:
-    """Read a model file, an Open-PSA fault tree, or a network in GraphML, GML or a table of links.
+    """Read a model file, Open-PSA, a table of gates, or a network in GraphML, GML or a table.
 
     The `notes` of a network or a fault tree say how it was read. Those that need attention are also
     raised as a warning.
@@ -40,7 +40,8 @@ def load(
         Whether the links of a table are one-way.
     columns : mapping
         The meanings of a table's headers or a graph's attributes, as for `read_table`, and also
-        "from" and "to": `{"Bus A": "from", "Bus B": "to", "Outages": "rate (per year)"}`.
+        "from" and "to": `{"Bus A": "from", "Bus B": "to", "Outages": "rate (per year)"}`. A table
+        of gates has "kind" and "inputs".
     sheet : str
         The sheet of a workbook.
 
@@ -85,6 +86,11 @@ def read_model(
             editor="Clear the choice of a sheet and of columns.",
             place=path.name,
         )
+    if kind == "table" and failing is None and not directed:
+        from workbench.files.tables.gates import read_gates
+
+        if tree := read_gates(path, content, columns, sheet):
+            return tree
     if kind in ("graphml", "gml", "table"):
         from workbench.files.graphs import read_network
 
@@ -106,14 +112,15 @@ def save(model: Any, path: Paths) -> None:
     """Write a scheme, a network or a process as a model file that `load` reads back unchanged.
 
     Equations stay as they were typed. A model that came from a model file keeps that file's
-    comments and spelling wherever it has not changed.
+    comments and spelling wherever it has not changed. Under a name that ends in .xml, a structure
+    without a cycle is written as an Open-PSA fault tree, with its event trees.
 
     Parameters
     ----------
     model : Scheme, Network, SemiMarkov, ServiceSystem or Recovery
         What the format cannot hold, such as a law from SciPy, is refused by name.
     path : str or Path
-        It ends in .yaml or .yml. A file that is there is replaced whole, or else left as it was.
+        It ends in .yaml, .yml or .xml. A file that is there is replaced whole, or else left alone.
 
     Examples
     --------
@@ -124,11 +131,27 @@ def save(model: Any, path: Paths) -> None:
     True
     """
     path = as_path(path, "Call save(model, path).")
-    if path.suffix.lower() not in (".yaml", ".yml"):
-        raise ModelError("a model is saved as YAML.", "End the name with .yaml.", place=path.name)
+    if path.suffix.lower() not in (".yaml", ".yml", ".xml"):
+        raise ModelError(
+            "a model is saved as YAML or as Open-PSA.",
+            "End the name with .yaml or .xml.",
+            place=path.name,
+        )
+    content, account = file_content(model, path)
+    write_atomically(path, content)
+    warn_of(account, path.name)
+
+
+def file_content(model: Any, path: Path) -> tuple[bytes, list[str]]:
+    """What `save` writes under this name, and the notes on what others may read differently."""
     with located(path.name):
-        text = model_text(model)
-    write_atomically(path, text.encode("utf-8"))
+        if path.suffix.lower() == ".xml":
+            from workbench.files.open_psa.writing import open_psa_text
+
+            text, account = open_psa_text(model)
+        else:
+            text, account = model_text(model), []
+    return text.encode("utf-8"), account
 
 
 def model_text(model: Any) -> str:
@@ -165,8 +188,8 @@ def _file_spec(model: Any) -> dict[str, Any]:
     else:
         remedy = "Save its .model." if hasattr(model, "model") else "Give a model."
         raise ModelError(f"a model file cannot hold a {type(model).__name__}.", remedy)
-    if body.get("equations"):
-        body["equations"] = LiteralScalarString(body["equations"])
+    for key in filter(body.get, ("equations", "fault_tree")):
+        body[key] = LiteralScalarString(body[key])
     titles = {key: str(text) for key in ("name", "time_unit") if (text := getattr(model, key))}
     return {"format": FORMAT} | titles | body
 
@@ -201,7 +224,7 @@ def _read_model_file(text: str, name: str) -> Any:
             tuple(kinds[1:2]), f"the file {found}.", f"Give one of {listing(_KINDS)}."
         )
     kind = kinds[0]
-    if kind in ("equations", "network"):
+    if kind in ("equations", "fault_tree", "network"):
         return read_structure(document, file, kind)
     from workbench.files.model_file.processes import read_process
 

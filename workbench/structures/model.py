@@ -217,12 +217,7 @@ class Model(ABC):
         build: Callable[[], tuple[Diagram, bool]],
     ) -> System:
         """The system for `key`. `build` gives its diagram, and whether that is surely monotone."""
-        if not isinstance(max_nodes, Integral) or not 0 < max_nodes < 2**31:
-            raise ModelError(
-                f"the budget of nodes is {max_nodes!r}.",
-                "Give max_nodes a whole number from 1 to 2**31 - 1.",
-                command="Give --max-nodes a whole number from 1 to 2**31 - 1.",
-            )
+        check_budget(max_nodes)
         name = ": ".join(dict.fromkeys(str(part) for part in (self.name, title) if part))
         data, usual = self.all_data, max_nodes == MAX_NODES
         if usual and (known := self._systems.get(key)) and (known.name, known.data) == (name, data):
@@ -259,6 +254,15 @@ class Model(ABC):
 
     def __hash__(self) -> int:
         return hash((self.name, self.elements))
+
+
+def check_budget(max_nodes: int) -> None:
+    if not isinstance(max_nodes, Integral) or not 0 < max_nodes < 2**31:
+        raise ModelError(
+            f"the budget of nodes is {max_nodes!r}.",
+            "Give max_nodes a whole number from 1 to 2**31 - 1.",
+            command="Give --max-nodes a whole number from 1 to 2**31 - 1.",
+        )
 
 
 def _remember(kept: Any, key: Any, value: Any) -> None:

@@ -9,7 +9,9 @@ from workbench.diagrams.compile.build import Undefined, build
 from workbench.diagrams.diagram import Diagram
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
+from workbench.structures.event_trees import EventTree
 from workbench.structures.expression import Expression, Name, names, quoted, to_text
+from workbench.structures.failure_logic import dual
 from workbench.structures.model import Elements, Model, declared, named
 from workbench.structures.parser import parse_equations, parse_expression
 from workbench.structures.system import System
@@ -50,7 +52,8 @@ class Scheme(Model):
     0.891
     """
 
-    _editable = ("equations", "criteria")
+    _editable = ("equations", "criteria", "labels")
+    event_trees: tuple[EventTree, ...] = ()  # those of the Open-PSA files that it came from
     _typed: tuple[str, list[tuple[str, Expression]]] = ("", [])
 
     def __init__(
@@ -66,16 +69,17 @@ class Scheme(Model):
         mission_time: float | None = None,
     ) -> None:
         self._lines: dict[str, str] = {}
+        self.labels: dict[str, str] = {}  # the vertices' names in words
         if isinstance(equations, Mapping):
             listed = named(equations, "equations", "{'y': 'a & b'}")
-            self.equations = {vertex: _parsed(each) for vertex, each in listed.items()}
+            self.equations = {vertex: parsed(each) for vertex, each in listed.items()}
         else:
             self.equations, self._lines = parse_equations(equations)
             self._keep_source(equations)
         self.criteria: dict[str, Expression] = {}
         for title, text in named(criteria, "criteria", "{'works': 'y'}").items():
             with located(f"criterion '{title}'", "criteria", title):
-                self.criteria[title] = _parsed(text)
+                self.criteria[title] = parsed(text)
         if elements is None:
             elements = sorted(self._used().difference(self.equations), key=natural)
         self._describe(elements, default, common_causes, name, time_unit, mission_time)
@@ -88,7 +92,7 @@ class Scheme(Model):
 
     def _settle(self) -> None:
         for expressions in (self.equations, self.criteria):
-            expressions |= {n: _parsed(e) for n, e in expressions.items() if isinstance(e, str)}
+            expressions |= {n: parsed(e) for n, e in expressions.items() if isinstance(e, str)}
         given = self.given = declared(self.given)
         if self._used().difference(self.equations, given) or given.keys() & self.equations:
             self._check_names()
@@ -110,7 +114,7 @@ class Scheme(Model):
         if isinstance(criterion, str) and (criterion in self.equations or criterion in self.given):
             return Name(criterion)
         with located("criterion"):
-            expression = _parsed(criterion)
+            expression = parsed(criterion)
         for name in names(expression):
             if name not in self.equations and name not in self.given:
                 whole = isinstance(expression, Name)
@@ -163,20 +167,27 @@ class Scheme(Model):
     def text(self) -> str:
         """The equations, as they can be typed."""
         self.refresh()
-        return "".join(f"{quoted(v)} = {to_text(each)}\n" for v, each in self.equations.items())
+        return _lines(self.equations)
 
     @property
     def source(self) -> str:
         """The equations as they were typed, with their comments and layout.
 
-        This is `text` if they were given as a mapping, or have been edited since.
+        If they were given as a mapping, or have been edited since, they are written afresh. Those
+        of a fault tree are in failure logic.
 
         >>> Scheme("y = a or b  # one is enough").source
         'y = a or b  # one is enough'
         """
         self.refresh()
         typed, meaning = self._typed
-        return typed if meaning == list(self.equations.items()) else self.text
+        if meaning == list(self.equations.items()):
+            return typed
+        return _lines({vertex: self.as_typed(each) for vertex, each in self.equations.items()})
+
+    def as_typed(self, expression: Expression) -> Expression:
+        """An expression in the logic of `source`, from one in success logic; or the other way."""
+        return dual(expression) if self.is_fault_tree else expression
 
     def _keep_source(self, typed: str) -> None:
         self._typed = typed, list(self.equations.items())
@@ -217,13 +228,14 @@ class Scheme(Model):
         return Name(outputs[0])
 
     def _content(self) -> tuple[Any, ...]:
-        return *super()._content(), self.equations
+        return *super()._content(), self.equations, self.event_trees
 
     def __repr__(self) -> str:
         return (
             f"<Scheme {self.name!r}: {counted(len(self.elements), 'element')}, "
             f"{counted(len(self.equations), 'equation')}; "
-            f"criteria {listing(self.criteria) or 'none'}>"
+            + f"{counted(len(self.event_trees), 'event tree')}; " * bool(self.event_trees)
+            + f"criteria {listing(self.criteria) or 'none'}>"
         )
 
     def _repr_mimebundle_(self, **_: object) -> Any:
@@ -257,5 +269,9 @@ def natural(name: str) -> list[Any]:
     return [(len(part), part) if i % 2 else part for i, part in enumerate(parts)]
 
 
-def _parsed(given: Any) -> Expression:
+def _lines(equations: Mapping[str, Expression]) -> str:
+    return "".join(f"{quoted(vertex)} = {to_text(each)}\n" for vertex, each in equations.items())
+
+
+def parsed(given: Any) -> Expression:
     return given if isinstance(given, Expression) else parse_expression(given)

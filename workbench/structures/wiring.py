@@ -26,7 +26,7 @@ class Wiring:
         self._known: dict[tuple[int, bool], int] = {}
         for member, events in shared.items():
             needed = [self.nodes[name] for name in (member, *events)]
-            self.nodes[member] = self._add(len(needed), needed)
+            self.nodes[member] = self.add(len(needed), needed)
         for vertex, expression in equations.items():
             self.circuit.gates[self.nodes[vertex]] = self._gate(expression, True)
 
@@ -37,7 +37,7 @@ class Wiring:
         if type(expression) is Name:
             return self.nodes[expression.name] if sense else ~self.nodes[expression.name]
         if (key := (id(expression), sense)) not in self._known:  # xor asks for each part twice
-            self._known[key] = self._add(*self._gate(expression, sense))
+            self._known[key] = self.add(*self._gate(expression, sense))
         return self._known[key]
 
     def solved(self, values: Sequence[int], roots: Sequence[int]) -> Solution:
@@ -93,12 +93,13 @@ class Wiring:
         for operand in operands[1:]:
             off, on = self.literal(operand, False), self.literal(operand)
             even, odd = (
-                self._add(1, [self._add(2, [same, off]), self._add(2, [other, on])])
+                self.add(1, [self.add(2, [same, off]), self.add(2, [other, on])])
                 for same, other in ((even, odd), (odd, even))
             )
         return even, odd
 
-    def _add(self, need: int, literals: list[int]) -> int:
+    def add(self, need: int, literals: list[int]) -> int:
+        """A new gate, which is true when at least `need` of `literals` are."""
         self.circuit.gates[self._free] = need, literals
         self._free += 1
         return self._free - 1

@@ -9,14 +9,16 @@ import pandas as pd
 
 from workbench.checks import Probabilities
 from workbench.display import count_text, first_few, number_text, probability_text
-from workbench.errors import LimitError, ModelError
+from workbench.errors import MAX_NODES, LimitError, ModelError
 from workbench.measures.chance import chance
 from workbench.measures.importance import importance
 from workbench.measures.periods import asked
 from workbench.measures.sets import Sets, cuts, paths
+from workbench.structures.fault_tree import top_event
 from workbench.structures.system import System
 from workbench.structures.values import Values, single
 from workbench.studies.comparison import single_points
+from workbench.studies.sequences import Followed, followed, table_of
 
 _LEADING = 10
 # Diagram nodes. Past these, the sets could take minutes, and so are left for the reader to ask for.
@@ -51,6 +53,7 @@ class Analysis:
     numbers: dict[str, Any]
     unrepaired: Ranking | None
     repaired: Ranking | None
+    event_trees: tuple[Followed, ...] = ()
 
     @property
     def leading(self) -> Ranking:
@@ -80,13 +83,16 @@ class Analysis:
         found = self.numbers | (self.unrepaired.plain() if self.unrepaired else {})
         if self.repaired:
             found["repaired"] = found["repaired"] | self.repaired.plain()
+        if self.event_trees:
+            found["sequences"] = table_of(self.event_trees).to_dict("records")
         return found
 
     def lines(self) -> dict[str, str]:
         """The numbers in words."""
         found, model = self.numbers, self.system.model
         unit = f" {model.time_unit}" if model.time_unit else ""
-        lines = {"Elements": f"{found['elements']:,}"}
+        top = top_event(self.system)
+        lines = ({"Top event": top} if top else {}) | {"Elements": f"{found['elements']:,}"}
         lines |= outage_lines(found.get("repaired", {}), model.time_unit)
         if "time" in found:
             lines["Mission time"] = number_text(found["time"]) + unit
@@ -96,10 +102,9 @@ class Analysis:
                 found["unreliability"],
                 self._without_repair(),
             )
-            top = model.is_fault_tree and self.system.criterion in model.criteria.values()
             lines[f"Reliability{condition}"] = probability_text(good, bad)
             lines[f"Unreliability{condition}"] = (
-                number_text(bad) + top * ", the probability of the top event"
+                number_text(bad) + bool(top) * ", the probability of the top event"
             )
         if "mttf" in found:
             lines["MTTF, without repair"] = number_text(found["mttf"]) + unit
@@ -151,7 +156,12 @@ def outage_lines(found: dict[str, Any], time_unit: str | None) -> dict[str, str]
 
 
 def analyse(
-    system: System, *, p: Probabilities = None, q: Probabilities = None, t: float | None = None
+    system: System,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+    max_nodes: int = MAX_NODES,
 ) -> Analysis:
     """All that applies to `system` and comes in reasonable time."""
     numbers: dict[str, Any] = {
@@ -176,7 +186,10 @@ def analyse(
     if repaired:
         steady = () if "time" in figures else ("availability", "unavailability")
         numbers |= {key: figures[key] for key in steady} | {"repaired": figures}
-    return Analysis(system, numbers | counts, unrepaired, repaired)
+    trees = []
+    if getattr(system.model, "event_trees", ()) and (ranking := unrepaired or repaired):
+        trees = followed(system, None, max_nodes, **ranking.question)
+    return Analysis(system, numbers | counts, unrepaired, repaired, tuple(trees))
 
 
 def _counted(system: System) -> tuple[Sets | None, dict[str, Any]]:

@@ -175,7 +175,8 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
         )
         text = f"terminals: {', '.join(system.criterion)}\n\n" + "\n".join(links)
     else:
-        text = f"criterion: {to_text(system.criterion)}\n\n{model.source}"
+        goal = "top event" if model.is_fault_tree else "criterion"
+        text = f"{goal}: {to_text(model.as_typed(system.criterion))}\n\n{model.source}"
     sections["Inputs"].append({"text": text})
     made_up = [name for name, each in system.data.items() if (each.label or "").endswith(MADE_UP)]
     return {

@@ -72,8 +72,8 @@ def test_small_trees(name, top, cuts, fault_trees, tmp_path):
     assert wb.load(tmp_path / "saved.yaml") == model
 
 
-def test_an_event_tree_is_refused_by_name(fault_trees):
-    with pytest.raises(wb.ModelError, match=r"event_tree\.xml, line \d+: .*event tree"):
+def test_an_event_tree_needs_its_fault_tree(fault_trees):
+    with pytest.raises(wb.ModelError, match=r"event_tree\.xml, line 13: the gate 'TopEvent'"):
         wb.load(fault_trees / "small/event_tree.xml")
 
 

@@ -11,6 +11,8 @@ from workbench.files.model_file.document import Document, Key, Number, Section, 
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
 from workbench.structures.expression import to_text
+from workbench.structures.failure_logic import refuse_cycle
+from workbench.structures.fault_tree import has_own_criteria, label_gates, tree_of
 from workbench.structures.model import Model
 from workbench.structures.network import ALL, Network
 from workbench.structures.parser import parse_equations
@@ -24,11 +26,13 @@ class ModelFile(Section):
     time_unit: str | None = None
     mission_time: Number | None = None
     equations: str | None = None
+    fault_tree: str | None = None
     network: Any = None
     service: Any = None
     semi_markov: Any = None
     recovery: Any = None
     criteria: dict[str, Any] | None = None
+    labels: dict[str, str] | None = None
     default: Any = None
     elements: Any = None
     common_causes: list[Any] | None = None
@@ -85,16 +89,26 @@ def read_structure(document: Document, file: ModelFile, kind: str) -> Model:
         "time_unit": file.time_unit,
         "mission_time": file.mission_time,
     }
-    return (_scheme if kind == "equations" else _network)(document, file, options)
+    if kind != "network":
+        return _scheme(document, file, kind, options)
+    if file.labels:
+        raise document.error(("labels",), "'labels' stands here.", "Put it inside 'network'.")
+    return _network(document, file, options)
 
 
-def _scheme(document: Document, file: ModelFile, options: dict[str, Any]) -> Scheme:
-    first_line = document.first_line("equations")
-    equations, places = parse_equations(file.equations or "", document.name, first_line)
+def _scheme(document: Document, file: ModelFile, kind: str, options: dict[str, Any]) -> Scheme:
+    text = getattr(file, kind) or ""
+    equations, places = parse_equations(text, document.name, document.first_line(kind))
     document.places |= {("equations", vertex): place for vertex, place in places.items()}
+    if kind == "fault_tree":
+        refuse_cycle(equations, places)
     with document.at():
-        scheme = Scheme(equations, file.criteria, **options)
-    scheme._keep_source(file.equations or "")
+        if kind == "fault_tree":
+            scheme = tree_of(equations, {}, file.criteria, **options)
+        else:
+            scheme = Scheme(equations, file.criteria, **options)
+        label_gates(scheme, file.labels or {})
+    scheme._keep_source(text)
     return scheme
 
 
@@ -167,8 +181,7 @@ def structure_spec(model: Model) -> dict[str, Any]:
         spec["mission_time"] = _plain(model.mission_time)
     if isinstance(model, Scheme):
         names = [*model.elements, *model.equations]
-        spec["equations"] = _equations(model)
-        spec["criteria"] = {title: to_text(each) for title, each in model.criteria.items()}
+        spec |= _scheme_spec(model)
     elif isinstance(model, Network):
         names = [*model.nodes, *model.links]
         linked = {node for ends in model.links.values() for node in ends}
@@ -196,8 +209,25 @@ def structure_spec(model: Model) -> dict[str, Any]:
         {key: _plain(value) for key, value in asdict(group).items() if value is not None}
         for group in model.common_causes
     ]
-    optional = ("criteria", "default", "common_causes")
+    optional = ("criteria", "labels", "default", "common_causes")
     return {key: value for key, value in spec.items() if value or key not in optional}
+
+
+def _scheme_spec(scheme: Scheme) -> dict[str, Any]:
+    if scheme.event_trees:
+        starts = listing(tree.initiating_event for tree in scheme.event_trees)
+        raise ModelError(
+            f"a model file cannot hold the event tree of {starts}.",
+            "Save the model as Open-PSA, under a name that ends in .xml.",
+        )
+    criteria = scheme.criteria if has_own_criteria(scheme) else {}
+    if scheme.is_fault_tree:
+        refuse_cycle(scheme.equations)
+    return {
+        "fault_tree" if scheme.is_fault_tree else "equations": _equations(scheme),
+        "criteria": {title: to_text(scheme.as_typed(each)) for title, each in criteria.items()},
+        "labels": {v: label for v, label in scheme.labels.items() if v in scheme.equations},
+    }
 
 
 def _equations(scheme: Scheme) -> str:

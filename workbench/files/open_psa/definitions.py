@@ -12,6 +12,9 @@ from workbench.files.text import check_size, read_bytes
 _CONTAINERS = ("define-fault-tree", "define-component")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
 _NOTES = ("label", "attributes")
+_OF_EVENT_TREES = ("initiating-event", "event-tree", "rule")
+#: The type of the attributes in which a written file keeps what the format has no place for.
+OWN = "workbench"
 
 
 @dataclass(slots=True, eq=False)
@@ -37,8 +40,6 @@ def body(tag: Tag) -> list[Tag]:
 def unsupported(tag: Tag, expected: str) -> ModelError:
     called = f" '{tag.attributes['name']}'" if "name" in tag.attributes else ""
     kind = tag.kind.removeprefix("define-").replace("-", " ")
-    if "event-tree" in tag.attributes:
-        kind = f"event tree '{tag.attributes['event-tree']}' and its {kind}"
     return tag.error(
         f"<{tag.kind}> is not supported here, so the {kind}{called} cannot be read.",
         f"Remove it, or write {expected} in its place.",
@@ -82,11 +83,16 @@ class Names:
 
 
 class Definitions:
-    """The `events`, `parameters` and common-cause `groups` of some files and all they include."""
+    """The `events`, `parameters` and common-cause `groups` of some files and all they include.
+
+    `by_kind` has the initiating events, event trees and rules, and `own` the attributes of `OWN`.
+    """
 
     def __init__(self, files: list[tuple[Path, bytes]]) -> None:
         self.events, self.parameters = Names(), Names()
         self.groups: list[tuple[Definition, list[Definition]]] = []
+        self.by_kind = {kind: Names() for kind in _OF_EVENT_TREES}
+        self.own: dict[str, str] = {}
         self.title = ""
         self.notes: list[str] = []
         self._read: set[Path] = set()
@@ -103,6 +109,15 @@ class Definitions:
         for group, members in self.groups:
             for listed in (part for part in body(group.tag) if part.kind == "members"):
                 members += (self._member(tag, group) for tag in listed.children)
+        self._restore_names()
+
+    def _restore_names(self) -> None:
+        """Give the events of a written file the names that were no identifiers."""
+        taken = {event.name for event in self.events.definitions}
+        for event in self.events.definitions:
+            if (name := self.own.get(f"name-of-{event.name}")) and name not in taken:
+                event.name = name
+                taken.add(name)
 
     def _parsed(self, path: Path, content: bytes) -> Tag:
         self._read.add(path.resolve())
@@ -129,8 +144,11 @@ class Definitions:
             elif tag.kind.rpartition(":")[2] == "include" and depth < MAX_NESTING:
                 for other, root in self._included(tag, path):
                     self._collect([root], other, scope, private, depth + 1)
-            elif kind == "initiating-event" and "event-tree" not in tag.attributes:
-                self.notes.append(f"Passed over '{tag['name']}', which starts no event tree.")
+            elif kind in _OF_EVENT_TREES and kind != tag.kind:
+                self.by_kind[kind].add(tag, kind, "", False)
+            elif tag.kind == "attributes":
+                own = (each for each in tag.children if each.attributes.get("type") == OWN)
+                self.own |= {each["name"]: each["value"] for each in own}
             elif tag.kind not in _NOTES:
                 raise unsupported(tag, "a fault tree")
 

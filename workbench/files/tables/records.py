@@ -21,21 +21,27 @@ _ERROR = re.compile(r"#(N/A|Н/Д|\w+[!?]|\w+/0!)")
 class Records(Columns):
     """The columns of a `Grid`. Call `locate`, and then go through `rows`."""
 
-    def locate(self, grid: Grid) -> None:
-        """Settle the columns, taking in a row of units under the header if there is one."""
-        self._grid, self._rows, self._line = grid, grid.rows, 0
+    def locate(self, grid: Grid, also: tuple[int, ...] = ()) -> None:
+        """Settle the columns, taking in a row of units under the header if there is one.
+
+        `also` are the columns that the caller reads itself.
+        """
+        self._grid, self._rows, self._line, self._also = grid, grid.rows, 0, also
         self._unsure: list[str] = []
         headers = [str(header) for header in grid.header[1]]
         with located(grid.place(grid.header)):
-            self.settle(headers, [cells for _, cells in grid.rows])
+            self.settle(headers, self._own_cells())
             if units := self._row_of_units():
                 self._rows, self.notes = grid.rows[1:], []
                 for i, unit in units.items():
                     self.rename(headers[i], joined := f"{headers[i]} ({unit})")
                     headers[i] = joined
-                self.settle(headers, [cells for _, cells in self._rows])
+                self.settle(headers, self._own_cells())
         self.notes[:0] = grid.notes
         self._mark = grid.decimal_mark([i for m, i in self.places.items() if m in NUMBERS])
+
+    def _own_cells(self) -> list[list[Cell]]:
+        return [["" if i in self._also else c for i, c in enumerate(row)] for _, row in self._rows]
 
     def _row_of_units(self) -> dict[int, str]:
         units = {}
@@ -57,7 +63,7 @@ class Records(Columns):
 
         `names` are the meanings of the columns in which the word of a total may stand.
         """
-        header, read = self._grid.header[1], sorted(self.places.values())
+        header, read = self._grid.header[1], sorted([*self.places.values(), *self._also])
         rows = [row for row in self._rows if any(row[1][i] != "" for i in read)]
         numbers = [i for meaning, i in self.places.items() if meaning in NUMBERS]
         valued = (line for line, cells in rows if not all(is_blank(cells[i]) for i in numbers))
@@ -114,18 +120,23 @@ class Records(Columns):
         return value
 
     def text(self, row: Row, meaning: str) -> str:
-        """A name or a label. A spreadsheet holds the name 101 as the number 101.0."""
+        """A name or a label."""
         cell = row[1][self.places[meaning]] if meaning in self.places else ""
         if meaning != "label":
             with located(self.cell_name(meaning) if meaning in self.places else ""):
                 _check_result(cell)
-        text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-        return re.sub(r"^'(?=[=+@-])", "", text)
+        return cell_text(cell)
 
     def record(self, row: Row, name: str) -> dict[str, Any]:
         """The numbers and the label that a row gives."""
         data = reconciled(self.data(row[1]), name, self)
         return data | ({"label": label} if (label := self.text(row, "label")) else {})
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as a name. A spreadsheet holds the name 101 as the number 101.0."""
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return re.sub(r"^'(?=[=+@-])", "", text)
 
 
 def _check_result(cell: Cell) -> None:

@@ -5,7 +5,7 @@ causes that use it come back with it.
 """
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -14,6 +14,7 @@ import pandas as pd
 from workbench.errors import ModelError, nearest
 from workbench.structures.elements import Element
 from workbench.structures.expression import names
+from workbench.structures.fault_tree import fault_tree, has_own_criteria
 from workbench.structures.model import Model
 from workbench.structures.notes import Doubt, notes
 from workbench.structures.rows import entries_of, loose, matched_rows
@@ -27,9 +28,11 @@ class Draft:
     """The model that was opened, the tables by the number of their upload, and the sliders' values.
 
     `heirs` maps a name that was corrected in the text to the name whose data it took over.
+    With `failure_logic`, the text is a fault tree.
     """
 
     base: Model
+    failure_logic: bool
     tables: Mapping[int, pd.DataFrame] = field(default_factory=dict)
     entered: Mapping[str, Entry] = field(default_factory=dict)
     heirs: Mapping[str, str] = field(default_factory=dict)
@@ -37,7 +40,8 @@ class Draft:
     def model(self, text: str) -> Model:
         """The model for this text, with the tables' data and without the sliders'."""
         base = self.base
-        retyped = isinstance(base, Scheme) and text != base.source
+        typed = text, self.failure_logic
+        retyped = isinstance(base, Scheme) and typed != (base.source, base.is_fault_tree)
         model = self._retyped(text) if retyped else copy.copy(base)
         said, unit = list(model.notes), model.time_unit
         for table in self.tables.values():
@@ -78,19 +82,22 @@ class Draft:
         return replace(self, entered=entered, heirs=heirs), f"'{name}' has the value of '{old}'."
 
     def _retyped(self, text: str) -> Scheme:
-        base, plain = self.base, Scheme(text)
+        make: Callable[..., Scheme] = fault_tree if self.failure_logic else Scheme
+        base, plain = self.base, make(text)
         assert isinstance(base, Scheme)
         mentioned = {name for side in base.equations.values() for name in names(side)}
         idle = {*base.elements} - mentioned - {*plain.equations}  # They count in C(m).
         elements = {*plain.elements, *idle}
         known, order = elements | {*plain.equations}, (*base.elements, *plain.elements)
-        criteria = {n: each for n, each in base.criteria.items() if known.issuperset(names(each))}
+        own = base.criteria if has_own_criteria(base) else {}
+        criteria = {n: base.as_typed(each) for n, each in own.items() if known >= {*names(each)}}
+        trees = [tree for tree in base.event_trees if tree.fits(known, plain.equations)]
         groups = [group for group in base.common_causes if elements.issuperset(group.members)]
 
         def data(name: str) -> Element:
             return base.given.get(name) or base.given.get(self.heirs.get(name, name), Element())
 
-        model = Scheme(
+        model = make(
             text,
             criteria,
             elements={name: data(name) for name in order if name in elements},
@@ -100,10 +107,14 @@ class Draft:
             time_unit=base.time_unit,
             mission_time=base.mission_time,
         )
-        model.file_text, model.is_fault_tree = base.file_text, base.is_fault_tree
-        waiting = [name for name in base.criteria if name not in criteria]
+        model.file_text, model.event_trees = base.file_text, tuple(trees)
+        model.labels = {v: label for v, label in base.labels.items() if v in model.equations}
+        waiting = [name for name in own if name not in criteria]
+        waiting += [tree.initiating_event for tree in base.event_trees if tree not in trees]
         waiting += [", ".join(each.members) for each in base.common_causes if each not in groups]
-        heading = "Criteria and common causes that are left out, since the text lacks their names"
+        heading = (
+            "Criteria, event trees and common causes left out, since the text lacks their names"
+        )
         model.notes = (*base.notes, *_doubts(heading, waiting))
         return model
 

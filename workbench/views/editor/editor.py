@@ -10,7 +10,7 @@ import ipywidgets as widgets
 
 from workbench.display import as_html, first_few
 from workbench.errors import ModelError, located
-from workbench.files.models import model_text
+from workbench.files.models import file_content
 from workbench.files.text import as_path
 from workbench.structures.expression import to_text
 from workbench.structures.given import times
@@ -23,7 +23,7 @@ from workbench.views.editor import parts
 from workbench.views.editor.draft import Draft, with_entries, with_made_up_values
 from workbench.views.editor.results import NoCriterion, Results, compiled
 from workbench.views.editor.saving import Saver
-from workbench.views.kit.controls import button, classed, flow, text_box, visible
+from workbench.views.kit.controls import button, choice, classed, flow, text_box, visible
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import themed
 from workbench.views.kit.subjects import starting_values
@@ -31,6 +31,7 @@ from workbench.views.report import report_page
 
 _FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
 _FILE = "my-model.yaml"
+_LOGICS = {"success: a name works": "success", "failure: a fault tree": "failure"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ class _Work:
     @classmethod
     def of(cls, model: Model, file: str = _FILE) -> "_Work":
         text = model.source if isinstance(model, Scheme) else f"# {model!r}"
-        return cls(Draft(model), text, "", model.name, model.mission_time, file)
+        return cls(
+            Draft(model, model.is_fault_tree), text, "", model.name, model.mission_time, file
+        )
 
 
 class _Editor(Explorer):
@@ -58,6 +61,7 @@ class _Editor(Explorer):
     def __init__(self, work: _Work) -> None:
         self._text = classed(widgets.Textarea(rows=7, continuous_update=False), "wide")
         self._text.placeholder = "name = expression, one a line"
+        self._logic = choice("logic", _LOGICS)
         self._criterion, self._title = text_box("criterion"), text_box("name")
         self._file = widgets.Text(layout={"flex": "1", "min_width": "80px"}, tooltip="File name")
         self._sliders, self._failed = parts.ModelSliders(), parts.Failures()
@@ -78,6 +82,7 @@ class _Editor(Explorer):
             self._text,
             flow([apply, self._uploads.button, self._undo, self._redo, self._typing]),
             self._uploads.options,
+            classed(self._logic, "wide"),
             self._criterion,
             self._title,
             flow([self._file, *saves]),
@@ -86,6 +91,7 @@ class _Editor(Explorer):
             self._sliders,
         ]
         controls = {"text": self._text, "criterion": self._criterion, "name": self._title}
+        controls["logic"] = self._logic
         controls |= {"t": self._time.slider, "p": self._sliders, "failed": self._failed}
         figure = self._results.figure
         super().__init__(
@@ -120,14 +126,16 @@ class _Editor(Explorer):
             entered |= self._sliders.inner.entered
         texts = (each.value for each in (self._text, self._criterion, self._title))
         text, criterion, name = texts
-        draft = replace(self._draft, entered=entered)
+        draft = replace(self._draft, entered=entered, failure_logic=self._logic.value == "failure")
         return _Work(draft, text, criterion, name, self._time.given, self._file.value)
 
     def _open(self, work: _Work) -> None:
         self._draft, self._time.given, self._failed.value = work.draft, work.time, frozenset()
-        self._shown: tuple[str, ...] = ()  # the text and the criterion of the results on show
+        self._shown: tuple[str, ...] = ()  # the text, criterion and logic of the results on show
         self._good_text = _Work.of(work.draft.base).text
         self._text.disabled = isinstance(work.draft.base, Network)
+        self._logic.value = "failure" if work.draft.failure_logic else "success"
+        visible(self._logic, not self._text.disabled)
         self._text.value, self._criterion.value = work.text, work.criterion
         self._title.value, self._file.value = work.name, work.file
         self._undo.disabled = not self._history
@@ -156,7 +164,7 @@ class _Editor(Explorer):
         self._change(replace(work, draft=replace(work.draft, entered={})))
 
     def _follow(self, text: str, criterion: str, name: str, **_: object) -> State:
-        typed = (text, criterion.strip())
+        typed = (text, criterion.strip(), self._logic.value)
         if self._shown != typed or self._system.model.name != name.strip():
             self._rebuild(*typed, name.strip())
         elif self._at != (self._time.slider.value, self._time.given):
@@ -168,7 +176,7 @@ class _Editor(Explorer):
             return replace(state, readout={**state.readout, "at": self._time.words()})
         return state
 
-    def _rebuild(self, text: str, criterion: str, name: str) -> None:
+    def _rebuild(self, text: str, criterion: str, logic: str, name: str) -> None:
         draft = self._work().draft
         if self._shown and text != self._shown[0]:
             draft, self._news = draft.corrected(self._system.model, draft.model(text))
@@ -176,7 +184,7 @@ class _Editor(Explorer):
         model.name = name
         system = compiled(model, criterion)
         self._fit(system, draft)
-        self._system, self._shown = system, (text, criterion)
+        self._system, self._shown = system, (text, criterion, logic)
         self._good_text, self._chosen = text, criterion
         self._failed.value = frozenset(self._failed.value) & {*system.elements}
         self._criterion.options = tuple(system.model.criteria)
@@ -214,20 +222,21 @@ class _Editor(Explorer):
         self._news = f"Read {path.name}."
 
     def _checked_path(self) -> Path:
-        if self._shown != (self._text.value, self._criterion.value.strip()):
+        if self._shown != (self._text.value, self._criterion.value.strip(), self._logic.value):
             raise ModelError("Nothing is saved until the text is mended.", "Apply shows how.")
         path = as_path(self._file.value.strip() or _FILE)
-        named = path.suffix.lower() in (".yaml", ".yml")
+        named = path.suffix.lower() in (".yaml", ".yml", ".xml")
         return path if named else Path(f"{path}.yaml")
 
     def _save(self) -> None:
         with self._reporting():
             path, model = self._checked_path(), self._as_given()
             self._report("")
-            if self._saver.write(path, model_text(model).encode("utf-8"), self._save):
+            content, account = file_content(model, path)
+            if self._saver.write(path, content, self._save):
                 blank = [name for name, each in model.data.items() if not each.has_value]
                 rest = f", with no value for {first_few(blank, 4)}" * bool(blank)
-                self._say(f"Saved {path}{rest}.")
+                self._say(" ".join([f"Saved {path}{rest}.", *account]))
 
     def _write_report(self) -> None:
         with self._reporting():
@@ -270,6 +279,6 @@ def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
     if isinstance(model, System):
         goal = model.criterion
         named = (name for name, each in source.criteria.items() if each == goal)
-        text = ", ".join(goal) if isinstance(source, Network) else to_text(goal)
+        text = to_text(source.as_typed(goal)) if isinstance(source, Scheme) else ", ".join(goal)
         work = replace(work, criterion=next(named, text))
     return _Editor(work if t is None else replace(work, time=float(times(t))))

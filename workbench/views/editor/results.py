@@ -34,6 +34,8 @@ def compiled(model: Model, criterion: str) -> System:
         model.criterion(meant)
     except ModelError as error:
         raise NoCriterion(error.cause, error.remedy, place="criterion") from None
+    if isinstance(model, Scheme) and model.is_fault_tree and meant not in (None, *model.criteria):
+        meant = model.as_typed(model.criterion(meant))
     return model.system(meant, max_nodes=_BUDGET)
 
 
@@ -83,6 +85,6 @@ def _goal(system: System) -> str:
     if isinstance(model, Network):
         whole = len(goal) == len(model.nodes) > 2 and not model.directed
         return "all nodes" if whole else ", ".join(goal)
-    text = to_text(goal)
+    text = to_text(model.as_typed(goal))
     title = next((name for name, each in model.criteria.items() if each == goal), text)
     return text if title == text else f"{title}: {text}"

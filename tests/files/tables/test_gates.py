@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import pytest
+from support import close
+from xlsxwriter import Workbook
+
+import workbench as wb
+
+
+def loaded(folder, text, **options):
+    (folder / "gates.csv").write_text(text, encoding="utf-8")
+    return wb.load(folder / "gates.csv", **options)
+
+
+def test_inputs_in_several_cells():
+    tree = wb.load(Path(__file__).parents[1] / "cases/gates.csv")
+    assert wb.unreliability(tree, q=0.1) == close(0.109)
+    assert tree.source == 'Dark = Fuse | "Both bulbs"\n"Both bulbs" = "Bulb 1" & "Bulb 2"\n'
+
+
+@pytest.mark.parametrize("inputs", ["a b c d", '"a, b, c, d"', "a;b;c;d"])
+@pytest.mark.parametrize("kind", ["2/4", "2oo4", "2 of 4", "2-out-of-4"])
+def test_inputs_in_one_cell_with_data(inputs, kind, tmp_path):
+    events = "".join(f"{name},Basic event,,10%,\n" for name in "abcd")
+    header = "Gate,Kind,Inputs,Probability,Description"
+    tree = loaded(tmp_path, f"A title\n{header}\ntop,{kind},{inputs},,No vote\n{events}")
+    assert (wb.unreliability(tree), tree.labels) == (close(0.0523), {"top": "No vote"})
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [("AND", 0.02), ("Or", 0.28), ("xor", 0.26), ("nand", 0.98), ("nor", 0.72)],
+)
+def test_kinds(kind, expected, tmp_path):
+    tree = loaded(tmp_path, f"id;type;input;;q\n1;{kind};2;3;\n2;;;;0,1\n3;;;;0,2")
+    assert wb.unreliability(tree) == close(expected)
+
+
+def test_a_workbook_with_its_own_headers_and_lives(tmp_path):
+    rows = [["Pos.", "What", "Fed by", "MTBF (h)", "MTTR (h)"], ["top", "and", "101, 102"]]
+    rows += [[name, "basic", None, 900, 100] for name in (101, 102)]
+    with Workbook(tmp_path / "gates.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    columns = {"Pos.": "name", "What": "kind", "Fed by": "inputs"}
+    tree = wb.load(tmp_path / "gates.xlsx", columns=columns)
+    assert (wb.unavailability(tree), tree.time_unit) == (close(0.01), "h")
+
+
+def test_an_input_with_no_row_is_told(tmp_path):
+    with pytest.warns(UserWarning, match="'pumpp' has no row. Did you mean 'pump'"):
+        loaded(tmp_path, "name,kind,inputs\ntop,or,pumpp;pump\npump,basic,")
+
+
+def test_links_with_a_type_stay_a_network(tmp_path):
+    assert isinstance(loaded(tmp_path, "from,to,type,branch\na,b,pipe,north"), wb.Network)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("g,and,,", "line 3 .*0 inputs"),
+        ("g,or,top,", "line 2: there is a cycle"),
+        ("g,2/3,a;b,", "line 3 .*Give it 3"),
+        ("g,3/2,a;b,", "line 3 .*3 of 2"),
+        ("g,maybe,a,", "line 3 .*'maybe' is not a kind"),
+        ("g,basic,a,", "line 3 .*is no gate"),
+        ("g,or,a,0.1", "line 3 .*has q"),
+        ("top,or,a,", "line 3: 'top' is already given"),
+        (",or,a,", "line 3: the row has no name"),
+    ],
+)
+def test_refusals(row, message, tmp_path):
+    with pytest.raises(wb.ModelError, match=f"gates.csv, {message}"):
+        loaded(tmp_path, f"name,kind,inputs,q\ntop,or,g,\n{row}")
