@@ -165,3 +165,21 @@ def test_hundreds_of_models_leak_neither_memory_nor_threads():
 def test_importing_is_light():
     code = "import sys; wb.reliability(wb.example('bridge')); print(*sys.modules, sep='\\n')"
     assert not {"matplotlib", "ipywidgets", "sympy", "scipy"} & set(capped(code))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux caps the address space")
+def test_a_small_model_compiles_in_a_small_address_space():
+    code = """
+        resource.setrlimit(resource.RLIMIT_AS, (1500 << 20, 1500 << 20))
+        print(wb.cuts(wb.formula("a & b | c & d | a & d")).count())
+        """
+    assert capped(code) == ["3"]
+
+
+def test_an_operation_may_recurse_through_every_level():
+    code = """
+        first, second = ([f"x{i}" for i in range(start, 20_000, 2)] for start in (0, 1))
+        pairs = " & ".join(f"({a} | {b})" for a, b in zip(first, second))
+        print(round(wb.reliability(wb.formula(f"{pairs} & ~({' & '.join(first)})"), q=1e-4), 4))
+        """
+    assert capped(code) == [str(round((1 - 1e-8) ** 10_000 - (1 - 1e-4) ** 10_000, 4))]

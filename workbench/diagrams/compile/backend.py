@@ -1,5 +1,6 @@
 """oxidd, kept safe: a deep stack, a node budget, interruption, and diagrams in and out."""
 
+import os
 import tempfile
 import threading
 from collections.abc import Callable
@@ -19,6 +20,8 @@ from workbench.errors import LimitError
 T = TypeVar("T")
 _STACK_BYTES = 128 << 20  # oxidd recurses once a level, and an overflow would kill the kernel
 _starting = threading.Lock()
+# Each manager starts a worker thread, which by default reserves 1 GiB of address space.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(32 << 20))
 
 
 class Job:

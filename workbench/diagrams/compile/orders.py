@@ -31,12 +31,12 @@ class Orders:
             size[gate] = 1 + sum(size.get(node, 1) for node in nodes)
         large_first = self._walk(lambda node: (-size.get(node, 1), -uses[node]))
         yield large_first[::-1]  # each stage of a chain above the one that feeds it
+        yield self._adaptive(lambda new, all_: (new, -all_))
         small_first = self._walk(lambda node: (size.get(node, 1), -uses[node]))
         yield self._pulled_together(small_first)
-        yield self._adaptive(lambda new, all_: (new, -all_))
         yield self._pulled_together(large_first)
-        yield self._adaptive(lambda new, all_: (new / (all_ or 1), -all_))
         yield self._walk(lambda node: (-uses[node], -size.get(node, 1)))
+        yield self._adaptive(lambda new, all_: (new / (all_ or 1), -all_))
 
     def _walk(self, rank: Callable[[int], Any]) -> list[int]:
         """The variables as met depth first, taking each gate's operands in the order of `rank`."""
