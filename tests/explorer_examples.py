@@ -2,6 +2,7 @@
 
 import workbench as wb
 
+LAW = "wb.laws.exponential(mean=1000)"
 CALLS = {
     "explore_bounds": "'bridge'",
     "explore_damage": "'bridge'",
@@ -15,9 +16,14 @@ CALLS = {
     "explore_lifetime": "wb.example('service-three-modes')",
     "explore_minimax_laws": "",
     "explore_model": "'works = a & (b | c)'",
+    "explore_proof_tests": f"wb.Scheme('y = a | b', default={{'life': {LAW}, 'tested_every': 9}})",
     "explore_properties": "",
     "explore_recovery": "wb.example('recovery')",
     "explore_reliability": "'power-plant'",
+    "explore_repair": (
+        "wb.Scheme('y = (a | b) & pumps', elements={'a': {}, 'b': {}, 'pumps': {'standby': {}}}, "
+        f"default={{'life': {LAW}, 'repair': wb.laws.exponential(mean=5)}})"
+    ),
     "explore_scheme": "wb.example('power-plant')",
     "explore_stability": "wb.stability.satellite()",
 }

@@ -16,3 +16,11 @@ SCENARIOS = [
     ("Recovery, strike rate", lambda: views.explore_recovery(strikes), "rate", rates),
     ("Recovery, repair time", lambda: views.explore_recovery(strikes), "part_1", means),
 ]
+
+life, repair = wb.laws.exponential(mean=1000), wb.laws.exponential(mean=20)
+pumps = wb.Scheme("y = pumps", default={"life": life, "repair": repair, "standby": {"units": 3}})
+valves = wb.Scheme("y = a | b", default={"life": life, "tested_every": 10})
+SCENARIOS += [
+    ("Repair, the switch", lambda: views.explore_repair(pumps), "switch", [0.9, 0.95, 0.99]),
+    ("Proof tests, stagger", lambda: views.explore_proof_tests(valves), "stagger", [0.2, 0.5, 1]),
+]

@@ -14,7 +14,7 @@ from workbench.diagrams.diagram import Diagram, fold, weigh
 from workbench.measures.periods import asked
 from workbench.measures.sets import Sets, cuts, paths
 from workbench.structures.system import System
-from workbench.structures.values import as_system
+from workbench.structures.values import Values, as_system
 
 METHODS = ("series_parallel", "path_cut", "esary_proschan", "min_max")
 _LISTED = 2000  # up to this many sets, a table of them is quicker than a series
@@ -59,7 +59,11 @@ def bounds(
     """
     system = as_system(system)
     system.require_monotone("A bound")
-    values = asked(system, p=p, q=q, t=t, repaired=repaired)
+    return bounds_at(system, asked(system, p=p, q=q, t=t, repaired=repaired))
+
+
+def bounds_at(system: System, values: Values) -> pd.DataFrame:
+    """The same table, for a monotone system's values that are already known."""
     both = paths(system), cuts(system)
     size = max(1, (1 << 22) // (sum(len(sets.family) for sets in both) + _LISTED))
     compute = _in_floats if values.kind == "float" else _exactly

@@ -67,10 +67,14 @@ def importance(
     {'a': 0.99, 'b': 0.09, 'c': 0.09}
     """
     system = as_system(system)
-    values = asked(system, p=p, q=q, t=t, repaired=repaired)
+    return importance_at(system, asked(system, p=p, q=q, t=t, repaired=repaired), fussell_vesely)
+
+
+def importance_at(system: System, values: Values, fussell_vesely: bool = False) -> pd.DataFrame:
+    """The same table, for values that are already known."""
     if 0 in values.shape:
         raise ModelError("The sweep is empty.", "Give at least one scenario.")
-    rates = _rates(system, values) if repaired and system.is_monotone else None
+    rates = _rates(system, values) if values.question.repaired and system.is_monotone else None
     if values.weights is not None:
         return _table(system, values, _means(system, values, rates), fussell_vesely)
     if not values.shape:

@@ -24,7 +24,6 @@ from .processes.states import plot_states as plot_states
 from .report import write_report as write_report
 from .structures.block_diagrams import plot_blocks as plot_blocks
 from .structures.comparisons import explore_designs as explore_designs
-from .structures.comparisons import plot_survival as plot_survival
 from .structures.derivations import explore_derivation as explore_derivation
 from .structures.derivations import explore_hypotheses as explore_hypotheses
 from .structures.derivations import plot_hypotheses as plot_hypotheses
@@ -34,5 +33,8 @@ from .structures.failsafety import plot_failsafety as plot_failsafety
 from .structures.networks import plot_network as plot_network
 from .structures.reliability import explore_reliability as explore_reliability
 from .structures.reliability import plot_importance as plot_importance
+from .structures.repairs import explore_proof_tests as explore_proof_tests
+from .structures.repairs import explore_repair as explore_repair
 from .structures.schemes import plot_scheme as plot_scheme
+from .structures.survival import plot_survival as plot_survival
 from .structures.switches import explore_scheme as explore_scheme

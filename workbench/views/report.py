@@ -17,20 +17,22 @@ from workbench.display import count_text, first_few, number_text, probability_te
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
 from workbench.files.text import as_path, write_atomically
+from workbench.structures.elements import Element
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network
 from workbench.structures.values import as_system
-from workbench.studies.analysis import Analysis, analyse
+from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines
 from workbench.studies.comparison import compare, own_part, relevant_designs
 from workbench.views.kit import style
 from workbench.views.kit.element_controls import MADE_UP
 from workbench.views.structures.models import draw_model
-from workbench.views.structures.reliability import MEASURES
+from workbench.views.structures.reliability import MEASURES, UNDER_REPAIR
 
 _OPEN_ROWS = 25
 _CUTS = "The likeliest sets of failures that stop the system. A cut's order is its size."
 _SHARES = "The share of the states with m failed elements in which the system works"
 _IN_TIME = "Reliability, with nothing repaired."
+_REPAIRED = "Unavailability from a start with everything new, each element repaired on its own."
 _COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would take minutes
 
 
@@ -74,7 +76,7 @@ def report_page(model: Any, *, p: Any = None, q: Any = None, t: Any = None) -> s
         chapters = [_process(model)]
     else:
         found = model if isinstance(model, Analysis) else analyse(as_system(model), **given)
-        chapters = [_structure(found, given)]
+        chapters = [_structure(found)]
     try:
         release = version("reliability-workbench")
     except PackageNotFoundError:
@@ -86,21 +88,28 @@ def report_page(model: Any, *, p: Any = None, q: Any = None, t: Any = None) -> s
 
 def _designs(designs: Mapping[str, Any], given: dict[str, Any]) -> list[dict[str, Any]]:
     """A chapter that compares the designs, and one for each of them."""
-    systems, table = relevant_designs(designs), compare(designs, **given)
-    pairs = zip(table["reliability"], table["unreliability"], strict=True)
-    shown = table.assign(
-        reliability=[probability_text(*pair) for pair in pairs],
-        single_points=[first_few(names, 6) for names in table["single_points"]],
-    )
+    systems = relevant_designs(designs)
+    own_data = given["p"] is None and given["q"] is None
+    repaired = own_data and any(system.has_repair for system in systems.values())
+    good, bad = ("availability", "unavailability") if repaired else ("reliability", "unreliability")
+    try:
+        table = compare(designs, **{} if repaired else given, repaired=repaired)
+    except ModelError:  # Some element is never repaired, so there is no long run.
+        table = compare(designs, **given, repaired=repaired)
+    shown = table.assign(single_points=[first_few(names, 6) for names in table["single_points"]])
+    shown[good] = [probability_text(*pair) for pair in zip(table[good], table[bad], strict=True)]
     shown = shown.rename(columns=lambda name: name.replace("_", " ")).reset_index()
-    parts = [_table(shown), {"note": "The ratio is a design's unreliability over the first's."}]
+    parts = [_table(shown), {"note": f"The ratio is a design's {bad} over the first's."}]
     if sum(len(x.diagram) * len(x.elements) for x in systems.values()) <= _COUNTING:
         parts.append(_figure(lambda: views.plot_failsafety(systems), f"{_SHARES}."))
     chapters: list[dict[str, Any]] = []
     for title, system in systems.items():
         own = given | {key: own_part(given[key], system, systems) for key in "pq"}
-        chapters.append(_structure(analyse(system, **own), own) | {"title": str(title)})
-    results = {"Designs": len(systems), "Least unreliable": table["unreliability"].idxmin()}
+        chapters.append(_structure(analyse(system, **own)) | {"title": str(title)})
+    results = {
+        "Designs": len(systems),
+        f"Least {'unavailable' if repaired else 'unreliable'}": table[bad].idxmin(),
+    }
     missions = {each["results"].get("Mission time") for each in chapters} - {None}
     if missions:
         results["Mission time"] = "; ".join(sorted(missions))
@@ -127,8 +136,9 @@ def _table(frame: pd.DataFrame, digits: int = 4) -> dict[str, Any]:
     return {"headers": list(frame), "numeric": numeric, "rows": rows}
 
 
-def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
+def _structure(found: Analysis) -> dict[str, Any]:
     system, model, numbers = found.system, found.system.model, found.numbers
+    given, repaired = found.leading.question, found.repaired is not None
     network = isinstance(model, Network)
     drawing = _figure(
         lambda: views.plot_network(system, **given) if network else draw_model(system).ax,
@@ -140,19 +150,20 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
     if found.leading_cuts is not None and len(found.leading_cuts):
         orders = [f"{count_text(n)} of order {k}" for k, n in numbers["cuts_by_order"].items()]
         counts = "; ".join(orders[:8] + ["…"] * (len(orders) > 8))
-        sections["Leading cuts"] = [
+        sections[f"Leading cuts{found.condition}"] = [
             {"note": f"{_CUTS} Minimal cuts in all: {counts}."},
             _table(found.leading_cuts.rename(columns={"set": "cut"})),
         ]
     if system.elements:
-        measure = "criticality" if numbers["unreliability"] > 0 else "birnbaum"
-        sections["Importance"] = [
+        titles, lost = (UNDER_REPAIR, "unavailability") if repaired else (MEASURES, "unreliability")
+        measure = "criticality" if found.importance["criticality"].notna().any() else "birnbaum"
+        sections[f"Importance{found.condition}"] = [
             _figure(
                 lambda: views.plot_importance(system, measure=measure, most=15, **given),
-                "Criticality is the share of Q that goes if the element is made perfect.",
+                f"Criticality is the share of the {lost} that goes if the element is made perfect.",
             ),
             _table(found.importance.reset_index()),
-            {"note": "; ".join(f"{key}: {text}" for key, text in MEASURES.items()) + "."},
+            {"note": "; ".join(f"{key}: {text}" for key, text in titles.items()) + "."},
         ]
     relevant = system.relevant()
     sections["Failsafety C(m)"] = [
@@ -163,9 +174,12 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
         if len(system.diagram) * len(relevant.elements) <= _COUNTING
         else {"note": "Not counted at this size. wb.failsafety or wb.simulate gives it."}
     ]
-    if "time" in numbers:
-        curve = _figure(lambda: views.plot_survival(system), _IN_TIME)
+    if repaired:
+        curve = _figure(lambda: views.plot_survival(system, curve="unavailability"), _REPAIRED)
         sections["In time"] = [curve]
+    if "time" in numbers and not all(x.tested_every for x in system.data.values() if x.ages):
+        curve = _figure(lambda: views.plot_survival(system), _IN_TIME)
+        sections.setdefault("In time", []).append(curve)
     sections["Inputs"] = [*({"note": note} for note in model.notes), _table(_inputs(found), 6)]
     sections["Inputs"] += [{"note": f"Common cause: {group!r}"} for group in model.common_causes]
     if network:
@@ -188,15 +202,24 @@ def _structure(found: Analysis, given: dict[str, Any]) -> dict[str, Any]:
 
 def _inputs(found: Analysis) -> pd.DataFrame:
     data, pairs = found.system.data, zip(found.values.p, found.values.q, strict=True)
+    up, down = ("availability", "unavailability") if found.repaired else ("p", "q")
     columns = {
         "element": list(data),
         "label": [each.label or "" for each in data.values()],
-        "life": [repr(each.life or each.curve) if each.ages else "" for each in data.values()],
+        "life": [repr(x.life or x.curve or x.process) if x.ages else "" for x in data.values()],
         "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
-        "p": [probability_text(float(p), float(q)) for p, q in pairs],
+        "tests or standby": [_arrangement(each) for each in data.values()],
+        up: [probability_text(float(p), float(q)) for p, q in pairs],
     }
     shown = {name: cells for name, cells in columns.items() if any(cells)}
-    return pd.DataFrame(shown | {"q": found.values.q.astype(float)})
+    return pd.DataFrame(shown | {down: found.values.q.astype(float)})
+
+
+def _arrangement(element: Element) -> str:
+    given = {"tested every": element.tested_every, "first at": element.first_test}
+    if element.standby is not None:
+        given = {"units": element.standby.units} | dict(element.standby)
+    return ", ".join(f"{key} {number_text(x)}" for key, x in given.items() if x is not None)
 
 
 def _process(model: Any) -> dict[str, Any]:
@@ -221,4 +244,8 @@ def _process(model: Any) -> dict[str, Any]:
     with suppress(ModelError):  # a law from SciPy has no text
         sections["Inputs"] = [{"text": model_text(model)}]
     units = {"Unit of time": model.time_unit} if model.time_unit else {}
-    return {"title": model.name, "results": results | units, "sections": sections}
+    return {
+        "title": model.name,
+        "results": results | outage_lines(long_run(model), model.time_unit) | units,
+        "sections": sections,
+    }

@@ -21,12 +21,11 @@ from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
 from workbench.views.editor import parts
 from workbench.views.editor.draft import Draft, with_entries, with_made_up_values
-from workbench.views.editor.results import NoCriterion, Results, compiled
+from workbench.views.editor.results import NoCriterion, Results, compiled, readings
 from workbench.views.editor.saving import Saver
 from workbench.views.kit.controls import button, choice, classed, flow, text_box, visible
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import themed
-from workbench.views.kit.subjects import starting_values
 from workbench.views.report import report_page
 
 _FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
@@ -170,10 +169,13 @@ class _Editor(Explorer):
         elif self._at != (self._time.slider.value, self._time.given):
             self._fit(self._system, self._work().draft)
         failed = {*map(self._system.model.element, self._failed.value)}
-        state = self._results.show(self._sliders.value.q, failed)
+        q, entered = self._sliders.value.q, self._sliders.inner.entered
+        moved = {name: q[name] for name in entered}
+        state = self._results.show(self._readings, moved, failed)
         self._say("")
         if any(each.ages for each in self._system.data.values()):
-            return replace(state, readout={**state.readout, "at": self._time.words()})
+            at = self._time.words() + ", without repair" * (len(self._readings) > 1)
+            return replace(state, readout={**state.readout, "at": at})
         return state
 
     def _rebuild(self, text: str, criterion: str, logic: str, name: str) -> None:
@@ -192,7 +194,8 @@ class _Editor(Explorer):
 
     def _fit(self, system: System, draft: Draft) -> None:
         t = self._time.fit(system.model)
-        self._sliders.fit(system, t, draft.entered)
+        self._readings = readings(system, t)
+        self._sliders.fit(self._readings[0], draft.entered)
         self._draft, self._at = draft, (t, self._time.given)
 
     def _say(self, news: str) -> None:
@@ -217,7 +220,7 @@ class _Editor(Explorer):
                 work = replace(work, draft=work.draft.with_table(self._uploads.number, found))
                 model = work.draft.model(self._good_text)
             with suppress(NoCriterion):  # The reader can type one, once the model is open.
-                starting_values(compiled(model, work.criterion), t=1.0)
+                readings(compiled(model, work.criterion), 1.0)
         self._change(work)
         self._news = f"Read {path.name}."
 
@@ -253,6 +256,9 @@ def _unused(name: str, taken: Any) -> str:
 @themed
 def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
     """Type equations or upload a file; the drawing, the sliders and the results follow.
+
+    With data of repair or of proof tests, the sliders, the ranking and the first figures are under
+    repair. The result is always the reliability at the mission time, without repair.
 
     An element with no value starts at a made-up 0.9, which is marked and is not saved. The
     explorer's `.model` is the model on show, in which such an element's label says "made up".

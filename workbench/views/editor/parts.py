@@ -19,12 +19,11 @@ from workbench.files.tables.workbooks import visible_sheets
 from workbench.files.text import check_size
 from workbench.structures.given import times
 from workbench.structures.model import Model
-from workbench.structures.system import System
 from workbench.structures.units import TIME_UNITS, unit_name
 from workbench.views.kit.controls import Upload, announce, choice, classed, grid, text_box, visible
 from workbench.views.kit.element_controls import ElementSliders, Entry
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.subjects import sliders, starting_values
+from workbench.views.kit.subjects import Reading
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _YEAR = 8760  # hours
@@ -42,16 +41,16 @@ class ModelSliders(widgets.VBox):
         self._labels: list[tuple[str, str | None]] | None = None
         classed(self, "wide")
 
-    def fit(self, system: System, t: float, entered: Mapping[str, Entry]) -> None:
-        """Show a slider for each element of `system`, with the `entered` values on top."""
-        start, blank = starting_values(system, t=t)
+    def fit(self, reading: Reading, entered: Mapping[str, Entry]) -> None:
+        """Show a slider for each element of the `reading`, with the `entered` values on top."""
+        system = reading.system
         if self._labels != (labels := [(n, each.label) for n, each in system.data.items()]):
             if self._labels is not None:
                 self.inner.close()
-            self.inner, self._labels = sliders(system, t=t), labels
+            self.inner, self._labels = reading.sliders(), labels
             self.children = [self.inner]
             self.inner.observe(self._follow, "value")
-        self.inner.restart(start, blank, entered)
+        self.inner.restart(reading.q, reading.made_up, entered)
         self.value = self.inner.value
 
     def _follow(self, _: object) -> None:

@@ -1,21 +1,24 @@
 """What the editor shows of a model: its drawing, its main numbers and its ranking."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any
 
-from workbench.display import first_few, probability_text
+from workbench.display import first_few, number_text
 from workbench.errors import LimitError, ModelError
-from workbench.measures.importance import importance
-from workbench.measures.probability import reliability, unreliability
+from workbench.measures.availability import from_values
+from workbench.measures.importance import importance_at
 from workbench.structures.expression import to_text
 from workbench.structures.model import Model
 from workbench.structures.network import Network
 from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
+from workbench.structures.values import Values
 from workbench.views.kit import style
 from workbench.views.kit.explorer import State
+from workbench.views.kit.subjects import Reading
 from workbench.views.structures.models import Drawing, draw_model
-from workbench.views.structures.reliability import MEASURES, Ranking, set_counts
+from workbench.views.structures.reliability import Ranking, column, set_counts
 
 _BUDGET = 3_000_000  # nodes, so that a slip in typing does not hold the kernel for long
 
@@ -37,6 +40,31 @@ def compiled(model: Model, criterion: str) -> System:
     if isinstance(model, Scheme) and model.is_fault_tree and meant not in (None, *model.criteria):
         meant = model.as_typed(model.criterion(meant))
     return model.system(meant, max_nodes=_BUDGET)
+
+
+def readings(system: System, t: float) -> list[Reading]:
+    """The values at the time `t` without repair, led by those with repair if the model has any."""
+    plain = Reading(system, t=t)
+    if not system.has_repair:
+        return [plain]
+    try:
+        return [Reading(system, repaired=True), plain]
+    except ModelError:  # Some element is never repaired, so there is no long run.
+        return [Reading(system, t=t, repaired=True), plain]
+
+
+def _outages(system: System, values: Values, down: float, known: bool) -> dict[str, Any]:
+    """A moved slider has no rate of failure, and the system's is then not `known`."""
+    if values.question.t is not None:
+        return {"with repair": "at that time, since some are never repaired"}
+    with suppress(ModelError):  # It refuses what is not monotone.
+        if known and (often := from_values("frequency", system, values)):
+            unit = system.model.time_unit or "unit of time"
+            return {
+                f"failures per {unit}": number_text(often, 4),
+                "mean outage": number_text(down / often, 4),
+            }
+    return {}
 
 
 class Results:
@@ -65,19 +93,25 @@ class Results:
         self.figure.set_layout_engine("constrained")
         return self._goal
 
-    def show(self, q: Mapping[str, float], failed: Set[str]) -> State:
-        """The results at the sliders' values, given that the `failed` elements are down."""
-        system, q = self._system, {**q, **dict.fromkeys(failed, 1.0)}
-        works, fails = reliability(system, q=q), unreliability(system, q=q)
-        table = importance(system, q=q)
-        self._ranking.show(table["criticality"], MEASURES["criticality"])
+    def show(self, found: Sequence[Reading], moved: Mapping[str, float], failed: Set[str]) -> State:
+        """The results once some sliders have `moved`, given that the `failed` elements are down."""
+        system, leading, fixed = self._system, found[0], {**moved, **dict.fromkeys(failed, 1.0)}
+        results: dict[str, Any] = {}
+        for reading in found:
+            values = reading.values(fixed)
+            works, fails = reading.outcome(values)
+            results |= reading.readout(works, fails)
+            if reading is leading:
+                table = importance_at(system, values)
+            if reading.repaired:
+                results |= _outages(system, values, fails, known=not moved)
+        self._ranking.show(*column(table, "criticality", leading.repaired))
         if self._drawing and failed != self._failed:  # A click redraws, so that a drag need not.
             self._drawing.show(failed)
             self._failed = failed
         numbers = {"criterion": style.shortened(self._goal, 40)}
         numbers |= {"given the failure of": first_few(sorted(failed), 4)} if failed else {}
-        results = {"reliability R": probability_text(works, fails), "unreliability Q": fails}
-        return State(works, numbers | results | self._counts, table)
+        return State(works, numbers | results | ({} if leading.repaired else self._counts), table)
 
 
 def _goal(system: System) -> str:

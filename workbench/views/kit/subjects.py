@@ -1,17 +1,23 @@
 """What the structural views start from: a system, and a slider for each of its elements."""
 
+import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from workbench.catalog.examples import example, examples
+from workbench.display import probability_text
 from workbench.errors import ModelError, nearest
+from workbench.measures.chance import chance
+from workbench.measures.periods import asked
+from workbench.structures.kinds.kind import Fixed
 from workbench.structures.model import Model
 from workbench.structures.scheme import formula
 from workbench.structures.system import System
-from workbench.structures.values import as_system, element_values, single
+from workbench.structures.values import Values, as_system, single
 from workbench.views.kit.element_controls import UNSET, ElementSliders
 
 QUICK = 20_000  # diagram nodes; past this, sliders report on release and sets are not counted
@@ -39,20 +45,65 @@ def subject(model: Any, criterion: Any = None) -> System:
     return source.system(criterion)
 
 
-def starting_values(
-    system: System, p: Any = None, q: Any = None, t: Any = None
-) -> tuple[dict[str, float], list[str]]:
-    """Each element's q: from `p` or `q`, else the model's, else made up. And the made-up ones."""
-    given, blank = p if q is None else q, []
-    if given is None or isinstance(given, Mapping | pd.Series):
-        own = {} if given is None else dict(given.items())
-        data, found = system.model.data, set(map(system.model.finds, own))
-        blank = [name for name, each in data.items() if not each.has_value and name not in found]
-        start = dict.fromkeys(blank, UNSET if q is None else 1 - UNSET) | own
-        p, q = (start, None) if q is None else (p, start)
-    values = single(element_values(system, p=p, q=q, t=t), "An explorer")
-    fails = dict(zip(system.elements, values.q.tolist(), strict=True))
-    return fails, [name for name in blank if name in fails]
+class Reading:
+    """What the elements answer to one question, and the same once sliders have moved some.
+
+    `q` holds each element's starting value: from `p` or `q`, else the model's, else made up. Under
+    proof tests that is its mean, but until its slider moves the results follow its whole sawtooth.
+    """
+
+    def __init__(
+        self, system: System, p: Any = None, q: Any = None, t: Any = None, repaired: bool = False
+    ) -> None:
+        given, blank = p if q is None else q, []
+        if given is None or isinstance(given, Mapping | pd.Series):
+            own = {} if given is None else dict(given.items())
+            data, found = system.model.data, set(map(system.model.finds, own))
+            blank = [
+                name for name, each in data.items() if not each.has_value and name not in found
+            ]
+            start = dict.fromkeys(blank, UNSET if q is None else 1 - UNSET) | own
+            p, q = (start, None) if q is None else (p, start)
+        values = single(asked(system, p=p, q=q, t=t, repaired=repaired), "An explorer")
+        means = values.q if values.weights is None else values.q @ values.weights
+        self.system, self.repaired, self._values = system, repaired, values
+        self.q = dict(zip(system.elements, map(float, means), strict=True))
+        self.is_quick = len(system.diagram) * (1 + math.prod(values.shape) // 16) <= QUICK
+        self.made_up = [name for name in blank if name in self.q]
+
+    def moved(self, q: Mapping[str, float]) -> dict[str, float]:
+        """Those of `q` that are not at their start."""
+        return {name: value for name, value in q.items() if value != self.q[name]}
+
+    def values(self, moved: Mapping[str, float]) -> Values:
+        """The values, with a fixed probability for each element in `moved`."""
+        base, pairs = self._values, list(self._values.pairs)
+        if base.kind != "float":
+            pairs = [(float(p), float(q)) for p, q in pairs]
+        for name, q in moved.items():
+            pairs[self.system.positions[name]] = None, q
+        kinds = base.kinds | {name: Fixed(None, q) for name, q in moved.items()}
+        return replace(base, pairs=pairs, kind="float", kinds=kinds)
+
+    def outcome(self, values: Values) -> tuple[float, float]:
+        """The probabilities that the system works, and that it fails."""
+        works, fails = (
+            values.wrap(chance(self.system.diagram, values, x), "") for x in (True, False)
+        )
+        return works, fails
+
+    def readout(self, works: float, fails: float) -> dict[str, Any]:
+        """The two under their names."""
+        good, bad = "reliability R", "unreliability Q"
+        if self.repaired:
+            good, bad = "availability A", "unavailability U"
+        return {good: probability_text(works, fails), bad: fails}
+
+    def sliders(self, symbol: str = "p", live: bool = True) -> ElementSliders:
+        """A slider per element, at its starting value."""
+        labels = {name: element.label or "" for name, element in self.system.data.items()}
+        live = live and self.is_quick
+        return ElementSliders(self.q, labels, live=live, symbol=symbol, made_up=self.made_up)
 
 
 def sliders(
@@ -63,8 +114,5 @@ def sliders(
     symbol: str = "p",
     live: bool = True,
 ) -> ElementSliders:
-    """A slider per element, at its starting value."""
-    fails, blank = starting_values(system, p, q, t)
-    labels = {name: element.label or "" for name, element in system.data.items()}
-    live = live and len(system.diagram) <= QUICK
-    return ElementSliders(fails, labels, live=live, symbol=symbol, made_up=blank)
+    """The sliders alone, for an explorer that knows nothing of repair."""
+    return Reading(system, p, q, t).sliders(symbol, live)

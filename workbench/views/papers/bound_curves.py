@@ -10,14 +10,14 @@ from scipy.optimize import brentq
 
 from workbench.display import number_text, probability_text
 from workbench.errors import ModelError, suggestion
-from workbench.measures.bounds import METHODS, bounds
-from workbench.measures.probability import reliability, unreliability
+from workbench.measures.bounds import METHODS, bounds, bounds_at
+from workbench.measures.probability import reliability
 from workbench.structures.system import System
 from workbench.views.kit import lettering, style
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import themed
-from workbench.views.kit.subjects import sliders, subject
+from workbench.views.kit.subjects import Reading, subject
 
 _NAMES = {
     "series_parallel": (
@@ -109,7 +109,13 @@ def plot_bounds(system: Any, ax: Axes | None = None, *, method: str = "series_pa
 
 @themed
 def explore_bounds(
-    model: Any, criterion: Any = None, *, p: Any = None, q: Any = None, t: Any = None
+    model: Any,
+    criterion: Any = None,
+    *,
+    p: Any = None,
+    q: Any = None,
+    t: Any = None,
+    repaired: bool = False,
 ) -> Explorer:
     """Fig. 3a and 3b, and all four pairs of bounds under a slider for each element.
 
@@ -126,6 +132,9 @@ def explore_bounds(
         The probabilities that the elements work, or fail, in place of the model's.
     t : float
         The time at which laws of life are read. By default it is the model's mission time.
+    repaired : bool
+        Whether each element is repaired on its own. The values are then availabilities: at `t`, or
+        else in the long run.
 
     Examples
     --------
@@ -133,7 +142,8 @@ def explore_bounds(
     [0.25, 0.75]
     """
     system = subject(model, criterion)
-    sweep, elements = bounds(system, p=_GRID), sliders(system, p, q, t, "r")
+    sweep, reading = bounds(system, p=_GRID), Reading(system, p, q, t, repaired)
+    elements = reading.sliders("r")
     figure, grid = style.subplots(2, 2, (style.BESIDE, 4.6), height_ratios=(5, 2))
     grid[1, 1].remove()
     strip = grid[1, 0]
@@ -141,6 +151,8 @@ def explore_bounds(
     dots, tighter = [], []
     for ax, method in zip(grid[0], METHODS, strict=False):
         _draw(ax, system, method, sweep)
+        if repaired:
+            ax.set(xlabel="element's availability r", ylabel="system's availability")
         look = {"color": style.MARK, "mec": style.INK, "ms": 5.5, "lw": 1.2, "ls": "-"}
         dots += ax.plot([], [], marker="o", animated=True, zorder=5, **look)
     for ax, method, k in zip(grid[0], ("min_max", "esary_proschan"), (3, 2), strict=True):
@@ -172,8 +184,8 @@ def explore_bounds(
     numbers.set_offsets([(1.02, k) for k in range(4)])
 
     def update(r: Any, tight: bool) -> State:
-        table = bounds(system, q=r.q)
-        works, fails = reliability(system, q=r.q), unreliability(system, q=r.q)
+        values = reading.values(reading.moved(r.q))
+        table, (works, fails) = bounds_at(system, values), reading.outcome(values)
         pairs, mean = table.to_numpy(), 1 - np.mean([*r.q.values()] or [0])
         for line, (low, high) in zip(dots, pairs.clip(-10, 10), strict=False):
             line.set_data([mean] * 3, [low, works, high])
@@ -183,7 +195,7 @@ def explore_bounds(
         exact.set_xdata([works, works])
         texts = [_span(pair, fails).replace("-", "−") for pair in pairs]
         numbers.set_paths([lettering.word(text, 8.5, 0) for text in texts])
-        readout = {"exact R": probability_text(works, fails)}
+        readout = {"exact availability" if repaired else "exact R": probability_text(works, fails)}
         best = pairs[:, 0].max(), pairs[:, 1].min()
         return State(table, readout | {"best bounds": _span(best, fails)}, table)
 

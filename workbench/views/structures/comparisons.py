@@ -1,4 +1,4 @@
-"""Systems in time, and designs side by side."""
+"""Designs side by side."""
 
 from collections.abc import Mapping
 from itertools import chain
@@ -6,105 +6,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from workbench.display import first_few, number_text
-from workbench.errors import ModelError, located
-from workbench.measures.lifetimes import hazard
-from workbench.measures.probability import reliability, unreliability
+from workbench.measures.availability import unavailability
+from workbench.measures.probability import unreliability
 from workbench.structures.given import times
-from workbench.structures.system import System
 from workbench.structures.values import element_values
-from workbench.studies.comparison import relevant_designs
 from workbench.views.kit import style
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import slider
 from workbench.views.kit.style import plain, themed
-from workbench.views.kit.subjects import QUICK, subject
+from workbench.views.kit.subjects import QUICK
 from workbench.views.structures.failsafety import plot_failsafety
-
-_CURVES = {"reliability": "system works, R(t)", "hazard": "failure rate, h(t)"}
-
-
-def _designs(designs: Any, data: Any = None) -> dict[str, System]:
-    if isinstance(designs, Mapping):
-        return relevant_designs({title: subject(each) for title, each in designs.items()}, data)
-    return relevant_designs({(system := subject(designs)).name: system}, data)
-
-
-def _ages(systems: Mapping[str, System]) -> bool:
-    return any(each.ages for system in systems.values() for each in system.data.values())
-
-
-def _horizon(systems: Mapping[str, System]) -> float:
-    """A time by which every system has done most of the failing that it will do."""
-    grid, ends = np.geomspace(1e-6, 1e12, 181), []
-    for system in systems.values():
-        if any(each.curve or each.tested_every for each in system.data.values()):
-            ends.append(system.model.mission_time or 1.0)
-        elif (change := np.abs(np.diff(reliability(system, t=grid))).cumsum())[-1] > 0:
-            ends.append(grid[1 + np.searchsorted(change, 0.97 * change[-1])])
-    return float(f"{max(ends, default=1.0):.1e}")
-
-
-def _time_label(systems: Mapping[str, System]) -> str:
-    return style.time_label(max(each.model.time_unit or "" for each in systems.values()))
-
-
-@themed
-def plot_survival(
-    designs: Any,
-    ax: Axes | None = None,
-    *,
-    until: float | None = None,
-    curve: str = "reliability",
-    data: Any = None,
-) -> Axes:
-    """R(t), or with `curve="hazard"` the failure rate, of a system or of a mapping of designs.
-
-    The time runs to `until`. `data` is as for `wb.compare`.
-
-    Parameters
-    ----------
-    designs : System, model or mapping
-        One system whose elements have lives, or several by title.
-    ax : Axes
-        Where to draw. By default a new figure is made.
-    until : float
-        The end of the axis of time. By default most failures have come by then.
-    curve : str
-        "reliability" or "hazard".
-    data : DataFrame or mapping
-        One table of element data for all the designs.
-
-    Examples
-    --------
-    >>> import workbench as wb
-    >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
-    >>> plot_survival(pair, until=500).get_ylabel()
-    'system works, R(t)'
-    """
-    systems = _designs(designs, data)
-    if curve not in _CURVES:
-        raise ModelError(f"curve is {curve!r}.", "Choose 'reliability' or 'hazard'.")
-    if not _ages(systems):
-        raise ModelError("No element has a law of life.", "Give each a life, a rate or an MTBF.")
-    grid, ax = np.linspace(0, times(until or 0) or _horizon(systems), 201), style.axes(ax)
-    for title, system in systems.items():
-        with located(f"'{title}'"):
-            values = (hazard if curve == "hazard" else reliability)(system, t=grid)
-        ax.plot(grid, values, label=plain(title, 40))
-    ax.set(xlim=(0, grid[-1]), xlabel=_time_label(systems), ylabel=_CURVES[curve])
-    ax.set_ylim(0, None if curve == "hazard" else 1.02)
-    if len(systems) > 1:
-        ax.legend()
-    return ax
+from workbench.views.structures.survival import ages, as_designs, horizon, time_label
 
 
 @themed
 def explore_designs(
-    designs: Mapping[str, Any], *, data: Any = None, t: float | None = None
+    designs: Mapping[str, Any], *, data: Any = None, t: float | None = None, repaired: bool = False
 ) -> Explorer:
     """Designs overlaid: C(m), and the unreliability under a slider for the mission time.
 
@@ -120,6 +40,8 @@ def explore_designs(
         One table of element data for all the designs.
     t : float
         The mission time at which the slider starts.
+    repaired : bool
+        Whether each element is repaired on its own, so that the curves are unavailabilities.
 
     Examples
     --------
@@ -128,8 +50,8 @@ def explore_designs(
     >>> explorer.set(q=0.1).result.round(12).tolist()
     [0.1, 0.01]
     """
-    systems = _designs(designs, data)
-    key, end = ("t", max(_horizon(systems), t or 0)) if _ages(systems) else ("q", 1.0)
+    systems = as_designs(designs, data)
+    key, end = ("t", max(horizon(systems, repaired), t or 0)) if ages(systems) else ("q", 1.0)
     mission = t or max(each.model.mission_time or 0 for each in systems.values())
     start = float(times(mission)) if mission and key == "t" else end / 100
     end = max(end, start)
@@ -153,8 +75,11 @@ def explore_designs(
     left.set(xlim=(-0.6, shown + 0.6), xticks=range(shown + 1), title="Share of states survived")
     left.legend().remove()  # the right panel's serves both
 
+    repaired = repaired and key == "t"
+    measure: Any = unavailability if repaired else unreliability
+
     def failing(**given: Any) -> dict[str, Any]:
-        return {title: unreliability(system, **given) for title, system in systems.items()}
+        return {title: measure(system, **given) for title, system in systems.items()}
 
     table = pd.DataFrame(failing(**{key: sweep}))
     table.index, dots = pd.Index(sweep, name=key), []
@@ -167,9 +92,10 @@ def explore_designs(
     lowest = np.clip(table.to_numpy().min(initial=1, where=table.to_numpy() > 0), 1e-30, 0.1)
     right.set(xscale="log", yscale="log", xlim=(sweep[0], end), ylim=(lowest, 1))
     right.set(
-        xlabel=_time_label(systems) if key == "t" else "element fails, q", ylabel="system fails, Q"
+        xlabel=time_label(systems) if key == "t" else "element fails, q",
+        ylabel="system is down, U" if repaired else "system fails, Q",
     )
-    right.set_title("Unreliability, without repair")
+    right.set_title("Unavailability" if repaired else "Unreliability, without repair")
     right.legend()
     rule = right.axvline(end, animated=True, **style.GUIDE_LINE)
 
@@ -186,7 +112,10 @@ def explore_designs(
         rule.set_xdata([np.nan if idle else given[key]] * 2)
         for dot, place, value in zip(dots, places.values(), fails, strict=True):
             dot.set_data([max(place, sweep[0])], [max(value, lowest)])
-        readout = {f"Q, {title}": number_text(value, 4) for title, value in fails.items()}
+        readout = {
+            f"{'U' if repaired else 'Q'}, {title}": number_text(value, 4)
+            for title, value in fails.items()
+        }
         if key == "q" and given[key] == start and (unset := sorted({*chain(*blank.values())})):
             readout["made up"] = f"q = {start:g} for {first_few(unset, 3)}"
         return State(fails, readout, table)

@@ -175,6 +175,7 @@ def plot_network(
     p: Any = None,
     q: Any = None,
     t: Any = None,
+    repaired: bool = False,
 ) -> Axes:
     """Draw a network; or a system made from one, coloured by a column of `wb.importance`.
 
@@ -192,6 +193,9 @@ def plot_network(
         The probabilities that the elements work, or fail, in place of the model's.
     t : float
         The time at which laws of life are read. By default it is the model's mission time.
+    repaired : bool
+        Whether each element is repaired on its own. The values are then availabilities: at `t`, or
+        else in the long run.
 
     Examples
     --------
@@ -205,10 +209,12 @@ def plot_network(
             f"{model!r:.60} is not a network.", "Draw a scheme with views.plot_scheme."
         )
     if model is network:
-        if any(given is not None for given in (p, q, t)):
-            return plot_network(model.system(), ax, measure=measure, p=p, q=q, t=t)
+        if repaired or any(given is not None for given in (p, q, t)):
+            return plot_network(
+                model.system(), ax, measure=measure, p=p, q=q, t=t, repaired=repaired
+            )
         return NetworkDrawing(model, ax).ax
-    values, title = column(importance(network, p=p, q=q, t=t), measure)
+    values, title = column(importance(network, p=p, q=q, t=t, repaired=repaired), measure, repaired)
     drawing = NetworkDrawing(model, ax, network.criterion)
     shades, scale = _shading(values)
     drawing.paint(shades)

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from workbench.display import number_text, probability_text
+from workbench.display import number_text
 from workbench.errors import ModelError, suggestion
-from workbench.measures.importance import importance
+from workbench.measures.importance import importance, importance_at
 from workbench.measures.probability import reliability, unreliability
 from workbench.measures.sets import cuts, paths
 from workbench.structures.system import System
@@ -19,7 +19,7 @@ from workbench.views.kit import lettering, style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import abridged, plain, themed
-from workbench.views.kit.subjects import QUICK, sliders, subject
+from workbench.views.kit.subjects import QUICK, Reading, subject
 
 MEASURES = {
     "birnbaum": "Significance (Birnbaum), ∂R/∂p",
@@ -29,6 +29,24 @@ MEASURES = {
     "diagnostic": "P(failed | system failed)",
     "raw": "Risk achievement worth",
     "rrw": "Risk reduction worth",
+}
+UNDER_REPAIR = MEASURES | {
+    "birnbaum": "Significance for availability",
+    "contribution": "Contribution to availability",
+    "criticality": "Criticality for availability",
+    "diagnostic": "P(down | system unavailable)",
+    "raw": "Unavailability if it is down, ratio",
+    "rrw": "Unavailability over that if it is up",
+    "frequency_share": "Share of the outages",
+}
+_AXES = {
+    False: ("element works, p", "system works, R", "element fails, q", "system fails, Q"),
+    True: (
+        "element's availability",
+        "availability A",
+        "element's unavailability",
+        "unavailability U",
+    ),
 }
 
 
@@ -80,10 +98,12 @@ def _caption(name: str, label: str | None) -> str:
     return name if text == "…" else f"{name} {text}".strip()
 
 
-def column(table: pd.DataFrame, measure: str) -> tuple[pd.Series, str]:
+def column(table: pd.DataFrame, measure: str, repaired: bool = False) -> tuple[pd.Series, str]:
+    """One measure of importance, and its title."""
     if measure not in table:
         raise ModelError(f"There is no measure {measure!r}.", suggestion(measure, table.columns))
-    return table[measure], MEASURES.get(measure, plain(measure))
+    titles = UNDER_REPAIR if repaired or "frequency_share" in table else MEASURES
+    return table[measure], titles.get(measure, plain(measure))
 
 
 @themed
@@ -96,6 +116,7 @@ def plot_importance(
     p: Any = None,
     q: Any = None,
     t: Any = None,
+    repaired: bool = False,
 ) -> Axes:
     """Rank the `most` important elements by one column of `wb.importance`. Negative bars are red.
 
@@ -115,6 +136,9 @@ def plot_importance(
         The probabilities that the elements work, or fail, in place of the model's.
     t : float
         The time at which laws of life are read. By default it is the model's mission time.
+    repaired : bool
+        Whether each element is repaired on its own. The values are then availabilities: at `t`, or
+        else in the long run.
 
     Examples
     --------
@@ -125,8 +149,8 @@ def plot_importance(
     if not (isinstance(most, int) and 0 < most <= 200):
         raise ModelError(f"most is {most!r}.", "Give a whole number from 1 to 200.")
     known = None if isinstance(system, pd.DataFrame) else subject(system)
-    table = system if known is None else importance(known, p=p, q=q, t=t)
-    values, title = column(table, measure)
+    table = system if known is None else importance(known, p=p, q=q, t=t, repaired=repaired)
+    values, title = column(table, measure, repaired)
     rows = min(most, len(table))
     ax = style.axes(ax, (6.2, 0.55 + 0.2 * max(rows, 6)))
     Ranking(ax, known, rows, False).show(values, title)
@@ -135,7 +159,13 @@ def plot_importance(
 
 @themed
 def explore_reliability(
-    model: Any, criterion: Any = None, *, p: Any = None, q: Any = None, t: Any = None
+    model: Any,
+    criterion: Any = None,
+    *,
+    p: Any = None,
+    q: Any = None,
+    t: Any = None,
+    repaired: bool = False,
 ) -> Explorer:
     """Reliability and the ranking of the elements, under a slider for each.
 
@@ -152,6 +182,9 @@ def explore_reliability(
         The probabilities that the elements work, or fail, in place of the model's.
     t : float
         The time at which laws of life are read. By default it is the model's mission time.
+    repaired : bool
+        Whether each element is repaired on its own. The values are then availabilities: at `t`, or
+        else in the long run.
 
     Examples
     --------
@@ -160,7 +193,10 @@ def explore_reliability(
     '0.80164'
     """
     system = subject(model, criterion)
-    elements, counts = sliders(system, p, q, t), set_counts(system)
+    reading = Reading(system, p, q, t, repaired)
+    elements, counts = reading.sliders(), set_counts(system)
+    note = {"repair": "none"} if system.has_repair and not repaired else {}
+    words = _AXES[bool(repaired)]
     figure, (left, right) = style.subplots(1, 2, (style.BESIDE, 3.9), width_ratios=(1, 1))
     ranking = Ranking(right, system, min(len(system.elements), 15), True)
     (dot,) = left.plot([], [], "o", color=style.MARK, mec=style.INK, ms=8, animated=True, zorder=5)
@@ -176,28 +212,29 @@ def explore_reliability(
         one.set_data(x, x)
         left.set(xscale="log" if log else "linear", yscale="log" if log else "linear")
         if log:
-            left.set(xlabel="element fails, q", ylabel="system fails, Q")
+            left.set(xlabel=words[2], ylabel=words[3])
             left.set(xlim=(1e-12, 1), ylim=(np.clip(y.min(), 1e-40, 1e-12), 1))
         else:
-            left.set(xlabel="element works, p", ylabel="system works, R", xlim=(0, 1), ylim=(0, 1))
+            left.set(xlabel=words[0], ylabel=words[1], xlim=(0, 1), ylim=(0, 1))
         left.set_title(plain(system.name, 34))
         left.legend(loc="lower right" if log else "best", fontsize=8)
         figure.set_layout_engine("constrained")
         drawn[:] = [log]
 
     def update(p: Any, log: bool, measure: str) -> State:
-        works, fails = reliability(system, q=p.q), unreliability(system, q=p.q)
-        table = importance(system, q=p.q)
+        values = reading.values(reading.moved(p.q))
+        (works, fails), table = reading.outcome(values), importance_at(system, values)
         if drawn != [log]:
             curves(log)
         mean = float(np.mean([*p.q.values()] or [0]))
         place = (max(mean, 1e-12), max(fails, left.get_ylim()[0])) if log else (1 - mean, works)
         dot.set_data(place[:1], place[1:])
-        ranking.show(*column(table, measure))
-        numbers = {"reliability R": probability_text(works, fails), "unreliability Q": fails}
-        return State(works, numbers | counts, table)
+        ranking.show(*column(table, measure, repaired))
+        return State(works, reading.readout(works, fails) | note | counts, table)
 
-    ranked = choice("rank by", {title: key for key, title in MEASURES.items()})
+    titles = UNDER_REPAIR if repaired else MEASURES
+    keys = titles if repaired and system.is_monotone else MEASURES
+    ranked = choice("rank by", {titles[key]: key for key in keys})
     controls = {"p": elements, "log": elements.scale, "measure": ranked}
     return Explorer(figure, controls, update, name=system.name, panel=[ranked, elements])
 

@@ -1,0 +1,98 @@
+"""Pictures and explorers under repair."""
+
+import numpy as np
+import pytest
+from support import close
+
+import workbench as wb
+from workbench import laws, views
+
+
+def item(mtbf, mttr=None, **more):
+    return {
+        "life": laws.exponential(mean=mtbf),
+        "repair": mttr and laws.exponential(mean=mttr),
+    } | more
+
+
+PARTS = {"tank": item(1e5, 100), "a": item(5000, 10), "b": item(5000, 10)}
+PLANT = wb.Scheme("y = tank & (a | b)", elements=PARTS, time_unit="h")
+VALVE = item(5e5, tested_every=8760)
+TESTED = wb.Scheme("y = (a | b) & c", elements={"a": VALVE, "b": VALVE, "c": {"q": 0.0}})
+
+
+def test_sliders_follow_the_whole_sawtooth_until_they_are_moved():
+    explorer = views.explore_reliability(TESTED, repaired=True)
+    assert 1 - explorer.result == close(1.00983280987e-4, 1e-9)
+    assert explorer.set(c=0.5).result == close(0.5 * (1 - 1.00983280987e-4))
+    assert explorer.set(a=0.0).result == close(0.5 * wb.availability(TESTED.system("b")))
+    assert "availability A" in explorer.readout
+    assert explorer.set(measure="frequency_share").error == ""
+    bounds = views.explore_bounds(TESTED, repaired=True).result
+    assert bounds.equals(wb.bounds(TESTED, repaired=True))
+
+
+def test_the_editor_leads_with_repair_and_keeps_its_result():
+    editor = views.explore_model(PLANT, t=8760)
+    assert editor.table()["criticality"]["tank"] == close(0.99602779, 1e-8)
+    assert editor.result == close(wb.reliability(PLANT, t=8760))
+    assert list(editor.readout)[1:5] == [
+        "availability A",
+        "unavailability U",
+        "failures per h",
+        "mean outage",
+    ]
+    assert editor.readout["at"] == "8760 h, without repair"
+    editor.set(p={"tank": 0.5})
+    assert editor.result == close(0.5 * wb.reliability(PLANT.system("a | b"), t=8760))
+    assert "mean outage" not in editor.readout
+    partly = wb.Scheme("y = tank & a", elements={"tank": item(1e5), "a": item(5000, 10)})
+    assert "never repaired" in views.explore_model(partly).readout["with repair"]
+
+
+def test_the_report_leads_with_repair_and_needs_no_time(tmp_path):
+    def page(model, **given):
+        return views.write_report(model, tmp_path / "report.html", **given).read_text("utf-8")
+
+    text = page(PLANT)
+    assert "Importance, under repair" in text and "Mean outage" in text and "0.996" in text
+    assert "Unreliability, without repair" in page(PLANT, t=8760)
+    assert "tested every 8760" in page(TESTED) and "1.00983e-4" in page(TESTED)
+    assert "Least unavailable" in page({"plant": PLANT, "valves": TESTED})
+    assert "Mean outage" in page(wb.markov(PLANT))
+
+
+def test_curves_under_repair():
+    ax = views.plot_survival(TESTED, curve="unavailability")
+    t, down = ax.lines[0].get_xydata().T
+    assert down.max() == close(np.expm1(-2e-6 * 8760) ** 2, 1e-6) and t[-1] == close(3 * 8760, 0.02)
+    assert ax.lines[1].get_ydata()[0] == close(1.00983280987e-4, 1e-9)
+    designs = {"pumps": PLANT.system("a | b"), "chain": wb.markov(PLANT)}
+    ax = views.plot_survival(designs, curve="unavailability", until=50)
+    assert ax.get_yscale() == "log"
+    assert ax.lines[2].get_ydata()[-1] == close(wb.unavailability(designs["chain"], t=50))
+    ax = views.plot_survival(PLANT, curve="unreliability", until=100)
+    assert ax.lines[0].get_ydata()[-1] == close(wb.unreliability(PLANT, t=100))
+    assert ax.get_title("left") == "Without repair"
+    found = views.explore_designs({"plant": PLANT}, repaired=True).set(t=30).result
+    assert found["plant"] == close(wb.unavailability(PLANT, t=30))
+    title = views.plot_importance(PLANT, measure="criticality", repaired=True).get_title("left")
+    assert "availability" in title
+
+
+def test_the_sliders_of_a_standby_group():
+    model = wb.Scheme("y = pumps", default=item(1000, 10, standby={"units": 2, "needed": 2}))
+    explorer = views.explore_repair(model)
+    explorer.set(units=3, dormancy=0.2, switch=0.95, group_crews=1, repair_time=2)
+    assert wb.unavailability(explorer.result) == close(0.0036601175452, 1e-10)
+    assert wb.unavailability(views.explore_repair(PLANT).result) == close(wb.unavailability(PLANT))
+
+
+def test_the_sliders_of_proof_tests():
+    pair = wb.Scheme("y = a | b", default=item(5e5, tested_every=4380))
+    explorer = views.explore_proof_tests(pair).set(every=8760, stagger=1)
+    assert explorer.result == close(6.32801246389e-5, 1e-9)
+    assert views.explore_proof_tests(TESTED).result == close(1.00983280987e-4, 1e-9)
+    for explore, model in ((views.explore_proof_tests, PLANT), (views.explore_repair, TESTED)):
+        with pytest.raises(wb.ModelError, match="No element has"):
+            explore(model)
