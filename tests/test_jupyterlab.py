@@ -82,6 +82,17 @@ def test_every_explorer_fits_a_laptop(every):
     expect(explorer.page.locator(".workbench-still:visible")).to_have_count(0)
 
 
+def test_clicks_on_a_fault_tree(every):
+    explorer, twin = every["explore_fault_tree"], explorer_examples.made("explore_fault_tree")
+    explorer.locator("canvas").click(position=point_at(explorer, twin, "Grid"))
+    expect(numbers(explorer)).to_contain_text("0.0250232")
+    explorer.locator("canvas").click(position=point_at(explorer, twin, "NoCooling (3)"))
+    expect(numbers(explorer)).to_contain_text("gate NoCooling (3)")
+    expect(explorer.locator("select option:checked")).to_have_text(re.compile(r"NoCooling.\(3\)"))
+    explorer.get_by_role("button", name="Reset").click()
+    expect(numbers(explorer)).to_contain_text("0.00612057")
+
+
 def test_typing_and_dragging(every):
     explorer = every["explore_reliability"]
     for text, shown, result in ("0.5", "0.5", "0.778099"), ("0,8", "0.8", "0.866148"):

@@ -267,7 +267,7 @@ def _structure(
 
 def _sequences(found: Any) -> str:
     rows = (f"  {number_text(value):>12}  {name}" for name, value in found.totals().items())
-    return "\n".join([f"Sequences after {found.tree.initiating_event}", *rows])
+    return "\n".join([f"Sequences after {found.title}", *rows])
 
 
 def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:

@@ -16,6 +16,9 @@ drag = [0.5, 0.6, 0.7, 0.8]
 SCENARIOS = [
     ("Editor, six elements", views.explore_model, "p", drag),
     ("Editor, fault tree", lambda: views.explore_model(tree), "p", drag),
+    ("Fault tree, one event", lambda: views.explore_fault_tree(tree), "Grid", drag),
+    ("Fault tree, all", lambda: views.explore_fault_tree(tree), "all", drag),
+    ("Fault tree, a click", lambda: views.explore_fault_tree(tree), "failed", [["Grid"], []]),
     ("Designs, three in time", lambda: views.explore_designs(designs, t=720), "t", [168, 720]),
     ("Switches, water mains", lambda: views.explore_scheme(mains), "Hill-School", [False, True]),
 ]

@@ -41,9 +41,9 @@ def test_against_enumeration(seed):
         def occurs(state, way=way):
             return tuple(bool(truth[name](state)) for name in barriers) == way
 
-        words = ["occurs" if each else "does not occur" for each in way]
+        words = ["" if each else "not " for each in way]
         if enumerated(occurs, dict.fromkeys(q, 0.5)):
-            name = ", ".join(map(" ".join, zip(barriers, words, strict=True)))
+            name = ", ".join(map("".join, zip(words, barriers, strict=True)))
             expected[name] = enumerated(occurs, q)
     assert chances(wb.fault_tree(text, elements=list(q)), *barriers, q=q) == close(expected)
 

@@ -239,7 +239,10 @@ class Scheme(Model):
         )
 
     def _repr_mimebundle_(self, **_: object) -> Any:
-        return self._picture("plot_scheme")
+        if self.event_trees and not self.criteria:
+            return self._picture("plot_event_tree")
+        as_tree = self.is_fault_tree and self.criteria
+        return self._picture("plot_fault_tree" if as_tree else "plot_scheme")
 
 
 def formula(text: str, *, max_nodes: int = MAX_NODES) -> System:

@@ -1,37 +1,28 @@
 """The probabilities of an event tree's sequences, exact where its branches share events."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from workbench.checks import Probabilities
-from workbench.diagrams.compile.build import Undefined
-from workbench.diagrams.compile.circuit import node_of
-from workbench.diagrams.compile.together import conjunctions, outcomes
+from workbench.diagrams.compile.together import outcomes
 from workbench.diagrams.diagram import Diagram
 from workbench.errors import MAX_NODES, ModelError, listing, located
-from workbench.measures.chance import chance
-from workbench.measures.periods import asked
-from workbench.structures.event_trees import Condition, EventTree, Factor, Path
+from workbench.structures.event_trees import Condition, EventTree, Path
 from workbench.structures.expression import Constant, Not
-from workbench.structures.kinds.kind import Fixed, Kind, Question
 from workbench.structures.model import check_budget
 from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
-from workbench.structures.values import Values, single
-from workbench.structures.wiring import Wiring
-
-#: A float, or a Fraction where the elements' values are fractions.
-Chance = Any
+from workbench.studies.gate_chances import Chance, Weigher, compiled, defined, question_words
 
 
 class Followed(NamedTuple):
-    """An event tree, and the probability of each of its paths."""
+    """An event tree, and the probability of each of its paths. `title` says when these hold."""
 
     tree: EventTree
     chances: list[Chance]
+    title: str
 
     def totals(self) -> dict[str, Chance]:
         """The probability of each sequence, which is the sum of its paths'."""
@@ -121,72 +112,13 @@ def followed(
         tree, found = _of_barriers(model, barriers, max_nodes)
         trees, diagrams = [tree], iter(found)
     return [
-        Followed(tree, [weigh(next(diagrams), path.factors) for path in tree.paths])
+        Followed(
+            tree,
+            [weigh(next(diagrams), path.factors) for path in tree.paths],
+            tree.initiating_event + question_words(model, **question),
+        )
         for tree in trees
     ]
-
-
-class Weigher:
-    """Gives the probability of any diagram over a model's elements, in answer to one question."""
-
-    def __init__(self, model: Scheme, **question: Any) -> None:
-        self._model, self._question = model, question
-        self.values = self._asked(Diagram.constant(True))
-
-    def _asked(self, diagram: Diagram) -> Values:
-        system = System(self._model.all_data, diagram, "", self._model, None)
-        return single(asked(system, **self._question), "A tree")
-
-    def certain(self) -> dict[int, bool]:
-        """The variables of the elements that surely work or have surely failed."""
-        kinds = enumerate(self.values.kinds.values())
-        fixed = [(variable, kind) for variable, kind in kinds if isinstance(kind, Fixed)]
-        sides = ((v, kind.p, True) if kind.q is None else (v, kind.q, False) for v, kind in fixed)
-        return {v: bool(value) == works for v, value, works in sides if value in (0, 1)}
-
-    def __call__(self, diagram: Diagram, factors: Iterable[Factor] = ()) -> Chance:
-        # A mean over the period of proof tests chooses its times to suit the diagram.
-        values = self.values if self.values.weights is None else self._asked(diagram)
-        result = values.wrap(chance(diagram, values, True), "")
-        for factor in factors:
-            if isinstance(factor, Kind):
-                t = self._question.get("t")
-                question = Question(self._model.mission_time if t is None else t)
-                factor = factor.answer(question)[1]
-            result *= float(factor)
-        return result
-
-
-def compiled(
-    model: Scheme, paths: Sequence[Sequence[Condition]], certain: dict[int, bool], max_nodes: int
-) -> list[Diagram]:
-    """For each path, the diagram of its conditions together, given the `certain` variables."""
-    wiring = model.wired(Constant(True))[0]
-    literals: dict[Condition, int] = {}
-    copies: dict[Any, dict[int, int]] = {}
-    for each in dict.fromkeys(each for path in paths for each in path):
-        literal = wiring.literal(model.criterion(each.holds))
-        literals[each] = _with_settings(wiring, literal, each, copies.setdefault(each.settings, {}))
-    with _defined(wiring, list(literals.values())):
-        listed = [[literals[each] for each in path] for path in paths]
-        return conjunctions(wiring.circuit, listed, certain, max_nodes)
-
-
-def _with_settings(wiring: Wiring, root: int, condition: Condition, copies: dict[int, int]) -> int:
-    """`root` with other values of some house vertices. `copies` are the gates that these change."""
-    if not condition.settings:
-        return root
-    for house, value in condition.settings:
-        copies.setdefault(wiring.nodes[house], wiring.add(int(not value), []))
-
-    def copy(literal: int) -> int:
-        return copies.get(literal, literal) if literal >= 0 else ~copy(~literal)
-
-    for group in wiring.circuit.components([root]):
-        need, operands = wiring.circuit.gates[gate := group[0]]
-        if gate not in copies and any(node_of(one) in copies for one in operands):
-            copies[gate] = wiring.add(need, list(map(copy, operands)))
-    return copy(root)
 
 
 def _of_barriers(
@@ -201,21 +133,15 @@ def _of_barriers(
     with located("barriers"):
         working = [model.criterion(str(title)) for title in titles]
     wiring = model.wired(Constant(True))[0]
-    with _defined(wiring, literals := [wiring.literal(each) for each in working]):
+    with defined(wiring, literals := [wiring.literal(each) for each in working]):
         found = outcomes(wiring.circuit, literals, max_nodes)
-    states = ("occurs", "does not occur") if model.is_fault_tree else ("fails", "works")
+    states, wordings = ("fails", "works"), ("{} fails", "{} works")
+    if model.is_fault_tree:  # Its names are those of events, which occur or do not.
+        states, wordings = ("yes", "no"), ("{}", "not {}")
     paths = []
     for values in found:
         steps = tuple((column, states[value]) for column, value in enumerate(values))
         held = tuple(Condition(e if v else Not(e)) for e, v in zip(working, values, strict=True))
-        paths.append(Path(steps, held, (), ", ".join(f"{titles[c]} {state}" for c, state in steps)))
+        words = (wordings[value].format(t) for t, value in zip(titles, values, strict=True))
+        paths.append(Path(steps, held, (), ", ".join(words)))
     return EventTree("Demand", tuple(map(str, titles)), tuple(paths)), list(found.values())
-
-
-@contextmanager
-def _defined(wiring: Wiring, literals: list[int]) -> Iterator[None]:
-    """Name the cycle and the state in which one of `literals` has no value."""
-    try:
-        yield
-    except Undefined as gap:
-        raise wiring.paradox(wiring.add(1, literals), gap.state) from None

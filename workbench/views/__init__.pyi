@@ -28,8 +28,10 @@ from .structures.derivations import explore_derivation as explore_derivation
 from .structures.derivations import explore_hypotheses as explore_hypotheses
 from .structures.derivations import plot_hypotheses as plot_hypotheses
 from .structures.derivations import plot_truncation as plot_truncation
+from .structures.event_trees import plot_event_tree as plot_event_tree
 from .structures.failsafety import explore_failsafety as explore_failsafety
 from .structures.failsafety import plot_failsafety as plot_failsafety
+from .structures.fault_trees import plot_fault_tree as plot_fault_tree
 from .structures.networks import plot_network as plot_network
 from .structures.reliability import explore_reliability as explore_reliability
 from .structures.reliability import plot_importance as plot_importance
@@ -38,3 +40,4 @@ from .structures.repairs import explore_repair as explore_repair
 from .structures.schemes import plot_scheme as plot_scheme
 from .structures.survival import plot_survival as plot_survival
 from .structures.switches import explore_scheme as explore_scheme
+from .structures.tree_explorer import explore_fault_tree as explore_fault_tree

@@ -2,8 +2,9 @@
 
 import base64
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from importlib.resources import files
 from pathlib import Path
@@ -20,16 +21,21 @@ from workbench.files.text import as_path, write_atomically
 from workbench.structures.elements import Element
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network
+from workbench.structures.system import System
 from workbench.structures.values import as_system
 from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines
 from workbench.studies.comparison import compare, own_part, relevant_designs
+from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
 from workbench.views.kit import style
 from workbench.views.kit.element_controls import MADE_UP
+from workbench.views.structures.event_trees import draw_event_tree
 from workbench.views.structures.models import draw_model
 from workbench.views.structures.reliability import MEASURES, UNDER_REPAIR
 
+Sections = dict[str, list[dict[str, Any]]]
 _OPEN_ROWS = 25
 _CUTS = "The likeliest sets of failures that stop the system. A cut's order is its size."
+_TREE_CUTS = "The likeliest sets of basic events that cause the top event. The order is their size."
 _SHARES = "The share of the states with m failed elements in which the system works"
 _IN_TIME = "Reliability, with nothing repaired."
 _REPAIRED = "Unavailability from a start with everything new, each element repaired on its own."
@@ -74,6 +80,8 @@ def report_page(model: Any, *, p: Any = None, q: Any = None, t: Any = None) -> s
         chapters = _designs(model, given)
     elif hasattr(model, "summary"):
         chapters = [_process(model)]
+    elif has_only_event_trees(model):
+        chapters = [_only_event_trees(model, given)]
     else:
         found = model if isinstance(model, Analysis) else analyse(as_system(model), **given)
         chapters = [_structure(found)]
@@ -140,18 +148,13 @@ def _structure(found: Analysis) -> dict[str, Any]:
     system, model, numbers = found.system, found.system.model, found.numbers
     given, repaired = found.leading.question, found.repaired is not None
     network = isinstance(model, Network)
-    drawing = _figure(
-        lambda: views.plot_network(system, **given) if network else draw_model(system).ax,
-        "The network, coloured by importance."
-        if network
-        else "How the system depends on its elements.",
-    )
-    sections = {"Structure": [drawing]}
+    sections = _drawings(system, given) | _event_trees(found.event_trees)
     if found.leading_cuts is not None and len(found.leading_cuts):
         orders = [f"{count_text(n)} of order {k}" for k, n in numbers["cuts_by_order"].items()]
         counts = "; ".join(orders[:8] + ["…"] * (len(orders) > 8))
+        what = _TREE_CUTS if model.is_fault_tree else _CUTS
         sections[f"Leading cuts{found.condition}"] = [
-            {"note": f"{_CUTS} Minimal cuts in all: {counts}."},
+            {"note": f"{what} Minimal cuts in all: {counts}."},
             _table(found.leading_cuts.rename(columns={"set": "cut"})),
         ]
     if system.elements:
@@ -198,6 +201,34 @@ def _structure(found: Analysis) -> dict[str, Any]:
         "results": found.lines() | ({"Made-up values": first_few(made_up, 12)} if made_up else {}),
         "sections": sections,
     }
+
+
+def _drawings(system: System, given: dict[str, Any]) -> Sections:
+    if isinstance(system.model, Network):
+        caption = "The network, coloured by importance."
+        return {"Structure": [_figure(lambda: views.plot_network(system, **given), caption)]}
+    if system.model.is_fault_tree:
+        caption = "How the top event can occur, with the exact probability of each event."
+        return {"Fault tree": [_figure(lambda: views.plot_fault_tree(system, **given), caption)]}
+    caption = "How the system depends on its elements."
+    return {"Structure": [_figure(lambda: draw_model(system).ax, caption)]}
+
+
+def _event_trees(trees: Iterable[Followed]) -> Sections:
+    caption = "A path has the probability of all its outcomes together. A sequence sums its paths."
+    return {
+        f"Sequences after {each.title}": [
+            _figure(partial(draw_event_tree, each), caption),
+            _table(table_of([each])[["sequence", "probability"]], 6),
+        ]
+        for each in trees
+    }
+
+
+def _only_event_trees(model: Any, given: dict[str, Any]) -> dict[str, Any]:
+    trees = followed(model, **given)
+    results = {"Sequences": len(table_of(trees))}
+    return {"title": model.name, "results": results, "sections": _event_trees(trees)}
 
 
 def _inputs(found: Analysis) -> pd.DataFrame:

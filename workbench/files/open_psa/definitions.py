@@ -146,6 +146,7 @@ class Definitions:
                     self._collect([root], other, scope, private, depth + 1)
             elif kind in _OF_EVENT_TREES and kind != tag.kind:
                 self.by_kind[kind].add(tag, kind, "", False)
+                self.title = self.title or tag["name"] * (kind == "event-tree")
             elif tag.kind == "attributes":
                 own = (each for each in tag.children if each.attributes.get("type") == OWN)
                 self.own |= {each["name"]: each["value"] for each in own}

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from typing import Any
 
+from matplotlib.axes import Axes
+
 from workbench.display import first_few, number_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.availability import from_values
@@ -14,9 +16,11 @@ from workbench.structures.network import Network
 from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
 from workbench.structures.values import Values
+from workbench.studies.gate_chances import Weigher
 from workbench.views.kit import style
 from workbench.views.kit.explorer import State
 from workbench.views.kit.subjects import Reading
+from workbench.views.structures.fault_trees import TreeDrawing, tree_subject
 from workbench.views.structures.models import Drawing, draw_model
 from workbench.views.structures.reliability import Ranking, column, set_counts
 
@@ -81,9 +85,9 @@ class Results:
             ax.set_position(ax.get_subplotspec().get_position(self.figure))
             ax.set_in_layout(True)
         above, below = self._axes
-        self._drawing: Drawing | None = None
+        self._drawing: Drawing | TreeDrawing | None = None
         try:
-            self._drawing = draw_model(system, above)
+            self._drawing = (_tree if system.model.is_fault_tree else draw_model)(system, above)
         except LimitError as error:
             above.set_axis_off()
             above.set_title(error.cause)
@@ -102,16 +106,28 @@ class Results:
             works, fails = reading.outcome(values)
             results |= reading.readout(works, fails)
             if reading is leading:
-                table = importance_at(system, values)
+                table, shown = importance_at(system, values), values
             if reading.repaired:
                 results |= _outages(system, values, fails, known=not moved)
         self._ranking.show(*column(table, "criticality", leading.repaired))
-        if self._drawing and failed != self._failed:  # A click redraws, so that a drag need not.
+        if isinstance(self._drawing, TreeDrawing):
+            self._drawing.weigh(Weigher(system.model, values=shown))
+        elif self._drawing and failed != self._failed:  # A click redraws, so that a drag need not.
             self._drawing.show(failed)
             self._failed = failed
-        numbers = {"criterion": style.shortened(self._goal, 40)}
+        goal = "top event" if system.model.is_fault_tree else "criterion"
+        numbers = {goal: style.shortened(self._goal, 40)}
         numbers |= {"given the failure of": first_few(sorted(failed), 4)} if failed else {}
         return State(works, numbers | results | ({} if leading.repaired else self._counts), table)
+
+
+def _tree(system: System, ax: Axes) -> TreeDrawing:
+    """A fault tree in all the room that the layout will give it."""
+    ax.set_position((0.02, 0.31, 0.96, 0.67))
+    ax.set_in_layout(True)
+    drawing = TreeDrawing(*tree_subject(system), ax, animated=True, max_nodes=_BUDGET)
+    drawing.legend()
+    return drawing
 
 
 def _goal(system: System) -> str:

@@ -126,6 +126,10 @@ class ElementSliders(_PerElement):
         self._enter({name: entry for name, entry in entered.items() if name in q})
         self._publish()
 
+    def start_on_log_scale(self) -> None:
+        """Show the probabilities of failing, now and after a reset."""
+        self.scale.value = self._first_scale = True
+
     def reset(self) -> None:
         """Go back to the starting values."""
         self.restart(self._start, self._blank, {})
