@@ -8,6 +8,7 @@ import pandas as pd
 
 from workbench import checks
 from workbench.checks import Times
+from workbench.display import number_text, probability_text
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
 from workbench.measures.flows import failure_rates, flow
@@ -118,7 +119,18 @@ def outages(system: System | SemiMarkov) -> pd.Series:
         share / often if often != 0 else math.inf if share != 0 else math.nan
         for share in (up, down)
     ]
-    return pd.Series([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
+    return _Figures([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
+
+
+class _Figures(pd.Series):
+    """A Series that shows six digits of each figure, however unlike their sizes are."""
+
+    def __repr__(self) -> str:
+        if self.dtype == object or "unavailability" not in self or "availability" not in self:
+            return super().__repr__()
+        texts = {name: number_text(value) for name, value in self.items()}
+        texts["availability"] = probability_text(self["availability"], self["unavailability"])
+        return "\n".join(f"{name:16}{text}" for name, text in texts.items())
 
 
 def _measure(name: str, subject: System | SemiMarkov, t: Any, over: float | None) -> Any:

@@ -63,10 +63,10 @@ def _outages(system: System, values: Values, down: float, known: bool) -> dict[s
         return {"with repair": "at that time, since some are never repaired"}
     with suppress(ModelError):  # It refuses what is not monotone.
         if known and (often := from_values("frequency", system, values)):
-            unit = system.model.time_unit or "unit of time"
+            unit = (own := system.model.time_unit) or "unit of time"
             return {
                 f"failures per {unit}": number_text(often, 4),
-                "mean outage": number_text(down / often, 4),
+                "mean outage": number_text(down / often, 4) + f" {own}" * bool(own),
             }
     return {}
 

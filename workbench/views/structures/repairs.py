@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from workbench.display import number_text
 from workbench.errors import ModelError
 from workbench.laws.compound import stretched
 from workbench.measures.availability import outages, unavailability
@@ -97,9 +98,9 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
     lines, starts = {}, curves(first)
     looks = EXACT_LINE | {"color": style.FAILS, "linestyle": "--"}, EXACT_LINE
     for (label, values), look in zip(starts.items(), looks, strict=True):
-        (start,) = ax.plot(t, values, **GUIDE_LINE)
+        ax.plot(t, values, **GUIDE_LINE)
         (lines[label],) = ax.plot([], [], label=label, animated=True, **look)
-    start.set_label("both at the start")
+    ax.plot([], [], label="both at the start", **GUIDE_LINE)
     lowest = max(starts["down at t"][-1], 1e-290) / 3000
     ax.set(xscale="log", yscale="log", xlim=t[[0, -1]], ylim=(lowest, 1.5), ylabel="probability")
     ax.set(xlabel=style.time_label(unit), title=style.plain(system.name, 60))
@@ -123,8 +124,9 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
         readout = {
             "unavailability U": figures["unavailability"],
             f"failures per {unit or 'unit of time'}": figures["frequency"],
-            "mean outage": figures["mean_down"],
-            "mean time to failure": process.time_to_failure().mean(),
+            "mean outage": number_text(figures["mean_down"]) + f" {unit}" * bool(unit),
+            "mean time to failure": number_text(process.time_to_failure().mean())
+            + f" {unit}" * bool(unit),
         }
         return State(process, readout, lambda: pd.DataFrame({"t": t} | found))
 
