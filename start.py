@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +17,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "workbench-installed.txt"
+PIP = (str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check")
 OLDEST = (3, 11)
 
 
@@ -42,6 +44,19 @@ def make_environment() -> None:
         )
 
 
+def by_uv(target: str) -> bool:
+    """Install with uv, which is several times quicker than pip, from the index that pip uses."""
+    try:
+        asked = subprocess.run([PYTHON, "-m", "pip", "config", "list"], capture_output=True)
+    except OSError:
+        return False
+    # pip lists an index from the environment first, and that is the one that counts.
+    indexes = re.findall(r"(?m)^\S+\.index-url='(.+)'", os.fsdecode(asked.stdout))
+    options = ["--python", str(PYTHON), *(f"--default-index={each}" for each in indexes[:1])]
+    uv = (str(PYTHON), "-m", "uv", "pip", "install", *options, "-e", target)
+    return succeeds(*PIP, "uv", quiet=True) and succeeds(*uv)
+
+
 def install(testing: bool) -> None:
     """Bring .venv up to date. The stamp is written last, so an interrupted run starts again."""
     stamp = STAMP.read_text(encoding="utf-8").split() if STAMP.exists() else []
@@ -53,9 +68,9 @@ def install(testing: bool) -> None:
         make_environment()
     testing = testing or "test" in stamp
     STAMP.write_text("unfinished\n", encoding="utf-8")
-    print("Installing the workbench. The first time takes a few minutes.", flush=True)
+    print("Installing the workbench. The first time takes a minute or so.", flush=True)
     target = ".[test]" if testing else "."
-    if not succeeds(PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "-e", target):
+    if not (by_uv(target) or succeeds(*PIP, "-e", target)):
         raise SystemExit("The installation failed: see pip's message above, then run this again.")
     STAMP.write_text(f"{fingerprint()} {'test' if testing else ''}\n", encoding="utf-8")
 

@@ -183,3 +183,14 @@ def test_an_operation_may_recurse_through_every_level():
         print(round(wb.reliability(wb.formula(f"{pairs} & ~({' & '.join(first)})"), q=1e-4), 4))
         """
     assert capped(code) == [str(round((1 - 1e-8) ** 10_000 - (1 - 1e-4) ** 10_000, 4))]
+
+
+@pytest.mark.parametrize("form", ["[{}]", "\n  - {}", "\n  {}: {{q: 0.1}}"])
+def test_endless_work_is_refused_at_once(tmp_path, form):
+    names = [f"x{i}" for i in range(200_000)]
+    listed = form.format(", ".join(names)) if "[" in form else "".join(map(form.format, names))
+    (tmp_path / "huge.yaml").write_text(f"elements: {listed}\nequations: y = x0\n", "utf-8")
+    with pytest.raises(wb.LimitError, match=r"huge\.yaml: the model has 200,000 elements"):
+        wb.load(tmp_path / "huge.yaml")
+    with pytest.raises(wb.LimitError, match="'runs' passes the limit"):
+        wb.simulate(wb.example("bridge"), runs=10**13)

@@ -84,3 +84,19 @@ def test_an_unknown_command_installs_nothing(start):
     assert done.returncode == 2
     assert "python start.py test" in done.stderr
     assert not start.VENV.exists()
+
+
+@pytest.mark.parametrize("works, expected", [(True, ["uv", "."]), (False, ["uv", ".", "."])])
+def test_uv_installs_from_pips_index_and_pip_takes_over(start, monkeypatch, works, expected):
+    listed = subprocess.CompletedProcess([], 0, b"global.index-url='file:///mirror'\n")
+    monkeypatch.setattr(start.subprocess, "run", lambda *_, **__: listed)
+    commands, recorded = [], start.succeeds
+
+    def succeeds(*command, quiet=False):
+        commands.append(command)
+        return recorded(*command) and (works or command[2] != "uv")
+
+    start.succeeds = succeeds
+    start.main([])
+    assert start.ran == ["venv", *expected]
+    assert [each[2] for each in commands if "--default-index=file:///mirror" in each] == ["uv"]

@@ -69,3 +69,7 @@ def test_against_simulation(batch, t):
 def test_bad_input_is_refused_by_name(action, message):
     with pytest.raises(wb.ModelError, match=message):
         action(wb.example("recovery"))
+
+
+def test_damage_that_is_restored_at_once_is_always_in_time():
+    assert wb.Recovery(1, 2, wb.laws.constant(0)).outcomes(1, 2).tolist() == [1, 0, 0]

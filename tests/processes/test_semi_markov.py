@@ -184,3 +184,8 @@ def test_confidence_limits_against_scipy():
 def test_bad_input_is_refused_by_name(action, message):
     with pytest.raises(wb.ModelError, match=message):
         action()
+
+
+def test_a_process_of_fixed_times_needs_no_inversion():
+    loop = wb.SemiMarkov({"a": [(laws.constant(1), {"a": 0.999, "b": 0.001})]}).time_to_failure()
+    assert [loop.cdf(1500), loop.sf(1500.5)] == close([1 - 0.999**1500, 0.999**1500])

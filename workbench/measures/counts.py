@@ -1,5 +1,6 @@
 """Working states counted by the number m of failed elements, and what follows from the counts."""
 
+import math
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.diagrams.diagram import Diagram
+from workbench import checks
+from workbench.diagrams.diagram import Diagram, fold
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.probability import reliability
@@ -15,13 +17,15 @@ from workbench.structures.system import System
 from workbench.structures.values import as_system
 
 
-def working_counts(system: System) -> list[int]:
+def working_counts(system: System, most: int | None = None) -> list[int]:
     """The number of states with m failed elements in which the criterion holds, for m = 0 ... n.
 
     Parameters
     ----------
     system : System or model
         Any criterion. A model stands for its first.
+    most : int
+        The greatest m. For a small one, the time is in proportion to the diagram's size.
 
     Examples
     --------
@@ -30,19 +34,24 @@ def working_counts(system: System) -> list[int]:
     [1, 4, 2, 0, 0]
     """
     system = as_system(system)
+    most = len(system.elements) if most is None else checks.whole("most", most, 0)
+    if most < len(system.elements) // 4:
+        return _first_counts(system.diagram, len(system.elements), most)
     counts = _relevant_counts(system)
     for _ in range(len(system.elements) + 1 - len(counts)):
         counts = np.append(counts, 0) + np.append(0, counts)
-    return counts.tolist()
+    return counts.tolist()[: most + 1]
 
 
-def failsafety(system: System) -> pd.Series:
+def failsafety(system: System, most: int | None = None) -> pd.Series:
     """The share C(m) of the states with m failed elements in which the criterion holds.
 
     Parameters
     ----------
     system : System or model
         Any criterion. A model stands for its first.
+    most : int
+        The greatest m. For a small one, the time is in proportion to the diagram's size.
 
     Examples
     --------
@@ -50,8 +59,8 @@ def failsafety(system: System) -> pd.Series:
     >>> failsafety(wb.formula("a & b | c & d")).tolist()[:3]
     [Fraction(1, 1), Fraction(1, 1), Fraction(1, 3)]
     """
-    counts = working_counts(system)
-    shares = list(map(Fraction, counts, _binomials(len(counts) - 1)))
+    counts = working_counts(system := as_system(system), most)
+    shares = list(map(Fraction, counts, _binomials(len(system.elements))))
     return pd.Series(shares, name="C(m)").rename_axis("failed")
 
 
@@ -71,7 +80,11 @@ def shoulder(system: System) -> int:
     >>> shoulder(wb.formula("atleast(2, a, b, c, d)"))
     2
     """
-    return shoulder_of(failsafety(system))
+    system = as_system(system)
+    diagram, ends = system.diagram, np.array([0, len(system.elements) + 1])
+    return (
+        int(fold(diagram, ends, lambda _, high, low: np.minimum(high, low + 1))[diagram.root]) - 1
+    )
 
 
 def shoulder_of(shares: pd.Series) -> int:
@@ -195,3 +208,28 @@ def _count(diagram: Diagram) -> np.ndarray:
                 grown[np.searchsorted(nodes, reached), columns] += sums
         counts = grown
     return (counts[-1] * int(diagram.root > 0)).astype(object)
+
+
+def _first_counts(diagram: Diagram, n: int, most: int) -> list[int]:
+    """The counts up to `most`, as the first terms of (1 + z)ⁿ·R at the odds of failure z.
+
+    R is a power series in z with whole coefficients, and a skipped level leaves it unchanged. They
+    outgrow a machine integer, so each pass is modulo one number, and the remainders are combined.
+    """
+    ways, counts, known = _binomials(n)[: most + 1], [0] * (most + 1), 1
+    moduli = iter(range(2**61 - 1, 0, -2))
+    while known <= max(ways):
+        modulus = next(each for each in moduli if math.gcd(each, known) == 1)
+
+        def step(_: int, high: np.ndarray, low: np.ndarray, modulus: int = modulus) -> np.ndarray:
+            for k in range(1, most + 1):  # This is (high + z·low) / (1 + z).
+                high[:, k] = (high[:, k] + low[:, k - 1] - high[:, k - 1]) % modulus
+            return high
+
+        ends = np.eye(2, most + 1, dtype=np.int64)[::-1] * [[0], [1]]
+        series = fold(diagram, ends, step)[diagram.root].tolist()
+        for m, count in enumerate(counts):
+            remainder = sum(ways[m - k] * series[k] for k in range(m + 1))
+            counts[m] += known * ((remainder - count) * pow(known, -1, modulus) % modulus)
+        known *= modulus
+    return counts

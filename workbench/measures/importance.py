@@ -10,7 +10,7 @@ import pandas as pd
 from workbench.checks import Probabilities
 from workbench.diagrams.compile.minimal_sets import covers
 from workbench.diagrams.conditioning import Slopes, conditioned, fine_slopes, is_lost
-from workbench.diagrams.diagram import weigh
+from workbench.diagrams.diagram import Diagram, weigh
 from workbench.display import progress
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
@@ -209,7 +209,13 @@ def _covered(system: System, values: Values) -> np.ndarray:
         )
     family = cuts(system).family
     chances = np.zeros(len(system.elements), values.p.dtype)
-    for place, cover in progress(covers(family), "Fussell–Vesely", len(family.variables)):
-        found = weigh(cover, values.q, values.p, 0, 1)[cover.root]
+
+    def use(place: int, cover: Diagram) -> None:
+        # The pass should not cost in proportion to the elements that the cover does not test.
+        used, numbers = cover.variables, np.zeros(len(chances), np.intp)
+        numbers[used] = np.arange(len(used))
+        found = weigh(cover.renamed(numbers), values.q[used], values.p[used], 0, 1)[cover.root]
         chances[place] = found if values.weights is None else values.weights @ found
+
+    covers(family, use)
     return chances

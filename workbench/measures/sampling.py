@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.display import progress
 from workbench.structures.wiring import Wiring
 
 ANY = -1  # in place of a number of failures: as many as chance gives
@@ -67,7 +68,7 @@ class Sampler:
         ways = [np.ones(n)]
         for _ in range(m):  # ways[k][i] is C(i, k)
             ways.append(np.append(0, np.cumsum(ways[-1])[:-1]))
-        for start in range(0, math.comb(n, m), size):
+        for start in progress(range(0, math.comb(n, m), size), "Trying every state"):
             ranks = np.arange(start, min(start + size, math.comb(n, m)), dtype=float)
             weights, chosen = np.full(len(ranks), -self.log_sums[m, 0]), []
             for k in range(m, 0, -1):

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from workbench import checks
-from workbench.errors import ModelError
+from workbench.errors import MAX_RUNS, ModelError
 from workbench.measures.sampling import ANY, Sampler
-from workbench.numerics.batches import Estimate, proportion_limits, run_batches
+from workbench.numerics.batches import Estimate, proportion_limits, run_batches, too_many_runs
 from workbench.structures.model import Model
 from workbench.structures.system import System
 from workbench.structures.values import element_values, single
@@ -82,6 +82,8 @@ def simulate(
     >>> print(f"{found.unreliability.value:.6g}", found.failsafety["estimate"].round(3).tolist())
     2e-18 [1.0, 1.0, 0.8, 0.2, 0.0, 0.0]
     """
+    if checks.whole("runs", runs) > MAX_RUNS:  # The states that are all tried depend on it too.
+        raise too_many_runs()
     subject = model
     if isinstance(model, System):
         subject = model if criterion is None else model.model

@@ -18,7 +18,7 @@ import scipy
 
 from workbench import checks
 from workbench.display import counted, number_text, progress
-from workbench.errors import ModelError
+from workbench.errors import MAX_RUNS, LimitError, ModelError
 
 T = TypeVar("T")
 _IN_FLIGHT = 256
@@ -75,6 +75,8 @@ def run_batches(
     [10, 10, 5]
     """
     runs, seed = checks.whole("runs", runs), checks.seed(seed)
+    if runs > MAX_RUNS:
+        raise too_many_runs()
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor()
     if executor is not None and not hasattr(executor, "submit"):
@@ -92,6 +94,10 @@ def run_batches(
             results.append(result)
             bar.update(min(size, runs - start))
     return results
+
+
+def too_many_runs() -> LimitError:
+    return LimitError(f"'runs' passes the limit of {MAX_RUNS:,}.", "Ask for fewer.")
 
 
 def _batch(work: Callable[..., T], entropy: Any, index: int, count: int) -> T:

@@ -179,7 +179,7 @@ class Lifetime:
         elif kind == "sf":
             values += np.append(np.cumsum(masses[::-1])[::-1], 0)[passed]
         inside = np.isfinite(t) & (t >= self._passage.earliest) & ((t > 0) | (kind == "pdf"))
-        inside &= self._spread
+        inside &= self._spread & (t >= self._passage.listed_until)
         if kind == "sf":
             values[~inside] += self._ends[1] + self._spread * (1 - self._ends[1] - masses.sum())
 

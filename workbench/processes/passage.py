@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.display import progress
 from workbench.numerics.elimination import Elimination, TooMuchFill, work_limit
 from workbench.numerics.laguerre import precision
 from workbench.numerics.occupation import MAX_DENSE, SMALL, dense_inverse
@@ -29,7 +30,7 @@ class Passage:
     """From `start` to any of `failed`. The start is unknown number 0, if it can fail at all."""
 
     def __init__(self, races: Mapping[State, Race], failed: Iterable[State], start: State) -> None:
-        self.failed, self.start = set(failed), start
+        self.failed, self.start, self.listed_until = set(failed), start, 0.0
         self._recent: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
         with precision(DIGITS):
             self._first = {state: race.series(2) for state, race in races.items()}
@@ -71,9 +72,8 @@ class Passage:
         if (key := s.tobytes() + bytes(delayed)) not in self._recent:
             failing, lasting = self._since_earliest(s) if delayed else self.transforms(s)
             times, masses = self.atoms
-            for time, mass in zip(
-                np.maximum(times - delayed * self.earliest, 0), masses, strict=True
-            ):
+            jumps = zip(np.maximum(times - delayed * self.earliest, 0), masses, strict=True)
+            for time, mass in progress(jumps, "Jumps", len(times)) if len(times) > 50 else jumps:
                 near = s.real * time < 100
                 failing[near] -= mass * np.exp(-s[near] * time)
                 lasting[near] += mass * np.expm1(-s[near] * time) / s[near]
@@ -200,7 +200,8 @@ class Passage:
     def atoms(self) -> tuple[np.ndarray, np.ndarray]:
         """The earliest times at which failure has a positive probability, and those probabilities.
 
-        They come from ways on which every clock rings at a fixed time.
+        They come from ways on which every clock rings at a fixed time. If no way is of another
+        kind, failure can come at no other times before `listed_until`.
         """
         found: dict[float, float] = {0.0: 1.0} if self.start in self.failed else {}
         waiting = {(0.0, 0): 1.0} if self.races else {}
@@ -220,6 +221,11 @@ class Passage:
                         if (key := (time, self._index[target])) not in waiting:
                             heapq.heappush(queue, key)
                         waiting[key] = waiting.get(key, 0.0) + flow
+        fixed = all(
+            math.isclose(sum(mass for *_, mass in race.atoms), 1, rel_tol=1e-15) and not race.rate
+            for race in races
+        )
+        self.listed_until = (queue[0][0] if queue else math.inf) if fixed else 0.0
         times = sorted(found)
         return np.array(times, dtype=float), np.array([found[time] for time in times], dtype=float)
 

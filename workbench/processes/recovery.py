@@ -142,7 +142,8 @@ class Recovery:
         self._groups(None)
         law = self.restore
         # The fit is quick, but only the law itself keeps its digits far out in the tail.
-        down = law.survival_fit if law.survival_fit(np.array(horizon)) > 1e-5 else law.sf
+        plain = law.support()[1] > 0 and law.survival_fit(np.array(horizon)) > 1e-5
+        down = law.survival_fit if plain else law.sf
         late = self._integrals(down, allowed, horizon).sum()
         never = self._integrals(down, horizon, math.inf).sum()
         values = math.exp(-late - never), -math.exp(-never) * math.expm1(-late), -math.expm1(-never)
@@ -208,7 +209,13 @@ class Recovery:
         if end > (last := max(start, knots[-1])) and math.isinf(self.restore.support()[1]):
             # So old a strike has at most one element down, but a heavy tail leaves many of them.
             if math.isinf(end):
-                area = tail(self.restore.sf, last, body=groups[0])
+                # A tail whose last knot, at 1e-40, is within a million means has no area left.
+                light = last == knots[-1] < 1e6 * self.restore.mean() < math.inf
+                area = (
+                    0.0
+                    if light and knots[-1] > start
+                    else tail(self.restore.sf, last, body=groups[0])
+                )
             else:
                 area = float(Piecewise(self.restore.sf, np.geomspace(last, end, 30)).integral())
             groups[0] += area * sum(size * share for size, share in self.batch.items())

@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -88,26 +88,51 @@ def harmful_variable(diagram: Diagram) -> int | None:
     return guarded(work, "Checking monotonicity", MAX_NODES)
 
 
-def covers(family: Diagram) -> Iterator[tuple[int, Diagram]]:
-    """For each member, the function "all of some set that has this member is true"."""
-    count, variables = len(family.variables), family.variables[::-1]
+def covers(family: Diagram, use: Callable[[int, Diagram], None]) -> None:
+    """Give `use` each member, and the function "all of some set that has this member is true".
 
-    def work(member: int, job: Job) -> Diagram:
-        manager = new_manager(count, MAX_NODES, 4 * len(family))
-        functions, met = [manager.false(), manager.true()], False
-        for level, (variable, span, highs, lows) in enumerate(family.levels):
-            choose = manager.var(count - 1 - level).ite
-            if variable == member:  # from here up, only the sets that pass through this level count
-                passed = [choose(functions[high], functions[0]) for high in highs.tolist()]
-                functions, met = [functions[0]] * span.start + passed, True
-                continue
-            for high, low in zip(highs.tolist(), lows.tolist(), strict=True):
-                functions.append(choose(functions[high] | functions[low], functions[low]))
-            job.report(len(functions))
-        return read_out(functions[family.root if met else 0], variables)
+    Only the nodes above a member's own differ from the whole family's, so only those are redone.
+    """
+    highs, lows, levels = (each.tolist() for each in (family.high, family.low, family.node_levels))
+    parents: list[list[int]] = [[] for _ in highs]
+    for node in range(2, len(highs)):
+        for child in {highs[node], lows[node]}:
+            parents[child].append(node)
+    # From the root, these are reached only by leaving members out. So they stand for the root.
+    spine, node = {family.root}, family.root
+    while node > 1 and parents[lows[node]] == [node] and highs[node] != lows[node]:
+        spine.add(node := lows[node])
 
-    for member in family.variables.tolist():
-        yield member, guarded(lambda job, m=member: work(m, job), "Covering", MAX_NODES)  # type: ignore[misc]
+    def work(job: Job) -> None:
+        count = len(family.variables)
+        manager = new_manager(count, MAX_NODES, 16 * len(family))
+        tests = [manager.var(count - 1 - level).ite for level in range(count)]
+        false = manager.false()
+        whole, held = {0: false, 1: manager.true()}, 0
+        for level, (member, span, _, _) in enumerate(family.levels):
+            job.report(level)
+            own = {}
+            for node in range(span.start, span.stop):
+                high, low = whole[highs[node]], whole[lows[node]]
+                whole[node], own[node] = tests[level](high | low, low), tests[level](high, false)
+            queue, seen = list(own), set(own)
+            while True:
+                if (node := heapq.heappop(queue)) not in own:
+                    low = own.get(lows[node], false)
+                    own[node] = tests[levels[node]](own.get(highs[node], false) | low, low)
+                if not queue and node in spine:
+                    break
+                for parent in parents[node]:
+                    if parent not in seen:
+                        seen.add(parent)
+                        heapq.heappush(queue, parent)
+            use(member, read_out(own[node], family.variables[::-1]))
+            if manager.approx_num_inner_nodes() > 2 * held + (1 << 20):
+                own.clear()
+                manager.gc()
+                held = manager.approx_num_inner_nodes()
+
+    guarded(work, "Fussell–Vesely", MAX_NODES)
 
 
 def count(family: Diagram) -> int:

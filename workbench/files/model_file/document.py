@@ -4,16 +4,27 @@ Scalars stay text (an empty one is None) until a schema says what they are. So a
 called `no` or `010`, and a number may be typed with a decimal comma.
 """
 
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
 
-from workbench.errors import MAX_NESTING, Key, LimitError, ModelError, suggestion
+from workbench.display import progress
+from workbench.errors import (
+    MAX_ELEMENTS,
+    MAX_NESTING,
+    Key,
+    LimitError,
+    ModelError,
+    located,
+    suggestion,
+)
 from workbench.files.text import check_size, number
+from workbench.structures.model import too_many_elements
 
 Number = Annotated[float, BeforeValidator(lambda v: number(v) if isinstance(v, str) else v)]
 Parsed = TypeVar("Parsed", bound=BaseModel)
@@ -58,6 +69,31 @@ class Section(BaseModel):
         return clean
 
 
+class _Watched(io.StringIO):
+    """A text that tells how much of it has been read."""
+
+    def __init__(self, text: str, tell: Callable[[int], object]) -> None:
+        super().__init__(text, newline="")
+        self._tell = tell
+
+    def read(self, size: int | None = -1, /) -> str:
+        self._tell(len(part := super().read(size)))
+        return part
+
+
+def _refuse_too_many_elements(text: str) -> None:
+    """Count the entries of a plain list of elements, since parsing a huge one takes minutes."""
+    if len(text) > MAX_ELEMENTS and (found := re.search(r"(?ms)^elements:(.*?)(?=^\w|\Z)", text)):
+        block = re.sub(r"#.*", "", found[1])
+        if plain := re.match(r"\s*\[([^][{}\"']*)\]", block):
+            count = sum(bool(name.strip()) for name in plain[1].split(","))
+        else:
+            indent = re.match(r"\s*\n( *)[^\s{[]", block)
+            count = len(re.findall(rf"\n{indent[1]}\S", block)) if indent else 0
+        if count > MAX_ELEMENTS:
+            raise too_many_elements(count)
+
+
 class Document:
     """The `data` of a YAML text. A place in it is a path of keys and list positions."""
 
@@ -71,8 +107,11 @@ class Document:
         indented = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(step)), text)
         #: The text that the nodes under `root` point into.
         self.text = indented.replace("\xa0", " ")
+        with located(name):
+            _refuse_too_many_elements(self.text)
         try:
-            self.root = YAML(typ="safe", pure=True).compose(self.text)
+            with progress(None, "Reading", len(self.text)) as bar:
+                self.root = YAML(typ="safe", pure=True).compose(_Watched(self.text, bar.update))
             self.data = None if self.root is None else self._build(self.root)[0]
         except YAMLError as error:
             mark = getattr(error, "problem_mark", None)
