@@ -15,7 +15,7 @@ import typer
 
 import workbench as wb
 from workbench.catalog import course
-from workbench.display import number_text, value_text
+from workbench.display import value_text
 from workbench.errors import ModelError, located, suggestion
 from workbench.files.models import read_model
 from workbench.files.text import as_path, number, read_bytes
@@ -112,6 +112,8 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Print the results for a model file, a fault tree's files, a graph or an example's name."""
+    from workbench.studies.summaries import process_summary, structure_summary
+
     mapped = dict(each.rpartition("=")[::2] for each in column or ())
     # Beside a table of element data, only a link's ends can be columns of the model's own table.
     own = {h: m for h, m in mapped.items() if not probabilities or m in _ENDS}
@@ -131,7 +133,7 @@ def analyze(
         flags["max-nodes"] = max_nodes
         for flag in (flag for flag, value in flags.items() if value is not None):
             raise ModelError(f"{files[0]} is a process, with no elements.", f"Leave out --{flag}.")
-        subject, text, numbers = model, *_process(model, given["t"])
+        subject, text, numbers = model, *process_summary(model, given["t"])
     else:
         if probabilities:
             if p is not None or q is not None:
@@ -147,7 +149,9 @@ def analyze(
             account += [f"{probabilities}: {note}" for note in model.notes[len(account) :]]
         with located(Path(files[0]).name):
             budget = {} if max_nodes is None else {"max_nodes": max_nodes}
-            subject, text, numbers = _structure(model, criterion, given, budget)
+            subject, text, numbers = structure_summary(
+                model, _criterion(model, criterion), given, budget
+            )
         if model.is_fault_tree and criterion and re.search(r"[&|~(∧∨¬]| (and|or) ", criterion):
             account.append(
                 "--criterion is in success logic: a name is true if its event is absent."
@@ -231,65 +235,6 @@ def _criterion(model: Model, text: str | None) -> Any:
     if isinstance(model, wb.Network) and text and "," in text and text not in model.criteria:
         return [node.strip(" '\"") for node in text.strip("[] ").split(",")]
     return text
-
-
-def _structure(
-    model: Any, criterion: str | None, given: dict[str, Any], budget: dict[str, int]
-) -> tuple[Any, str, dict[str, Any]]:
-    """What a report is written of, and the results as text and as data."""
-    from workbench.studies.analysis import analyse
-    from workbench.studies.sequences import followed, has_only_event_trees, table_of
-
-    if has_only_event_trees(model) and criterion is None:
-        trees, t = followed(model, None, **given, **budget), given["t"]
-        numbers = {"name": model.name, "sequences": table_of(trees).to_dict("records")}
-        numbers |= (
-            {} if model.mission_time is None else {"time": model.mission_time if t is None else t}
-        )
-        return model, "\n\n".join([model.name, *map(_sequences, trees)]), numbers
-    system = model.system(_criterion(model, criterion), **budget)
-    found = analyse(system, **given, **budget)
-    parts = [system.name, _aligned(found.lines()), *map(_sequences, found.event_trees)]
-    if others := [name for name, each in system.model.criteria.items() if each != system.criterion]:
-        parts.append(textwrap.shorten(f"Other criteria: {', '.join(others)}", 300))
-    if found.leading_cuts is not None and len(found.leading_cuts):
-        rows = (
-            f"  {number_text(c.probability, 4):>10}  {c.set}"
-            for c in found.leading_cuts.itertuples()
-        )
-        parts.append("\n".join([f"Likeliest cuts{found.condition}", *rows]))
-    shown = ["criticality", "frequency_share", "birnbaum", "raw", "rrw"]
-    if len(table := found.importance.filter(shown).head(10)):
-        lines = table.rename_axis(None).map(number_text, digits=4).to_string()
-        parts.append(f"Most critical elements{found.condition}\n" + textwrap.indent(lines, "  "))
-    return found, "\n\n".join(parts), found.plain()
-
-
-def _sequences(found: Any) -> str:
-    rows = (f"  {number_text(value):>12}  {name}" for name, value in found.totals().items())
-    return "\n".join([f"Sequences after {found.title}", *rows])
-
-
-def _process(model: Any, t: float | None) -> tuple[str, dict[str, Any]]:
-    from workbench.studies.analysis import long_run, outage_lines
-
-    numbers = dict(model.summary())
-    if t is not None and hasattr(model, "time_to_failure"):
-        life = model.time_to_failure()
-        numbers |= {"time": t, "reliability": life.sf(t), "unreliability": life.cdf(t)}
-    elif t is not None:
-        numbers |= {"time": t, "all restored at that time": model.pmf(0, t=t)}
-    numbers |= {"time_unit": model.time_unit} if model.time_unit else {}
-    lines = {
-        name.replace("_", " ").capitalize(): value_text(value, 7) for name, value in numbers.items()
-    }
-    if repaired := long_run(model):
-        lines, numbers["repaired"] = lines | outage_lines(repaired, model.time_unit), repaired
-    return f"{model.name}\n\n{_aligned(lines)}".lstrip(), {"name": model.name} | numbers
-
-
-def _aligned(lines: dict[str, str]) -> str:
-    return "\n".join(f"{name:{max(map(len, lines))}}  {text}" for name, text in lines.items())
 
 
 def _json(data: Any) -> str:

@@ -198,7 +198,7 @@ class EventTrees:
                 "Split it between several initiating events.",
                 place=start.tag.place,
             )
-        name = self._model.own.get(f"name-of-{start.name}", start.name)
+        name = self._model.own.get(f"title-of-{start.name}", start.name)
         return EventTree(name, tuple(c.label or c.name for c in self._columns), tuple(paths))
 
     def _entered(self, walk: _Walk, tree: Definition) -> _Walk:
@@ -221,7 +221,7 @@ class EventTrees:
                     for path in body(tag)
                 ]
             case "sequence":
-                name = self._model.own.get(f"name-of-{target.name}", target.name)
+                name = self._model.own.get(f"title-of-{target.name}", target.name)
                 walk = walk._replace(sequence=name).first(body(target.tag), tree)
             case "branch" | "rule":
                 walk = walk.first(body(target.tag), tree)

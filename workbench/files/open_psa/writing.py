@@ -61,7 +61,7 @@ class _Document:
                 self._kinds[name] = element.kind
         tops, groups = self._tops(), [g for g in model.common_causes if not self._spelled_out(g)]
         self._ids = ids = Identifiers([*self._kinds, *self._gates])
-        self._keep_names(ids)
+        self._keep_names(ids, "name")
         self._own |= {f"criterion-of-{ids[top]}": t for top, t in tops.items() if t != top}
         houses = {v: e.value for v, e in model.equations.items() if isinstance(e, Constant)}
         houses = {house: value for house, value in houses.items() if house not in tops}
@@ -75,7 +75,7 @@ class _Document:
         ends = Identifiers(
             n for t in trees for p in t.paths for n in (t.initiating_event, p.sequence)
         )
-        self._keep_names(ends)
+        self._keep_names(ends, "title")
         for each in trees:
             logic.event_tree(self.root, each, ends)
         tree, data = define(self.root, "fault-tree", title), SubElement(self.root, "model-data")
@@ -150,10 +150,10 @@ class _Document:
             with located(f"element '{name}'"):
                 self._expressions.write(node, value_of(kind))
 
-    def _keep_names(self, ids: Identifiers) -> None:
+    def _keep_names(self, ids: Identifiers, key: str) -> None:
         if odd := [name for name in ids if as_text(name) != name]:
             raise ModelError(f"Open-PSA cannot hold the spaces in {odd[0]!r}.", "Rename it.")
-        self._own |= {f"name-of-{ids[name]}": name for name in ids if ids[name] != name}
+        self._own |= {f"{key}-of-{ids[name]}": name for name in ids if ids[name] != name}
 
     def _describe(self, title: str) -> None:
         """Put in the attributes, and note what other tools cannot know."""

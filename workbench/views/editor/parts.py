@@ -48,6 +48,8 @@ class ModelSliders(widgets.VBox):
             if self._labels is not None:
                 self.inner.close()
             self.inner, self._labels = reading.sliders(), labels
+            if system.model.is_fault_tree:
+                self.inner.start_on_log_scale()
             self.children = [self.inner]
             self.inner.observe(self._follow, "value")
         self.inner.restart(reading.q, reading.made_up, entered)

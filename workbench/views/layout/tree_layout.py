@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 
 from workbench.structures.gates import Event, Gates
 from workbench.views.kit import lettering, style
+from workbench.views.kit.drawing import named
 
 FONT, LINE, SYMBOL, ROW = 8.0, 9.5, 21.0, 21.5
 DROP, INDENT = 6.0, 20.0  # from a symbol to its inputs' bar; from a list's line to its words
@@ -90,11 +91,10 @@ def _inputs(gates: Gates, gate: Event) -> list[Node]:
 
 def _measure(node: Node, listed: bool, numbers: bool) -> None:
     event = node.event
-    words = event.label or event.name
     if listed:
-        lines = [style.shortened(words, 24)]
+        lines = [style.shortened(named(event.name, event.label), 28)]
     elif event.named or not node.inputs or not node.y:
-        lines = _wrapped(words)
+        lines = [*(_wrapped(event.label) if event.label else ()), *_wrapped(event.name)]
     else:
         lines = []
     widest = max([_NUMBER * numbers, *(lettering.width(line, FONT) for line in lines)])

@@ -140,7 +140,7 @@ def explore_fault_tree(
     chances = reading.sliders(live=live)
     chances.start_on_log_scale()
     controls = {"gate": menu, "p": chances, "failed": _Clicks(scheme, gates, menu, failed)}
-    hint = classed(widgets.HTML(_HINT), "notes", "wide")
+    hint = classed(widgets.HTML(f'<span style="color:var(--muted)">{_HINT}</span>'), "wide")
     name, panel = scheme.name or "fault tree", [menu, hint, chances]
     explorer = Explorer(figure, controls, update, name=name, panel=panel)
     classed(explorer.widget, "tree")
