@@ -8,6 +8,7 @@ from support import close
 
 import workbench as wb
 from workbench import views
+from workbench.studies.gate_chances import Weigher
 from workbench.views.kit import lettering, style
 from workbench.views.report import report_page
 from workbench.views.structures import tree_shapes
@@ -109,6 +110,13 @@ def test_a_tree_past_the_budget_is_drawn_without_numbers():
     assert "raise max_nodes" in views.plot_fault_tree(wb.load(COOLING), max_nodes=3).get_title(
         "left"
     )
+
+
+def test_past_the_budget_a_click_still_colours_the_gates():
+    tree = wb.fault_tree("top = a | b & c", default={"q": 0.1})
+    drawing = TreeDrawing(*tree_subject(tree), max_nodes=1)
+    drawing.follow(Weigher(tree), {"a"})
+    assert drawing._occurred == {"top", "a"}
 
 
 def test_lives_and_repair():

@@ -111,7 +111,7 @@ class Results:
                 results |= _outages(system, values, fails, known=not moved)
         self._ranking.show(*column(table, "criticality", leading.repaired))
         if isinstance(self._drawing, TreeDrawing):
-            self._drawing.weigh(Weigher(system.model, values=shown))
+            self._drawing.follow(Weigher(system.model, values=shown), failed)
         elif self._drawing and failed != self._failed:  # A click redraws, so that a drag need not.
             self._drawing.show(failed)
             self._failed = failed
@@ -126,7 +126,7 @@ def _tree(system: System, ax: Axes) -> TreeDrawing:
     ax.set_position((0.02, 0.31, 0.96, 0.67))
     ax.set_in_layout(True)
     drawing = TreeDrawing(*tree_subject(system), ax, animated=True, max_nodes=_BUDGET)
-    drawing.legend()
+    drawing.legend(occurred=True)
     return drawing
 
 

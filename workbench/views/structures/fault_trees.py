@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Set
 from functools import partial
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -60,19 +61,25 @@ class TreeDrawing:
         lines = [line for node in self.nodes for line in shapes.lines(node)]
         add(lines, facecolors="none", edgecolors=INK, linewidths=0.8 * scale)
         rims = {"edgecolors": INK, "linewidths": 0.9 * scale}
-        self._boxes = add([shapes.box(node) for node in self.nodes], **rims)
-        symbols = [shapes.symbol(node, node.event.name in self._shared) for node in self.nodes]
-        self._symbols = add(symbols, **rims)
-        words = [word for node in self.nodes for word in shapes.words(node, numbers)]
-        add(words, facecolors=INK, linewidths=0)
+        self._outlines = [
+            (shapes.box(node), shapes.symbol(node, node.event.name in self._shared))
+            for node in self.nodes
+        ]
+        self._words = [shapes.words(node, numbers) for node in self.nodes]
+        fills = [fill for node in self.nodes for fill in (PAPER, _FILLS.get(node.mark, _GATE))]
+        add(list(chain(*self._outlines)), facecolors=fills, **rims)
+        add(list(chain(*self._words)), facecolors=INK, linewidths=0)
+        # What has occurred is drawn again on top, so that a click need not redraw the figure.
+        self._lit = add([], facecolors=_OCCURRED, animated=animated, **rims)
+        self._lit_words = add([], facecolors=INK, linewidths=0, animated=animated)
         self._numbers = add([], facecolors=WORKS, linewidths=0, animated=animated)
         clicked = [
             n.event.name if n.mark == BASIC or (opens and n.event.inputs) else None
             for n in self.nodes
         ]
         Spots(self.ax, zip(clicked, map(_tip, self.nodes), reaches, strict=True))
-        self._occurred: Set[str] | None = None
-        self._paint(set())
+        self._occurred: Set[str] = set()
+        self._too_hard = False
 
     def weigh(self, weigher: Weigher) -> dict[str, tuple[float, float]]:
         """Write in each event's probability. Returns it by name, with its complement."""
@@ -81,19 +88,27 @@ class TreeDrawing:
         self._paint({node.event.name for node, (_, absent) in pairs if absent == 0})
         return {node.event.name: both for node, both in pairs}
 
+    def follow(self, weigher: Weigher, failed: Set[str]) -> None:
+        """Do as `weigh` or, once that has passed its budget, as `show`."""
+        if not self._too_hard:
+            try:
+                self.weigh(weigher)
+            except LimitError:
+                self._too_hard = True
+        if self._too_hard:
+            self._numbers.set_paths([])
+            self.show(failed)
+
     def show(self, failed: Set[str]) -> None:
         """Colour the events that occur when exactly the `failed` have, with no probabilities."""
         events = (node.event for node in self._counted)
         self._paint({each.name for each in events if not self.scheme.holds(each.absent, failed)})
 
     def _paint(self, occurred: Set[str]) -> None:
-        if occurred != self._occurred:  # This redraws the figure, which a slider seldom needs.
-            self._occurred, on = occurred, [node.event.name in occurred for node in self.nodes]
-            fills: list[Any] = [_FILLS.get(node.mark, _GATE) for node in self.nodes]
-            self._boxes.set_facecolor([_OCCURRED if each else PAPER for each in on])
-            self._symbols.set_facecolor(
-                [_OCCURRED if each else fill for each, fill in zip(on, fills, strict=True)]
-            )
+        self._occurred = occurred
+        lit = [node.event.name in occurred for node in self.nodes]
+        self._lit.set_paths(list(chain(*compress(self._outlines, lit))))
+        self._lit_words.set_paths(list(chain(*compress(self._words, lit))))
 
     def legend(self, occurred: bool = False) -> None:
         """Put a key under the drawing, for the kinds of event in it."""
@@ -107,21 +122,10 @@ class TreeDrawing:
             ("folded gate", "^", _FILLS[FOLDED], FOLDED in marks),
             ("has occurred", "s", _OCCURRED, occurred or bool(self._occurred)),
         )
-        keys = [
-            Line2D(
-                [],
-                [],
-                ls="",
-                ms=8,
-                marker=marker,
-                mfc=fill,
-                mec=INK,
-                mew=0.7 * (fill != INK),
-                label=label,
-            )
-            for label, marker, fill, used in kinds
-            if used
-        ]
+        keys = []
+        for label, marker, fill, _ in (kind for kind in kinds if kind[3]):
+            look: Any = {"marker": marker, "mfc": fill, "mec": INK, "mew": 0.7 * (fill != INK)}
+            keys.append(Line2D([], [], ls="", ms=8, label=label, **look))
         spacing: Any = {"columnspacing": 0.9, "handletextpad": 0.1, "borderaxespad": 0}
         place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         self.ax.legend(handles=keys, ncols=min(len(keys), 5) or 1, fontsize=8, **place, **spacing)
