@@ -4,7 +4,7 @@ A block is a series-parallel formula whose variables occur nowhere else. It is c
 variable, and `Blocks.opened` then writes its own diagram, a node per variable, into the result.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -90,8 +90,9 @@ class Blocks:
     ) -> list[int]:
         """Join the variables that always stand together in like gates. Return those absorbed."""
         fellows: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        alike = Counter(len(users[node_of(one)]) for one in literals if node_of(one) < inputs)
         for literal in literals:
-            if (node := node_of(literal)) < inputs:
+            if (node := node_of(literal)) < inputs and alike[len(users[node])] > 1:
                 flip = 0 if literal >= 0 else -1
                 fellows[tuple(user ^ flip for user in users[node])].append(literal)
         absorbed: list[int] = []

@@ -34,23 +34,30 @@ class _Paused(Exception):
 class _Runner:
     """One order, and how far it has come."""
 
-    def __init__(self, circuit: Circuit, order: list[int], room: int, max_nodes: int) -> None:
+    def __init__(
+        self, circuit: Circuit, order: list[int], room: int, max_nodes: int, cyclic: bool
+    ) -> None:
         self.circuit, self.order, self.room, self.max_nodes = circuit, order, room, max_nodes
         self.nodes = self.settled = 0
         self.reached = 0, 0  # the most groups that it has settled, and its nodes then
         self.solution: Solution | None = None
-        self.is_out, self.doubt = False, 1
+        self.is_out, self.doubt, self.cyclic = False, 1, cyclic
 
     def run(self, groups: list[list[int]], limit: float, best: list[float], job: Job) -> bool:
         """Go on until there are `limit` nodes, and lower `best` on the way. True if all is done."""
         if self.solution is None:
             self.solution, self.settled = self._begin(), 0
-        count, roomy = self.solution.true.manager.approx_num_inner_nodes, self.room < self.max_nodes
-        pause = min(2 * limit, 0.85 * self.room if roomy else math.inf)
+        manager, roomy = self.solution.true.manager, self.room < self.max_nodes
+        count, full = manager.approx_num_inner_nodes, 0.85 * self.room if roomy else math.inf
+        # A cycle's iterations leave mostly garbage, and cannot be taken up again cheaply. So with
+        # cycles a turn lasts until the manager is full of nodes that are in use.
+        limit = math.inf if self.cyclic else limit
+        pause = min(2 * limit, full)
 
         def check() -> None:
             job.report(job.done + 1)
-            if count() > pause:
+            if (nodes := count()) > pause and not (self.cyclic and manager.gc() > nodes // 3):
+                self.nodes = max(self.nodes, nodes)
                 raise _Paused
 
         self.solution.threshold = partial(_threshold, check=check)
@@ -67,8 +74,9 @@ class _Runner:
         self.nodes = max(self.nodes, count())
         if self.settled == len(groups):
             return True
-        if self.is_out or (roomy and self.nodes > 0.85 * self.room):
-            self.solution, self.room = None, min(max(4 * self.room, _ROOM), self.max_nodes)
+        if self.is_out or self.nodes > full:
+            larger = 4 * self.room if self.cyclic else max(4 * self.room, _ROOM)
+            self.solution, self.room = None, min(larger, self.max_nodes)
         return False
 
     def handicap(self, best: list[float]) -> float:
@@ -93,6 +101,8 @@ def race(
     # The first order suits chains and votes, and is given as many nodes as those would need.
     plain = sum(need * (len(own) - need + 1) + len(own) for need, own in circuit.gates.values())
     opening, stagger, room = 0.0, max(_STAGGER, 4 * plain), max(1 << 15, 8 * plain)
+    if cyclic := any(map(circuit.is_cycle, groups)):
+        stagger = 0
     while True:
         running = [each for each in runners if not each.is_out]
         runner = min(running, key=lambda each: each.handicap(best), default=None)
@@ -101,8 +111,8 @@ def race(
                 raise MemoryError
             opening = math.inf if order is None else 3 * plain + stagger * len(runners)
             if order is not None and all(order != each.order for each in runners):
-                runners.append(_Runner(circuit, order, min(room, max_nodes), max_nodes))
-                room = max(room, _ROOM)
+                runners.append(_Runner(circuit, order, min(room, max_nodes), max_nodes, cyclic))
+                room = room if cyclic else max(room, _ROOM)
             continue
         for other in running:  # All together stay within the budget.
             if other is not runner and other.nodes > _ROOM and 2 * runner.nodes > max_nodes:
@@ -111,10 +121,10 @@ def race(
             assert runner.solution is not None
             surely, possibly = runner.solution.bounds(root)
             defined = surely == possibly
-            return read_out(
-                surely if defined else possibly & ~surely, np.array(runner.order)
-            ), defined
-        runners[0].doubt = _MOST_PENALTY  # Past a chain's needs, it tends to explode at the top.
+            function = surely if defined else possibly & ~surely
+            return read_out(function, np.array(runner.order)), defined
+        if not cyclic:  # Past a chain's needs, the first order tends to explode at the top.
+            runners[0].doubt = _MOST_PENALTY
         if runner.is_out and max_nodes > _ROOM:
             # The order that looked best has run out of nodes. Only those that came as far go on.
             for other in running:
