@@ -5,6 +5,7 @@ import workbench as wb
 LAW = "wb.laws.exponential(mean=1000)"
 CALLS = {
     "explore_bounds": "'bridge'",
+    "explore_budget": "'bridge', [{'element': 'x1', 'cost': 5, 'copies': 2}], 5",
     "explore_damage": "'bridge'",
     "explore_dependence": "'bridge'",
     "explore_derivation": "wb.example('bridge')",

@@ -10,6 +10,7 @@ from .catalog.ledger import reproduce as reproduce
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import LimitError as LimitError
 from .errors import ModelError as ModelError
+from .files.improve import improve as improve
 from .files.models import load as load
 from .files.models import save as save
 from .files.tables.export import write_table as write_table
@@ -48,5 +49,6 @@ from .structures.scheme import Scheme as Scheme
 from .structures.scheme import formula as formula
 from .structures.system import System as System
 from .studies.comparison import compare as compare
+from .studies.decisions.uncertainty import uncertainty as uncertainty
 from .studies.markov.process import markov as markov
 from .studies.sequences import sequences as sequences

@@ -50,14 +50,14 @@ def asked(
     single(answered(fixed, Question()), "A mean over time")
     if over is None:
         tested = {name: kind for name, kind in kinds.items() if kind.schedule}
-        period = _common_period(sorted(intervals))
+        period = common_period(sorted(intervals))
         return _averaged(system, kinds, edges_of(tested, period), lambda x: Question(None, True, x))
     end = checks.amount("over", over)
     edges = np.union1d(edges_of(kinds, end), end * 8.0 ** -np.arange(6))
     return _averaged(system, kinds, edges, lambda x: Question(x, True))
 
 
-def _common_period(intervals: list[float]) -> float:
+def common_period(intervals: list[float]) -> float:
     """The least time that is a whole number of each of the `intervals`, the shortest first."""
     shortest, count = intervals[0], 1
     for interval in intervals[1:]:

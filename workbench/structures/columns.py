@@ -11,7 +11,7 @@ from typing import Any
 
 from workbench.errors import ModelError, listing, located, suggestion
 from workbench.structures import headers as words
-from workbench.structures.headers import MEANINGS, NUMBERS, STANDBY, VALUES, Heading, plain
+from workbench.structures.headers import MEANINGS, MEASURED, STANDBY, VALUES, Heading, plain
 from workbench.structures.notes import Doubt, notes
 from workbench.structures.units import TIME_UNITS, Unit, hours_in, read_unit
 
@@ -59,13 +59,13 @@ class Columns:
         if (exact := _ALIASES.get(str(text), text)) in (*self._wanted, IGNORE):
             return exact, Unit()
         found = ((meaning, words.heading(str(text), meaning)) for meaning in self._wanted)
-        return next(((m, h.unit) for m, h in found if h and not h.unread and m in NUMBERS), None)
+        return next(((m, h.unit) for m, h in found if h and not h.unread and m in MEASURED), None)
 
     def score(self, cells: Cells) -> int:
         """How much a row looks like the header."""
         found = self._candidates([str(cell) for cell in cells]).keys()
         links = "source" in self._wanted
-        whole = found >= {"source", "target"} if links else "name" in found and found & {*NUMBERS}
+        whole = found >= {"source", "target"} if links else "name" in found and found & {*MEASURED}
         return len(found) + any(map(words.is_vague, cells)) + COMPLETE * bool(whole)
 
     def _candidates(self, headers: Sequence[str]) -> dict[str, dict[int, Heading]]:
@@ -120,7 +120,7 @@ class Columns:
             self._mapped[_key(new)] = self._mapped.pop(_key(old))
 
     def _numbers(self) -> dict[str, int]:
-        return {meaning: i for meaning, i in self.places.items() if meaning in NUMBERS}
+        return {meaning: i for meaning, i in self.places.items() if meaning in MEASURED}
 
     def _holds_units(self, header: str, cells: Cells) -> bool:
         if (whose := words.units_for(header)) is None or _key(header) in self._mapped:
@@ -155,6 +155,9 @@ class Columns:
                     del found[meaning], names[meaning]
             if len(names) == 1 and not told:
                 del found[next(iter(names))]
+        for place in found.get("family", ()) if "error_factor" not in found else ():
+            if _key(self._headers[place]) not in self._mapped:
+                found.pop("family", None)
 
     def _unit(self, meaning: str, heading: Heading) -> Unit:
         header = self._headers[self.places[meaning]]
@@ -264,7 +267,7 @@ class Columns:
     def data(self, row: Cells) -> dict[str, Any]:
         """The numbers that a row gives, in the table's unit of time."""
         data: dict[str, Any] = {}
-        for meaning in (m for m in NUMBERS if m in self.places):
+        for meaning in (m for m in MEASURED if m in self.places):
             if not is_blank(row[self.places[meaning]]):
                 with located(self.cell_name(meaning)):
                     cell, unit = self._measured(meaning, row)

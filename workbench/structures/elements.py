@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from workbench import checks
 from workbench.errors import ModelError, located, suggestion
-from workbench.structures.kinds.kind import Fixed, Kind
+from workbench.structures.kinds.kind import Deviate, Fixed, Kind
 
 _VALUES = ("p", "q", "life", "process", "curve")  # an element has at most one of these
+Z95 = 1.6448536269514722  # The logarithm of an error factor is so many standard deviations.
 _OF_A_LIFE = ("tested_every", "first_test", "standby")
 
 
@@ -39,6 +41,13 @@ class Element:
         In place of a life: the element is down while this process is in a failed state.
     curve
         In place of a life: a probability that varies in time, as read from an Open-PSA file.
+    error_factor : float
+        For `wb.uncertainty`: its q, or the speed of its life, is multiplied by a lognormal factor
+        of mean 1, whose 95% point is so many times its median.
+    family : str
+        The elements of one family share a draw of their error factors.
+    deviate
+        In place of an error factor: any other uncertainty, as read from an Open-PSA file.
 
     Examples
     --------
@@ -57,22 +66,29 @@ class Element:
     standby: Any = None
     process: Any = None
     curve: Kind | None = None
+    error_factor: float | None = None
+    family: str | None = None
+    deviate: Deviate | None = None
 
     def __post_init__(self) -> None:
         values = self._given(_VALUES)
         beside = self._given(_OF_A_LIFE) if values not in ([], ["life"]) else []
         tests_and_standby = self._given(("tested_every", "standby"))
-        for clash in (values + beside, tests_and_standby, self._given(("process", "repair"))):
+        rivals = map(self._given, (("process", "repair"), ("error_factor", "deviate")))
+        for clash in (values + beside, tests_and_standby, *rivals):
             if len(clash) > 1:
                 raise ModelError(f"'{clash[0]}' and '{clash[1]}' are both given.", "Keep one.")
         for key, value in (("p", self.p), ("q", self.q)):
             if value is not None and not is_probability(value):
                 raise not_a_probability(key, value)
-        if not isinstance(self.label, str | None):
-            raise ModelError(f"label is {self.label!r:.60}.", "Give it as text.")
+        for key, text in (("label", self.label), ("family", self.family)):
+            if not isinstance(text, str | None):
+                raise ModelError(f"{key} is {text!r:.60}.", "Give it as text.")
+        if not isinstance(self.deviate, Deviate | None):
+            raise ModelError(f"deviate is {self.deviate!r:.60}.", "Give an `error_factor` instead.")
         if not isinstance(self.curve, Kind | None):
             raise ModelError(f"curve is {self.curve!r:.60}.", "Give a law as `life` instead.")
-        for key in self._given(("life", "repair", "process", *_OF_A_LIFE)):
+        for key in self._given(("life", "repair", "process", "error_factor", *_OF_A_LIFE)):
             object.__setattr__(self, key, _checked(key, getattr(self, key)))
 
     @classmethod
@@ -106,6 +122,16 @@ class Element:
             return self.repair is not None or self.tested_every is not None
         return self.kind is not None and self.kind.mends
 
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether `wb.uncertainty` draws its data."""
+        return self.deviate is not None or (self.error_factor or 1) > 1
+
+    @property
+    def spread(self) -> tuple[Any, ...]:
+        """Its uncertainty, which the members of a common-cause group must have alike."""
+        return (self.error_factor, self.family, self.deviate) if self.is_uncertain else ()
+
     @cached_property
     def kind(self) -> Kind | None:
         """What answers the questions about it, or None if it has no value."""
@@ -123,6 +149,10 @@ class Element:
         closed = set(self._given(KEYS))
         if self.has_value:
             closed.update(_VALUES, () if self.life is not None else _OF_A_LIFE)
+        if self.has_value or self.error_factor is not None:
+            closed.add("deviate")
+        if self.deviate is not None:
+            closed.update(("error_factor", "family"))
         if self.process is not None:
             closed.add("repair")
         if self.standby is not None:
@@ -150,6 +180,12 @@ def _checked(key: str, value: Any) -> Any:
     if key in ("tested_every", "first_test"):
         with located("", key):
             return checks.amount(key, value, zero=key == "first_test")
+    if key == "error_factor":
+        with located("", key):
+            if isinstance(value, Real) and float(value) < 1:
+                remedy = "Give 1 or more: it is the ratio of the 95% point to the median."
+                raise ModelError(f"'error_factor' is {float(value):g}.", remedy)
+            return checks.amount(key, value)
     from workbench.structures.kinds.choice import READERS
 
     with located(key, key):

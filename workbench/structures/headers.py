@@ -66,10 +66,18 @@ MEANINGS: dict[str, tuple[Measure, str]] = {
         "switch, switch probability, standby switch, вероятность включения резерва",
     ),
     "crews": ("count", "crews, repair crews, standby crews, бригады, число бригад"),
+    "error_factor": ("count", "error factor, ef, фактор ошибки, коэффициент ошибки"),
+    "cost": ("count", "cost, price, стоимость, цена"),
+    "copies": ("count", "copies, число копий, число экземпляров"),
+    "family": ("text", "family, семейство"),
     "label": ("text", "label, description, name, описание, наименование"),
 }
-NUMBERS = tuple(meaning for meaning, (measure, _) in MEANINGS.items() if measure != "text")
-COLUMNS = (*NUMBERS, "label")
+MEASURED = tuple(meaning for meaning, (measure, _) in MEANINGS.items() if measure != "text")
+#: The columns that only a table of options has. The rest are an element's data.
+OFFER = ("cost", "copies")
+NUMBERS = tuple(meaning for meaning in MEASURED if meaning not in OFFER)
+TEXTS = ("family", "label")
+COLUMNS = (*NUMBERS, *TEXTS)
 #: The columns that say how an element fails. A row has at most one of them.
 VALUES = ("p", "q", "rate", "mtbf", "scale")
 STANDBY = ("units", "needed", "dormancy", "switch", "crews")
@@ -121,6 +129,8 @@ def heading(header: str, meaning: str) -> Heading | None:
         rest = text[found.end() :].strip()
         if not rest.strip(")"):
             return Heading(Unit(), rank=rank if measure == "text" else 0)
+        if meaning == "cost" and not text[found.end()].isalnum():  # Any currency will do.
+            return Heading(Unit(), rank=1)
         marked, unit = _MARK.match(rest), _unit_of(rest, meaning)
         if marked and measure == "text":
             return Heading(Unit(), rank=rank)

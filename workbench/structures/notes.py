@@ -10,6 +10,10 @@ class Doubt(str):
     """A note about something that was read, but may not be what was meant."""
 
 
+class Undrawn(str):
+    """A note about an uncertainty that even `wb.uncertainty` takes at its mean."""
+
+
 def notes(lists: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
     """A sentence for each heading that has names under it."""
     return tuple(f"{heading}: {listing(names)}." for heading, names in lists.items() if names)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from workbench.errors import ModelError, listing, located, suggestion
 from workbench.structures.columns import Columns, is_blank
 from workbench.structures.elements import KEYS, Element
-from workbench.structures.headers import COLUMNS, STANDBY, VALUES
+from workbench.structures.headers import COLUMNS, STANDBY, TEXTS, VALUES
 from workbench.structures.notes import warn_of
 from workbench.structures.units import shared_unit
 
@@ -45,9 +45,8 @@ def row_element(row: Mapping[str, Any]) -> Element:
     if standby := {key: cells.pop(key) for key in STANDBY if key in cells}:
         cells["standby"] = standby
     if cells.get("rate") == 0:  # No law has this rate, but its meaning is plain.
-        cells = {key: cells[key] for key in ("mttr", "repair", "label") if key in cells} | {
-            "q": 0.0
-        }
+        kept = ("mttr", "repair", "error_factor", *TEXTS)
+        cells = {key: cells[key] for key in kept if key in cells} | {"q": 0.0}
     if cells.keys() & {"shape", "scale"}:
         from workbench.laws import weibull
 
@@ -64,8 +63,7 @@ def row_element(row: Mapping[str, Any]) -> Element:
 
             with located(key):
                 cells[slot] = exponential(**{argument: cells.pop(key)})
-    if "label" in cells:
-        cells["label"] = str(cells["label"])
+    cells.update({key: str(cells[key]) for key in TEXTS if key in cells})
     return Element(**cells)
 
 
@@ -89,7 +87,7 @@ def reconciled(data: dict[str, Any], name: str, columns: Columns) -> dict[str, A
     return {key: value for key, value in data.items() if not twice.get(key) and key not in idle}
 
 
-def entries_of(table: Any) -> Entries:
+def entries_of(table: Any, wanted: tuple[str, ...] = COLUMNS) -> Entries:
     """The rows of a mapping, or of a DataFrame, whose headers are read as those of a file."""
     if isinstance(table, Mapping):
         return Entries(list(table.items()))
@@ -104,12 +102,12 @@ def entries_of(table: Any) -> Entries:
     plain = table.drop(columns=list(laws.values()))
     was_read = {key: key for key in COLUMNS if key in plain and "notes" in attrs}
     counted = not named and type(table.index).__name__ == "RangeIndex"
-    columns = Columns(("name", *COLUMNS) if counted else COLUMNS, was_read)
+    columns = Columns(("name", *wanted) if counted else wanted, was_read)
     cells = plain.astype(object).to_numpy().tolist()
     columns.settle(list(plain.columns), cells)
     rows = []
     for name, row, own in zip(table.index, cells, table.to_dict("records"), strict=False):
-        texts = {m: row[i] for m, i in columns.places.items() if m in ("name", "label")}
+        texts = {m: row[i] for m, i in columns.places.items() if m in ("name", *TEXTS)}
         name = texts.pop("name", name)
         with located(f"row '{name}'"):
             data = reconciled(columns.data(row), name, columns)

@@ -1,3 +1,6 @@
+from .decisions.plans import explore_budget as explore_budget
+from .decisions.plans import plot_plan as plot_plan
+from .decisions.spreads import plot_uncertainty as plot_uncertainty
 from .editor.editor import explore_model as explore_model
 from .kit.explorer import Explorer as Explorer
 from .papers.blows import explore_damage as explore_damage

@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import scipy
 
 
 def _exponential(rate: Any, t: Any) -> Any:
@@ -86,6 +87,26 @@ def weighted_histogram_mean(lowest: Any, *bins: Any) -> Any:
     return sum(moments) / sum(weights)
 
 
+def lognormal_sigma(*given: Any) -> Any:
+    """The deviation of the logarithm, from the arguments of a lognormal deviate."""
+    return given[1] if len(given) == 2 else np.log(given[1]) / scipy.special.ndtri(given[2])
+
+
+def _lognormal_quantile(u: Any, *given: Any) -> Any:
+    sigma = lognormal_sigma(*given)
+    return _lognormal_mean(*given) * np.exp(sigma * scipy.special.ndtri(u) - sigma**2 / 2)
+
+
+def _histogram_quantile(u: Any, lowest: Any, *bins: Any) -> Any:
+    """It follows the reading that gave the mean: the standard's, unless that is no probability."""
+    ends, values = np.array([lowest, *bins[::2]], float), np.array(bins[1::2], float)
+    if not 0 <= _histogram_mean(lowest, *bins) <= 1:
+        return np.interp(u * values.sum(), np.append(0, values.cumsum()), ends)
+    order = np.argsort(values)
+    widths = np.diff(ends)[order].cumsum()
+    return values[order][np.searchsorted(widths, u * widths[-1])]
+
+
 def _switch(*given: Any) -> Any:
     """`given` are conditions and values in turn, and then the value if none holds."""
     return (
@@ -143,4 +164,14 @@ OPERATIONS: dict[str, tuple[Any, Any]] = {
     "periodic-test": (_periodic_test, [4, 5, 11]),
     "lognormal-deviate": (_lognormal_mean, [2, 3]),
     "histogram": (_histogram_mean, MANY[2::2]),
+}
+
+# Each deviate's value at the quantile u, from its arguments.
+QUANTILES: dict[str, Callable[..., Any]] = {
+    "uniform-deviate": lambda u, low, high: low + u * (high - low),
+    "normal-deviate": lambda u, mean, sigma: mean + sigma * scipy.special.ndtri(u),
+    "lognormal-deviate": _lognormal_quantile,
+    "gamma-deviate": lambda u, shape, scale: scale * scipy.special.gammaincinv(shape, u),
+    "beta-deviate": lambda u, a, b: scipy.special.betaincinv(a, b, u),
+    "histogram": _histogram_quantile,
 }

@@ -1,35 +1,27 @@
 """Parameters and the probabilities of events: fixed numbers, or functions of the mission time."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from workbench.display import counted
 from workbench.errors import ModelError, listing, located
 from workbench.files.markup import Tag
-from workbench.files.open_psa.built_ins import OPERATIONS, weighted_histogram_mean
+from workbench.files.open_psa.built_ins import OPERATIONS, QUANTILES, weighted_histogram_mean
 from workbench.files.open_psa.definitions import Definition, Names, body, in_order, unsupported
+from workbench.files.open_psa.deviates import AT_MEANS, TIME, Mean, Timed, evaluated, with_deviates
 from workbench.files.text import number
 from workbench.structures.elements import Element
 from workbench.structures.kinds.curves import Curve, Glm, Scaled
 
 MISSION_TIME = 8760.0
 _PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
-
-
-class Timed(NamedTuple):
-    """A value that depends on time: an operation on numbers and on other such values."""
-
-    kind: str
-    arguments: tuple[Any, ...] = ()
-
-
-_TIME = Timed("system-mission-time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +33,7 @@ class Formula:
     name: str
 
     def __call__(self, t: Any) -> Any:
-        return _down(self.value, self.tag, self.name, t)
+        return _checked(evaluated(self.value, t), self.tag, self.name)
 
 
 def truth(tag: Tag) -> bool:
@@ -63,9 +55,12 @@ class Evaluator:
         self._parameters, self.notes = parameters, notes
         self._doubt_units([each.tag for each in parameters.definitions])
         self._known: dict[Definition, float | Timed] = {}
+        self._owner, self._shared, self._names = "", False, Counter[str]()
         uses = {each: list(self._uses(each)) for each in parameters.definitions}
         for each in in_order(uses):
+            self._owner, self._shared = each.name, True
             self._known[each] = self.value(only(each.tag, "expression"), each.scope)
+        self._shared = False
 
     def value(self, tag: Tag, scope: str) -> float | Timed:
         if tag.kind in ("float", "int"):
@@ -81,12 +76,12 @@ class Evaluator:
             if tag.attributes.get("unit") != found.tag.attributes.get("unit"):
                 self._doubt_units([tag])
             return self._known[found]
-        if tag.kind == _TIME.kind:
+        if tag.kind == TIME.kind:
             if (unit := tag.attributes.get("unit", "hours")) != "hours":
                 raise tag.error(
                     f"a mission time in {unit} is not supported.", "Convert it to hours."
                 )
-            return _TIME
+            return TIME
         if tag.kind not in OPERATIONS:
             raise unsupported(tag, "a number or a built-in expression")
         parts = [
@@ -101,14 +96,27 @@ class Evaluator:
                 f"<{tag.kind}> has {counted(len(parts), 'argument')}.", f"Give it {wanted}."
             )
         arguments = tuple([self.value(part, scope) for part in parts])
-        if tag.kind == "exponential" and arguments == (0, _TIME):
+        if tag.kind == "exponential" and arguments == (0, TIME):
             return 0.0
         if any(isinstance(argument, Timed) for argument in arguments):
             return Timed(tag.kind, arguments)
         with np.errstate(all="ignore"):
             if tag.kind == "histogram":
-                return self._histogram(tag, np.array(arguments, float))
-            return float(function(*np.array(arguments, float)))
+                mean = self._histogram(tag, np.array(arguments, float))
+            else:
+                mean = float(function(*np.array(arguments, float)))
+        if tag.kind in QUANTILES:
+            return self._named(Mean.of(mean, tag.kind, arguments))
+        uncertain = any(isinstance(argument, Mean) for argument in arguments)
+        return Mean.of(mean, tag.kind, arguments) if uncertain else mean
+
+    def _named(self, deviate: Mean) -> Mean:
+        """A deviate is called after the parameter or the event in which it stands."""
+        self.notes += [AT_MEANS] * (not self._names)
+        self._names[self._owner] += 1
+        turn = self._names[self._owner]
+        deviate.name, deviate.shared = self._owner + f" ({turn})" * (turn > 1), self._shared
+        return deviate
 
     def _histogram(self, tag: Tag, given: np.ndarray) -> float:
         """The standard's mean or, where that is no probability, SCRAM's."""
@@ -153,9 +161,17 @@ class Evaluator:
 
     def element(self, tag: Tag, scope: str, name: str, label: str | None, laws: bool) -> Element:
         """The data of an event from its expression. With `laws`, a plain life becomes a law."""
+        self._owner = name
         value = self.value(tag, scope)
+        return with_deviates(self._at_means(value, tag, name, label, laws), value)
+
+    def _at_means(
+        self, value: float | Timed, tag: Tag, name: str, label: str | None, laws: bool
+    ) -> Element:
         if not isinstance(value, Timed):
-            return Element(q=value if 0 <= value <= 1 else _checked(value, tag, name), label=label)
+            return Element(
+                q=float(value) if 0 <= value <= 1 else _checked(value, tag, name), label=label
+            )
         down = Formula(value, tag, name)
         self._check_times(down, name)
         with located(tag.place):
@@ -181,10 +197,10 @@ class Evaluator:
 
 def _known(value: Timed) -> Element | None:
     """The element that `value` amounts to, if it has a plain life, proof tests or a repair."""
-    *given, time = value.arguments or (_TIME,)
-    if time == _TIME and all(isinstance(n, float) and 0 <= n < math.inf for n in given):
+    *given, time = value.arguments or (TIME,)
+    if time == TIME and all(isinstance(n, float) and 0 <= n < math.inf for n in given):
         if value.kind in ("GLM", "exponential") and len(given) == 3 and given[1] + given[2] > 0:
-            return Element(curve=Glm(*given))
+            return Element(curve=Glm(*map(float, given)))
         if value.kind == "periodic-test" and len(given) in (3, 4) and min(given[:-1]) > 0:
             from workbench.laws import exponential
 
@@ -221,7 +237,7 @@ def _law(value: Timed) -> Any:
     *given, time = value.arguments
     factors = list(time.arguments) if getattr(time, "kind", "") == "mul" else [time]
     fixed = [factor for factor in factors if isinstance(factor, float)]
-    if _TIME not in factors or len(fixed) != len(factors) - 1:
+    if TIME not in factors or len(fixed) != len(factors) - 1:
         return None
     pace = math.prod(fixed, start=1.0)
     if not all(isinstance(n, float) and n < math.inf for n in (*given, pace)) or pace <= 0:
@@ -233,23 +249,6 @@ def _law(value: Timed) -> Any:
     if value.kind == "Weibull" and given[2] == 0:
         return laws.weibull(shape=given[1], scale=given[0] / pace)
     return None
-
-
-def _down(value: Timed, tag: Tag, name: str, t: Any) -> Any:
-    """An event's probability at the times `t`. A chain of parameters is too long for recursion."""
-    known: dict[int, np.ndarray] = {}
-    stack = [value]
-    while stack:
-        top = stack[-1]
-        if top.kind == _TIME.kind:
-            known[id(stack.pop())] = np.asarray(t, float)
-        elif waiting := [a for a in top.arguments if isinstance(a, Timed) and id(a) not in known]:
-            stack += waiting
-        elif id(stack.pop()) not in known:
-            given = (known[id(a)] if isinstance(a, Timed) else np.float64(a) for a in top.arguments)
-            with np.errstate(all="ignore"):
-                known[id(top)] = np.asarray(OPERATIONS[top.kind][0](*given), float)
-    return _checked(known[id(value)], tag, name)
 
 
 def _checked(value: Any, tag: Tag, name: str) -> Any:

@@ -9,7 +9,7 @@ from workbench.files.tables.cells import Row, Shown, Uncalculated
 from workbench.files.tables.grids import Grid
 from workbench.files.text import may_be_thousands, number
 from workbench.structures.columns import Cell, Columns, is_blank
-from workbench.structures.headers import MEANINGS, NUMBERS
+from workbench.structures.headers import MEANINGS, MEASURED, TEXTS
 from workbench.structures.notes import notes
 from workbench.structures.rows import reconciled
 from workbench.structures.units import Unit, read_unit
@@ -38,7 +38,7 @@ class Records(Columns):
                     headers[i] = joined
                 self.settle(headers, self._own_cells())
         self.notes[:0] = grid.notes
-        self._mark = grid.decimal_mark([i for m, i in self.places.items() if m in NUMBERS])
+        self._mark = grid.decimal_mark([i for m, i in self.places.items() if m in MEASURED])
 
     def _own_cells(self) -> list[list[Cell]]:
         return [["" if i in self._also else c for i, c in enumerate(row)] for _, row in self._rows]
@@ -49,7 +49,7 @@ class Records(Columns):
             for meaning, i in self.places.items():
                 if is_blank(row[i]) or row[i] == self._grid.header[1][i]:
                     continue
-                if meaning in NUMBERS:
+                if meaning in MEASURED:
                     unit = read_unit(text := str(row[i]), MEANINGS[meaning][0])
                     if unit in (None, Unit()) or re.match(r"(?!1 ?/)[-+.,\d]", text):
                         return {}
@@ -65,7 +65,7 @@ class Records(Columns):
         """
         header, read = self._grid.header[1], sorted([*self.places.values(), *self._also])
         rows = [row for row in self._rows if any(row[1][i] != "" for i in read)]
-        numbers = [i for meaning, i in self.places.items() if meaning in NUMBERS]
+        numbers = [i for meaning, i in self.places.items() if meaning in MEASURED]
         valued = (line for line, cells in rows if not all(is_blank(cells[i]) for i in numbers))
         last, left = max(valued, default=0), []
         for row in rows:
@@ -128,9 +128,9 @@ class Records(Columns):
         return cell_text(cell)
 
     def record(self, row: Row, name: str) -> dict[str, Any]:
-        """The numbers and the label that a row gives."""
+        """The numbers, the label and the family that a row gives."""
         data = reconciled(self.data(row[1]), name, self)
-        return data | ({"label": label} if (label := self.text(row, "label")) else {})
+        return data | {key: text for key in TEXTS if (text := self.text(row, key))}
 
 
 def cell_text(cell: Cell) -> str:

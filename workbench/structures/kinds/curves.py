@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from workbench.checks import Times
-from workbench.structures.kinds.kind import Kind, Pair, Question
+from workbench.structures.kinds.kind import Fixed, Kind, Pair, Question
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class Curve(Kind):
 
     def part(self, share: float) -> Kind:
         return Scaled(self, share)
+
+    def varied(self, factor: np.ndarray, question: Question) -> Kind:
+        return Fixed(None, self.answer(question)[1] * factor)
 
     def edges(self, end: float) -> np.ndarray:
         return np.concatenate([np.zeros(0), *(corners(end) for corners in self.corners)])
@@ -65,6 +68,12 @@ class Glm(Kind):
             raise self.refusal("sure start, which a Markov chain needs")
         return self.rate, self.repair_rate
 
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        if not self.rate:
+            return super().hastened(factor, question)
+        rates: Any = self.rate * factor
+        return replace(self, rate=rates).answer(question)
+
     def part(self, share: float) -> Kind:
         return Scaled(self, share)
 
@@ -95,6 +104,10 @@ class Scaled(Kind):
 
     def part(self, share: float) -> Kind:
         return replace(self, share=self.share * share)
+
+    def varied(self, factor: np.ndarray, question: Question) -> Kind:
+        whole = self.whole.varied(factor, question)
+        return whole.part(self.share) if isinstance(whole, Fixed) else Scaled(whole, self.share)
 
     def edges(self, end: float) -> np.ndarray:
         return self.whole.edges(end)

@@ -3,6 +3,7 @@
 A new kind fills in the methods that have a meaning for it. The others refuse.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.checks import Times
-from workbench.errors import ModelError
+from workbench.errors import ModelError, listing
 
 #: p and q. Where only one of them was given the other is None, and is found from it when needed.
 Pair = tuple[Any, Any]
@@ -85,6 +86,19 @@ class Kind:
             "Take it out of the group, or give it a life or a fixed probability.",
         )
 
+    def varied(self, factor: np.ndarray, question: Question) -> "Kind":
+        """The kind in each draw of an error factor, which multiplies q or speeds up the life."""
+        return Hastened(self, factor)
+
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        """The answer if its life runs `factor` times as fast. Repairs and tests keep their pace."""
+        raise ModelError(
+            f"it has {self.what}, and so no life that an error factor could speed up.",
+            "Leave out its error factor, or give its q a law with q={name: law}.",
+            command="Leave out its error factor.",
+            editor="Leave out its error factor.",
+        )
+
     def resembles(self, other: "Kind", repaired: bool) -> bool:
         """Whether `other` may share a common cause with it, with repair or without."""
         return self == other
@@ -128,8 +142,44 @@ class Fixed(Kind):
             return Fixed(None, whole * float(share))
         return Fixed(None, whole * as_typed(share))
 
+    def varied(self, factor: np.ndarray, question: Question) -> "Fixed":
+        return Fixed(None, float(1 - self.p if self.q is None else self.q) * factor)
+
 
 NEVER_FAILS = Fixed(None, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Hastened(Kind):
+    """A kind whose life runs `factor` times as fast, with a factor for each draw."""
+
+    usual: Kind
+    factor: np.ndarray
+
+    def __post_init__(self) -> None:
+        vars(self).update(mends=self.usual.mends, schedule=self.usual.schedule)
+
+    def answer(self, question: Question) -> Pair:
+        return self.usual.hastened(self.factor, question)
+
+    def part(self, share: float) -> Kind:
+        return Hastened(self.usual.part(share), self.factor) if share else NEVER_FAILS
+
+    def edges(self, end: float) -> np.ndarray:
+        return self.usual.edges(end)
+
+
+class Deviate:
+    """How an element's data depend on named random `inputs`, as an Open-PSA file tells it."""
+
+    inputs: tuple[str, ...]
+
+    def drawn(self, kind: Kind, draws: Mapping[str, np.ndarray], question: Question) -> Kind:
+        """The element's `kind` when each input is at the quantiles in `draws`."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return f"<the deviates {listing(self.inputs)}>"
 
 
 def as_typed(value: Any) -> Any:

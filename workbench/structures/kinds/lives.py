@@ -17,6 +17,8 @@ from workbench.numerics.de_hoog import TOLERANCE, Transform
 from workbench.numerics.inversion import warn_if_missed
 from workbench.processes.race import Clock, Race
 from workbench.processes.ripples import rippled, ripples
+from workbench.structures.kinds.curves import Glm
+from workbench.structures.kinds.interpolation import interpolated
 from workbench.structures.kinds.kind import NEVER_FAILS, Kind, Pair, Question
 
 _MAX_CYCLES = 200  # of a life and a repair whose corners are marked for quadrature
@@ -43,6 +45,9 @@ class Life(Kind):
 
     def part(self, share: float) -> Kind:
         return replace(self, life=hazard_share(self.life, share)) if share else NEVER_FAILS
+
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        return self.without_repair(question.t * factor)
 
     def resembles(self, other: Kind, repaired: bool) -> bool:
         if not isinstance(other, Life) or (repaired and self.mends != other.mends):
@@ -102,6 +107,16 @@ class Repaired(Life):
 
     def rates(self) -> tuple[float, float]:
         return constant_rate(self.life, "life"), constant_rate(self.repair, "repair")
+
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        if not question.repaired:
+            return super().hastened(factor, question)
+        if question.t is None:
+            up, down = self.life.mean() / factor, self.repair.mean()
+            return up / (up + down), down / (up + down)
+        if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
+            return Glm(0.0, *self.rates()).hastened(factor, question)
+        return interpolated(self, factor, question)
 
     def edges(self, end: float) -> np.ndarray:
         life, repair = self.life, self.repair

@@ -14,6 +14,7 @@ from workbench.errors import LimitError, ModelError, suggestion
 from workbench.laws.compound import Mixture, Sum
 from workbench.laws.law import Law
 from workbench.processes.semi_markov import SemiMarkov
+from workbench.structures.kinds.interpolation import interpolated
 from workbench.structures.kinds.kind import Kind, Pair, Question
 from workbench.structures.kinds.lives import Life, constant_rate
 
@@ -156,6 +157,11 @@ class Group(Chained):
             for k in range(spares + 1)
         ]
         return Mixture([(weight, Sum([self.life] * (k + 1))) for k, weight in enumerate(weights)])
+
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        if question.repaired and self.mends:
+            return interpolated(self, factor, question)
+        return self._unrepaired.hastened(factor, question)
 
     def _chain(self, mending: Any) -> SemiMarkov:
         rate, group = constant_rate(self.life, "life", "this standby group"), self.standby

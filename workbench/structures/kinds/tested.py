@@ -43,7 +43,7 @@ class Tested(Kind):
             )
         tested, since = np.greater(t, self.first), self._since(t)
         later = np.maximum(np.round((t - self.first - since) / self.every), 0)
-        found_first = -math.expm1(-self.rate * self.first)
+        found_first = -np.expm1(-self.rate * self.first)
         limit, log_ratio, sign = self._settling()
         with np.errstate(invalid="ignore"):
             exponent = np.where(later > 0, later * log_ratio, 0)
@@ -61,6 +61,10 @@ class Tested(Kind):
 
     def part(self, share: float) -> Kind:
         return replace(self, rate=self.rate * share) if share else NEVER_FAILS
+
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        rates: Any = self.rate * factor
+        return replace(self, rate=rates).answer(question)
 
     def edges(self, end: float) -> np.ndarray:
         return edges_of_tests(self.first, self.every, end, [self.rate, self.repair_rate or 0])
@@ -84,22 +88,20 @@ class Tested(Kind):
 
     def _back_up(self, since: Any) -> Any:
         """G(τ)."""
-        slow, fast = sorted([self.rate, self.repair_rate or 0])
+        slow, fast = (end(self.rate, self.repair_rate or 0) for end in (np.minimum, np.maximum))
         with np.errstate(all="ignore"):
             mean = decay_mean((fast - slow) * np.asarray(since))
         return self.repair_rate * since * np.exp(-slow * since) * mean
 
-    def _settling(self) -> tuple[float, float, float]:
+    def _settling(self) -> tuple[Any, Any, Any]:
         """The limit of r, and the logarithm and the sign of the ratio by which it is approached."""
         if self.repair_rate is None:
             return 0.0, -math.inf, 1.0
-        failing = -math.expm1(-self.rate * self.every)
-        moving = failing + float(self._back_up(self.every))
-        if moving == 1:
-            return failing, -math.inf, 1.0
-        if moving < 1:
-            return failing / moving, math.log1p(-moving), 1.0
-        return failing / moving, math.log(moving - 1), -1.0
+        failing = -np.expm1(-self.rate * self.every)
+        moving = failing + self._back_up(self.every)
+        with np.errstate(all="ignore"):
+            log_ratio = np.where(moving <= 1, np.log1p(-moving), np.log(moving - 1))
+        return failing / moving, log_ratio, np.where(moving <= 1, 1.0, -1.0)
 
 
 def edges_of_tests(first: float, every: float, end: float, rates: list[float]) -> np.ndarray:

@@ -1,0 +1,204 @@
+"""The best plan, against a look at every plan."""
+
+import math
+import random
+from itertools import product
+
+import oracles
+import pandas as pd
+import pytest
+from support import close
+
+import workbench as wb
+from workbench.laws import exponential
+from workbench.studies.decisions.search import Search
+
+
+def perfect(costs):
+    return [
+        {"element": name, "cost": cost, "q": 0} for name, cost in zip("abc", costs, strict=True)
+    ]
+
+
+def test_the_cases_that_defeat_a_ranking():
+    q = {"a": 0.05, "b": 0.04, "c": 0.04}
+    plan = wb.improve(wb.formula("a & b & c"), perfect([6, 5, 5]), 10, q=q)
+    assert (list(plan.chosen.index), plan.cost, plan.proved) == (["b", "c"], 10, True)
+    assert plan.unreliability == plan.lower_bound == close(0.05)
+    for budget in (2, 3):
+        q = {"a": 0.1, "b": 0.1, "c": 0.006}
+        plan = wb.improve(wb.formula("(a | b) & c"), perfect([1, 1, 1]), budget, q=q)
+        assert (plan.chosen.index[1], plan.cost, plan.unreliability) == ("c", 2, 0)
+
+
+def test_copies_in_series():
+    prices, p = [1.2, 2.3, 3.4, 4.5], dict(zip("abcd", [0.8, 0.7, 0.75, 0.85], strict=True))
+    options = [
+        {"element": name, "cost": (n - 1) * price, "copies": n}
+        for name, price in zip(p, prices, strict=True)
+        for n in range(2, 9)
+    ]
+    plan = wb.improve(wb.formula("a & b & c & d"), options, budget=18.6, p=p)
+    assert [int(words[0]) for words in plan.chosen["change"]] == [3, 3, 3, 2]
+    assert 1 - plan.unreliability == close(0.92875647375)
+
+
+def every_plan(options):
+    names = dict.fromkeys(each["element"] for each in options)
+    for plan in product(*([None, *(x for x in options if x["element"] == n)] for n in names)):
+        yield (taken := list(filter(None, plan))), math.fsum(each["cost"] for each in taken)
+
+
+def check_front(plan, values):
+    for budget, row in plan.front.iterrows():
+        least = min(value for cost, value in values if cost <= budget + 1e-9)
+        assert row[plan.measure] == row["lower_bound"] == close(least, 1e-9)
+        assert row["cost"] <= budget + 1e-9
+    assert plan.unreliability == plan.front[plan.measure].iloc[-1]
+    assert (plan.cost, close(plan.unreliability, 1e-9)) in values
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_systems_with_shared_elements_and_cycles(seed):
+    rng = random.Random(seed)
+    scheme = oracles.random_scheme(rng, 6, 4)
+    table, scale = oracles.truth_table(scheme), rng.choice([1, 0.3, 1e-6])
+    q = {name: rng.choice([scale * rng.random()] * 9 + [0, 1]) for name in scheme[0]}
+    options = [
+        {"element": rng.choice(scheme[0]), "cost": rng.randint(0, 9)}
+        | rng.choice([{"q": scale * rng.random() ** 2}, {"q": 0}, {"copies": rng.randint(1, 3)}])
+        for _ in range(10)
+    ]
+    values = []
+    for taken, cost in every_plan(options):
+        new = q | {x["element"]: x.get("q", q[x["element"]]) ** x.get("copies", 1) for x in taken}
+        failed = (up for up in table if not table[up])
+        value = sum(math.prod(1 - new[n] if n in up else new[n] for n in q) for up in failed)
+        values.append((cost, value))
+    check_front(wb.improve(oracles.as_scheme(scheme), options, rng.randint(0, 30), q=q), values)
+
+
+MENDED = {"mtbf": 5, "mttr": 1}
+PROCESS = wb.SemiMarkov({"up": {"down": 0.2}, "down": {"up": 0.8}}, failed="down")
+KINDS = {  # an element's data, and what could be bought for it
+    "fixed": ({"q": 0.2}, [{"q": 0.1}, {"p": 0.97}]),
+    "life": ({"shape": 2, "scale": 5}, [{"mtbf": 20}, {"q": 0.01}]),
+    "repaired": (MENDED, [{"rate": 0.1}, {"mttr": 0.2}]),
+    "tested": ({"mtbf": 5, "tested_every": 2}, [{"mtbf": 15}, {"tested_every": 1.5}]),
+    "tested and repaired": (MENDED | {"tested_every": 2}, [{"mttr": 0.01}, {"first_test": 1}]),
+    "standby": (MENDED | {"units": 2, "crews": 1}, [{"mtbf": 9}, {"mttr": 0.3}]),
+    "process": ({"process": PROCESS}, [{"q": 0.05}, {"mtbf": 50, "mttr": 1}]),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("question", [{"t": 3}, {"t": 3, "repaired": True}, {"repaired": True}])
+def test_each_kind_against_the_models_that_the_plans_make(kind, question):
+    """A copy is written into the equations here. The pair c, d has a common cause."""
+    data, changes = KINDS[kind]
+    options = [{"element": "a", "cost": 2, "copies": 2}, {"element": "e", "cost": 1, "q": 0.01}]
+    options += [
+        {"element": x, "cost": k + 2} | changes[k] for x, k in [("a", 1), ("b", 0), ("b", 1)]
+    ]
+    valve = {"life": exponential(mean=9), "tested_every": 3}
+    elements = {"a": data, "a2": data, "b": data, "c": valve, "d": valve, "e": {"q": 0.05}}
+
+    def model(taken):
+        a = "(a | a2)" if any("copies" in each for each in taken) else "a"
+        groups = [wb.CommonCause(["c", "d"], beta=0.1)]
+        made = wb.Scheme(
+            f"y = atleast(2, {a}, b, c | d) & e", elements=elements, common_causes=groups
+        )
+        new = {
+            x["element"]: {k: x[k] for k in x.keys() - {"element", "cost", "copies"}} for x in taken
+        }
+        return made.with_data(new, warn=False) if new else made
+
+    if kind == "life" and "t" not in question:
+        with pytest.raises(wb.ModelError, match="element 'a'"):
+            wb.improve(model([]), options, 7, **question)
+        return
+    measure = wb.unavailability if "repaired" in question else wb.unreliability
+    values = [(cost, measure(model(x), t=question.get("t"))) for x, cost in every_plan(options)]
+    check_front(wb.improve(model([]), options, 7, **question), values)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_holds_when_tests_peak_together(seed):
+    """Birnbaum's measure at the elements' means would be too small here."""
+    rng, names = random.Random(seed), "abcdef"
+    data = {x: {"mtbf": rng.uniform(20, 90), "tested_every": rng.choice([2, 4])} for x in names}
+    model = wb.Scheme("y = (a | b | c) & (d | e | f) & (a | e | f)", elements=data)
+    options = [{"element": x, "cost": rng.randint(1, 5), "mtbf": 200} for x in names]
+    values = []
+    for taken, cost in every_plan(options):
+        new = {x: data[x] for x in names} | {x["element"]: {"mtbf": 200} for x in taken}
+        values.append((cost, wb.unavailability(model.with_data(new, warn=False))))
+    check_front(wb.improve(model, options, 12, repaired=True), values)
+    for most in (1, 5, 20):
+        short = wb.improve(model, options, 6, repaired=True, max_plans=most)
+        assert short.lower_bound <= min(v for cost, v in values if cost <= 6) * (1 + 1e-9)
+
+
+def plant():
+    model = wb.example("power-plant")
+    return model, [
+        {"element": x, "cost": 3 + k % 5, "copies": 2} for k, x in enumerate(model.elements)
+    ]
+
+
+def test_a_search_that_is_cut_short_or_interrupted_states_its_gap(monkeypatch):
+    best, short = (wb.improve(*plant(), 25, max_plans=most) for most in (10**6, 5))
+    branched, calls = Search._branched, iter(range(99))
+
+    def interrupted(*given):
+        if next(calls) == 3:
+            raise KeyboardInterrupt
+        return branched(*given)
+
+    monkeypatch.setattr(Search, "_branched", interrupted)
+    for plan in (short, wb.improve(*plant(), 25)):
+        assert plan.lower_bound <= best.unreliability < plan.unreliability
+        assert not plan.proved
+        assert "cut short" in plan.notes[0]
+    assert best.proved
+    assert not best.notes
+
+
+def test_every_form_of_table_gives_one_plan(tmp_path):
+    model = wb.Scheme("y = a & b", default={"mtbf": 8760, "mttr": 10}, time_unit="h")
+    table = pd.DataFrame(
+        {"Element": ["A", "a", "b"], "Price (€)": [1.5, 4, 2], "MTTR (h)": [5, None, None]}
+        | {"MTBF (years)": [None, None, 4], "Copies": [None, 2, None], "Description": list("xyz")}
+    )
+    table.to_csv(tmp_path / "options.csv", sep=";", decimal=",", index=False)
+    table.to_excel(tmp_path / "options.xlsx", index=False)
+    for options in (table, tmp_path / "options.csv", str(tmp_path / "options.xlsx")):
+        plan = wb.improve(model, options, 5, repaired=True)
+        assert plan.chosen["label"].to_dict() == {"a": "x", "b": "z"}
+        assert plan.unreliability == close(1 - 8760 / 8765 * 35040 / 35050, 1e-9)
+
+
+GROUPED = wb.Scheme("y = a | b", common_causes=[wb.CommonCause(["a", "b"], beta=0.1)])
+
+
+@pytest.mark.parametrize(
+    ("system", "option", "budget", "words"),
+    [
+        ("a & b", {"cost": -1, "q": 0}, 1, r"option 1 \('a'\): 'cost' is -1"),
+        ("a & b", {"q": 0}, 1, "no cost"),
+        ("a & b", {"cost": 1}, 1, "changes nothing"),
+        ("a & b", {"cost": 1, "copies": 1.5}, 1, "'copies' is 1.5"),
+        ("a & b", {"cost": 1, "mttr": 1}, 1, "no life"),
+        ("a & b", {"cost": 1, "mtbf": 9}, 1, "option for 'a': it has a law of life"),
+        ("a & b", {"cost": 1, "mtfb": 9}, 1, "Did you mean 'mtbf'"),
+        ("a & b", {"cost": 1, "q": 0}, -1, "'budget' is -1"),
+        ("aa & b", {"cost": 1, "q": 0}, 1, "'a' is not an element. Did you mean 'aa'"),
+        ("a & ~b", {"cost": 1, "q": 0}, 1, "needs a monotone system"),
+        (GROUPED, {"cost": 1, "q": 0}, 1, "common-cause group"),
+    ],
+)
+def test_refusals(system, option, budget, words):
+    system = wb.formula(system) if isinstance(system, str) else system
+    with pytest.raises(wb.ModelError, match=words):
+        wb.improve(system, [{"element": "a"} | option], budget, q=0.1)

@@ -1,0 +1,45 @@
+"""The histogram, the plan and the explorer of a budget."""
+
+import random
+
+import pytest
+from support import close
+
+import workbench as wb
+from workbench import views
+
+
+def doubled(model):
+    return [{"element": x, "cost": 3 + k % 5, "copies": 2} for k, x in enumerate(model.elements)]
+
+
+@pytest.mark.parametrize("q", [0, 1e-200, 0.01, 1])
+def test_a_spread_shows_itself(q):
+    name = r"$\\frac$"
+    model = wb.Scheme("y = a", default={"q": q, "error_factor": 3, "family": name})
+    found = wb.uncertainty(model, runs=100, seed=1)
+    assert "image/png" in found._repr_mimebundle_()[0]
+    ax = views.plot_uncertainty(found)
+    assert [line.get_xdata()[0] for line in ax.lines] == [found.point, found.mean]
+    assert ax.patches[0].get_data().values.sum() == close(1)
+
+
+@pytest.mark.parametrize(("budget", "most"), [(0, 10**6), (20, 10**6), (20, 3), (500, 10**6)])
+def test_a_plan_shows_itself(budget, most):
+    model = wb.example("power-plant")
+    plan = wb.improve(model, doubled(model), budget, max_plans=most)
+    assert "image/png" in plan._repr_mimebundle_()[0]
+    assert ("proved best" in views.plot_plan(plan).get_title("left")) == (most > 3)
+
+
+@pytest.mark.parametrize("name", ["bridge", "bridge-network", "power-plant"])
+def test_the_explorer_gives_and_marks_the_best_plan(name):
+    model, rng = wb.example(name), random.Random(1)
+    explorer = views.explore_budget(model, doubled(model), 0)
+    assert explorer.controls["budget"].continuous_update
+    for budget in (rng.uniform(3, explorer.controls["budget"].max) for _ in range(3)):
+        plan = explorer.set(budget=budget).result
+        assert plan.unreliability == close(wb.improve(model, doubled(model), budget).unreliability)
+        assert len(explorer.figure.axes[0].collections[-1].get_paths()) >= len(plan.chosen) > 0
+    assert "Give a number" in explorer.set(budget=-1).error
+    assert explorer.table().equals(plan.chosen)

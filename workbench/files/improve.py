@@ -1,0 +1,61 @@
+"""`improve`, which reads a table of options and hands it to the search in `studies/decisions/`."""
+
+from typing import Any
+
+from workbench.checks import Probabilities
+from workbench.files.tables.options import read_options
+from workbench.structures.notes import warn_of
+from workbench.structures.system import System
+from workbench.structures.values import as_system
+from workbench.studies.decisions.plans import MAX_PLANS, Plan, Planner
+
+
+def improve(
+    system: System,
+    options: Any,
+    budget: float,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+    repaired: bool = False,
+    max_plans: int = MAX_PLANS,
+) -> Plan:
+    """The plan within a budget that has the least unreliability, by branch and bound.
+
+    Parameters
+    ----------
+    system : System or model
+        A monotone criterion.
+    options : DataFrame, list of mappings, or the path of a spreadsheet
+        A row for each thing that could be bought: its `element`, its `cost`, and new data such as
+        `q`, `rate`, `mtbf` or `mttr`, or `copies`, the number then in parallel. At most one
+        option is taken for an element.
+    budget : float
+        The most that the plan may cost.
+    p, q, t
+        Today's values and the time, as for `wb.reliability`.
+    repaired : bool
+        Whether it is the unavailability that counts: at `t`, or else in the long run.
+    max_plans : int
+        The search stops after about so many partial plans, as it does when it is interrupted. The
+        result is then the best so far, and says how far off it may be.
+
+    Returns
+    -------
+    Plan
+        With `chosen`, `cost`, `unreliability`, today's value `before`, `lower_bound`, `proved`,
+        `front` and `notes`. A notebook shows its items beside the front.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> options = [{"element": x, "cost": cost, "q": 0} for x, cost in zip("abc", [6, 5, 5])]
+    >>> improve(wb.formula("a & b & c"), options, 10, q={"a": 0.05, "b": 0.04, "c": 0.04})
+    unreliability 0.1245 → 0.05 for 10 of 10, proved best
+      b: q 0, for 5
+      c: q 0, for 5
+    """
+    system, entries = as_system(system), read_options(options)
+    warn_of(entries.notes)
+    return Planner(system, entries, p, q, t, repaired, max_plans).plan(budget)

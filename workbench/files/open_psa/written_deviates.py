@@ -1,0 +1,65 @@
+"""The uncertainty of an element as deviates in an Open-PSA expression."""
+
+from workbench.errors import ModelError
+from workbench.files.open_psa.deviates import Expression, Mean, Timed, parts_of
+from workbench.files.open_psa.written_values import value_of
+from workbench.structures.elements import Element
+from workbench.structures.kinds.curves import Curve, Scaled
+from workbench.structures.kinds.kind import Kind
+from workbench.structures.model import Model
+
+_LEVEL = 0.95
+
+
+class Deviates:
+    """Makes one deviate for each family, so that its elements refer to one parameter."""
+
+    def __init__(self, model: Model) -> None:
+        self._data = model.data
+        self._firsts = {m: group.members[0] for group in model.common_causes for m in group.members}
+        self._factors: dict[tuple[bool, str], Mean] = {}
+        for name, first in self._firsts.items():
+            if self._data[name].spread != self._data[first].spread:
+                raise ModelError(
+                    f"Open-PSA cannot hold the unlike uncertainties of '{first}' and '{name}', "
+                    "which are in one common-cause group.",
+                    "Give all its members the same error factor and family.",
+                )
+
+    def value(self, name: str, kind: Kind) -> float | Timed:
+        """The expression for the element `name`, or for a common cause's part of it, of `kind`."""
+        element, value = self._data[name], value_of(kind)
+        if not element.is_uncertain:
+            return value
+        if isinstance(deviate := element.deviate, Expression) and deviate.stated == kind:
+            return deviate.value
+        whole = kind.whole if isinstance(kind, Scaled) else kind
+        if deviate or any(isinstance(part, Mean) for part in parts_of(value)):
+            raise ModelError(
+                "Open-PSA cannot hold its deviates together with its changed data.",
+                "Give it a new value and an error factor.",
+            )
+        if not (isinstance(value, Timed) or element.family or name in self._firsts):
+            return Mean.of(value, "lognormal-deviate", (value, element.error_factor, _LEVEL))
+        factor = self._factor(name, element)
+        if not isinstance(value, Timed):
+            return Mean.of(value, "mul", (value, factor))
+        if isinstance(whole, Curve):
+            return Timed("mul", (value, factor))
+        arguments, place = list(value.arguments), int(value.kind == "GLM")
+        operation = "div" if value.kind == "Weibull" else "mul"  # A scale is a time, and no rate.
+        arguments[place] = Mean.of(arguments[place], operation, (arguments[place], factor))
+        return Timed(value.kind, tuple(arguments))
+
+    def _factor(self, name: str, element: Element) -> Mean:
+        made = Mean.of(1, "lognormal-deviate", (1.0, element.error_factor, _LEVEL))
+        made.name, made.shared = element.family or self._firsts.get(name, name), True
+        known = self._factors.setdefault((bool(element.family), made.name), made)
+        others = (x for each in self._data.values() if each.deviate for x in each.deviate.inputs)
+        if known.arguments != made.arguments or (known is made and element.family in others):
+            raise ModelError(
+                f"Open-PSA cannot hold the family '{element.family}', whose elements' "
+                "uncertainties differ.",
+                "Give them one error factor, or save the model as .yaml.",
+            )
+        return known

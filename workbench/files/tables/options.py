@@ -1,0 +1,62 @@
+"""A table of things that could be bought: a file, a DataFrame or a list of mappings."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from workbench.errors import ModelError, listing, located
+from workbench.files.tables.grids import read_grid
+from workbench.files.tables.records import Records
+from workbench.files.text import as_path, read_bytes
+from workbench.structures.headers import COLUMNS, MEASURED, OFFER
+from workbench.structures.rows import Entries, entries_of
+
+_WANTED = (*COLUMNS, *OFFER)
+
+
+def read_options(options: Any) -> Entries:
+    """The rows, each with its element's name. Several may name one element."""
+    if isinstance(options, str | os.PathLike):
+        return _from_file(options)
+    if hasattr(options, "columns"):
+        return entries_of(options, _WANTED)
+    rows = list(options) if isinstance(options, Iterable) else [options]
+    for row in rows:
+        if not (isinstance(row, Mapping) and "element" in row):
+            raise ModelError(
+                f"{row!r:.60} is not an option.",
+                "Give a table, its path, or a list like [{'element': 'a', 'cost': 5, 'q': 0.01}].",
+            )
+    return Entries([(row["element"], {k: row[k] for k in row if k != "element"}) for row in rows])
+
+
+def _from_file(given: str | os.PathLike[str]) -> Entries:
+    path, columns = as_path(given), Records(("name", *_WANTED))
+    grid = read_grid(path, read_bytes(path), columns.score, None)
+    columns.locate(grid)
+    for needed, title in (("name", "element"), ("cost", "cost")):
+        if needed not in columns.places:
+            raise ModelError(
+                f"no column '{title}' is among {listing(filter(None, grid.header[1]))}.",
+                "Rename a header.",
+                place=grid.place(grid.header),
+            )
+    rows = []
+    for row in columns.rows("name"):
+        with located(grid.place(row)):
+            name = columns.text(row, "name")
+            data = columns.record(row, name)
+            if not name and data.keys() & MEASURED:
+                raise ModelError("the row has values but no element.", "Add the element's name.")
+        if data.keys() & MEASURED:
+            rows.append((name, data))
+    return Entries(rows, columns.time_unit, tuple(columns.notes))
+
+
+def offers_of(table: os.PathLike[str] | None, budget: float | None) -> tuple[Entries, float] | None:
+    """The options and the budget of the command line, which come together or not at all."""
+    if table is None and budget is None:
+        return None
+    if table is None or budget is None:
+        raise ModelError("A plan needs both --options and --budget.", "Give the other too.")
+    return _from_file(table), budget

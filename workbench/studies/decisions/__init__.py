@@ -1,0 +1,1 @@
+"""How sure a result is, and what to buy: sweeps and searches over the usual passes."""

@@ -1,0 +1,84 @@
+"""What an analysis says about the spread of its leading result, and about a plan."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from workbench.display import number_text
+from workbench.errors import ModelError
+from workbench.structures.given import read_given
+from workbench.structures.rows import Entries
+from workbench.structures.system import System
+from workbench.studies.decisions.inputs import Inputs
+from workbench.studies.decisions.plans import Plan, Planner, money
+from workbench.studies.decisions.uncertainty import Uncertainty, uncertainty
+
+#: A table of options, and the budget.
+Offers = tuple[Entries, float]
+_FOR_DRAWS = 100_000  # diagram nodes; past this the draws are left for the reader to ask for
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A model with uncertain inputs has a `spread`, or else the `reason` why it has none."""
+
+    spread: Uncertainty | None = None
+    reason: str = ""
+    plan: Plan | None = None
+
+    def lines(self) -> dict[str, str]:
+        """The numbers in words."""
+        lines = {"No 90% range": self.reason} if self.reason else {}
+        if spread := self.spread:
+            low, high, mean = (
+                number_text(x, 3) for x in (*spread.quantile([0.05, 0.95]), spread.mean)
+            )
+            lines[f"90% range of the {spread.measure}"] = ". ".join(
+                [f"{low} to {high}, with the mean {mean}", *spread.notes[:1]]
+            )
+        if plan := self.plan:
+            items = (f"{name} ({change})" for name, change in plan.chosen["change"].items())
+            gap = (
+                "proved best"
+                if plan.proved
+                else f"cut short; none is below {number_text(plan.lower_bound)}"
+            )
+            lines[f"Best plan for {money(plan.budget)}"] = "; ".join(items) or "buy nothing"
+            lines["Its cost"] = money(plan.cost)
+            lines[f"Its {plan.measure}"] = f"{number_text(plan.unreliability)}, {gap}"
+        return lines
+
+    def plain(self) -> dict[str, Any]:
+        """The same, as data for JSON."""
+        found: dict[str, Any] = {}
+        if spread := self.spread:
+            low, median, high = spread.quantile([0.05, 0.5, 0.95]).tolist()
+            found["uncertainty"] = {
+                key: getattr(spread, key) for key in ("measure", "point", "mean", "error", "notes")
+            } | {"low": low, "median": median, "high": high, "shares": spread.shares.to_dict()}
+        if plan := self.plan:
+            tables = {
+                key: getattr(plan, key).reset_index().to_dict("records")
+                for key in ("chosen", "front")
+            }
+            found["plan"] = vars(plan) | tables | {"proved": plan.proved}
+        return found
+
+
+def findings(system: System, question: dict[str, Any], offers: Offers | None) -> Findings:
+    """`question` holds the keywords p, q, t and repaired."""
+    plan = Planner(system, offers[0], **question).plan(offers[1]) if offers else None
+    if not any(each.is_uncertain for each in system.data.values()):
+        return Findings(plan=plan)
+    given = read_given(system.model, question.get("p"), question.get("q"), None).fixed
+    q = {name: 1 - each.p if each.q is None else each.q for name, each in given.items()}
+    try:
+        if not len(Inputs(system.relevant(), q)):
+            return Findings(plan=plan)
+        if len(system.diagram) > _FOR_DRAWS:
+            return Findings(None, "not drawn at this size; wb.uncertainty(system) will try", plan)
+        repaired = question.get("repaired", False)
+        return Findings(
+            uncertainty(system, seed=1, q=q, t=question["t"], repaired=repaired), "", plan
+        )
+    except ModelError as error:
+        return Findings(None, f"{error.place}: {error.cause}".removeprefix(": "), plan)

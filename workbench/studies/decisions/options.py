@@ -1,0 +1,96 @@
+"""What could be bought: each row of a table of options, as an element's new kind."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench import checks
+from workbench.display import number_text
+from workbench.errors import ModelError, listing, located, not_an_element
+from workbench.structures.columns import is_blank
+from workbench.structures.elements import Element
+from workbench.structures.headers import OFFER, TEXTS
+from workbench.structures.kinds.curves import Glm
+from workbench.structures.kinds.kind import Kind, Question
+from workbench.structures.model import Model
+from workbench.structures.rows import element_of, loose
+
+
+class Option(NamedTuple):
+    """`copies` in parallel of an element whose kind is then `kind`. `change` says so in words."""
+
+    element: str
+    cost: float
+    change: str
+    label: str
+    kind: Kind
+    copies: int
+
+    def answer(self, question: Question) -> tuple[Any, Any]:
+        """p and q of all the copies together. They fail, and are repaired, each on its own."""
+        with located(f"the option for '{self.element}'"):
+            p, q = self.kind.answer(question)
+        p, q = (
+            np.asarray(x, float) for x in (1 - q if p is None else p, 1 - p if q is None else q)
+        )
+        if self.copies == 1:
+            return p, q
+        with np.errstate(divide="ignore"):
+            return -np.expm1(self.copies * np.where(p < q, np.log1p(-p), np.log(q))), q**self.copies
+
+
+def option_of(model: Model, given: Mapping[str, Kind], name: Any, row: Mapping[str, Any]) -> Option:
+    """The option in a row. `given` are the values that stand in for the model's."""
+    name = _element(model, name)
+    cells = {key: value for key, value in row.items() if not is_blank(value)}
+    if "cost" not in cells:
+        raise ModelError("it has no cost.", "Give one, or 0 if it is free.")
+    cost = checks.amount("cost", cells["cost"], zero=True)
+    copies = checks.whole("copies", cells.get("copies", 1))
+    data = {key: v for key, v in cells.items() if key not in (*OFFER, *TEXTS, "error_factor")}
+    if not data and "copies" not in cells:
+        raise ModelError("it changes nothing.", "Give a new q, rate, mtbf or mttr, or copies.")
+    kind = given.get(name) or model.data[name].kind
+    if data:
+        kind = _renewed(element_of(data), Element() if name in given else model.data[name])
+    words = [
+        f"{k} {number_text(v, 9) if isinstance(v, float | int) else v}" for k, v in data.items()
+    ]
+    words += [f"{copies} in parallel"] * ("copies" in cells)
+    assert kind is not None, "today's value has been found"
+    return Option(name, cost, ", ".join(words), str(cells.get("label", "")), kind, copies)
+
+
+def _element(model: Model, key: Any) -> str:
+    alike = [name for name in model.elements if loose(name) == loose(key)]
+    name = str(key) if str(key) in model.given else alike[0] if len(alike) == 1 else None
+    if name is None:
+        raise not_an_element(key, model.elements)
+    for group in model.common_causes:
+        if name in group.members:
+            raise ModelError(
+                f"'{name}' is in the common-cause group of {listing(group.members)}, whose members "
+                "must stay alike.",
+                "Leave this option out, and judge a change of the whole group with wb.compare.",
+            )
+    return name
+
+
+def _renewed(new: Element, old: Element) -> Kind | None:
+    """What the option does not say stays as it is: a better life keeps its repair and its tests."""
+    laws = {"rate": new.life, "repair_rate": new.repair}
+    if isinstance(old.curve, Glm) and new.arguments().keys() <= {"life", "repair"}:
+        rates = {key: law.rate for key, law in laws.items() if law and law.family == "exponential"}
+        if len(rates) == len(new.arguments()):
+            return replace(old.curve, **rates)
+    if not new.has_value and old.life is None:
+        raise ModelError("the element has no life that this could go with.", "Give its rate too.")
+    whole = new.filled(old)
+    if whole.ages and not whole.mends and old.mends:
+        raise ModelError(
+            "a new life alone would lose the repair that the element has now.",
+            "Give its mttr or its tested_every too.",
+        )
+    return whole.kind

@@ -1,0 +1,226 @@
+"""Branch and bound over the plans, many at a time and for several budgets at once.
+
+A plan takes at most one option for each element. The elements are decided in the order of what
+they can gain, and one that is still open keeps today's values.
+
+The bound. Let a be the sum, over an element's minimal cuts, of the probability that the rest of the
+cut has failed, or 1 if that is less. Improvements only lower a, and Birnbaum's measure is at most
+a. So lowering the element's q to q′ takes at most a·(q − q′) from Q. That holds in each phase of
+the proof tests, and so in the mean. With one phase there is a sharper form: by Harris's inequality,
+R grows by at most the factor (1 − a·q′)/(1 − a·q). The most that the money left can buy of such
+gains is a fractional knapsack. Nor can a plan do better than all the open options together.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.diagrams.diagram import weigh
+from workbench.display import progress
+from workbench.errors import LimitError
+from workbench.measures.sets import cuts
+from workbench.structures.system import System
+
+_SLACK = 1e-12  # relative: the rounding in a sum of costs, or in a bound
+_TIE = 1e-14  # relative: of two plans this close, the first that is met stays
+_MAX_HELD, _MAX_BATCH = 1 << 22, 2048
+
+
+class Offer(NamedTuple):
+    """An option for the element at `place`, with its p and q in each phase."""
+
+    place: int
+    cost: float
+    pair: np.ndarray
+
+
+class Found(NamedTuple):
+    """The numbers of the offers that were `taken`, their Q, and the least Q of any plan."""
+
+    taken: list[int]
+    value: float
+    lower_bound: float
+
+
+class _Plans(NamedTuple):
+    """Plans whose first elements are decided. Choice 0 is to leave the element as it is."""
+
+    choices: np.ndarray  # a row for each plan
+    spent: np.ndarray
+    goal: np.ndarray  # the number of its budget
+    bound: np.ndarray
+
+    def __call__(self, which: np.ndarray | slice) -> "_Plans":
+        return _Plans(*(column[which] for column in self))
+
+
+class Search:
+    """`pairs` has today's p and q, by element and phase. `weights` are those of the phases."""
+
+    def __init__(
+        self, system: System, pairs: np.ndarray, weights: np.ndarray, offers: Sequence[Offer]
+    ) -> None:
+        self._diagram, self._pairs, self._weights = system.diagram, pairs, weights
+        self._cuts, self.interrupted = None, False
+        with suppress(LimitError):  # Without the cuts, every a is 1.
+            self._cuts = cuts(system).family
+        self._offers: dict[int, list[int]] = {}
+        for number, offer in enumerate(offers):
+            if (
+                offer.place in self._diagram.variables
+                and (offer.pair[1] < pairs[1, offer.place]).any()
+            ):
+                self._offers.setdefault(offer.place, []).append(number)
+        self._tables = {
+            place: np.stack([pairs[:, place], *(offers[k].pair for k in own)], axis=1)
+            for place, own in self._offers.items()
+        }
+        self._costs = {
+            place: np.array([0, *(offers[k].cost for k in own)])
+            for place, own in self._offers.items()
+        }
+        self._best = pairs.copy()
+        for place, table in self._tables.items():
+            self._best[:, place] = table[0].max(axis=0), table[1].min(axis=0)
+        self._sharp = len(weights) == 1 and pairs[0].min(initial=1) > 1e-6
+        self._order = list(self._offers)
+        gains = self._gains(pairs[1][..., None], self._order)[:, 0]
+        self._order = [self._order[k] for k in np.argsort(-_rounded(gains), kind="stable")]
+        steps = [(k, *step) for k, place in enumerate(self._order) for step in self._hull(place)]
+        self._steps = np.array(steps).reshape(-1, 3)
+        self._size = (len(self._diagram) + len(self._cuts or ()) + 4 * pairs.shape[1]) * len(
+            weights
+        )
+
+    def _hull(self, place: int) -> list[tuple[float, float]]:
+        """The costs, and the shares of its greatest gain, of the steps up an element's options."""
+        (p, q), costs = self._tables[place], self._costs[place]
+        falls = np.maximum(q[0] - q, 0)
+        falls = np.log1p(falls / p[0]) if self._sharp else falls
+        shares = (falls / np.maximum(falls.max(axis=0), 1e-300)).max(axis=1)
+        steps, at = [], 0
+        while (better := np.flatnonzero(shares > shares[at])).size:
+            to = better[np.argmin((costs[better] - costs[at]) / (shares[better] - shares[at]))]
+            steps.append((max(costs[to] - costs[at], 1e-200), shares[to] - shares[at]))
+            at = to
+        return steps
+
+    def _gains(self, q: np.ndarray, places: list[int]) -> np.ndarray:
+        """The most that each of these elements can gain, in each plan."""
+        a = np.minimum(self._rest_of_cuts(q)[places], 1)
+        p, now = self._pairs[:, places, :, None]
+        gain = a * (now - self._best[1, places, :, None])
+        return self._weights @ (np.log1p(gain / (1 - a + a * p)) if self._sharp else gain)
+
+    def _rest_of_cuts(self, q: np.ndarray) -> np.ndarray:
+        """The derivatives of the sum of the cuts' probabilities, by a pass up and a pass down."""
+        if (family := self._cuts) is None:
+            return np.ones_like(q)
+        sums, found = weigh(family, q, np.ones((len(q), 1, 1)), 0.0, 1.0), np.zeros_like(q)
+        flows = np.zeros_like(sums)
+        flows[family.root] = 1
+        for variable, span, highs, lows in reversed(family.levels):
+            for flow, high, low in zip(flows[span], highs.tolist(), lows.tolist(), strict=True):
+                found[variable] += flow * sums[high]
+                flows[high] += flow * q[variable]
+                flows[low] += flow
+        return found
+
+    def _values(self, choices: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Q of each plan whose open elements have the values `rest`, and the elements' q."""
+        both = np.repeat(rest[..., None], len(choices), axis=-1)
+        for place, column in zip(self._order, choices.T, strict=False):
+            both[:, place] = self._tables[place].transpose(0, 2, 1)[..., column]
+        found = weigh(self._diagram, both[0], both[1], 1.0, 0.0)[self._diagram.root]
+        return np.minimum(self._weights @ found, 1), both[1]
+
+    def _bounds(self, plans: _Plans, left: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each plan's Q, and a bound on the Q of whatever it can become with the money `left`."""
+        (value, q), depth = self._values(plans.choices, self._pairs), plans.choices.shape[1]
+        if depth == len(self._order):
+            return value, value
+        turn, costs, shares = self._steps[self._steps[:, 0] >= depth].T
+        gains = self._gains(q, self._order[depth:])[turn.astype(int) - depth].T * shares
+        cheapest = np.array([self._costs[place][1:].min() for place in self._order])
+        gains *= cheapest[turn.astype(int)] <= left[:, None]
+        ranks = np.argsort(-gains / costs, axis=1)
+        costs, gains = costs[ranks], np.take_along_axis(gains, ranks, axis=1)
+        before = np.cumsum(np.pad(costs[:, :-1], ((0, 0), (1, 0))), axis=1)
+        bought = np.where(costs > 1e-200, np.clip(left[:, None] - before, 0, costs) / costs, 1)
+        gain = (gains * bought).sum(axis=1)
+        gain = (1 - value) * np.expm1(np.minimum(gain, 700)) if self._sharp else gain
+        floor = self._values(plans.choices, self._best)[0]
+        return value, np.maximum(value - gain * (1 + _SLACK), floor)
+
+    def best(self, budgets: np.ndarray, most: int) -> list[Found]:
+        """The best plan for each budget, after a look at no more than about `most` plans."""
+        limits, goals = budgets * (1 + _SLACK), np.arange(len(budgets))
+        start = _Plans(np.zeros((len(goals), 0), np.int32), 0.0 * goals, goals, 0.0 * goals)
+        values, bounds = self._bounds(start, limits)
+        leaders = [(float(value), start.choices[0]) for value in values]
+        stack, seen = [start._replace(bound=bounds)] * bool(self._order), 0
+        size = max(1, min(_MAX_BATCH, _MAX_HELD // self._size))
+        try:
+            with progress(None, "Plans") as bar:
+                while stack and seen < most and not self.interrupted:
+                    children, count = self._branched(stack[-1], limits, leaders)
+                    starts = range(0, len(children.goal), size)
+                    stack[-1:] = [children(np.s_[k : k + size]) for k in reversed(starts)]
+                    seen += count
+                    bar.update(count)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        lowest = np.array([value for value, _ in leaders])
+        for plans in stack:
+            open_ = plans(plans.bound < lowest[plans.goal] * (1 - _SLACK))
+            np.minimum.at(lowest, open_.goal, open_.bound)
+        return [self._found(*each, low) for each, low in zip(leaders, lowest, strict=True)]
+
+    def _branched(
+        self, plans: _Plans, limits: np.ndarray, leaders: list[tuple[float, np.ndarray]]
+    ) -> tuple[_Plans, int]:
+        """Decide one more element, renew the `leaders`, and give the plans that may beat them."""
+
+        def hopeful(plans: _Plans) -> _Plans:
+            marks = np.array([value for value, _ in leaders]) * (1 - _SLACK)
+            return plans(plans.bound < marks[plans.goal])
+
+        plans, costs = hopeful(plans), self._costs[self._order[plans.choices.shape[1]]]
+        parent, choice = np.nonzero(np.add.outer(plans.spent, costs) <= limits[plans.goal, None])
+        if not len(parent):
+            return plans, 0
+        plans = plans(parent)
+        plans = plans._replace(
+            choices=np.column_stack([plans.choices, choice]), spent=plans.spent + costs[choice]
+        )
+        values, bounds = self._bounds(plans, limits[plans.goal] - plans.spent)
+        within = np.where(plans.spent <= limits[:, None], values, np.inf)
+        firsts = (within <= within.min(axis=1, keepdims=True) * (1 + _TIE)).argmax(axis=1)
+        for goal, k in enumerate(firsts):
+            if within[goal, k] < leaders[goal][0] * (1 - _TIE):
+                leaders[goal] = float(values[k]), plans.choices[k]
+        plans = hopeful(plans._replace(bound=np.maximum(bounds, plans.bound)))
+        if plans.choices.shape[1] == len(self._order):
+            return plans(np.s_[:0]), len(parent)
+        # Each budget's likeliest plans come first, so that all of them soon have a good leader.
+        plans = plans(np.lexsort((_rounded(plans.bound), plans.goal)))
+        ranks = np.arange(len(plans.goal)) - np.searchsorted(plans.goal, plans.goal)
+        return plans(np.argsort(ranks, kind="stable")), len(parent)
+
+    def _found(self, value: float, choices: np.ndarray, lowest: float) -> Found:
+        """The plan without the items that add nothing to the others."""
+        while (bought := np.flatnonzero(choices)).size:
+            without = np.where(bought[:, None] == np.arange(len(choices)), 0, choices)
+            idle = np.flatnonzero(self._values(without, self._pairs)[0] <= value * (1 + _TIE))
+            if not idle.size:
+                break
+            choices = without[idle[-1]]
+        taken = [self._offers[self._order[k]][choices[k] - 1] for k in bought]
+        return Found(sorted(taken), value, float(lowest))
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """Keys to sort by, in which like elements stay tied, and so keep their order on any machine."""
+    return values.astype(np.float32)

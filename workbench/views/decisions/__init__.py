@@ -1,0 +1,1 @@
+"""The spread of a result, and the plan for a budget."""
