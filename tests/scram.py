@@ -11,9 +11,9 @@ EXAMPLES = Path("/usr/share/scram/input")
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="install scram")
 
 
-def _report(paths, t):
+def _report(paths, t, *more):
     options = ["--bdd", "--probability", "true", "--ccf", "true", "--mission-time", str(t)]
-    run = subprocess.run(["scram", *options, *map(str, paths)], capture_output=True)
+    run = subprocess.run(["scram", *options, *more, *map(str, paths)], capture_output=True)
     assert run.returncode == 0, run.stderr
     return ElementTree.fromstring(run.stdout)
 
@@ -28,3 +28,9 @@ def sequences(*paths, t=8760):
     """The probability of each sequence, by its initiating event and its name."""
     starts = _report(paths, t).iterfind("results/initiating-event")
     return {(i.get("name"), s.get("name")): float(s.get("value")) for i in starts for s in i}
+
+
+def mean(path, runs, t=8760):
+    """The mean of the top gate's probability over draws of the deviates."""
+    report = _report([path], t, "--uncertainty", "true", "--num-trials", str(runs))
+    return float(report.find("results/measure/mean").get("value"))

@@ -186,3 +186,25 @@ def test_event_trees_are_analysed(run, tmp_path):
     )
     found = json.loads(run("analyze", alone, "--json")[1])["sequences"]
     assert found == [{"initiating_event": "I", "sequence": "S", "probability": 0.3}]
+
+
+@pytest.mark.parametrize("data", ["q: 0.001", "mtbf: 999, mttr: 1"])
+def test_the_range_and_the_plan(data, run):
+    """Both kinds of element are down with the probability 0.001, the second under repair."""
+    rough = f"elements: [a, b]\ndefault: {{{data}, error_factor: 3, family: pump}}"
+    Path("pair.yaml").write_text(f"equations: y = a | b\n{rough}\n", encoding="utf-8")
+    rows = "element,cost,copies,label\na,5,2,<b>spare</b>\nb,9,3,two spares\n"
+    Path("options.csv").write_text(rows, encoding="utf-8")
+    command = "analyze", "pair.yaml", "--options", "options.csv", "--budget", "8"
+    code, out, _ = run(*command, "--json", "--report", "page.html")
+    found = json.loads(out)
+    assert code == 0 and found["uncertainty"]["high"] == pytest.approx(5.761e-6, rel=5e-3, abs=0)
+    assert found["plan"]["unreliability"] == pytest.approx(1e-9, rel=1e-9, abs=0)
+    assert [item["element"] for item in found["plan"]["chosen"]] == ["a"]
+    assert found["plan"]["measure"] == ("unavailability" if "mttr" in data else "unreliability")
+    page = Path("page.html").read_text(encoding="utf-8")
+    assert all(x in page for x in ("How sure", "What to buy", "&lt;b&gt;spare", "error factor 3"))
+    assert all(x in run(*command)[1] for x in ("90% range", "a (2 in parallel)", "proved best"))
+    assert "Give --options and --budget." in run(*command[:4])[2]
+    wb.views.write_report(wb.load("pair.yaml"), "own.html", options="options.csv", budget=8)
+    assert Path("own.html").read_text(encoding="utf-8") == page

@@ -108,10 +108,13 @@ def analyze(
     failing: Annotated[str | None, _option("For a graph: links, nodes or both.", "WHAT")] = None,
     directed: Annotated[bool, typer.Option("--directed", help="For a table of links.")] = False,
     max_nodes: Annotated[int | None, _option("The budget of diagram nodes.", "COUNT")] = None,
+    options: Annotated[Path | None, _option("What could be bought: CSV or Excel.", "TABLE")] = None,
+    budget: Annotated[str | None, _option("The most that a plan may cost.", "NUMBER")] = None,
     report: Annotated[Path | None, _option("Also write a page of results.", "OUT.html")] = None,
     as_json: Json = False,
 ) -> None:
     """Print the results for a model file, a fault tree's files, a graph or an example's name."""
+    from workbench.files.tables.options import offers_of
     from workbench.studies.summaries import process_summary, structure_summary
 
     mapped = dict(each.rpartition("=")[::2] for each in column or ())
@@ -124,15 +127,12 @@ def analyze(
         for key, flag, text in (("p", "p", p), ("q", "q", q), ("t", "time", time))
     }
     if not isinstance(model, Model):
-        flags: dict[str, Any] = {
-            "criterion": criterion,
-            "p": p,
-            "q": q,
-            "probabilities": probabilities,
-        }
-        flags["max-nodes"] = max_nodes
-        for flag in (flag for flag, value in flags.items() if value is not None):
-            raise ModelError(f"{files[0]} is a process, with no elements.", f"Leave out --{flag}.")
+        flags: dict[str, Any]
+        flags = {"criterion": criterion, "p": p, "q": q, "probabilities": probabilities}
+        flags |= {"max-nodes": max_nodes, "options": options, "budget": budget}
+        if unfit := [flag for flag, value in flags.items() if value is not None]:
+            cause = f"{files[0]} is a process, with no elements."
+            raise ModelError(cause, f"Leave out --{unfit[0]}.")
         subject, text, numbers = model, *process_summary(model, given["t"])
     else:
         if probabilities:
@@ -147,10 +147,12 @@ def analyze(
             with located(probabilities.name):
                 model = model.with_data(table, warn=False)
             account += [f"{probabilities}: {note}" for note in model.notes[len(account) :]]
+        if offers := offers_of(options, _number("budget", budget)):
+            account += [f"{options}: {note}" for note in offers[0].notes]
         with located(Path(files[0]).name):
-            budget = {} if max_nodes is None else {"max_nodes": max_nodes}
+            limit = {} if max_nodes is None else {"max_nodes": max_nodes}
             subject, text, numbers = structure_summary(
-                model, _criterion(model, criterion), given, budget
+                model, _criterion(model, criterion), given, limit, offers
             )
         if model.is_fault_tree and criterion and re.search(r"[&|~(∧∨¬]| (and|or) ", criterion):
             account.append(

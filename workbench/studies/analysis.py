@@ -18,6 +18,7 @@ from workbench.structures.fault_tree import top_event
 from workbench.structures.system import System
 from workbench.structures.values import Values, single
 from workbench.studies.comparison import single_points
+from workbench.studies.decisions.findings import Findings, Offers, findings
 from workbench.studies.sequences import Followed, followed, table_of
 
 _LEADING = 10
@@ -53,7 +54,8 @@ class Analysis:
     numbers: dict[str, Any]
     unrepaired: Ranking | None
     repaired: Ranking | None
-    event_trees: tuple[Followed, ...] = ()
+    event_trees: tuple[Followed, ...]
+    findings: Findings
 
     @property
     def leading(self) -> Ranking:
@@ -85,7 +87,7 @@ class Analysis:
             found["repaired"] = found["repaired"] | self.repaired.plain()
         if self.event_trees:
             found["sequences"] = table_of(self.event_trees).to_dict("records")
-        return found
+        return found | self.findings.plain()
 
     def lines(self) -> dict[str, str]:
         """The numbers in words."""
@@ -108,6 +110,7 @@ class Analysis:
             )
         if "mttf" in found:
             lines["MTTF, without repair"] = number_text(found["mttf"]) + unit
+        lines |= self.findings.lines()
         names = "Minimal paths", "Minimal cuts"
         if not found["monotone"]:
             names = "Prime implicants of success", "Prime implicants of failure"
@@ -162,6 +165,7 @@ def analyse(
     q: Probabilities = None,
     t: float | None = None,
     max_nodes: int = MAX_NODES,
+    offers: Offers | None = None,
 ) -> Analysis:
     """All that applies to `system` and comes in reasonable time."""
     numbers: dict[str, Any] = {
@@ -189,7 +193,10 @@ def analyse(
     trees = []
     if getattr(system.model, "event_trees", ()) and (ranking := unrepaired or repaired):
         trees = followed(system, None, max_nodes, **ranking.question)
-    return Analysis(system, numbers | counts, unrepaired, repaired, tuple(trees))
+    leading = repaired or unrepaired
+    assert leading is not None
+    decisions = findings(system, leading.question, offers)
+    return Analysis(system, numbers | counts, unrepaired, repaired, tuple(trees), decisions)
 
 
 def _counted(system: System) -> tuple[Sets | None, dict[str, Any]]:

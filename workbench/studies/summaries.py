@@ -5,22 +5,23 @@ from typing import Any
 
 from workbench.display import number_text, value_text
 from workbench.studies.analysis import analyse, long_run, outage_lines
+from workbench.studies.decisions.findings import Offers
 from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
 
 
 def structure_summary(
-    model: Any, criterion: Any, given: dict[str, Any], budget: dict[str, int]
+    model: Any, criterion: Any, given: dict[str, Any], limit: dict[str, int], offers: Offers | None
 ) -> tuple[Any, str, dict[str, Any]]:
     """What a report is written of, and the results as text and as data."""
-    if has_only_event_trees(model) and criterion is None:
-        trees, t = followed(model, None, **given, **budget), given["t"]
+    if has_only_event_trees(model) and criterion is None and not offers:
+        trees, t = followed(model, None, **given, **limit), given["t"]
         numbers = {"name": model.name, "sequences": table_of(trees).to_dict("records")}
         numbers |= (
             {} if model.mission_time is None else {"time": model.mission_time if t is None else t}
         )
         return model, "\n\n".join([model.name, *map(_sequences, trees)]), numbers
-    system = model.system(criterion, **budget)
-    found = analyse(system, **given, **budget)
+    system = model.system(criterion, **limit)
+    found = analyse(system, **given, **limit, offers=offers)
     parts = [system.name, _aligned(found.lines()), *map(_sequences, found.event_trees)]
     if others := [name for name, each in system.model.criteria.items() if each != system.criterion]:
         parts.append(textwrap.shorten(f"Other criteria: {', '.join(others)}", 300))

@@ -17,14 +17,17 @@ import workbench.views as views
 from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
+from workbench.files.tables.options import offers_of
 from workbench.files.text import as_path, write_atomically
 from workbench.structures.elements import Element
 from workbench.structures.expression import to_text
 from workbench.structures.network import Network
+from workbench.structures.notes import warn_of
 from workbench.structures.system import System
 from workbench.structures.values import as_system
 from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines
 from workbench.studies.comparison import compare, own_part, relevant_designs
+from workbench.studies.decisions.findings import Findings
 from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
 from workbench.views.kit import style
 from workbench.views.kit.element_controls import MADE_UP
@@ -43,7 +46,14 @@ _COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would tak
 
 
 def write_report(
-    model: Any, path: str | os.PathLike[str], *, p: Any = None, q: Any = None, t: Any = None
+    model: Any,
+    path: str | os.PathLike[str],
+    *,
+    p: Any = None,
+    q: Any = None,
+    t: Any = None,
+    options: Any = None,
+    budget: float | None = None,
 ) -> Path:
     """Write one HTML page for a system or any model: drawing, results, cuts, importance, inputs.
 
@@ -57,6 +67,8 @@ def write_report(
         The probabilities that the elements work, or fail, in place of the model's.
     t : float
         The mission time, for elements that have lives.
+    options, budget
+        As for `wb.improve`. With both, the page has the best plan.
 
     Examples
     --------
@@ -69,6 +81,9 @@ def write_report(
     path = as_path(path, "Call write_report(model, path).")
     if path.suffix.lower() not in (".html", ".htm"):
         raise ModelError("a report is a web page.", "End the name with .html.", place=path.name)
+    if offers := offers_of(options, budget):
+        warn_of(offers[0].notes)
+        model = analyse(as_system(model), p=p, q=q, t=t, offers=offers)
     write_atomically(path, report_page(model, p=p, q=q, t=t).encode("utf-8"))
     return path
 
@@ -168,6 +183,7 @@ def _structure(found: Analysis) -> dict[str, Any]:
             _table(found.importance.reset_index()),
             {"note": "; ".join(f"{key}: {text}" for key, text in titles.items()) + "."},
         ]
+    sections |= _decisions(found.findings)
     relevant = system.relevant()
     sections["Failsafety C(m)"] = [
         _figure(
@@ -214,6 +230,23 @@ def _drawings(system: System, given: dict[str, Any]) -> Sections:
     return {"Structure": [_figure(lambda: draw_model(system).ax, caption)]}
 
 
+def _decisions(found: Findings) -> Sections:
+    sections: Sections = {}
+    if spread := found.spread:
+        caption = f"The {spread.measure} when the inputs are drawn, and what causes its spread."
+        figure = _figure(partial(views.plot_uncertainty, spread), caption)
+        sections["How sure"] = [figure, *({"note": note} for note in spread.notes)]
+    if plan := found.plan:
+        caption = "The best plan, and the best that each smaller budget would buy."
+        items = plan.chosen.reset_index()
+        sections["What to buy"] = [
+            _figure(partial(views.plot_plan, plan), caption),
+            *[_table(items.loc[:, (items != "").any()], 12)] * bool(len(items)),
+            *({"note": note} for note in plan.notes),
+        ]
+    return sections
+
+
 def _event_trees(trees: Iterable[Followed]) -> Sections:
     caption = "A path has the probability of all its outcomes together. A sequence sums its paths."
     return {
@@ -240,6 +273,7 @@ def _inputs(found: Analysis) -> pd.DataFrame:
         "life": [repr(x.life or x.curve or x.process) if x.ages else "" for x in data.values()],
         "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
         "tests or standby": [_arrangement(each) for each in data.values()],
+        "uncertainty": [_uncertainty(each) for each in data.values()],
         up: [probability_text(float(p), float(q)) for p, q in pairs],
     }
     shown = {name: cells for name, cells in columns.items() if any(cells)}
@@ -251,6 +285,13 @@ def _arrangement(element: Element) -> str:
     if element.standby is not None:
         given = {"units": element.standby.units} | dict(element.standby)
     return ", ".join(f"{key} {number_text(x)}" for key, x in given.items() if x is not None)
+
+
+def _uncertainty(element: Element) -> str:
+    if element.error_factor is None:
+        return "a deviate" if element.deviate else ""
+    family = f", family {element.family}" if element.family else ""
+    return f"error factor {number_text(element.error_factor)}{family}"
 
 
 def _process(model: Any) -> dict[str, Any]:

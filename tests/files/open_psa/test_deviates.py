@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scram
 from scipy import stats
+from scram import needs_scram
 from support import close
 
 import workbench as wb
@@ -163,3 +165,45 @@ def test_new_data_replace_a_deviate(tmp_path):
 def test_refusals(expression, deviate, words, tmp_path):
     with pytest.raises(wb.ModelError, match=f"element 'A'.*{words}"):
         wb.uncertainty(tree(tmp_path, expression, deviate), seed=1)
+
+
+LIFE = wb.laws.exponential(rate=1e-4)
+ROUGH = {
+    "fixed": {"q": 0.01},
+    "life": {"life": LIFE},
+    "wear": {"life": wb.laws.weibull(shape=2, scale=3e4)},
+    "tested": {"life": LIFE, "tested_every": 720},
+}
+
+
+@pytest.mark.parametrize("kind", ROUGH)
+@pytest.mark.parametrize("family", [None, "feed pump"])
+@pytest.mark.parametrize("groups", [(), [wb.CommonCause(["a", "b"], beta=0.2)]], ids=len)
+@pytest.mark.parametrize("name", ["saved.xml", "saved.yaml"])
+def test_error_factors_survive_saving(kind, family, groups, name, tmp_path):
+    data = ROUGH[kind] | {"error_factor": 3, "family": family}
+    model = wb.Scheme("y = a | b", default=data, common_causes=groups, mission_time=1000)
+    wb.save(model, tmp_path / name)
+    again = wb.load(tmp_path / name)
+    found, expected = (wb.uncertainty(each, runs=500, seed=1) for each in (again, model))
+    assert found.samples == close(expected.samples, 1e-9)
+    if family or not groups:
+        assert list(found.shares.index) == list(expected.shares.index)
+
+
+@needs_scram
+@pytest.mark.parametrize("kind", ["fixed", "life", "wear"])
+def test_scram_draws_what_we_write(kind, tmp_path):
+    data = ROUGH[kind] | {"error_factor": 2, "family": "feed pump"}
+    model = wb.Scheme("y = a | b", default=data, mission_time=8760)
+    wb.save(model, tmp_path / "saved.xml")
+    found = wb.uncertainty(model, runs=100_000, seed=1)
+    assert scram.mean(tmp_path / "saved.xml", 100_000) == pytest.approx(
+        found.mean, abs=2 * found.error
+    )
+
+
+def test_a_family_with_unlike_factors_is_not_written_as_one_parameter(tmp_path):
+    data = {x: {"q": 0.01, "error_factor": 2 + i, "family": "pump"} for i, x in enumerate("ab")}
+    with pytest.raises(wb.ModelError, match="family 'pump'"):
+        wb.save(wb.Scheme("y = a | b", elements=data), tmp_path / "saved.xml")

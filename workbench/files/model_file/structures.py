@@ -58,6 +58,8 @@ class _Element(Section):
     tested_every: Number | None = None
     first_test: Number | None = None
     standby: _Standby | None = None
+    error_factor: Number | None = None
+    family: str | None = None
 
 
 class _Group(Section):
@@ -253,6 +255,11 @@ def _element_spec(element: Element) -> dict[str, Any]:
             raise ModelError(
                 f"a model file cannot hold the process {value!r} as an element.",
                 "Save the process in a file of its own, and give the element a law here.",
+            )
+        if key == "deviate":
+            raise ModelError(
+                "a model file cannot hold its Open-PSA deviate, which is not a plain lognormal.",
+                "Save the model as .xml, or give the element an error_factor with model.with_data.",
             )
         if key == "standby":
             spec[key] = {name: _plain(each) for name, each in value.items() if each is not None}

@@ -112,12 +112,13 @@ class Definitions:
         self._restore_names()
 
     def _restore_names(self) -> None:
-        """Give the events of a written file the names that were no identifiers."""
-        taken = {event.name for event in self.events.definitions}
-        for event in self.events.definitions:
-            if (name := self.own.get(f"name-of-{event.name}")) and name not in taken:
-                event.name = name
-                taken.add(name)
+        """Give the events and families of a written file the names that were no identifiers."""
+        for key, names in (("name", self.events), ("family", self.parameters)):
+            taken = {each.name for each in names.definitions}
+            for each in names.definitions:
+                if (name := self.own.get(f"{key}-of-{each.name}")) and name not in taken:
+                    each.name = name
+                    taken.add(name)
 
     def _parsed(self, path: Path, content: bytes) -> Tag:
         self._read.add(path.resolve())

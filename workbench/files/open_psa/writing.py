@@ -13,8 +13,9 @@ from xml.etree.ElementTree import SubElement
 from workbench.errors import ModelError, listing, located
 from workbench.files.open_psa.definitions import OWN
 from workbench.files.open_psa.values import MISSION_TIME
+from workbench.files.open_psa.written_deviates import Deviates
 from workbench.files.open_psa.written_logic import Identifiers, Logic, as_text, define
-from workbench.files.open_psa.written_values import Expressions, value_of
+from workbench.files.open_psa.written_values import Expressions
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.expression import And, Constant, Expression, Name, Or, names
 from workbench.structures.failure_logic import dual, refuse_cycle
@@ -26,9 +27,6 @@ from workbench.structures.notes import Doubt
 from workbench.structures.scheme import Scheme
 from workbench.structures.sharing import element_kinds
 from workbench.structures.units import unit_name
-
-_HELD = {"p", "q", "life", "repair", "label", "tested_every", "first_test", "curve"}
-_BY_KIND = {"standby", "process"}  # `value_of` refuses these in their own words
 
 
 def open_psa_text(model: object) -> tuple[str, list[str]]:
@@ -48,7 +46,9 @@ def open_psa_text(model: object) -> tuple[str, list[str]]:
 
 class _Document:
     def __init__(self, model: Scheme) -> None:
-        self._model, self._expressions = model, Expressions()
+        self._model, self._expressions = model, Expressions(Identifiers(()).fresh)
+        self._deviates = Deviates(model)
+        self._owners: dict[str, str] = {}  # the member whose data a common cause's event has
         self._own: dict[str, str] = {}
         self.notes: list[str] = []
         self._gates = {gate: dual(each) for gate, each in model.equations.items()}
@@ -56,8 +56,6 @@ class _Document:
         self._kinds: dict[str, Kind | None] = {}
         for name, element in model.data.items():
             with located(f"element '{name}'"):
-                if other := sorted(element.arguments().keys() - _HELD - _BY_KIND):
-                    raise ModelError(f"Open-PSA cannot hold its {other[0]}.", "Save it as .yaml.")
                 self._kinds[name] = element.kind
         tops, groups = self._tops(), [g for g in model.common_causes if not self._spelled_out(g)]
         self._ids = ids = Identifiers([*self._kinds, *self._gates])
@@ -90,6 +88,8 @@ class _Document:
         for name in (name for name in self._kinds if name not in grouped):
             self._value(define(data, "basic-event", ids[name], self._labels.get(name)), name)
         data.extend(self._expressions.parameters)
+        families = self._expressions.families.items()
+        self._own |= {f"family-of-{key}": name for key, name in families if key != name}
         if not len(tree):
             self.root.remove(tree)
         self._describe(title)
@@ -125,8 +125,10 @@ class _Document:
         if all(isinstance(part, Fixed | Scaled) for part in parts.values()):
             return False
         self._kinds |= {event: parts[event] for event in group.events}
+        self._owners |= dict.fromkeys(group.events, group.members[0])
         for member in group.members:
             self._kinds[own := self._unused(f"{member} alone")] = parts[member]
+            self._owners[own] = member
             shared = (event for event, members in group.events.items() if member in members)
             self._gates[member] = Or(tuple(map(Name, (own, *shared))))
             del self._kinds[member]
@@ -148,7 +150,8 @@ class _Document:
     def _value(self, node: Node, name: str) -> None:
         if (kind := self._kinds[name]) is not None:
             with located(f"element '{name}'"):
-                self._expressions.write(node, value_of(kind))
+                value = self._deviates.value(self._owners.get(name, name), kind)
+                self._expressions.write(node, value)
 
     def _keep_names(self, ids: Identifiers, key: str) -> None:
         if odd := [name for name in ids if as_text(name) != name]:

@@ -17,6 +17,7 @@ class Deviates:
     def __init__(self, model: Model) -> None:
         self._data = model.data
         self._firsts = {m: group.members[0] for group in model.common_causes for m in group.members}
+        self._drawn = {x for e in self._data.values() if e.deviate for x in e.deviate.inputs}
         self._factors: dict[tuple[bool, str], Mean] = {}
         for name, first in self._firsts.items():
             if self._data[name].spread != self._data[first].spread:
@@ -53,10 +54,10 @@ class Deviates:
 
     def _factor(self, name: str, element: Element) -> Mean:
         made = Mean.of(1, "lognormal-deviate", (1.0, element.error_factor, _LEVEL))
-        made.name, made.shared = element.family or self._firsts.get(name, name), True
+        made.name = element.family or self._firsts.get(name, name)
+        made.shared = bool(element.family) or name in self._firsts
         known = self._factors.setdefault((bool(element.family), made.name), made)
-        others = (x for each in self._data.values() if each.deviate for x in each.deviate.inputs)
-        if known.arguments != made.arguments or (known is made and element.family in others):
+        if known.arguments != made.arguments or element.family in self._drawn:
             raise ModelError(
                 f"Open-PSA cannot hold the family '{element.family}', whose elements' "
                 "uncertainties differ.",

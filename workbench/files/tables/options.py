@@ -53,10 +53,14 @@ def _from_file(given: str | os.PathLike[str]) -> Entries:
     return Entries(rows, columns.time_unit, tuple(columns.notes))
 
 
-def offers_of(table: os.PathLike[str] | None, budget: float | None) -> tuple[Entries, float] | None:
-    """The options and the budget of the command line, which come together or not at all."""
-    if table is None and budget is None:
+def offers_of(options: Any, budget: float | None) -> tuple[Entries, float] | None:
+    """The options and the budget of an analysis, which come together or not at all."""
+    if options is None and budget is None:
         return None
-    if table is None or budget is None:
-        raise ModelError("A plan needs both --options and --budget.", "Give the other too.")
-    return _from_file(table), budget
+    if options is None or budget is None:
+        raise ModelError(
+            "A plan needs both a table of options and a budget.",
+            "Give options= and budget=.",
+            command="Give --options and --budget.",
+        )
+    return read_options(options), budget

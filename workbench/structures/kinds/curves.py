@@ -96,7 +96,12 @@ class Scaled(Kind):
         vars(self).update(mends=self.whole.mends, schedule=self.whole.schedule)
 
     def answer(self, question: Question) -> Pair:
-        p, q = self.whole.answer(question)
+        return self._shared(*self.whole.answer(question))
+
+    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
+        return self._shared(*self.whole.hastened(factor, question))
+
+    def _shared(self, p: Any, q: Any) -> Pair:
         return 1 - self.share + self.share * p, self.share * q
 
     def failures(self, question: Question) -> Any:
