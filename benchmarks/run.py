@@ -14,6 +14,7 @@ ALL = [
     "structures",
     "processes",
     "chains",
+    "decisions",
     "derivations",
     "explorers",
 ]
