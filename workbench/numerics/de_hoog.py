@@ -136,15 +136,16 @@ def power_sum(terms: np.ndarray, phase: np.ndarray) -> np.ndarray:
 
 def _fraction(terms: np.ndarray) -> np.ndarray:
     """The d of d0/(1 + d1·z/(1 + d2·z/…)) = Σ terms[k]·z^k, by the quotient-difference scheme."""
-    q = terms[:, 1:] / terms[:, :-1]
+    q = np.ascontiguousarray((terms[:, 1:] / terms[:, :-1]).T)
     e = np.zeros_like(q)
-    d = [terms[:, 0]]
-    while q.shape[1]:
-        e = q[:, 1:] - q[:, :-1] + e[:, 1 : q.shape[1]]
-        d += [-q[:, 0], -e[:, 0]]
-        q = q[:, 1:-1] * e[:, 1:] / e[:, :-1]
+    d = [-terms[:, 0]]
+    while len(q):
+        e = q[1:] - q[:-1] + e[1 : len(q)]
+        d += [q[0], e[0]]
+        q = q[1:-1] * e[1:] / e[:-1]
+    found = -np.array(d)
     # The scheme breaks down when the fraction has ended, or the terms have underflowed.
-    return np.where(np.logical_and.accumulate(np.isfinite(d)), d, 0)
+    return np.where(np.logical_and.accumulate(np.isfinite(found)), found, 0)
 
 
 def _convergents(d: np.ndarray, z: np.ndarray) -> np.ndarray:

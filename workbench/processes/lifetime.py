@@ -187,6 +187,8 @@ class Lifetime:
         earliest = self._passage.earliest
         soon = inside & (t < 1.25 * earliest)
         for chosen, delay in ((inside & ~soon, 0.0), (soon, earliest)):
+            if not chosen.any():
+                continue
 
             def transform(s: np.ndarray, delayed: bool = delay > 0) -> np.ndarray:
                 failing, lasting = self._passage.without_atoms(s, delayed)

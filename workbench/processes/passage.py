@@ -136,12 +136,16 @@ class Passage:
             return _InFloats(rows, leaks)
 
     @cached_property
+    def _factors(self) -> Any:
+        return self._at_zero([self._first[state] for state in self.races])
+
+    @cached_property
     def visits(self) -> dict[State, Decimal]:
         """The mean number of entries into each state, the failed and the safe ones included."""
         if not self.races:
             return {self.start: Decimal(1)}
         with precision(DIGITS):
-            counts = self._at_zero([self._first[state] for state in self.races]).visits(0)
+            counts = self._factors.visits(0)
             found = dict(zip(self.races, counts, strict=True))
             for state in self.races:
                 for channel, target, weight in self._exits[state]:
@@ -178,7 +182,7 @@ class Passage:
 
     def _orders(self, series: list[list[Series]], count: int, digits: int) -> Iterator[Decimal]:
         """x_n = g_n + Σ Q_m·x_(n−m), order by order. No term is negative."""
-        solver = self._at_zero(series, digits)
+        solver = self._factors if digits == DIGITS else self._at_zero(series, digits)
         channels: dict[tuple[int, int], dict[int, Decimal]] = {}
         for i, state in enumerate(self.races):
             for channel, target, weight in self._exits[state]:

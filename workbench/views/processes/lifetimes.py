@@ -140,11 +140,12 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
     def update(**values: Any) -> State:
         life = editor.lifetime(values)
         t = np.linspace(0, follow(above.get_xlim()[1], 0.6 * span(life), 6), 241)
-        found = {kind: _drawn(life, kind, t) for kind in panels}
+        later = t[1:]  # The density at 0 is a limit, which would take a solution of its own.
+        found = {kind: _drawn(life, kind, later) for kind in panels}
         for kind, curve in curves.items():
-            curve.set_data(t, found[kind])
-            if not np.array_equal(starts[kind].get_xdata(), t):
-                starts[kind].set_data(t, _drawn(first, kind, t))
+            curve.set_data(later, found[kind])
+            if not np.array_equal(starts[kind].get_xdata(), later):
+                starts[kind].set_data(later, _drawn(first, kind, later))
         set_top(above, "x", t[-1])
         set_top(below, "y", follow(below.get_ylim()[1], found["pdf"].max()))
         causes = life.causes(words=True)
