@@ -60,7 +60,8 @@ def parse_xml(text: str, name: str) -> Tag:
     stack = [Tag("", {}, name, 0, [])]
 
     def start(kind: str, attributes: dict[str, str]) -> None:
-        attributes = {key: value.strip() for key, value in attributes.items()}
+        for key in attributes:
+            attributes[key] = attributes[key].strip()
         tag = Tag(kind, attributes, name, parser.CurrentLineNumber, [])
         stack[-1].children.append(tag)
         stack.append(tag)

@@ -71,13 +71,8 @@ class Element:
     deviate: Deviate | None = None
 
     def __post_init__(self) -> None:
-        values = self._given(_VALUES)
-        beside = self._given(_OF_A_LIFE) if values not in ([], ["life"]) else []
-        tests_and_standby = self._given(("tested_every", "standby"))
-        rivals = map(self._given, (("process", "repair"), ("error_factor", "deviate")))
-        for clash in (values + beside, tests_and_standby, *rivals):
-            if len(clash) > 1:
-                raise ModelError(f"'{clash[0]}' and '{clash[1]}' are both given.", "Keep one.")
+        if len(given := self._given(KEYS)) > 1:
+            self._refuse_clashes()
         for key, value in (("p", self.p), ("q", self.q)):
             if value is not None and not is_probability(value):
                 raise not_a_probability(key, value)
@@ -88,8 +83,17 @@ class Element:
             raise ModelError(f"deviate is {self.deviate!r:.60}.", "Give an `error_factor` instead.")
         if not isinstance(self.curve, Kind | None):
             raise ModelError(f"curve is {self.curve!r:.60}.", "Give a law as `life` instead.")
-        for key in self._given(("life", "repair", "process", "error_factor", *_OF_A_LIFE)):
-            object.__setattr__(self, key, _checked(key, getattr(self, key)))
+        for key in given:
+            if key in ("life", "repair", "process", "error_factor") or key in _OF_A_LIFE:
+                object.__setattr__(self, key, _checked(key, getattr(self, key)))
+
+    def _refuse_clashes(self) -> None:
+        values = self._given(_VALUES)
+        beside = self._given(_OF_A_LIFE) if values not in ([], ["life"]) else []
+        rivals = ("tested_every", "standby"), ("process", "repair"), ("error_factor", "deviate")
+        for clash in (values + beside, *map(self._given, rivals)):
+            if len(clash) > 1:
+                raise ModelError(f"'{clash[0]}' and '{clash[1]}' are both given.", "Keep one.")
 
     @classmethod
     def of(cls, given: Any) -> "Element":

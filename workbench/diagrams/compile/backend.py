@@ -93,8 +93,11 @@ def read_out(function: Any, variables: np.ndarray) -> Diagram:
     """`function` as arrays. `variables` names the manager's variables, from the top down."""
     if function.cofactors() is None:
         return Diagram.constant(function.satisfiable())
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "diagram"
+    # oxidd exports only to a path. A file of its own is much cheaper to remove than a folder.
+    handle, name = tempfile.mkstemp()
+    os.close(handle)
+    path = Path(name)
+    try:
         function.manager.export_dddmp(path, [function], ascii=True)
         with path.open("rb") as file:
             header = dict(line.partition(b" ")[::2] for line in iter(file.readline, b".nodes\n"))
@@ -102,6 +105,8 @@ def read_out(function: Any, variables: np.ndarray) -> Diagram:
             while (words := file.readline().split())[1].isalpha():
                 terminals.append(int(words[1] in (b"T", b"B")))
             text = b" ".join([*words, file.read().rstrip().removesuffix(b".end")])
+    finally:
+        path.unlink()
     rows = np.fromstring(text, np.int32, sep=" ").reshape(-1, 4)
     numbers = np.concatenate([terminals, np.arange(2, len(rows) + 2)])
     used = variables[np.array(header[b".ids"].split(), np.intp)]

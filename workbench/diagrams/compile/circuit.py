@@ -31,27 +31,29 @@ class Circuit:
         number: dict[int, int] = {}
         lowest: dict[int, float] = {}
         left: list[int] = []
-        stack = [(-1, iter([node for node in map(node_of, roots) if node >= self.inputs]), 0)]
+        below = [node for node in map(node_of, roots) if node >= self.inputs]
+        stack = [(-1, below, iter(below), 0)]
         while True:
-            gate, rest, mark = stack[-1]
+            gate, below, rest, mark = stack[-1]
             for child in rest:
                 if child not in number:
                     number[child] = lowest[child] = len(number)
-                    stack.append((child, iter(self.below(child)), len(left)))
+                    stack.append((child, below := self.below(child), iter(below), len(left)))
                     break
             else:
                 if gate < 0:
                     return found
                 stack.pop()
                 left.append(gate)
-                lowest[gate] = min([lowest[gate], *(lowest[child] for child in self.below(gate))])
+                lowest[gate] = min([lowest[gate], *map(lowest.__getitem__, below)])
                 if lowest[gate] == number[gate]:
                     found.append(left[mark:])
                     lowest.update(dict.fromkeys(left[mark:], float("inf")))
                     del left[mark:]
 
     def is_cycle(self, group: list[int]) -> bool:
-        return len(group) > 1 or group[0] in self.below(group[0])
+        literals = self.gates[group[0]][1]
+        return len(group) > 1 or group[0] in literals or ~group[0] in literals
 
     def denies_itself(self, group: list[int]) -> bool:
         """Whether a cycle runs through a negation."""

@@ -28,8 +28,10 @@ class Definition:
 
     @property
     def label(self) -> str | None:
-        labels = (" ".join(t.text.split()) for t in self.tag.children if t.kind == "label")
-        return next(labels, None) or None
+        for child in self.tag.children:
+            if child.kind == "label":
+                return " ".join(child.text.split()) or None
+        return None
 
 
 def body(tag: Tag) -> list[Tag]:
@@ -58,9 +60,11 @@ class Names:
         name = tag["name"]
         hidden = private and scope
         made = Definition(scope + name if hidden else name, kind, tag, scope)
-        for index, key in ((self._paths, scope + name), *[(self._public, name)] * (not hidden)):
-            if (first := index.setdefault(key, made)) is not made:
-                raise tag.error(f"'{name}' is already defined at {first.tag.place}.", "Keep one.")
+        first = self._paths.setdefault(scope + name, made)
+        if first is made and not hidden:
+            first = self._public.setdefault(name, made)
+        if first is not made:
+            raise tag.error(f"'{name}' is already defined at {first.tag.place}.", "Keep one.")
         self.definitions.append(made)
         return made
 
