@@ -44,7 +44,7 @@ def shuffled(path, folder):
     return folder / path.name
 
 
-def top_events(title, paths, most_megabytes, mean_ratio):
+def top_events(title, paths, most_megabytes, mean_ratio, worst_ratio=math.inf):
     results, megabytes = apart(ours, paths)
     pairs = []
     for path, (value, seconds) in zip(paths, results, strict=True):
@@ -56,14 +56,16 @@ def top_events(title, paths, most_megabytes, mean_ratio):
         assert math.isclose(value, peer_value, rel_tol=1e-5), path
         pairs.append((seconds, peer_seconds))
     ratios = [mine / peer for mine, peer in pairs]
+    longest = geometric_mean(mine / peer for mine, peer in sorted(pairs, key=lambda p: p[1])[-15:])
     mine, peer = map(sum, zip(*pairs, strict=True))
     figures = (
         f"{mine:.1f} s against {peer:.1f} s; geometric mean {geometric_mean(ratios):.2f} of SCRAM's"
         f" time, worst {max(ratios):.2f} ({paths[ratios.index(max(ratios))].stem}); "
-        f"{megabytes:.0f} MB"
     )
-    met = geometric_mean(ratios) <= mean_ratio and mine <= peer and megabytes < most_megabytes
-    return verdict(title, figures, met)
+    figures += f"{longest:.2f} on the 15 that SCRAM takes longest on; " * (len(paths) > 15)
+    met = geometric_mean(ratios) <= mean_ratio and max(ratios) <= worst_ratio and mine <= peer
+    met = met and (len(paths) <= 15 or longest <= 0.25) and megabytes < most_megabytes
+    return verdict(title, f"{figures}{megabytes:.0f} MB", met)
 
 
 def cut_counts(paths):
@@ -113,10 +115,10 @@ def main():
         mixed = [shuffled(path, Path(scratch)) for path in paths]
         met = [
             top_events(f"{len(paths)} trees", paths, 4000, 0.5),
-            top_events("The same, shuffled", mixed, 4000, 0.5),
+            top_events("The same, shuffled", mixed, 4000, 0.15, 1),
             cut_counts(paths),
             new_probabilities(paths),
-            top_events("das9701", [folder / "das9701.xml"], 8000, 1),
+            top_events("das9701", [folder / "das9701.xml"], 8000, 0.4),
         ]
     (outcome, megabytes), seconds = timed(lambda: apart(attempt, folder / "nus9601.xml"), 1)
     print(f"        nus9601: after {seconds:.0f} s and {megabytes:.0f} MB, {outcome}")

@@ -12,6 +12,7 @@ ALL = [
     "fault_trees",
     "event_trees",
     "structures",
+    "cliffs",
     "processes",
     "chains",
     "decisions",
