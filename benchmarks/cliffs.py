@@ -2,9 +2,11 @@
 
 import math
 import os
+import random
 import sys
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 from scipy.stats import binom
 from structures import ladder
@@ -25,6 +27,7 @@ def votes():
 
 
 def fussell_vesely():
+    wb.importance(wb.formula("a | b"), q=0.1, fussell_vesely=True)  # The imports are not timed.
     times = []
     for size in (1000, 2000, 4000):
         scheme = wb.Scheme(ladder(size))
@@ -39,6 +42,17 @@ def fussell_vesely():
     power = math.log(times[-1] / times[0], 4)
     figures = f"{', '.join(f'{each:.2f}' for each in times)} s, as the size to the {power:.1f}"
     return verdict("Fussell–Vesely of 1,000, 2,000 and 4,000 elements", figures, power < 1.3)
+
+
+def radial():
+    times = []
+    for size in (1000, 4000):
+        rng = random.Random(size)
+        graph = nx.Graph((node, rng.randrange(node)) for node in range(1, size))
+        graph.add_edges_from(rng.sample(range(size), 2) for _ in range(10))
+        times.append(timed(lambda graph=graph: wb.Network(graph).system())[1])
+    figures = f"{times[0]:.2f} and {times[1]:.2f} s"
+    return verdict("1,000 and 4,000 radial nodes with ten ties", figures, times[1] < 8 * times[0])
 
 
 def first_counts(folder):
@@ -61,7 +75,7 @@ def small_gate(folder):
 
 
 def main():
-    met = [votes(), fussell_vesely()]
+    met = [votes(), fussell_vesely(), radial()]
     if folder := os.environ.get("WORKBENCH_FAULT_TREES"):
         met += [first_counts(Path(folder)), small_gate(Path(folder))]
     else:

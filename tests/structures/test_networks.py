@@ -60,6 +60,35 @@ def test_larger_graphs_agree_with_the_equations(directed):
         assert wb.reliability(system, p=p) == wb.reliability(twin, p=p)
 
 
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_graphs_with_branches_agree_with_a_search(kind):
+    rng, outcomes = random.Random(5), set()
+    for _ in range(120):
+        size = rng.randint(2, 9)
+        links = [(rng.randrange(node), node) for node in range(1, size)]
+        links += [link[:: rng.choice([1, -1, -1])] for link in links if rng.random() < 0.4]
+        links += [tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(0, 2))]
+        graph = kind((*link, {"name": f"e{i}"}) for i, link in enumerate(links))
+        terminals = rng.sample(list(graph), rng.randint(2, min(size, 4)))
+        system = wb.Network(graph, "both").system(terminals)
+        for failed in [set(), *({name} for name in system.elements)]:
+            for more in (set(), set(rng.sample(system.elements, 1))):
+                outcomes.add(expected := connected(graph, failed | more, terminals))
+                assert system.holds(failed | more) == expected
+    assert outcomes == {False, True}
+
+
+def test_a_large_radial_network_with_a_tie():
+    graph = nx.balanced_tree(2, 11)
+    graph.add_edge(1, 2)
+    network, p = wb.Network(graph), 0.9999
+    triangle = p**3 + 3 * p**2 * (1 - p)
+    whole = wb.reliability(network.system(), p=p)
+    assert whole == pytest.approx(triangle * p ** (len(graph) - 3), rel=1e-12, abs=0)
+    one_leaf = wb.reliability(network.system([0, len(graph) - 1]), p=p)
+    assert one_leaf == pytest.approx((p + (1 - p) * p**2) * p**10, rel=1e-12, abs=0)
+
+
 @pytest.mark.parametrize(
     ("side", "expected"),
     [

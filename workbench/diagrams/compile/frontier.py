@@ -9,13 +9,13 @@ are the columns of one array.
 
 import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from workbench.diagrams.compile.backend import too_many_nodes
-from workbench.diagrams.compile.link_orders import Step, plan
+from workbench.diagrams.compile.link_orders import Step, neighbours, plan
 from workbench.diagrams.diagram import Diagram
 from workbench.display import progress
 
@@ -34,6 +34,7 @@ class Graph:
 
 def connection(graph: Graph, terminals: Sequence[int], max_nodes: int) -> Diagram:
     """The function "the first terminal reaches all the others, and they all work"."""
+    graph, terminals, vital = _without_branches(graph, list(terminals))
     steps, width = plan(len(graph.node_variables), graph.links, terminals)
     if width > 63:
         raise too_many_nodes(max_nodes)
@@ -52,7 +53,44 @@ def connection(graph: Graph, terminals: Sequence[int], max_nodes: int) -> Diagra
             states.advance(step, working=slice(None))
         if not len(states.open):
             break
-    return _reduced(levels, int(first[0]))
+    fates = [*[2] * len(vital), int(first[0])]  # 2 is the only node of the level below
+    series = [(each, np.array([fate, 0])) for each, fate in zip(vital, fates[1:], strict=True)]
+    return _reduced(series + levels, fates[0])
+
+
+def _without_branches(graph: Graph, terminals: list[int]) -> tuple[Graph, list[int], list[int]]:
+    """The graph rid of the trees that hang from it, its terminals, and the variables in series.
+
+    A leaf that is no terminal does not matter. One that is must work, and so must its only link,
+    and its neighbour becomes the terminal. A sweep would carry the branches' states for nothing.
+    """
+    around = neighbours(len(graph.node_variables), graph.links)
+    source, ends = terminals[0], dict.fromkeys(terminals)
+    vital: list[int | None] = []
+    leaves = [node for node, others in enumerate(around) if len(others) == 1]
+    while leaves and len(ends) > 1:
+        if not around[leaf := leaves.pop()]:
+            continue
+        ((stem, links),) = around[leaf].items()
+        if leaf in ends:
+            if graph.directed:
+                way = (leaf, stem) if leaf == source else (stem, leaf)
+                links = [link for link in links if graph.links[link] == way]
+            if len(links) != 1:
+                continue
+            vital += [graph.node_variables[leaf], graph.link_variables[links[0]]]
+            del ends[leaf]
+            ends[stem], source = None, stem if leaf == source else source
+        del around[leaf][stem], around[stem][leaf]
+        leaves += [stem] * (len(around[stem]) == 1)
+    kept = [i for i, (tail, head) in enumerate(graph.links) if head in around[tail]]
+    kept *= len(ends) > 1  # A lone terminal needs no link.
+    core = replace(
+        graph,
+        links=[graph.links[i] for i in kept],
+        link_variables=[graph.link_variables[i] for i in kept],
+    )
+    return core, list({source: None} | ends), [each for each in vital if each is not None]
 
 
 class _States:

@@ -16,15 +16,21 @@ class Step(NamedTuple):
     ends: tuple[int, int] = (0, 0)
 
 
-def plan(
-    count: int, links: Sequence[tuple[int, int]], terminals: Sequence[int]
-) -> tuple[list[Step], int]:
-    """The steps of the best sweep found, and the most nodes that its frontier holds."""
+def neighbours(count: int, links: Sequence[tuple[int, int]]) -> list[dict[int, list[int]]]:
+    """For each node, the numbers of the links between it and each neighbour, either way."""
     around: list[dict[int, list[int]]] = [{} for _ in range(count)]
     for number, (one, other) in enumerate(links):
         if one != other:
             around[other][one] = around[one].setdefault(other, [])
             around[one][other].append(number)
+    return around
+
+
+def plan(
+    count: int, links: Sequence[tuple[int, int]], terminals: Sequence[int]
+) -> tuple[list[Step], int]:
+    """The steps of the best sweep found, and the most nodes that its frontier holds."""
+    around = neighbours(count, links)
     nearby = _breadth_first(around, terminals[0])
     if not set(nearby).issuperset(terminals):
         apart = next(iter(set(terminals).difference(nearby)))
