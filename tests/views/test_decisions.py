@@ -2,7 +2,9 @@
 
 import random
 
+import browser
 import pytest
+from playwright.sync_api import sync_playwright
 from support import close
 
 import workbench as wb
@@ -43,3 +45,31 @@ def test_the_explorer_gives_and_marks_the_best_plan(name):
         assert len(explorer.figure.axes[0].collections[-1].get_paths()) >= len(plan.chosen) > 0
     assert "Give a number" in explorer.set(budget=-1).error
     assert explorer.table().equals(plan.chosen)
+
+
+def test_the_legend_of_a_spread_hides_no_mark():
+    model = wb.Scheme("y = a | b", default={"q": 1e-3, "error_factor": 3})
+    ax = views.plot_uncertainty(wb.uncertainty(model, runs=500, seed=1))
+    ax.figure.draw_without_rendering()
+    tops = [each.get_window_extent().y1 for each in (*ax.lines, *ax.patches)]
+    assert max(tops) < ax.get_legend().get_window_extent().y0
+
+
+@pytest.mark.skipif(not browser.chromium(), reason="Chromium is not on PATH")
+def test_a_report_with_a_range_and_a_plan_cuts_off_no_number_on_a_laptop(tmp_path):
+    data, spread = (
+        wb.read_table(wb.example_file(f"pumping-station{end}.csv")) for end in ("", "-spread")
+    )
+    model = wb.Scheme('y = "ATS-1" & "HDR-1" & ("DG-1" | "NRV-101A")')
+    model = model.with_data(data.join(spread), warn=False)
+    offer = [{"element": "HDR-1", "cost": 21_000, "copies": 2}]
+    path = views.write_report(model, tmp_path / "plan.html", options=offer, budget=30_000)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser.chromium()).new_page()
+        page.set_content(path.read_text(encoding="utf-8"))
+        assert page.get_by_role("cell", name="21,000").count() == 1
+        tables = page.locator(".table").all()
+        assert all(each.evaluate("x => x.scrollWidth <= x.clientWidth") for each in tables)
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert all(row.bounding_box()["height"] < 35 for row in tables[-1].locator("tr").all())

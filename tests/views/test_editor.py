@@ -268,3 +268,48 @@ def test_a_days_work_loses_no_value_and_no_file(seed, tmp_path):
         assert editor.result == close(prod(values.get(name, 0.9) for name in names)), (step, action)
         assert ("made up" in editor.readout) == any(name not in values for name in names)
         assert {path: path.read_bytes() for path in tmp_path.iterdir()} == files
+
+
+@pytest.mark.parametrize("uploaded", [True, False])
+def test_an_edited_open_psa_tree_saves_under_the_offered_name(uploaded, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tree = wb.load(wb.example_file("loss-of-cooling.xml"))
+    editor = views.explore_model(tree)
+    if uploaded:
+        editor = upload(views.explore_model(), "loss-of-cooling.xml")
+    editor.set(text=tree.source.replace("Diesel", "Diesel & Battery")).set(p={"Battery": 0.75})
+    assert not save(editor, editor.controls["file"].value)
+    (path,) = tmp_path.iterdir()
+    again = upload(views.explore_model(), path.name, path.read_bytes())
+    assert again.controls["text"].value == editor.controls["text"].value
+    assert again.model.common_causes == tree.common_causes
+    assert again.set(t=100).readout == editor.set(t=100).readout
+
+
+def repaired_pair():
+    editor = upload(views.explore_model("y = a | b"), "d.csv", b"name,mtbf,mttr\na,90,2\nb,80,3\n")
+    return upload(editor, "ef.csv", b"name,error factor,family\na,3,pump\nb,3,pump\n").set(t=50)
+
+
+def test_repairs_and_error_factors_outlive_an_edit_and_a_save(tmp_path):
+    editor = repaired_pair().set(text="y = a & b")
+    assert not save(editor, tmp_path / "pair")
+    again = wb.load(tmp_path / "pair.yaml")
+    assert again == editor.model
+    assert (again.data["b"].error_factor, again.data["b"].repair.mean()) == (3, close(3))
+
+
+def test_a_curve_that_includes_repair_is_not_said_to_be_without_it(tmp_path):
+    editor = repaired_pair()
+    assert "without repair" in editor.readout["at"]
+    path = tmp_path / "pair.xml"
+    assert not save(editor, path)
+    assert "repair" not in views.explore_model(wb.load(path)).readout["at"]
+    page = views.write_report(wb.load(path), tmp_path / "pair.html").read_text(encoding="utf-8")
+    assert "nothing repaired" not in page
+
+
+def test_a_made_up_value_gives_no_mean_outage():
+    editor = repaired_pair()
+    assert "mean outage" in editor.readout
+    assert "mean outage" not in editor.set(text="y = (a | b) & extra").readout

@@ -28,9 +28,11 @@ from workbench.structures.values import as_system
 from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines
 from workbench.studies.comparison import compare, own_part, relevant_designs
 from workbench.studies.decisions.findings import Findings
+from workbench.studies.decisions.plans import money
 from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
 from workbench.views.kit import style
 from workbench.views.kit.element_controls import MADE_UP
+from workbench.views.kit.subjects import always_mended
 from workbench.views.structures.event_trees import draw_event_tree
 from workbench.views.structures.models import draw_model
 from workbench.views.structures.reliability import MEASURES, UNDER_REPAIR
@@ -150,8 +152,9 @@ def _figure(draw: Callable[[], Any], caption: str) -> dict[str, Any]:
     return {"png": content, "width": metadata["image/png"]["width"], "caption": caption}
 
 
-def _table(frame: pd.DataFrame, digits: int = 4) -> dict[str, Any]:
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+def _table(frame: pd.DataFrame, digits: int = 4, figures: str = "") -> dict[str, Any]:
+    """The column named by `figures` holds numbers that are already text."""
+    numeric = [name == figures or pd.api.types.is_numeric_dtype(x) for name, x in frame.items()]
     rows = [
         [number_text(cell, digits) if isinstance(cell, float) else cell for cell in row]
         for row in frame.itertuples(index=False)
@@ -196,7 +199,7 @@ def _structure(found: Analysis) -> dict[str, Any]:
     if repaired:
         curve = _figure(lambda: views.plot_survival(system, curve="unavailability"), _REPAIRED)
         sections["In time"] = [curve]
-    if "time" in numbers and not all(x.tested_every for x in system.data.values() if x.ages):
+    if "time" in numbers and not all(always_mended(system)):
         curve = _figure(lambda: views.plot_survival(system), _IN_TIME)
         sections.setdefault("In time", []).append(curve)
     sections["Inputs"] = [*({"note": note} for note in model.notes), _table(_inputs(found), 6)]
@@ -238,10 +241,10 @@ def _decisions(found: Findings) -> Sections:
         sections["How sure"] = [figure, *({"note": note} for note in spread.notes)]
     if plan := found.plan:
         caption = "The best plan, and the best that each smaller budget would buy."
-        items = plan.chosen.reset_index()
+        items = plan.chosen.assign(cost=plan.chosen["cost"].map(money)).reset_index()
         sections["What to buy"] = [
             _figure(partial(views.plot_plan, plan), caption),
-            *[_table(items.loc[:, (items != "").any()], 12)] * bool(len(items)),
+            *[_table(items.loc[:, (items != "").any()], figures="cost")] * bool(len(items)),
             *({"note": note} for note in plan.notes),
         ]
     return sections
@@ -266,7 +269,6 @@ def _only_event_trees(model: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 def _inputs(found: Analysis) -> pd.DataFrame:
     data, pairs = found.system.data, zip(found.values.p, found.values.q, strict=True)
-    up, down = ("availability", "unavailability") if found.repaired else ("p", "q")
     columns = {
         "element": list(data),
         "label": [each.label or "" for each in data.values()],
@@ -274,9 +276,11 @@ def _inputs(found: Analysis) -> pd.DataFrame:
         "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
         "tests or standby": [_arrangement(each) for each in data.values()],
         "uncertainty": [_uncertainty(each) for each in data.values()],
-        up: [probability_text(float(p), float(q)) for p, q in pairs],
     }
+    if not found.repaired:  # With the columns of repair, there is room for one probability only.
+        columns["p"] = [probability_text(float(p), float(q)) for p, q in pairs]
     shown = {name: cells for name, cells in columns.items() if any(cells)}
+    down = "unavailability" if found.repaired else "q"
     return pd.DataFrame(shown | {down: found.values.q.astype(float)})
 
 

@@ -11,6 +11,7 @@ from workbench.views.kit import style
 from workbench.views.kit.style import plain, themed
 
 _MOST_INPUTS = 8
+_TOP = 0.75  # The legend has the height above this to itself.
 
 
 @themed
@@ -50,15 +51,16 @@ def plot_uncertainty(found: Uncertainty, ax: Axes | None = None) -> Axes:
     shares = np.histogram(np.clip(found.samples, *edges[[0, -1]]), edges)[0] / len(found.samples)
     ax.stairs(shares, edges, fill=True, color=style.tint(style.BLUE, 0.55), zorder=2)
     span = f"90% range, {number_text(low, 3)} to {number_text(high, 3)}"
-    ax.axvspan(low, high, color=style.tint(style.SKY, 0.18), zorder=0, label=span)
-    ax.axvline(found.point, label=f"point value {number_text(found.point, 3)}", **style.EXACT_LINE)
+    ax.axvspan(low, high, ymax=_TOP, color=style.tint(style.SKY, 0.18), zorder=0, label=span)
+    point = f"point value {number_text(found.point, 3)}"
+    ax.axvline(found.point, ymax=_TOP, label=point, **style.EXACT_LINE)
     mean = f"mean {number_text(found.mean, 3)} ± {number_text(found.error, 2)}"
-    ax.axvline(found.mean, color=style.FAILS, linestyle="--", label=mean)
+    ax.axvline(found.mean, ymax=_TOP, color=style.FAILS, linestyle="--", label=mean)
     ax.xaxis.set_major_formatter(lambda x, _: number_text(x, 4))
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0 if shares.max() > 0.045 else 1))
     title = f"How sure: {counted(len(found.samples), 'draw')}"
     ax.set(xlabel=found.measure, ylabel="share of the draws", title=title)
-    ax.set_ylim(0, 1.4 * shares.max())
+    ax.set_ylim(0, 1.04 * shares.max() / _TOP)
     ax.legend(loc="upper right", framealpha=1)
     return ax
 

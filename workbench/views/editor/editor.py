@@ -26,10 +26,11 @@ from workbench.views.editor.saving import Saver
 from workbench.views.kit.controls import button, choice, classed, flow, text_box, visible
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import themed
+from workbench.views.kit.subjects import always_mended
 from workbench.views.report import report_page
 
 _FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
-_FILE = "my-model.yaml"
+_STEM = "my-model"
 _LOGICS = {"success: a name works": "success", "failure: a fault tree": "failure"}
 
 
@@ -45,11 +46,16 @@ class _Work:
     file: str
 
     @classmethod
-    def of(cls, model: Model, file: str = _FILE) -> "_Work":
+    def of(cls, model: Model, stem: str = _STEM) -> "_Work":
         text = model.source if isinstance(model, Scheme) else f"# {model!r}"
-        return cls(
-            Draft(model, model.is_fault_tree), text, "", model.name, model.mission_time, file
-        )
+        draft, file = Draft(model, model.is_fault_tree), stem + _suffix(model)
+        return cls(draft, text, "", model.name, model.mission_time, file)
+
+
+def _suffix(model: Model) -> str:
+    """Only an Open-PSA file holds that format's curves, deviates and event trees."""
+    trees = isinstance(model, Scheme) and model.event_trees
+    return ".xml" if trees or any(x.curve or x.deviate for x in model.given.values()) else ".yaml"
 
 
 class _Editor(Explorer):
@@ -174,7 +180,9 @@ class _Editor(Explorer):
         state = self._results.show(self._readings, moved, failed)
         self._say("")
         if any(each.ages for each in self._system.data.values()):
-            at = self._time.words() + ", without repair" * (len(self._readings) > 1)
+            at, mended = self._time.words(), always_mended(self._system)
+            if len(self._readings) > 1 and not all(mended):
+                at += ", with no repair but by tests" if any(mended) else ", without repair"
             return replace(state, readout={**state.readout, "at": at})
         return state
 
@@ -215,7 +223,7 @@ class _Editor(Explorer):
         found, path, work = self._uploads.read(), self._uploads.path, self._work()
         with located(path.name):
             if isinstance(found, Model):
-                work, model = _Work.of(found, path.with_suffix(".yaml").name), found
+                work, model = _Work.of(found, path.stem), found
             else:
                 work = replace(work, draft=work.draft.with_table(self._uploads.number, found))
                 model = work.draft.model(self._good_text)
@@ -227,9 +235,9 @@ class _Editor(Explorer):
     def _checked_path(self) -> Path:
         if self._shown != (self._text.value, self._criterion.value.strip(), self._logic.value):
             raise ModelError("Nothing is saved until the text is mended.", "Apply shows how.")
-        path = as_path(self._file.value.strip() or _FILE)
+        path = as_path(self._file.value.strip() or _STEM)
         named = path.suffix.lower() in (".yaml", ".yml", ".xml")
-        return path if named else Path(f"{path}.yaml")
+        return path if named else Path(f"{path}{_suffix(self._system.model)}")
 
     def _save(self) -> None:
         with self._reporting():

@@ -58,7 +58,7 @@ def readings(system: System, t: float) -> list[Reading]:
 
 
 def _outages(system: System, values: Values, down: float, known: bool) -> dict[str, Any]:
-    """A moved slider has no rate of failure, and the system's is then not `known`."""
+    """A moved or made-up value has no rate of failure, and the system's is then not `known`."""
     if values.question.t is not None:
         return {"with repair": "at that time, since some are never repaired"}
     with suppress(ModelError):  # It refuses what is not monotone.
@@ -108,7 +108,7 @@ class Results:
             if reading is leading:
                 table, shown = importance_at(system, values), values
             if reading.repaired:
-                results |= _outages(system, values, fails, known=not moved)
+                results |= _outages(system, values, fails, known=not (moved or reading.made_up))
         self._ranking.show(*column(table, "criticality", leading.repaired))
         if isinstance(self._drawing, TreeDrawing):
             self._drawing.follow(Weigher(system.model, values=shown), failed)

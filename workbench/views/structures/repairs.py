@@ -100,7 +100,7 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
     for (label, values), look in zip(starts.items(), looks, strict=True):
         ax.plot(t, values, **GUIDE_LINE)
         (lines[label],) = ax.plot([], [], label=label, animated=True, **look)
-    ax.plot([], [], label="both at the start", **GUIDE_LINE)
+    ax.plot([], [], label="both before any move", **GUIDE_LINE)
     lowest = max(starts["down at t"][-1], 1e-290) / 3000
     ax.set(xscale="log", yscale="log", xlim=t[[0, -1]], ylim=(lowest, 1.5), ylabel="probability")
     ax.set(xlabel=style.time_label(unit), title=style.plain(system.name, 60))
@@ -174,7 +174,7 @@ def explore_proof_tests(model: Any, criterion: Any = None) -> Explorer:
     longest, unit = max(each.tested_every for each, _ in tested.values()), system.model.time_unit
     t = time_grid(system, 4 * longest)
     figure, ax = style.subplots(1, 1, (style.BESIDE, 3.9))
-    ax.plot(t, start := unavailability(system, t), label="at the start", **GUIDE_LINE)
+    ax.plot(t, start := unavailability(system, t), label="before any move", **GUIDE_LINE)
     (curve,) = ax.plot([], [], label="U(t)", animated=True, **EXACT_LINE)
     mean = ax.axhline(0, label="its mean", animated=True, color=style.FAILS, ls="--", lw=1.8)
     ax.set(xlim=(0, t[-1]), ylim=(0, 1.3 * np.max(start) or 1), ylabel="unavailability")
