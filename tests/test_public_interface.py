@@ -26,6 +26,8 @@ RESULTS = {
     "Lifetime": lambda: wb.example("hot-pair").time_to_failure(),
     "Simulation": lambda: wb.simulate(wb.example("bridge"), runs=100, seed=1),
     "ClosedForm": lambda: wb.example("service-one-mode").closed_form(),
+    "Uncertainty": lambda: wb.uncertainty(wb.formula("a"), q=wb.laws.uniform(0, 1), runs=10),
+    "Plan": lambda: wb.improve(wb.formula("a"), [{"element": "a", "cost": 1, "q": 0}], 1, q=0.1),
 }
 
 

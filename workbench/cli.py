@@ -162,7 +162,7 @@ def analyze(
         wb.views.write_report(subject, report, **given)
     for line in account:
         print(line, file=sys.stderr)
-    if time is not None and "time" not in numbers:
+    if time is not None and "time" not in numbers and not options:
         print("Every probability is fixed, so --time changes nothing.", file=sys.stderr)
     print(_json(numbers) if as_json else text + f"\n\nWrote {report}" * bool(report))
 

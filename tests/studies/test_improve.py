@@ -4,6 +4,7 @@ import math
 import random
 from itertools import product
 
+import networkx as nx
 import oracles
 import pandas as pd
 import pytest
@@ -202,3 +203,90 @@ def test_refusals(system, option, budget, words):
     system = wb.formula(system) if isinstance(system, str) else system
     with pytest.raises(wb.ModelError, match=words):
         wb.improve(system, [{"element": "a"} | option], budget, q=0.1)
+
+
+def offer(name, cost=1, **change):
+    return {"element": name, "cost": cost} | change
+
+
+def test_an_option_keeps_the_standby_settings_that_it_leaves_out():
+    """Two of four must run, with one crew: a chain of births and deaths."""
+    group = {"mtbf": 100, "mttr": 10, "units": 3, "needed": 2, "crews": 1}
+    model, weights = wb.Scheme("y = a", default=group), [1, 0.2, 0.04, 0.008, 0.0008]
+    expected = close(sum(weights[3:]) / sum(weights), 1e-9)
+    assert wb.improve(model, offer("a", units=4), 1, repaired=True).unreliability == expected
+    assert wb.unavailability(model.with_data({"a": {"units": 4}}, warn=False)) == expected
+
+
+@pytest.mark.parametrize(
+    ("data", "change", "lost"),
+    [
+        ({"tested_every": 9}, {"units": 2}, "proof tests"),
+        ({"units": 2}, {"tested_every": 9}, "standby units"),
+    ],
+)
+def test_tests_and_standby_do_not_displace_each_other_in_silence(data, change, lost):
+    model = wb.Scheme("y = a", elements={"a": MENDED | data})
+    with pytest.raises(wb.ModelError, match=f"option 1.*would lose its {lost}"):
+        wb.improve(model, offer("a", **change), 1, repaired=True)
+    with pytest.warns(UserWarning, match=f"lose their {lost}: 'a'"):
+        model.with_data({"a": change})
+
+
+def test_a_new_life_keeps_the_repair_of_an_element_whose_value_is_overridden():
+    model = wb.Scheme("y = a", default=MENDED)
+    plan = wb.improve(model, offer("a", mtbf=9), 1, q=0.5, t=3, repaired=True)
+    assert plan.unreliability == close(-0.1 * math.expm1(-3 * (1 + 1 / 9)))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_of_equally_good_plans_the_cheapest_is_chosen(seed):
+    rng = random.Random(seed)
+    options = [offer(x, rng.randint(4, 9), q=rng.choice([0.01, 0.02])) for x in "aabbccdde"]
+    budget, values = rng.randint(9, 25), []
+    for taken, cost in every_plan(options):
+        if cost <= budget:
+            working = math.prod(1 - x["q"] for x in taken) * 0.9 ** (5 - len(taken))
+            values.append((round(1 - working, 12), cost))
+    plan = wb.improve(wb.formula("a & b & c & d & e"), options, budget, q=0.1)
+    assert (round(plan.unreliability, 12), plan.cost, plan.proved) == (*min(values), True)
+
+
+def test_an_option_names_a_link_by_its_ends():
+    line = wb.Network(nx.path_graph(3)).system([0, 2])
+    assert wb.improve(line, offer((1, 0), copies=2), 1, q=0.1).unreliability == close(0.109)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "a;$9000;2\nb;500 USD;2",
+        "a;9 000 руб.;2\nb;500;2",
+        "a;€9.000,00;2\nb;€500,00;2",
+        ";€;-\na;9000;2\nb;500;2",
+    ],
+)
+def test_costs_with_a_currency(rows, tmp_path):
+    (tmp_path / "o.csv").write_text(f"Element;Cost;Copies\n{rows}\n", encoding="utf-8")
+    assert wb.improve(wb.formula("a & b"), tmp_path / "o.csv", 1e4, q=0.1).cost == 9500
+
+
+def test_doubtful_tables_of_options(tmp_path):
+    model, path = wb.Scheme("y = a", default=MENDED), tmp_path / "o.csv"
+    path.write_text("Element;Cost;Copies\na;$1;2\na;2 €;3\n", encoding="utf-8")
+    with pytest.raises(wb.ModelError, match=r"line 3: cost: '2 €' is not in \$"):
+        wb.improve(model, path, 9, t=1)
+    for text, words in [
+        ("Element;Cost;Copies\na;9.000;2\n", "between thousands"),
+        ("Element;Cost;MTTR (days)\na;9;2\n", "no time_unit"),
+    ]:
+        path.write_text(text, encoding="utf-8")
+        with pytest.warns(UserWarning, match=words):
+            wb.improve(model, path, 9, t=1)
+    with pytest.warns(UserWarning, match="no time_unit"):
+        model.with_data(wb.read_table(path))
+
+
+def test_a_blank_row_of_a_data_frame_is_no_option():
+    table = pd.DataFrame({"element": [101, None], "cost": [1, None], "q": [0, None]})
+    assert wb.improve(wb.formula('"101" & b'), table, 1, q=0.1).unreliability == close(0.1)

@@ -2,6 +2,7 @@
 
 import math
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -155,6 +156,43 @@ def test_a_table_gives_error_factors_and_families(tmp_path):
         assert wb.Scheme("y = a | b").with_data(table).data == pair(**ROUGH, family="pump").data
     path.write_text("Tag,q,Family,Cost\na,0.1,pump,5\n", encoding="utf-8")
     assert list(wb.read_table(path)) == ["q"]
+
+
+def test_a_family_is_read_whatever_its_case_and_a_dash_is_none(tmp_path):
+    families = ["Feed pump", "feed  PUMP", "-", "-", "n/a"]
+    table = pd.DataFrame({"Tag": list("abcde"), "q": 0.1, "EF": 2, "Family": families})
+    table.to_csv(tmp_path / "data.csv", index=False)
+    for each in (table, wb.read_table(tmp_path / "data.csv")):
+        model = wb.Scheme("y = a | b | c | d | e").with_data(each)
+        assert [x.family for x in model.data.values()] == ["Feed pump"] * 2 + [None] * 3
+    model = pair(**ROUGH).with_data({"a": {"family": "p"}, "b": {"family": "P"}}, warn=False)
+    assert "drawn apart: 'P', 'p'" in wb.uncertainty(model, seed=1).notes[0]
+
+
+@pytest.mark.parametrize("form", ["networkx", "graphml", "gml", "csv"])
+def test_the_links_of_a_graph_keep_their_error_factors(form, tmp_path):
+    graph, path = nx.MultiGraph([("u", "v", ROUGH | {"family": "f"})] * 2), tmp_path / f"g.{form}"
+    if form == "csv":
+        path.write_text("from,to,q,EF,family\n" + "u,v,0.001,3,f\n" * 2, encoding="utf-8")
+    elif form != "networkx":
+        getattr(nx, f"write_{form}")(graph, path)
+    network = wb.Network(graph) if form == "networkx" else wb.load(path)
+    found = wb.uncertainty(network.system(["u", "v"]), seed=1)
+    assert found.quantile([0.05, 0.95]) == close([7.112e-8, 5.761e-6], 2e-3)
+
+
+def test_a_family_of_a_graph_means_nothing_without_error_factors():
+    assert wb.Network(nx.Graph([(0, 1, {"family": 7})])).data == {"0-1": wb.Element()}
+
+
+@pytest.mark.parametrize("family", ["pump", None])
+def test_a_mean_that_rests_on_a_few_draws_says_so(family):
+    """Student's limits cover the mean of the family in under half of the seeds."""
+    model = wb.Scheme("y = a | b | c", default={"q": 1e-7, "error_factor": 10, "family": family})
+    mean = 1e-21 * math.exp(3 * (math.log(10) / stats.norm.ppf(0.95)) ** 2 if family else 0)
+    for found in (wb.uncertainty(model, seed=seed) for seed in range(20)):
+        assert abs(found.mean - mean) <= found.error or "few large draws" in found.notes[0]
+    assert not wb.uncertainty(pair(**ROUGH, family=family), seed=1).notes
 
 
 PROCESS = wb.SemiMarkov({"up": {"down": 0.2}, "down": {"up": 0.8}}, failed="down")

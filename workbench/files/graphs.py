@@ -11,12 +11,12 @@ from workbench.files.graph_markup import Graph, read_markup
 from workbench.files.tables.grids import read_grid
 from workbench.files.tables.records import Records
 from workbench.files.text import number
-from workbench.structures.columns import Cell, Columns
+from workbench.structures.columns import Cell, Columns, loose
 from workbench.structures.elements import KEYS
 from workbench.structures.headers import COLUMNS, NUMBERS, VALUES
 from workbench.structures.network import Network
 from workbench.structures.notes import Doubt
-from workbench.structures.rows import loose, reconciled, row_element
+from workbench.structures.rows import reconciled, row_element
 from workbench.structures.units import shared_unit
 
 Mapped = Mapping[str, str] | None
@@ -88,7 +88,7 @@ def _adopt(graph: Graph, failing: str, mapped: Mapped) -> list[str]:
         lowered = {key.lower(): value for key, value in attributes.items()}
         return [lowered.get(key, "") for key in headers]
 
-    columns = _Attributes(NUMBERS, mapped)
+    columns = _Attributes((*NUMBERS, "family"), mapped)
     columns.settle(list(headers.values()), list(map(cells, every)))
     for kind, *ends, attributes in parts:
         name = str(attributes.get("name", "-".join(map(str, ends))))

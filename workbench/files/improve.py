@@ -32,7 +32,7 @@ def improve(
         `q`, `rate`, `mtbf` or `mttr`, or `copies`, the number then in parallel. At most one
         option is taken for an element.
     budget : float
-        The most that the plan may cost.
+        The most that the plan may cost. Of equally good plans, the cheapest is chosen.
     p, q, t
         Today's values and the time, as for `wb.reliability`.
     repaired : bool
@@ -58,4 +58,6 @@ def improve(
     """
     system, entries = as_system(system), read_options(options)
     warn_of(entries.notes)
-    return Planner(system, entries, p, q, t, repaired, max_plans).plan(budget)
+    planner = Planner(system, entries, p, q, t, repaired, max_plans)
+    warn_of(planner.notes)
+    return planner.plan(budget)

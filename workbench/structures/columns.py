@@ -1,6 +1,7 @@
 """Which column of a table means what, and the element data in a row of its cells."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -53,6 +54,7 @@ class Columns:
             self._mapped[_key(header)] = meant
         self.places: dict[str, int] = {}
         self.notes: list[str] = []
+        self._families: dict[str, str] = {}
 
     def _meant(self, text: str) -> tuple[str, Unit] | None:
         """The meaning and the unit in a text such as "rate (per year)"."""
@@ -265,7 +267,7 @@ class Columns:
         return meaning
 
     def data(self, row: Cells) -> dict[str, Any]:
-        """The numbers that a row gives, in the table's unit of time."""
+        """The numbers that a row gives, in the table's unit of time, and its family."""
         data: dict[str, Any] = {}
         for meaning in (m for m in MEASURED if m in self.places):
             if not is_blank(row[self.places[meaning]]):
@@ -273,7 +275,15 @@ class Columns:
                     cell, unit = self._measured(meaning, row)
                     factor = _factor(unit, meaning, self.time_unit)
                     data[meaning] = _scaled(self.number(cell, meaning), factor)
+        if "family" in self.places and not is_blank(cell := row[self.places["family"]]):
+            with located(self.cell_name("family")):
+                data["family"] = self.family(cell)
         return data
+
+    def family(self, cell: Cell) -> str:
+        """A family's name, in the spelling that the table gave it first."""
+        text = cell_text(cell).strip()
+        return self._families.setdefault(loose(text), text)
 
 
 @lru_cache(1024)
@@ -294,8 +304,19 @@ def _scaled(value: Any, factor: Fraction) -> Any:
 def is_blank(cell: Cell) -> bool:
     """Empty text, a dash, None, NaN, or pandas' missing value, which is not even unequal."""
     if isinstance(cell, str):
-        return cell.casefold() in _BLANK
+        return cell.strip().casefold() in _BLANK
     return cell is None or str(cell == cell) != "True"
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as a name. A spreadsheet holds the name 101 as the number 101.0."""
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return re.sub(r"^'(?=[=+@-])", "", text)
+
+
+def loose(name: object) -> str:
+    """A name without the differences of case and spacing that typing brings."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()
 
 
 def _is_timed(meaning: str) -> bool:

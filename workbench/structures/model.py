@@ -22,9 +22,9 @@ from workbench.errors import (
 from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
 from workbench.structures.notes import Doubt, notes, warn_of
-from workbench.structures.rows import element_of, entries_of, matched_rows
+from workbench.structures.rows import displaced, element_of, entries_of, matched_rows
 from workbench.structures.system import System
-from workbench.structures.units import shared_unit
+from workbench.structures.units import shared_unit, unit_doubt
 from workbench.structures.wiring import Wiring
 
 Elements = Iterable[str] | Mapping[str, Any]
@@ -188,7 +188,7 @@ class Model(ABC):
         """
         self.refresh()
         entries = entries_of(table)
-        rows, surplus = matched_rows(entries, self.elements)
+        rows, surplus = matched_rows(entries, self.elements, self.data)
         twin = copy.copy(self)
         for name in self._editable:
             setattr(twin, name, dict(getattr(self, name)))
@@ -202,7 +202,12 @@ class Model(ABC):
             "Elements that keep the model's value": [n for n in left if self.given[n].has_value],
             f"Elements {blank}": [n for n in left if not self.given[n].has_value],
         }
+        for name, row in rows.items():
+            if lost := displaced(row, self.data[name]):
+                reports.setdefault(f"Elements that lose their {lost}", []).append(name)
         account = (*entries.notes, *map(Doubt, notes(reports)))
+        if any(_keeps_times(rows.get(n, Element()), each) for n, each in twin.data.items()):
+            account += unit_doubt(self.time_unit, entries.time_unit)
         twin.notes = (*self.file_notes, *entries.file_notes, *account)
         if warn:
             warn_of(account)
@@ -263,6 +268,12 @@ def check_budget(max_nodes: int) -> None:
             "Give max_nodes a whole number from 1 to 2**31 - 1.",
             command="Give --max-nodes a whole number from 1 to 2**31 - 1.",
         )
+
+
+def _keeps_times(row: Element, whole: Element) -> bool:
+    """Whether an element has a law or an interval of tests that its `row` did not give it."""
+    kept = whole.arguments().keys() - row.arguments().keys()
+    return whole.ages and bool(kept & {"life", "repair", "tested_every", "process"})
 
 
 def _remember(kept: Any, key: Any, value: Any) -> None:

@@ -12,20 +12,22 @@ from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.structures.expression import And, Constant, Expression, Name, Or
 from workbench.structures.model import Elements, Model, declared, named
+from workbench.structures.rows import element_of
 from workbench.structures.system import System
 from workbench.structures.wiring import Wiring
 
 ALL = "all"
 _FAILING = ("links", "nodes", "both")
-_DATA = ("p", "q", "life", "repair", "tested_every", "first_test", "standby")
+_DATA = ("p", "q", "life", "repair", "tested_every", "first_test", "standby", "error_factor")
 
 
 class Network(Model):
     """Any networkx graph, in which the "links", the "nodes" or "both" are `failing`.
 
     A link is called by its `name` attribute, or else `u-v` (`u-v#key` among parallel links). The
-    attributes `p`, `q`, `life`, `repair`, `tested_every`, `first_test` and `standby` are element
-    data. A node can also be called by its `label` attribute.
+    attributes `p`, `q`, `life`, `repair`, `tested_every`, `first_test`, `standby` and
+    `error_factor` are element data, and so is `family` where there are error factors. A node can
+    also be called by its `label` attribute.
 
     Parameters
     ----------
@@ -87,8 +89,13 @@ class Network(Model):
             parts += [(str(node), data) for node, data in graph.nodes.items()] * (
                 failing != "links"
             )
+            # A graph often has a "family" of its own, which has nothing to do with uncertainty.
+            with located("default"):
+                rough = element_of(default).is_uncertain
+            rough |= any("error_factor" in data for _, data in parts)
+            keys = (*_DATA, "family") if rough else _DATA
             elements = {
-                part: {k: data[k] for k in _DATA if k in data} | {"label": self._label(part, data)}
+                part: {k: data[k] for k in keys if k in data} | {"label": self._label(part, data)}
                 for part, data in parts
             }
         title = str(graph.name) if name is None else name

@@ -1,13 +1,12 @@
 """Rows of element data, matched to a model's elements."""
 
 import math
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
 from workbench.errors import ModelError, listing, located, suggestion
-from workbench.structures.columns import Columns, is_blank
+from workbench.structures.columns import Columns, is_blank, loose
 from workbench.structures.elements import KEYS, Element
 from workbench.structures.headers import COLUMNS, STANDBY, TEXTS, VALUES
 from workbench.structures.notes import warn_of
@@ -67,6 +66,19 @@ def row_element(row: Mapping[str, Any]) -> Element:
     return Element(**cells)
 
 
+def with_standby_of(old: Element, row: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A row that changes some settings of a standby group, with the others as they were."""
+    changed = {key: row[key] for key in STANDBY if key in row and not is_blank(row[key])}
+    return {**row, **old.standby, **changed} if changed and old.standby else row
+
+
+def displaced(new: Element, old: Element) -> str:
+    """What `old` would lose to `new`, since an element cannot have both tests and standby."""
+    if new.standby is not None and old.tested_every is not None:
+        return "proof tests"
+    return "standby units" if new.tested_every is not None and old.standby is not None else ""
+
+
 def reconciled(data: dict[str, Any], name: str, columns: Columns) -> dict[str, Any]:
     """A row without what it says twice, and without what its fixed probability makes idle."""
     p, q, rate, mtbf, shape, scale = (
@@ -107,7 +119,7 @@ def entries_of(table: Any, wanted: tuple[str, ...] = COLUMNS) -> Entries:
     columns.settle(list(plain.columns), cells)
     rows = []
     for name, row, own in zip(table.index, cells, table.to_dict("records"), strict=False):
-        texts = {m: row[i] for m, i in columns.places.items() if m in ("name", *TEXTS)}
+        texts = {m: row[i] for m, i in columns.places.items() if m in ("name", "label")}
         name = texts.pop("name", name)
         with located(f"row '{name}'"):
             data = reconciled(columns.data(row), name, columns)
@@ -118,8 +130,13 @@ def entries_of(table: Any, wanted: tuple[str, ...] = COLUMNS) -> Entries:
     return Entries(rows, time_unit, tuple(columns.notes[1:]), tuple(attrs["notes"]))
 
 
-def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], list[str]]:
-    """The rows by element, and the names of the rest. Case and spacing count only if they must."""
+def matched_rows(
+    table: Any, names: Collection[str], old: Mapping[str, Element] | None = None
+) -> tuple[dict[str, Element], list[str]]:
+    """The rows by element, and the names of the rest. Case and spacing count only if they must.
+
+    `old` are the elements that the rows will change.
+    """
     if not isinstance(table, Entries):
         warn_of((table := entries_of(table)).notes)
     alike: dict[str, list[str]] = {}
@@ -139,9 +156,9 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
             raise ModelError(f"two rows name the element '{matches[0]}'.", "Keep one.")
         else:
             with located(f"row '{row}'"):
-                rows[matches[0]] = (
-                    row_element(data) if isinstance(data, Mapping) else Element.of(data)
-                )
+                if isinstance(data, Mapping):
+                    data = row_element(with_standby_of(old[matches[0]], data) if old else data)
+                rows[matches[0]] = Element.of(data)
     if not rows:
         raise ModelError(
             f"no row names an element: the table has {listing(surplus, 4) or 'no rows'} and the "
@@ -149,8 +166,3 @@ def matched_rows(table: Any, names: Sequence[str]) -> tuple[dict[str, Element], 
             "Check the column of names.",
         )
     return rows, surplus
-
-
-def loose(name: object) -> str:
-    """A name without the differences of case and spacing that typing brings."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 from workbench.errors import ModelError
+from workbench.structures.notes import Doubt
 
 #: What a column holds. A "share" is a probability, and a "count" takes no unit.
 Measure = Literal["text", "share", "rate", "time", "count"]
@@ -81,6 +82,18 @@ def shared_unit(model: str | None, table: str | None) -> str | None:
             f"the model's time_unit is '{model}', but the table's is '{table}'.", "Convert one."
         )
     return model or table
+
+
+def unit_doubt(model: str | None, table: str | None) -> tuple[Doubt, ...]:
+    """A note if a model's own times have no unit, and a table beside them is not in hours."""
+    if model or table in (None, "h"):
+        return ()
+    return (
+        Doubt(
+            f"The model has no time_unit, so its own times are taken to be in the table's unit, "
+            f"'{table}'. If they are not, convert the table."
+        ),
+    )
 
 
 @lru_cache(1024)

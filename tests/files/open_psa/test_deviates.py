@@ -207,3 +207,49 @@ def test_a_family_with_unlike_factors_is_not_written_as_one_parameter(tmp_path):
     data = {x: {"q": 0.01, "error_factor": 2 + i, "family": "pump"} for i, x in enumerate("ab")}
     with pytest.raises(wb.ModelError, match="family 'pump'"):
         wb.save(wb.Scheme("y = a | b", elements=data), tmp_path / "saved.xml")
+
+
+def test_an_error_factor_without_a_value_is_not_dropped(tmp_path):
+    with pytest.raises(wb.ModelError, match=r"element 'a'.*without a value"):
+        wb.save(wb.Scheme("y = a", default={"error_factor": 3}), tmp_path / "saved.xml")
+
+
+def test_the_error_factor_of_a_weibull_life_is_read_back_as_one(tmp_path):
+    model = wb.Scheme("y = a", default=ROUGH["wear"] | {"error_factor": 3, "family": "f"})
+    wb.save(model, tmp_path / "saved.xml")
+    assert wb.load(tmp_path / "saved.xml").data == model.data
+    both = tag("Weibull", tag("div", 5000, "X"), "X", 0, T)
+    assert tree(tmp_path, both, tag("lognormal-deviate", 0, 0.1)).data["A"].deviate
+
+
+def test_a_parameter_that_is_both_a_family_and_part_of_an_expression(tmp_path):
+    """B has q = x, and A has x + 0.01, so the mean is that of x² + 0.01·x."""
+    tree(tmp_path, "X", tag("lognormal-deviate", 0.01, 2, 0.95))
+    path, x = tmp_path / "tree.xml", '<parameter name="x"/>'
+    path.write_text(path.read_text("utf-8").replace(x, tag("add", x, 0.01), 1), encoding="utf-8")
+    wb.save(wb.load(path), tmp_path / "saved.xml")
+    found = wb.uncertainty(wb.load(tmp_path / "saved.xml"), seed=1)
+    sigma = math.log(2) / stats.norm.ppf(0.95)
+    assert list(found.shares.index) == ["x"]
+    assert found.mean == close(1e-4 * (1 + math.exp(sigma**2)), 1e-3)
+
+
+def test_deviates_that_are_not_drawn_are_named(tmp_path):
+    model = tree(tmp_path, "X", DEVIATES[0][0])
+    assert "without their deviates: 'A'" in wb.uncertainty(model, q={"A": 0.1}, seed=1).notes[0]
+    tree(tmp_path, "X", DEVIATES[0][0], grouped=True)
+    path, rough = tmp_path / "tree.xml", tag("factor", tag("uniform-deviate", 0, 0.2))
+    path.write_text(path.read_text("utf-8").replace(tag("factor", 0.1), rough), encoding="utf-8")
+    assert "group 'g' have deviates" in wb.uncertainty(wb.load(path), seed=1).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("expression", "change", "words"),
+    [
+        (tag("periodic-test", "X", 0, 0.1, 720, 100, 0, 2, 1, 1, 0, T), {"rate": 1e-6}, "repair"),
+        (EXPRESSIONS["GLM"], {"rate": 1e-6, "tested_every": 9}, "chance that the element fails"),
+    ],
+)
+def test_an_option_loses_no_part_of_an_open_psa_law(expression, change, words, tmp_path):
+    with pytest.raises(wb.ModelError, match=f"would lose the {words}"):
+        wb.improve(tree(tmp_path, expression, 1e-4), [{"element": "A", "cost": 1} | change], 1)

@@ -135,22 +135,42 @@ def _rate(value: Any, kind: Kind | None) -> Mean | None:
         return None
     others = list(value.arguments)
     rate = others.pop(int(isinstance(kind, Glm)))
-    alone = not any(isinstance(part, Mean) for each in others for part in parts_of(each))
-    return rate if alone and isinstance(rate, Mean) and rate > 0 else None
+    return rate if _certain(others) and isinstance(rate, Mean) and rate > 0 else None
+
+
+def _speed(value: Timed, element: Element) -> Mean | None:
+    """What divides the scale of a Weibull life, which is how its error factor is written."""
+    if value.kind != "Weibull" or element.life is None:
+        return None
+    scale, *others = value.arguments
+    if not (isinstance(scale, Mean) and scale.kind == "div"):
+        return None
+    *fixed, speed = scale.arguments
+    return speed if _certain([*fixed, *others]) else None
+
+
+def _certain(values: list[Any]) -> bool:
+    return not any(isinstance(part, Mean) for each in values for part in parts_of(each))
+
+
+def error_factor_of(deviate: Mean) -> float | None:
+    """The error factor of a sound lognormal deviate whose arguments are fixed."""
+    if deviate.kind != "lognormal-deviate" or len(parts_of(deviate)) > 1:
+        return None
+    with np.errstate(all="ignore"):
+        factor = float(f"{np.exp(Z95 * lognormal_sigma(*deviate.arguments)):.14g}")
+    return factor if 1 <= factor < math.inf else None
 
 
 def with_deviates(element: Element, value: Any) -> Element:
     """The element of an expression, with whatever uncertainty that has."""
     if not (deviates := [part for part in parts_of(value) if part.kind in QUANTILES]):
         return element
-    one = value if isinstance(value, Mean) else _rate(value, element.kind)
+    one = value if isinstance(value, Mean) else _rate(value, element.kind) or _speed(value, element)
     while isinstance(one, Mean) and one.kind == "mul" and min(one.arguments) > 0:
         uncertain = [each for each in one.arguments if isinstance(each, Mean)]
         one = uncertain[0] if len(uncertain) == 1 else None
-    if isinstance(one, Mean) and one.kind == "lognormal-deviate" and len(deviates) == 1:
-        with np.errstate(all="ignore"):
-            factor = np.exp(Z95 * lognormal_sigma(*one.arguments))
-        if 1 <= (factor := float(f"{factor:.14g}")) < math.inf:
-            return replace(element, error_factor=factor, family=one.name if one.shared else None)
+    if isinstance(one, Mean) and len(deviates) == 1 and (factor := error_factor_of(one)):
+        return replace(element, error_factor=factor, family=one.name if one.shared else None)
     names = tuple(getattr(each, "name", each.kind) for each in deviates)
     return replace(element, deviate=Expression(value, element.kind, names))

@@ -11,6 +11,7 @@ from workbench.files.open_psa.definitions import (
     body,
     unsupported,
 )
+from workbench.files.open_psa.deviates import Mean
 from workbench.files.open_psa.event_trees import EventTrees, PathEvaluator
 from workbench.files.open_psa.gates import Gates, count
 from workbench.files.open_psa.values import MISSION_TIME, Evaluator, Timed, only
@@ -19,6 +20,7 @@ from workbench.structures.common_causes import CommonCause
 from workbench.structures.elements import Element
 from workbench.structures.expression import Name
 from workbench.structures.kinds.kind import Kind
+from workbench.structures.notes import Undrawn
 from workbench.structures.scheme import Scheme
 
 _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -99,6 +101,9 @@ def _common_cause(group: Definition, members: list[str], values: Evaluator) -> C
                 "this factor varies, repeats a level or has none of the group's.",
                 f"Give one fixed factor for each level from {lowest} to {len(members)}.",
             )
+        if isinstance(value, Mean):
+            cause = f"The factors of the group '{group.name}' have deviates"
+            values.notes.append(Undrawn(f"{cause}, which stay at their means in every result."))
         factors[level] = value
     if missing := [level for level in range(lowest, len(members) + 1) if level not in factors]:
         cause = f"the group '{group.name}' has no factor of level {missing[0]}."

@@ -148,10 +148,15 @@ class _Document:
             self._expressions.write(SubElement(listed, "factor", level=str(level)), factor)
 
     def _value(self, node: Node, name: str) -> None:
-        if (kind := self._kinds[name]) is not None:
-            with located(f"element '{name}'"):
-                value = self._deviates.value(self._owners.get(name, name), kind)
-                self._expressions.write(node, value)
+        owner = self._owners.get(name, name)
+        with located(f"element '{name}'"):
+            if (kind := self._kinds[name]) is not None:
+                self._expressions.write(node, self._deviates.value(owner, kind))
+            elif self._model.data[owner].is_uncertain:
+                raise ModelError(
+                    "Open-PSA cannot hold an error factor without a value.",
+                    "Give it a probability or a life, or save the model as .yaml.",
+                )
 
     def _keep_names(self, ids: Identifiers, key: str) -> None:
         if odd := [name for name in ids if as_text(name) != name]:

@@ -1,7 +1,7 @@
 """The uncertainty of an element as deviates in an Open-PSA expression."""
 
 from workbench.errors import ModelError
-from workbench.files.open_psa.deviates import Expression, Mean, Timed, parts_of
+from workbench.files.open_psa.deviates import Expression, Mean, Timed, error_factor_of, parts_of
 from workbench.files.open_psa.written_values import value_of
 from workbench.structures.elements import Element
 from workbench.structures.kinds.curves import Curve, Scaled
@@ -17,7 +17,9 @@ class Deviates:
     def __init__(self, model: Model) -> None:
         self._data = model.data
         self._firsts = {m: group.members[0] for group in model.common_causes for m in group.members}
-        self._drawn = {x for e in self._data.values() if e.deviate for x in e.deviate.inputs}
+        kept = (e.deviate.value for e in self._data.values() if isinstance(e.deviate, Expression))
+        parts = (part for value in kept for part in parts_of(value) if isinstance(part, Mean))
+        self._drawn = {part.name: part for part in parts if part.name}
         self._factors: dict[tuple[bool, str], Mean] = {}
         for name, first in self._firsts.items():
             if self._data[name].spread != self._data[first].spread:
@@ -53,6 +55,10 @@ class Deviates:
         return Timed(value.kind, tuple(arguments))
 
     def _factor(self, name: str, element: Element) -> Mean:
+        # The family may be a parameter that other events use in expressions of their own.
+        drawn = self._drawn.get(element.family or "")
+        if drawn and drawn.shared and error_factor_of(drawn) == element.error_factor:
+            return Mean.of(1, "mul", (1 / drawn, drawn))
         made = Mean.of(1, "lognormal-deviate", (1.0, element.error_factor, _LEVEL))
         made.name = element.family or self._firsts.get(name, name)
         made.shared = bool(element.family) or name in self._firsts

@@ -8,14 +8,14 @@ from workbench.display import counted
 from workbench.errors import ModelError, listing, located, nearest
 from workbench.files.tables.cells import Row
 from workbench.files.tables.grids import Grid, read_grid
-from workbench.files.tables.records import Records, cell_text
-from workbench.structures.columns import COMPLETE, IGNORE, Cells
+from workbench.files.tables.records import Records
+from workbench.structures.columns import COMPLETE, IGNORE, Cells, cell_text, loose
 from workbench.structures.elements import Element
 from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
 from workbench.structures.fault_tree import tree_of
 from workbench.structures.headers import COLUMNS, NUMBERS, heading, is_vague, plain
 from workbench.structures.notes import Doubt, notes
-from workbench.structures.rows import loose, row_element
+from workbench.structures.rows import row_element
 from workbench.structures.scheme import Scheme
 
 _HEADERS = {

@@ -8,7 +8,7 @@ from workbench.errors import ModelError, listing, located
 from workbench.files.tables.grids import read_grid
 from workbench.files.tables.records import Records
 from workbench.files.text import as_path, read_bytes
-from workbench.structures.headers import COLUMNS, MEASURED, OFFER
+from workbench.structures.headers import COLUMNS, MEASURED, OFFER, TEXTS
 from workbench.structures.rows import Entries, entries_of
 
 _WANTED = (*COLUMNS, *OFFER)
@@ -19,8 +19,11 @@ def read_options(options: Any) -> Entries:
     if isinstance(options, str | os.PathLike):
         return _from_file(options)
     if hasattr(options, "columns"):
-        return entries_of(options, _WANTED)
-    rows = list(options) if isinstance(options, Iterable) else [options]
+        entries = entries_of(options, _WANTED)
+        filled = [(name, row) for name, row in entries.rows if row.keys() - {*TEXTS}]
+        return entries._replace(rows=filled)
+    several = isinstance(options, Iterable) and not isinstance(options, Mapping)
+    rows = list(options) if several else [options]
     for row in rows:
         if not (isinstance(row, Mapping) and "element" in row):
             raise ModelError(

@@ -8,13 +8,15 @@ from workbench.errors import ModelError, listing, located
 from workbench.files.tables.cells import Row, Shown, Uncalculated
 from workbench.files.tables.grids import Grid
 from workbench.files.text import may_be_thousands, number
-from workbench.structures.columns import Cell, Columns, is_blank
-from workbench.structures.headers import MEANINGS, MEASURED, TEXTS
+from workbench.structures.columns import Cell, Columns, cell_text, is_blank
+from workbench.structures.headers import MEANINGS, MEASURED
 from workbench.structures.notes import notes
 from workbench.structures.rows import reconciled
 from workbench.structures.units import Unit, read_unit
 
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|итого|всего)\W*", re.IGNORECASE)
+_CURRENCY = re.compile(r"^(?:[$€£¥₽₹]|usd|eur|gbp|rub)|(?:[$€£¥₽₹]|usd|eur|gbp|rub|руб\.?)$", re.I)
+_SIGNS = {"usd": "$", "eur": "€", "gbp": "£", "rub": "₽", "руб": "₽"}
 _ERROR = re.compile(r"#(N/A|Н/Д|\w+[!?]|\w+/0!)")
 
 
@@ -28,6 +30,7 @@ class Records(Columns):
         """
         self._grid, self._rows, self._line, self._also = grid, grid.rows, 0, also
         self._unsure: list[str] = []
+        self._currency = ""
         headers = [str(header) for header in grid.header[1]]
         with located(grid.place(grid.header)):
             self.settle(headers, self._own_cells())
@@ -49,7 +52,9 @@ class Records(Columns):
             for meaning, i in self.places.items():
                 if is_blank(row[i]) or row[i] == self._grid.header[1][i]:
                     continue
-                if meaning in MEASURED:
+                if meaning == "cost" and not re.search(r"\d", str(row[i])):  # It is a currency.
+                    units[i] = str(row[i]).strip("()[]")
+                elif meaning in MEASURED:
                     unit = read_unit(text := str(row[i]), MEANINGS[meaning][0])
                     if unit in (None, Unit()) or re.match(r"(?!1 ?/)[-+.,\d]", text):
                         return {}
@@ -111,13 +116,32 @@ class Records(Columns):
         _check_result(cell)
         if type(cell) is not str:
             return number(str(cell), ".")
+        if meaning == "cost":
+            cell = self._without_currency(cell)
         # Semicolons suggest decimal commas, whatever points the other cells have.
         sure = self._mark == "," or (self._mark == "." and self._grid.delimiter != ";")
         value, doubtful = number(cell, self._mark), may_be_thousands(cell) and not sure
         doubtful &= "." in cell
-        if doubtful and MEANINGS[meaning][0] in ("rate", "time"):
+        if doubtful and (meaning == "cost" or MEANINGS[meaning][0] in ("rate", "time")):
             self._unsure.append(f"'{cell}' ({self.cell_name(meaning)}, row {self._line})")
         return value
+
+    def _without_currency(self, cell: str) -> str:
+        """A cost without its currency, which must be the same in every row."""
+        if not (found := _CURRENCY.search(cell)):
+            return cell
+        sign = _SIGNS.get(found[0].lower()[:3], found[0])
+        self._currency = self._currency or sign
+        if sign != self._currency:
+            raise ModelError(
+                f"'{cell}' is not in {self._currency}, as the costs before it are.",
+                "Give all the costs in the currency of the budget.",
+            )
+        return cell.replace(found[0], "", 1).strip()
+
+    def family(self, cell: Cell) -> str:
+        _check_result(cell)
+        return super().family(cell)
 
     def text(self, row: Row, meaning: str) -> str:
         """A name or a label."""
@@ -130,13 +154,7 @@ class Records(Columns):
     def record(self, row: Row, name: str) -> dict[str, Any]:
         """The numbers, the label and the family that a row gives."""
         data = reconciled(self.data(row[1]), name, self)
-        return data | {key: text for key in TEXTS if (text := self.text(row, key))}
-
-
-def cell_text(cell: Cell) -> str:
-    """A cell as a name. A spreadsheet holds the name 101 as the number 101.0."""
-    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return re.sub(r"^'(?=[=+@-])", "", text)
+        return data | ({"label": label} if (label := self.text(row, "label")) else {})
 
 
 def _check_result(cell: Cell) -> None:

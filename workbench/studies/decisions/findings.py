@@ -6,6 +6,7 @@ from typing import Any
 from workbench.display import number_text
 from workbench.errors import ModelError
 from workbench.structures.given import read_given
+from workbench.structures.notes import Doubt
 from workbench.structures.rows import Entries
 from workbench.structures.system import System
 from workbench.studies.decisions.inputs import Inputs
@@ -29,38 +30,37 @@ class Findings:
         """The numbers in words."""
         lines = {"No 90% range": self.reason} if self.reason else {}
         if spread := self.spread:
-            low, high, mean = (
-                number_text(x, 3) for x in (*spread.quantile([0.05, 0.95]), spread.mean)
-            )
-            lines[f"90% range of the {spread.measure}"] = ". ".join(
-                [f"{low} to {high}, with the mean {mean}", *spread.notes[:1]]
+            low, high = (number_text(x, 3) for x in spread.quantile([0.05, 0.95]))
+            found = f"{low} to {high}, with the mean {number_text(spread.mean, 3)}"
+            lines[f"90% range of the {spread.measure}"] = (
+                f"{found}. {' '.join(spread.notes)}" if spread.notes else found
             )
         if plan := self.plan:
             items = (f"{name} ({change})" for name, change in plan.chosen["change"].items())
-            gap = (
-                "proved best"
-                if plan.proved
-                else f"cut short; none is below {number_text(plan.lower_bound)}"
-            )
+            proof = "proved best"
+            if not plan.proved:
+                proof = f"cut short; none is below {number_text(plan.lower_bound)}"
             lines[f"Best plan for {money(plan.budget)}"] = "; ".join(items) or "buy nothing"
             lines["Its cost"] = money(plan.cost)
-            lines[f"Its {plan.measure}"] = f"{number_text(plan.unreliability)}, {gap}"
+            lines[f"Its {plan.measure}"] = f"{number_text(plan.unreliability)}, {proof}"
+            if doubts := [note for note in plan.notes if isinstance(note, Doubt)]:
+                lines["In doubt"] = " ".join(doubts)
         return lines
 
     def plain(self) -> dict[str, Any]:
         """The same, as data for JSON."""
-        found: dict[str, Any] = {}
+        found: dict[str, Any] = {"no_uncertainty": self.reason} if self.reason else {}
         if spread := self.spread:
             low, median, high = spread.quantile([0.05, 0.5, 0.95]).tolist()
             found["uncertainty"] = {
                 key: getattr(spread, key) for key in ("measure", "point", "mean", "error", "notes")
             } | {"low": low, "median": median, "high": high, "shares": spread.shares.to_dict()}
         if plan := self.plan:
-            tables = {
-                key: getattr(plan, key).reset_index().to_dict("records")
-                for key in ("chosen", "front")
+            found["plan"] = vars(plan) | {
+                "chosen": plan.chosen.reset_index().to_dict("records"),
+                "front": plan.front.reset_index().to_dict("records"),
+                "proved": plan.proved,
             }
-            found["plan"] = vars(plan) | tables | {"proved": plan.proved}
         return found
 
 
@@ -76,9 +76,7 @@ def findings(system: System, question: dict[str, Any], offers: Offers | None) ->
             return Findings(plan=plan)
         if len(system.diagram) > _FOR_DRAWS:
             return Findings(None, "not drawn at this size; wb.uncertainty(system) will try", plan)
-        repaired = question.get("repaired", False)
-        return Findings(
-            uncertainty(system, seed=1, q=q, t=question["t"], repaired=repaired), "", plan
-        )
+        t, repaired = question["t"], question.get("repaired", False)
+        return Findings(uncertainty(system, seed=1, q=q, t=t, repaired=repaired), plan=plan)
     except ModelError as error:
         return Findings(None, f"{error.place}: {error.cause}".removeprefix(": "), plan)

@@ -9,13 +9,13 @@ import numpy as np
 from workbench import checks
 from workbench.display import number_text
 from workbench.errors import ModelError, listing, located, not_an_element
-from workbench.structures.columns import is_blank
+from workbench.structures.columns import cell_text, is_blank, loose
 from workbench.structures.elements import Element
 from workbench.structures.headers import OFFER, TEXTS
-from workbench.structures.kinds.curves import Glm
+from workbench.structures.kinds.curves import Curve, Glm
 from workbench.structures.kinds.kind import Kind, Question
 from workbench.structures.model import Model
-from workbench.structures.rows import element_of, loose
+from workbench.structures.rows import displaced, element_of, with_standby_of
 
 
 class Option(NamedTuple):
@@ -52,21 +52,30 @@ def option_of(model: Model, given: Mapping[str, Kind], name: Any, row: Mapping[s
     data = {key: v for key, v in cells.items() if key not in (*OFFER, *TEXTS, "error_factor")}
     if not data and "copies" not in cells:
         raise ModelError("it changes nothing.", "Give a new q, rate, mtbf or mttr, or copies.")
-    kind = given.get(name) or model.data[name].kind
+    old = model.data[name]
+    kind = given.get(name) or old.kind
     if data:
-        kind = _renewed(element_of(data), Element() if name in given else model.data[name])
+        new = element_of(with_standby_of(old, data))
+        if not new.has_value and name in given:
+            raise ModelError(
+                "the element is given a fixed probability, so it has no life that this could go "
+                "with.",
+                "Give its rate too.",
+            )
+        kind = _renewed(new, old)
     words = [
         f"{k} {number_text(v, 9) if isinstance(v, float | int) else v}" for k, v in data.items()
     ]
-    words += [f"{copies} in parallel"] * ("copies" in cells)
+    if "copies" in cells:
+        words.append(f"{copies} in parallel")
     assert kind is not None, "today's value has been found"
     return Option(name, cost, ", ".join(words), str(cells.get("label", "")), kind, copies)
 
 
 def _element(model: Model, key: Any) -> str:
-    alike = [name for name in model.elements if loose(name) == loose(key)]
-    name = str(key) if str(key) in model.given else alike[0] if len(alike) == 1 else None
-    if name is None:
+    alike = [name for name in model.elements if loose(name) == loose(cell_text(key))]
+    name = model.finds(key) or (alike[0] if len(alike) == 1 else None)
+    if name is None or name not in model.given:
         raise not_an_element(key, model.elements)
     for group in model.common_causes:
         if name in group.members:
@@ -87,10 +96,21 @@ def _renewed(new: Element, old: Element) -> Kind | None:
             return replace(old.curve, **rates)
     if not new.has_value and old.life is None:
         raise ModelError("the element has no life that this could go with.", "Give its rate too.")
+    if lost := displaced(new, old):
+        raise ModelError(
+            f"the element would lose its {lost}, since it cannot have both tests and standby.",
+            "Offer copies instead, or judge the change with wb.compare.",
+        )
     whole = new.filled(old)
-    if whole.ages and not whole.mends and old.mends:
+    tested_curve = isinstance(old.curve, Curve) and old.curve.corners
+    if whole.ages and not whole.mends and (old.mends or tested_curve):
         raise ModelError(
             "a new life alone would lose the repair that the element has now.",
             "Give its mttr or its tested_every too.",
+        )
+    if whole.life is not None and isinstance(old.curve, Glm) and old.curve.on_demand:
+        raise ModelError(
+            "these data would lose the chance that the element fails to start.",
+            "Give only a new rate or mttr, or a fixed q.",
         )
     return whole.kind

@@ -11,6 +11,7 @@ R grows by at most the factor (1 − a·q′)/(1 − a·q). The most that the mo
 gains is a fractional knapsack. Nor can a plan do better than all the open options together.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -24,7 +25,7 @@ from workbench.measures.sets import cuts
 from workbench.structures.system import System
 
 _SLACK = 1e-12  # relative: the rounding in a sum of costs, or in a bound
-_TIE = 1e-14  # relative: of two plans this close, the first that is met stays
+TIE = 1e-14  # relative: of two plans this close, the first that is met stays
 _MAX_HELD, _MAX_BATCH = 1 << 22, 2048
 
 
@@ -37,11 +38,16 @@ class Offer(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The numbers of the offers that were `taken`, their Q, and the least Q of any plan."""
+    """The numbers of the offers that were `taken`, their cost and Q, and the least Q of a plan."""
 
     taken: list[int]
+    cost: float
     value: float
     lower_bound: float
+
+    @property
+    def proved(self) -> bool:
+        return self.lower_bound == self.value
 
 
 class _Plans(NamedTuple):
@@ -52,7 +58,7 @@ class _Plans(NamedTuple):
     goal: np.ndarray  # the number of its budget
     bound: np.ndarray
 
-    def __call__(self, which: np.ndarray | slice) -> "_Plans":
+    def only(self, which: np.ndarray | slice) -> "_Plans":
         return _Plans(*(column[which] for column in self))
 
 
@@ -67,11 +73,10 @@ class Search:
         with suppress(LimitError):  # Without the cuts, every a is 1.
             self._cuts = cuts(system).family
         self._offers: dict[int, list[int]] = {}
-        for number, offer in enumerate(offers):
-            if (
-                offer.place in self._diagram.variables
-                and (offer.pair[1] < pairs[1, offer.place]).any()
-            ):
+        # The cheap offers come first, so that of two equal plans the cheaper is usually met first.
+        for number, offer in sorted(enumerate(offers), key=lambda each: each[1].cost):
+            helps = (offer.pair[1] < pairs[1, offer.place]).any()
+            if helps and offer.place in self._diagram.variables:
                 self._offers.setdefault(offer.place, []).append(number)
         self._tables = {
             place: np.stack([pairs[:, place], *(offers[k].pair for k in own)], axis=1)
@@ -90,9 +95,8 @@ class Search:
         self._order = [self._order[k] for k in np.argsort(-_rounded(gains), kind="stable")]
         steps = [(k, *step) for k, place in enumerate(self._order) for step in self._hull(place)]
         self._steps = np.array(steps).reshape(-1, 3)
-        self._size = (len(self._diagram) + len(self._cuts or ()) + 4 * pairs.shape[1]) * len(
-            weights
-        )
+        held = len(self._diagram) + len(self._cuts or ()) + 4 * pairs.shape[1]  # for one phase
+        self._batch = max(1, min(_MAX_BATCH, _MAX_HELD // (held * len(weights))))
 
     def _hull(self, place: int) -> list[tuple[float, float]]:
         """The costs, and the shares of its greatest gain, of the steps up an element's options."""
@@ -161,20 +165,20 @@ class Search:
         values, bounds = self._bounds(start, limits)
         leaders = [(float(value), start.choices[0]) for value in values]
         stack, seen = [start._replace(bound=bounds)] * bool(self._order), 0
-        size = max(1, min(_MAX_BATCH, _MAX_HELD // self._size))
+        size = self._batch
         try:
             with progress(None, "Plans") as bar:
                 while stack and seen < most and not self.interrupted:
                     children, count = self._branched(stack[-1], limits, leaders)
                     starts = range(0, len(children.goal), size)
-                    stack[-1:] = [children(np.s_[k : k + size]) for k in reversed(starts)]
+                    stack[-1:] = [children.only(np.s_[k : k + size]) for k in reversed(starts)]
                     seen += count
                     bar.update(count)
         except KeyboardInterrupt:
             self.interrupted = True
         lowest = np.array([value for value, _ in leaders])
         for plans in stack:
-            open_ = plans(plans.bound < lowest[plans.goal] * (1 - _SLACK))
+            open_ = plans.only(plans.bound < lowest[plans.goal] * (1 - _SLACK))
             np.minimum.at(lowest, open_.goal, open_.bound)
         return [self._found(*each, low) for each, low in zip(leaders, lowest, strict=True)]
 
@@ -185,40 +189,41 @@ class Search:
 
         def hopeful(plans: _Plans) -> _Plans:
             marks = np.array([value for value, _ in leaders]) * (1 - _SLACK)
-            return plans(plans.bound < marks[plans.goal])
+            return plans.only(plans.bound < marks[plans.goal])
 
         plans, costs = hopeful(plans), self._costs[self._order[plans.choices.shape[1]]]
         parent, choice = np.nonzero(np.add.outer(plans.spent, costs) <= limits[plans.goal, None])
         if not len(parent):
             return plans, 0
-        plans = plans(parent)
+        plans = plans.only(parent)
         plans = plans._replace(
             choices=np.column_stack([plans.choices, choice]), spent=plans.spent + costs[choice]
         )
         values, bounds = self._bounds(plans, limits[plans.goal] - plans.spent)
         within = np.where(plans.spent <= limits[:, None], values, np.inf)
-        firsts = (within <= within.min(axis=1, keepdims=True) * (1 + _TIE)).argmax(axis=1)
+        firsts = (within <= within.min(axis=1, keepdims=True) * (1 + TIE)).argmax(axis=1)
         for goal, k in enumerate(firsts):
-            if within[goal, k] < leaders[goal][0] * (1 - _TIE):
+            if within[goal, k] < leaders[goal][0] * (1 - TIE):
                 leaders[goal] = float(values[k]), plans.choices[k]
         plans = hopeful(plans._replace(bound=np.maximum(bounds, plans.bound)))
         if plans.choices.shape[1] == len(self._order):
-            return plans(np.s_[:0]), len(parent)
+            return plans.only(np.s_[:0]), len(parent)
         # Each budget's likeliest plans come first, so that all of them soon have a good leader.
-        plans = plans(np.lexsort((_rounded(plans.bound), plans.goal)))
+        plans = plans.only(np.lexsort((_rounded(plans.bound), plans.goal)))
         ranks = np.arange(len(plans.goal)) - np.searchsorted(plans.goal, plans.goal)
-        return plans(np.argsort(ranks, kind="stable")), len(parent)
+        return plans.only(np.argsort(ranks, kind="stable")), len(parent)
 
     def _found(self, value: float, choices: np.ndarray, lowest: float) -> Found:
         """The plan without the items that add nothing to the others."""
         while (bought := np.flatnonzero(choices)).size:
             without = np.where(bought[:, None] == np.arange(len(choices)), 0, choices)
-            idle = np.flatnonzero(self._values(without, self._pairs)[0] <= value * (1 + _TIE))
+            idle = np.flatnonzero(self._values(without, self._pairs)[0] <= value * (1 + TIE))
             if not idle.size:
                 break
             choices = without[idle[-1]]
         taken = [self._offers[self._order[k]][choices[k] - 1] for k in bought]
-        return Found(sorted(taken), value, float(lowest))
+        cost = math.fsum(self._costs[self._order[k]][choices[k]] for k in bought)
+        return Found(sorted(taken), cost, value, float(lowest))
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The spread of a result, when its inputs are known only roughly."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +11,9 @@ import scipy
 
 from workbench import checks
 from workbench.display import number_text, picture, progress
-from workbench.errors import LimitError, ModelError
+from workbench.errors import LimitError, ModelError, listing
 from workbench.measures.chance import chance
 from workbench.numerics.batches import average
-from workbench.structures.notes import Undrawn
 from workbench.structures.system import System
 from workbench.structures.values import answered, as_system
 from workbench.studies.decisions.inputs import Inputs
@@ -21,6 +21,7 @@ from workbench.studies.decisions.questions import measure_of, posed, today
 
 _MAX_HELD = 1 << 22  # draws times phases times uncertain elements, in one batch
 _MAX_RUNS = 50_000_000
+_ROUGH = 0.1  # With an error past this share of the mean, Student's limits hold too seldom.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,8 @@ class Uncertainty:
     """The distribution of the `measure`, which is "unreliability" or "unavailability".
 
     `samples` has its value in each draw, and `point` its value at the inputs' means. The true mean
-    is within `error` of `mean`, with a confidence of 95%. `shares` is the part of the variance
-    that knowing each input would remove, the greatest first.
+    is within `error` of `mean`, with a confidence of 95% unless `notes` says otherwise. `shares` is
+    the part of the variance that knowing each input would remove, the greatest first.
     """
 
     measure: str
@@ -132,20 +133,26 @@ def uncertainty(
         variance.add(cube, batch)
     # The limits are those of independent draws, which a Latin hypercube can only better.
     mean = average(samples)
-    notes = [
-        f"The q of '{name}' was outside 0 to 1 in {count:,} of {runs:,} draws, and was cut."
-        for name, count in (+inputs.outside).most_common()
-    ]
-    notes += [note for note in system.model.notes if isinstance(note, Undrawn)]
+    error = mean.upper - mean.value
+    notes = [*_cut(+inputs.outside, runs), *inputs.notes()]
+    if error > _ROUGH * mean.value:
+        notes.append(
+            "A few large draws carry the mean, so it may be off by more than its stated error. "
+            "Raise runs, or rely on the quantiles."
+        )
+    shares = variance.shares(samples)
     return Uncertainty(
-        measure_of(question),
-        samples,
-        point,
-        mean.value,
-        mean.upper - mean.value,
-        variance.shares(samples),
-        tuple(notes),
+        measure_of(question), samples, point, mean.value, error, shares, tuple(notes)
     )
+
+
+def _cut(outside: Counter[str], runs: int) -> list[str]:
+    """A note on the elements whose q had to be cut, with the count for the worst of them."""
+    if not outside:
+        return []
+    (name, count), *others = outside.most_common()
+    note = f"The q of '{name}' was outside 0 to 1 in {count:,} of {runs:,} draws, and was cut."
+    return [f"{note} So was that of {listing(dict(others))}." if others else note]
 
 
 class _Variance:
