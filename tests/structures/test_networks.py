@@ -78,6 +78,14 @@ def test_graphs_with_branches_agree_with_a_search(kind):
     assert outcomes == {False, True}
 
 
+def test_rings_that_hang_from_rings():
+    graph, rings, p = nx.empty_graph(1), 100, 0.99
+    for node in range(rings):
+        nx.add_cycle(graph, [node, *range(len(graph), len(graph) + 3)])
+    expected = (p**4 + 4 * p**3 * (1 - p)) ** rings
+    assert wb.reliability(wb.Network(graph), p=p) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
 def test_a_large_radial_network_with_a_tie():
     graph = nx.balanced_tree(2, 11)
     graph.add_edge(1, 2)

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from workbench.diagrams.compile.backend import with_needs
-from workbench.diagrams.compile.frontier import Graph, connection
+from workbench.diagrams.compile.frontier import connection
+from workbench.diagrams.compile.graph_parts import Graph
 from workbench.diagrams.diagram import Diagram
 from workbench.display import counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion

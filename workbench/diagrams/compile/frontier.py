@@ -9,88 +9,51 @@ are the columns of one array.
 
 import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from workbench.diagrams.compile.backend import too_many_nodes
-from workbench.diagrams.compile.link_orders import Step, neighbours, plan
+from workbench.diagrams.compile.graph_parts import Graph, parts
+from workbench.diagrams.compile.link_orders import Step, plan
 from workbench.diagrams.diagram import Diagram
 from workbench.display import progress
 
 _SOURCE = 1  # in a directed graph, the whole mask of whatever the source reaches
-
-
-@dataclass(frozen=True)
-class Graph:
-    """Links as pairs of node numbers, and the variable of each link and node that can fail."""
-
-    links: Sequence[tuple[int, int]]
-    link_variables: Sequence[int | None]
-    node_variables: Sequence[int | None]
-    directed: bool
+_Levels = list[tuple[int, np.ndarray]]  # a variable, and the fates of its high and low sides
 
 
 def connection(graph: Graph, terminals: Sequence[int], max_nodes: int) -> Diagram:
     """The function "the first terminal reaches all the others, and they all work"."""
-    graph, terminals, vital = _without_branches(graph, list(terminals))
-    steps, width = plan(len(graph.node_variables), graph.links, terminals)
-    if width > 63:
+    plans = [
+        (part, ends, *plan(len(part.node_variables), part.links, ends))
+        for part, ends in parts(graph, terminals)
+    ]
+    if not plans:
+        return Diagram.constant(False)
+    if max(width for *_, width in plans) > 63:
         raise too_many_nodes(max_nodes)
-    states = _States(graph.directed, terminals, np.min_scalar_type((2 << width) - 1))
-    levels: list[tuple[int, np.ndarray]] = []  # a variable, and the fates of its high and low sides
-    first, total = states.fates, 0
-    for step in progress(steps, "Compiling"):
-        variables = {"enter": graph.node_variables, "link": graph.link_variables}.get(step.kind)
-        if variables is not None and (variable := variables[step.number]) is not None:
-            if (total := total + states.split()) > max_nodes:
-                del states, levels  # a notebook keeps the traceback, and with it these
-                raise too_many_nodes(max_nodes)
-            levels.append((variable, states.fates))
-            states.advance(step, working=slice(len(states.fates) // 2))
-        else:
-            states.advance(step, working=slice(None))
-        if not len(states.open):
-            break
-    fates = [*[2] * len(vital), int(first[0])]  # 2 is the only node of the level below
-    series = [(each, np.array([fate, 0])) for each, fate in zip(vital, fates[1:], strict=True)]
-    return _reduced(series + levels, fates[0])
-
-
-def _without_branches(graph: Graph, terminals: list[int]) -> tuple[Graph, list[int], list[int]]:
-    """The graph rid of the trees that hang from it, its terminals, and the variables in series.
-
-    A leaf that is no terminal does not matter. One that is must work, and so must its only link,
-    and its neighbour becomes the terminal. A sweep would carry the branches' states for nothing.
-    """
-    around = neighbours(len(graph.node_variables), graph.links)
-    source, ends = terminals[0], dict.fromkeys(terminals)
-    vital: list[int | None] = []
-    leaves = [node for node, others in enumerate(around) if len(others) == 1]
-    while leaves and len(ends) > 1:
-        if not around[leaf := leaves.pop()]:
-            continue
-        ((stem, links),) = around[leaf].items()
-        if leaf in ends:
-            if graph.directed:
-                way = (leaf, stem) if leaf == source else (stem, leaf)
-                links = [link for link in links if graph.links[link] == way]
-            if len(links) != 1:
-                continue
-            vital += [graph.node_variables[leaf], graph.link_variables[links[0]]]
-            del ends[leaf]
-            ends[stem], source = None, stem if leaf == source else source
-        del around[leaf][stem], around[stem][leaf]
-        leaves += [stem] * (len(around[stem]) == 1)
-    kept = [i for i, (tail, head) in enumerate(graph.links) if head in around[tail]]
-    kept *= len(ends) > 1  # A lone terminal needs no link.
-    core = replace(
-        graph,
-        links=[graph.links[i] for i in kept],
-        link_variables=[graph.link_variables[i] for i in kept],
-    )
-    return core, list({source: None} | ends), [each for each in vital if each is not None]
+    sweeps: list[tuple[_Levels, np.ndarray]] = []  # a part's levels, and the fate of its start
+    total = 0
+    with progress(None, "Compiling", sum(len(steps) for *_, steps, _ in plans)) as bar:
+        for part, ends, steps, width in plans:
+            states = _States(graph.directed, ends, np.min_scalar_type((2 << width) - 1))
+            sweeps.append(([], states.fates))
+            variables = {"enter": part.node_variables, "link": part.link_variables}
+            for step in steps:
+                bar.update()
+                variable = None if step.kind == "leave" else variables[step.kind][step.number]
+                if variable is not None:
+                    if (total := total + states.split()) > max_nodes:
+                        del states, sweeps  # a notebook keeps the traceback, and with it these
+                        raise too_many_nodes(max_nodes)
+                    sweeps[-1][0].append((variable, states.fates))
+                    states.advance(step, working=slice(len(states.fates) // 2))
+                else:
+                    states.advance(step, working=slice(None))
+                if not len(states.open):
+                    break
+    return _reduced(sweeps)
 
 
 class _States:
@@ -208,25 +171,30 @@ def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return order[new], kinds
 
 
-def _reduced(levels: list[tuple[int, np.ndarray]], first: int) -> Diagram:
-    """From the bottom up, merge nodes with the same children and drop those that decide nothing."""
-    numbers, total = np.arange(2), 2
-    variables, highs, lows = [], [numbers], [numbers]
-    while levels:
-        variable, fates = levels.pop()
-        children = numbers[fates].reshape(2, -1)
-        numbers = np.append([0, 1], children[0])
-        if len(deciding := np.flatnonzero(children[0] != children[1])):
-            children = children.take(deciding, axis=1)
-            pairs, kinds = np.unique(children[0] << 32 | children[1], return_inverse=True)
-            numbers[deciding + 2] = total + kinds
-            total += len(pairs)
-            variables.append(variable)
-            highs.append(pairs >> 32)
-            lows.append(pairs & 0xFFFFFFFF)
-    if not variables:
-        return Diagram.constant(bool(numbers[first]))
+def _reduced(sweeps: list[tuple[_Levels, np.ndarray]]) -> Diagram:
+    """From the bottom up, merge nodes with the same children and drop those that decide nothing.
+
+    The parts are in series: where one is true, the diagram goes on to the root of the next.
+    """
+    root, total = 1, 2
+    variables, highs, lows = [], [np.arange(2)], [np.arange(2)]
+    for levels, start in reversed(sweeps):
+        numbers = np.array([0, root])
+        while levels:
+            variable, fates = levels.pop()
+            children = numbers[fates].reshape(2, -1)
+            numbers = np.append([0, root], children[0])
+            if len(deciding := np.flatnonzero(children[0] != children[1])):
+                children = children.take(deciding, axis=1)
+                pairs, kinds = np.unique(children[0] << 32 | children[1], return_inverse=True)
+                numbers[deciding + 2] = total + kinds
+                total += len(pairs)
+                variables.append(variable)
+                highs.append(pairs >> 32)
+                lows.append(pairs & 0xFFFFFFFF)
+        if not (root := int(numbers[start[0]])):
+            break
+    if root < 2:
+        return Diagram.constant(bool(root))
     starts = np.cumsum(list(map(len, highs)))
-    return Diagram(
-        np.array(variables), starts, np.concatenate(highs), np.concatenate(lows), total - 1
-    )
+    return Diagram(np.array(variables), starts, np.concatenate(highs), np.concatenate(lows), root)

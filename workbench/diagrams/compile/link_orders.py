@@ -16,28 +16,18 @@ class Step(NamedTuple):
     ends: tuple[int, int] = (0, 0)
 
 
-def neighbours(count: int, links: Sequence[tuple[int, int]]) -> list[dict[int, list[int]]]:
-    """For each node, the numbers of the links between it and each neighbour, either way."""
-    around: list[dict[int, list[int]]] = [{} for _ in range(count)]
-    for number, (one, other) in enumerate(links):
-        if one != other:
-            around[other][one] = around[one].setdefault(other, [])
-            around[one][other].append(number)
-    return around
-
-
 def plan(
     count: int, links: Sequence[tuple[int, int]], terminals: Sequence[int]
 ) -> tuple[list[Step], int]:
-    """The steps of the best sweep found, and the most nodes that its frontier holds."""
-    around = neighbours(count, links)
+    """The best sweep found of a connected graph, and the most nodes that its frontier holds."""
+    around: list[dict[int, list[int]]] = [{} for _ in range(count)]
+    for number, (one, other) in enumerate(links):
+        around[other][one] = around[one].setdefault(other, [])
+        around[one][other].append(number)
     nearby = _breadth_first(around, terminals[0])
-    if not set(nearby).issuperset(terminals):
-        apart = next(iter(set(terminals).difference(nearby)))
-        return [Step("enter", terminals[0]), Step("leave", terminals[0]), Step("enter", apart)], 1
     ends = [nearby[-1], _breadth_first(around, nearby[-1])[-1], terminals[0], terminals[-1]]
     starts = list(dict.fromkeys([*ends, *sorted(nearby, key=lambda node: len(around[node]))]))
-    starts = starts[: max(2, _EFFORT // (len(nearby) + len(links)))]
+    starts = starts[: 1 if count < 4 else max(2, _EFFORT // (count + len(links)))]
     trials = [_breadth_first(around, start) for start in starts[:4]]
     trials += [_greedy(around, start, newest) for start in starts for newest in (False, True)]
     order = min(trials, key=lambda trial: sum(3**width for width in _widths(around, trial)))
