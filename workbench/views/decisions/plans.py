@@ -137,6 +137,8 @@ def explore_budget(
     start, (front, whole) = checks.amount("budget", budget, zero=True), planner.whole_front()
     control = slider("budget", start, 0, planner.whole_cost() or 1, live=whole)
     classed(control, "wide")
+    if control.max >= 1000:  # The readout then writes costs as 20,000, so the box takes them too.
+        control.decimal_mark = "."
     figure, (left, right) = style.subplots(1, 2, (9.4, 3.7), width_ratios=[3.1, 1])
     draw_model(system, left)
     parts = next(each.parts for each in left.get_children() if isinstance(each, Spots))

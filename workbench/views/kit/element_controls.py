@@ -177,7 +177,7 @@ class ElementSliders(_PerElement):
             made = slider(label, 0.1, _LEAST if log else 0, 1, log=log, live=self._live)
             made.tooltip = label if name is None else named(name, self._labels[name])
             made.take, made.limits = partial(self._moved, name, log), (0, 1)
-            self._made[name, log] = classed(made, *["master"] * (name is None))
+            self._made[name, log] = classed(made, *["master"] * (name is None), *["log"] * log)
             self._place([(name, log)])
             made.observe(lambda change: self._moved(name, log, change.new), "value")
         return self._made[name, log]

@@ -39,7 +39,8 @@ class Slider(anywidget.AnyWidget):
     """What the three kinds of slider share.
 
     A slider whose meaning is more than its `value` sets `take`, which then gets every number that
-    the reader enters, within `limits`. It says what to show with `present`.
+    the reader enters, within `limits`. It says what to show with `present`. With "." for its
+    `decimal_mark`, a typed "20,000" is twenty thousand, and is not refused as ambiguous.
     """
 
     _esm = script("slider.js")
@@ -48,6 +49,7 @@ class Slider(anywidget.AnyWidget):
     value: Any
     take: Callable[[float], None] | None = None
     limits: tuple[float, float] | None = None
+    decimal_mark = ""
 
     def __init__(self, **options: Any) -> None:
         self._text: str | None = None
@@ -113,7 +115,7 @@ class Slider(anywidget.AnyWidget):
     def _requested(self, _: object) -> None:
         try:
             if "typed" in self.request:
-                self.enter(number(self.request["typed"]))
+                self.enter(number(self.request["typed"], self.decimal_mark))
             else:
                 (low, high), place = self.ends(), self.request["at"]
                 value = {0: low, 1: high}.get(place, min(max(self._value_at(place), low), high))
