@@ -36,9 +36,10 @@ def test_a_box_cuts_off_no_exponent(explorers):
 def test_a_budget_is_dragged_and_is_typed_as_the_readout_writes_it(explorers):
     explorer = explorers[2]
     readout, before = explorer.locator(".workbench-readout"), browser.picture(explorer)
-    track = explorer.get_by_role("slider")
+    track, height = explorer.get_by_role("slider"), explorer.bounding_box()["height"]
     track.drag_to(track, target_position={"x": track.bounding_box()["width"] - 1, "y": 5})
     expect(readout).to_contain_text("cost 24,000")
+    assert explorer.bounding_box()["height"] == height
     expect(browser.type_value(explorer, "budget", "20,000")).to_have_value("20000")
     expect(readout).to_contain_text("buy main_switchboard")
     assert browser.picture(explorer) != before

@@ -167,4 +167,6 @@ def explore_budget(
         }
         return State(plan, readout, plan.chosen)
 
-    return Explorer(figure, {"budget": control}, update, name=system.model.name or "budget")
+    explorer = Explorer(figure, {"budget": control}, update, name=system.model.name or "budget")
+    classed(explorer.widget, "budget")
+    return explorer
