@@ -174,6 +174,7 @@ ROUGH = {
     "wear": {"life": wb.laws.weibull(shape=2, scale=3e4)},
     "tested": {"life": LIFE, "tested_every": 720},
 }
+MENDED = {"life": LIFE, "repair": wb.laws.exponential(rate=0.01)}
 
 
 @pytest.mark.parametrize("kind", ROUGH)
@@ -192,7 +193,7 @@ def test_error_factors_survive_saving(kind, family, groups, name, tmp_path):
 
 
 @needs_scram
-@pytest.mark.parametrize("kind", ["fixed", "life", "wear"])
+@pytest.mark.parametrize("kind", ROUGH)
 def test_scram_draws_what_we_write(kind, tmp_path):
     data = ROUGH[kind] | {"error_factor": 2, "family": "feed pump"}
     model = wb.Scheme("y = a | b", default=data, mission_time=8760)
@@ -201,6 +202,17 @@ def test_scram_draws_what_we_write(kind, tmp_path):
     assert scram.mean(tmp_path / "saved.xml", 100_000) == pytest.approx(
         found.mean, abs=2 * found.error
     )
+
+
+@needs_scram
+def test_scram_draws_the_rate_of_a_repaired_element(tmp_path):
+    model = wb.Scheme("y = a | b", default=MENDED | {"error_factor": 2})
+    with pytest.warns(UserWarning, match="GLM"):
+        wb.save(model, tmp_path / "saved.xml")
+    assert wb.load(tmp_path / "saved.xml").data["a"].error_factor == 2
+    found = wb.uncertainty(model, seed=1, t=8760, repaired=True)
+    theirs = scram.mean(tmp_path / "saved.xml", 10_000)
+    assert theirs == pytest.approx(found.mean, abs=2 * found.error)
 
 
 def test_a_family_with_unlike_factors_is_not_written_as_one_parameter(tmp_path):

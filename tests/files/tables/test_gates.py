@@ -74,3 +74,9 @@ def test_links_with_a_type_stay_a_network(tmp_path):
 def test_refusals(row, message, tmp_path):
     with pytest.raises(wb.ModelError, match=f"gates.csv, {message}"):
         loaded(tmp_path, f"name,kind,inputs,q\ntop,or,g,\n{row}")
+
+
+def test_a_row_of_dashes_under_the_header_is_passed_over(tmp_path):
+    path = tmp_path / "gates.csv"
+    path.write_text("Name,Kind,Inputs,q\n,,,-\ntop,not,a,\na,basic,,0.25\n", encoding="utf-8")
+    assert wb.unreliability(wb.load(path)) == 0.75

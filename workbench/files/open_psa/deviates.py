@@ -17,6 +17,7 @@ from workbench.structures.elements import Z95, Element
 from workbench.structures.kinds.curves import Curve, Glm, Scaled
 from workbench.structures.kinds.kind import Deviate, Fixed, Kind, Question
 
+FLOOR = 1e-300  # A written rate is kept above this, which no draw comes near.
 AT_MEANS = (
     "The file has random deviates. Results are taken at their means, but for those of "
     "wb.uncertainty, which draws them."
@@ -167,6 +168,8 @@ def with_deviates(element: Element, value: Any) -> Element:
     if not (deviates := [part for part in parts_of(value) if part.kind in QUANTILES]):
         return element
     one = value if isinstance(value, Mean) else _rate(value, element.kind) or _speed(value, element)
+    if isinstance(one, Mean) and one.kind == "max" and one.arguments[1:] == (FLOOR,):
+        one = one.arguments[0]
     while isinstance(one, Mean) and one.kind == "mul" and min(one.arguments) > 0:
         uncertain = [each for each in one.arguments if isinstance(each, Mean)]
         one = uncertain[0] if len(uncertain) == 1 else None

@@ -1,7 +1,14 @@
 """The uncertainty of an element as deviates in an Open-PSA expression."""
 
 from workbench.errors import ModelError
-from workbench.files.open_psa.deviates import Expression, Mean, Timed, error_factor_of, parts_of
+from workbench.files.open_psa.deviates import (
+    FLOOR,
+    Expression,
+    Mean,
+    Timed,
+    error_factor_of,
+    parts_of,
+)
 from workbench.files.open_psa.written_values import value_of
 from workbench.structures.elements import Element
 from workbench.structures.kinds.curves import Curve, Scaled
@@ -52,6 +59,8 @@ class Deviates:
         arguments, place = list(value.arguments), int(value.kind == "GLM")
         operation = "div" if value.kind == "Weibull" else "mul"  # A scale is a time, and no rate.
         arguments[place] = Mean.of(arguments[place], operation, (arguments[place], factor))
+        if value.kind in ("GLM", "periodic-test"):  # SCRAM refuses a rate that it thinks may be 0.
+            arguments[place] = Mean.of(arguments[place], "max", (arguments[place], FLOOR))
         return Timed(value.kind, tuple(arguments))
 
     def _factor(self, name: str, element: Element) -> Mean:

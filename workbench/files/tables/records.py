@@ -69,8 +69,12 @@ class Records(Columns):
         `names` are the meanings of the columns in which the word of a total may stand.
         """
         header, read = self._grid.header[1], sorted([*self.places.values(), *self._also])
-        rows = [row for row in self._rows if any(row[1][i] != "" for i in read)]
         numbers = [i for meaning, i in self.places.items() if meaning in MEASURED]
+        rows = [
+            row
+            for row in self._rows
+            if not all(is_blank(row[1][i]) if i in numbers else row[1][i] == "" for i in read)
+        ]
         valued = (line for line, cells in rows if not all(is_blank(cells[i]) for i in numbers))
         last, left = max(valued, default=0), []
         for row in rows:

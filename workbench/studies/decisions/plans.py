@@ -183,7 +183,7 @@ class Planner:
     def _cheapest_best(self, budget: float) -> Found:
         """The best plan, and of several that are equally good the one that costs least."""
         (found,) = self._best([budget])
-        while found.proved and found.cost:
+        while found.proved and found.tie_cost < found.cost * _JUST_UNDER:
             (cheaper,) = self._best([found.cost * _JUST_UNDER])
             if cheaper.value > found.value * (1 + TIE):
                 break

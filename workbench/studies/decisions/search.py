@@ -38,12 +38,16 @@ class Offer(NamedTuple):
 
 
 class Found(NamedTuple):
-    """The numbers of the offers that were `taken`, their cost and Q, and the least Q of a plan."""
+    """The numbers of the offers that were `taken`, their cost and Q, and the least Q of a plan.
+
+    No plan that the search passed over as equally good costs less than `tie_cost`.
+    """
 
     taken: list[int]
     cost: float
     value: float
     lower_bound: float
+    tie_cost: float
 
     @property
     def proved(self) -> bool:
@@ -60,6 +64,30 @@ class _Plans(NamedTuple):
 
     def only(self, which: np.ndarray | slice) -> "_Plans":
         return _Plans(*(column[which] for column in self))
+
+
+class _Leaders:
+    """For each budget, the Q and the choices of the best plan so far."""
+
+    def __init__(self, values: np.ndarray, choices: list[np.ndarray]) -> None:
+        self.values, self.choices = values, choices
+        self.tie_costs = np.full(len(values), np.inf)
+
+    def renew(self, choices: np.ndarray, values: np.ndarray) -> None:
+        """`values` has a row for each budget, which is infinite for the plans that pass it."""
+        firsts = (values <= values.min(axis=1, keepdims=True) * (1 + TIE)).argmax(axis=1)
+        for goal, k in enumerate(firsts):
+            if values[goal, k] < self.values[goal] * (1 - TIE):
+                self.choices[goal], self.values[goal] = choices[k], values[goal, k]
+                self.tie_costs[goal] = np.inf
+
+    def hopeful(self, plans: _Plans) -> _Plans:
+        """The plans that may become better than their leader."""
+        marks = self.values[plans.goal]
+        better = plans.bound < marks * (1 - _SLACK)
+        tied = ~better & (plans.bound <= marks * (1 + _SLACK))
+        np.minimum.at(self.tie_costs, plans.goal[tied], plans.spent[tied])
+        return plans.only(better)
 
 
 class Search:
@@ -160,38 +188,33 @@ class Search:
 
     def best(self, budgets: np.ndarray, most: int) -> list[Found]:
         """The best plan for each budget, after a look at no more than about `most` plans."""
-        limits, goals = budgets * (1 + _SLACK), np.arange(len(budgets))
-        start = _Plans(np.zeros((len(goals), 0), np.int32), 0.0 * goals, goals, 0.0 * goals)
+        count = len(budgets)
+        limits = budgets * (1 + _SLACK)
+        start = _Plans(
+            np.zeros((count, 0), np.int32), np.zeros(count), np.arange(count), np.zeros(count)
+        )
         values, bounds = self._bounds(start, limits)
-        leaders = [(float(value), start.choices[0]) for value in values]
-        stack, seen = [start._replace(bound=bounds)] * bool(self._order), 0
-        size = self._batch
+        leaders = _Leaders(values.copy(), list(start.choices))
+        stack, seen = [start._replace(bound=bounds)] if self._order else [], 0
         try:
             with progress(None, "Plans") as bar:
                 while stack and seen < most and not self.interrupted:
-                    children, count = self._branched(stack[-1], limits, leaders)
-                    starts = range(0, len(children.goal), size)
-                    stack[-1:] = [children.only(np.s_[k : k + size]) for k in reversed(starts)]
-                    seen += count
-                    bar.update(count)
+                    children, tried = self._branched(stack[-1], limits, leaders)
+                    starts = reversed(range(0, len(children.goal), self._batch))
+                    stack[-1:] = [children.only(np.s_[k : k + self._batch]) for k in starts]
+                    seen += tried
+                    bar.update(tried)
         except KeyboardInterrupt:
             self.interrupted = True
-        lowest = np.array([value for value, _ in leaders])
-        for plans in stack:
-            open_ = plans.only(plans.bound < lowest[plans.goal] * (1 - _SLACK))
-            np.minimum.at(lowest, open_.goal, open_.bound)
-        return [self._found(*each, low) for each, low in zip(leaders, lowest, strict=True)]
+        lowest = leaders.values.copy()
+        for plans in map(leaders.hopeful, stack):
+            np.minimum.at(lowest, plans.goal, plans.bound)
+        return [self._found(leaders, goal, float(lowest[goal])) for goal in range(count)]
 
-    def _branched(
-        self, plans: _Plans, limits: np.ndarray, leaders: list[tuple[float, np.ndarray]]
-    ) -> tuple[_Plans, int]:
+    def _branched(self, plans: _Plans, limits: np.ndarray, leaders: _Leaders) -> tuple[_Plans, int]:
         """Decide one more element, renew the `leaders`, and give the plans that may beat them."""
-
-        def hopeful(plans: _Plans) -> _Plans:
-            marks = np.array([value for value, _ in leaders]) * (1 - _SLACK)
-            return plans.only(plans.bound < marks[plans.goal])
-
-        plans, costs = hopeful(plans), self._costs[self._order[plans.choices.shape[1]]]
+        plans = leaders.hopeful(plans)
+        costs = self._costs[self._order[plans.choices.shape[1]]]
         parent, choice = np.nonzero(np.add.outer(plans.spent, costs) <= limits[plans.goal, None])
         if not len(parent):
             return plans, 0
@@ -200,12 +223,8 @@ class Search:
             choices=np.column_stack([plans.choices, choice]), spent=plans.spent + costs[choice]
         )
         values, bounds = self._bounds(plans, limits[plans.goal] - plans.spent)
-        within = np.where(plans.spent <= limits[:, None], values, np.inf)
-        firsts = (within <= within.min(axis=1, keepdims=True) * (1 + TIE)).argmax(axis=1)
-        for goal, k in enumerate(firsts):
-            if within[goal, k] < leaders[goal][0] * (1 - TIE):
-                leaders[goal] = float(values[k]), plans.choices[k]
-        plans = hopeful(plans._replace(bound=np.maximum(bounds, plans.bound)))
+        leaders.renew(plans.choices, np.where(plans.spent <= limits[:, None], values, np.inf))
+        plans = leaders.hopeful(plans._replace(bound=np.maximum(bounds, plans.bound)))
         if plans.choices.shape[1] == len(self._order):
             return plans.only(np.s_[:0]), len(parent)
         # Each budget's likeliest plans come first, so that all of them soon have a good leader.
@@ -213,8 +232,9 @@ class Search:
         ranks = np.arange(len(plans.goal)) - np.searchsorted(plans.goal, plans.goal)
         return plans.only(np.argsort(ranks, kind="stable")), len(parent)
 
-    def _found(self, value: float, choices: np.ndarray, lowest: float) -> Found:
-        """The plan without the items that add nothing to the others."""
+    def _found(self, leaders: _Leaders, goal: int, lowest: float) -> Found:
+        """A budget's best plan, without the items that add nothing to the others."""
+        value, choices = float(leaders.values[goal]), leaders.choices[goal]
         while (bought := np.flatnonzero(choices)).size:
             without = np.where(bought[:, None] == np.arange(len(choices)), 0, choices)
             idle = np.flatnonzero(self._values(without, self._pairs)[0] <= value * (1 + TIE))
@@ -223,7 +243,7 @@ class Search:
             choices = without[idle[-1]]
         taken = [self._offers[self._order[k]][choices[k] - 1] for k in bought]
         cost = math.fsum(self._costs[self._order[k]][choices[k]] for k in bought)
-        return Found(sorted(taken), cost, value, float(lowest))
+        return Found(sorted(taken), cost, value, lowest, float(leaders.tie_costs[goal]))
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
