@@ -290,3 +290,11 @@ def test_doubtful_tables_of_options(tmp_path):
 def test_a_blank_row_of_a_data_frame_is_no_option():
     table = pd.DataFrame({"element": [101, None], "cost": [1, None], "q": [0, None]})
     assert wb.improve(wb.formula('"101" & b'), table, 1, q=0.1).unreliability == close(0.1)
+
+
+def test_a_plan_among_like_elements_is_proved_without_trying_each_choice():
+    names = [f"x{k}" for k in range(24)]
+    options = [offer(name, 0.1, copies=2) for name in names]
+    plan = wb.improve(wb.formula(" & ".join(names)), options, 1.45, q=0.01, max_plans=10**6)
+    assert plan.unreliability == plan.lower_bound == close(1 - 0.99**10 * 0.9999**14)
+    assert not plan.notes

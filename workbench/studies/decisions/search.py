@@ -22,9 +22,13 @@ from workbench.diagrams.diagram import weigh
 from workbench.display import progress
 from workbench.errors import LimitError
 from workbench.measures.sets import cuts
+from workbench.structures.kinds.kind import as_typed
 from workbench.structures.system import System
 
-_SLACK = 1e-12  # relative: the rounding in a sum of costs, or in a bound
+_SLACK = 1e-12  # relative: a bound this close to the best plan so far cannot beat it
+# The relative rounding in a sum of costs or of gains. It is well under _SLACK, or among like
+# elements no bound could ever meet the best plan.
+_ROUNDING = 1e-13
 TIE = 1e-14  # relative: of two plans this close, the first that is met stays
 _MAX_HELD, _MAX_BATCH = 1 << 22, 2048
 
@@ -114,6 +118,7 @@ class Search:
             place: np.array([0, *(offers[k].cost for k in own)])
             for place, own in self._offers.items()
         }
+        self._grain = _grain([offers[k].cost for own in self._offers.values() for k in own])
         self._best = pairs.copy()
         for place, table in self._tables.items():
             self._best[:, place] = table[0].max(axis=0), table[1].min(axis=0)
@@ -184,12 +189,14 @@ class Search:
         gain = (gains * bought).sum(axis=1)
         gain = (1 - value) * np.expm1(np.minimum(gain, 700)) if self._sharp else gain
         floor = self._values(plans.choices, self._best)[0]
-        return value, np.maximum(value - gain * (1 + _SLACK), floor)
+        return value, np.maximum(value - gain * (1 + _ROUNDING), floor)
 
     def best(self, budgets: np.ndarray, most: int) -> list[Found]:
         """The best plan for each budget, after a look at no more than about `most` plans."""
         count = len(budgets)
-        limits = budgets * (1 + _SLACK)
+        limits = budgets * (1 + _ROUNDING)
+        if self._grain:  # Money that no plan can spend would only weaken the bounds.
+            limits = (limits - np.fmod(limits, self._grain)) * (1 + _ROUNDING)
         start = _Plans(
             np.zeros((count, 0), np.int32), np.zeros(count), np.arange(count), np.zeros(count)
         )
@@ -244,6 +251,17 @@ class Search:
         taken = [self._offers[self._order[k]][choices[k] - 1] for k in bought]
         cost = math.fsum(self._costs[self._order[k]][choices[k]] for k in bought)
         return Found(sorted(taken), cost, value, lowest, float(leaders.tie_costs[goal]))
+
+
+def _grain(costs: list[float]) -> float:
+    """The greatest amount of which every cost, as it was typed, is a whole multiple.
+
+    >>> _grain([1500.0, 4000.0]), _grain([1.2, 0.3])
+    (500.0, 0.3)
+    """
+    typed = [as_typed(cost) for cost in costs]
+    numerator = math.gcd(*(cost.numerator for cost in typed))
+    return numerator / math.lcm(*(cost.denominator for cost in typed))
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
