@@ -55,3 +55,11 @@ def test_long_names_and_read_only_files(tmp_path):
 def test_excel_is_never_given_more_than_it_holds(rows, tmp_path):
     with pytest.raises(wb.LimitError, match=r"Excel holds .* Save it as \.csv"):
         wb.write_table(pd.DataFrame(rows), tmp_path / "out.xlsx")
+
+
+def test_a_stray_zero_byte_is_not_taken_for_utf_16(tmp_path):
+    (path := tmp_path / "data.csv").write_bytes(b"name,q\na,0.1\nb\0,0.2\n")
+    with pytest.raises(wb.ModelError, match="not text"):
+        wb.read_table(path)
+    path.write_bytes("name,q\nнасос,0.1\n".encode("utf-16-le"))
+    assert wb.read_table(path)["q"].to_dict() == {"насос": 0.1}

@@ -411,3 +411,20 @@ def test_a_mean_across_the_kinks_of_a_fixed_repair_time():
     second = integrate.quad(lambda t: 1 - E(-t / 100) - (t - 10) / 100 * E((10 - t) / 100), 10, 20)
     assert wb.unavailability(model, over=20) == close((first + second[0]) / 20, 1e-7)
     assert wb.unavailability(model, over=8760) == close(1 / 11, 1e-3)
+
+
+def test_a_fixed_probability_that_lengthens_the_mean_outage_is_named(tmp_path):
+    data = {
+        "a": {"mtbf": 990, "mttr": 10},
+        "plc": {"q": 0.01},
+        "sure": {"p": 1},
+        "idle": {"q": 0.5},
+    }
+    model = wb.Scheme("y = a & plc & sure", elements=data)
+    found, words = wb.outages(model), "the fixed probability of plc adds time down"
+    assert found["mean_down"] == pytest.approx((1 - 0.99**2) / (0.99 / 1000), rel=1e-12)
+    assert words in repr(found)
+    assert words in wb.views.explore_model(model).readout["mean outage"]
+    wb.views.write_report(model, tmp_path / "report.html")
+    assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "fixed" not in repr(wb.outages(model.system("a & sure")))

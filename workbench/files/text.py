@@ -78,7 +78,7 @@ def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    if b"\0" in content:
+    if content.count(0) >= max(1, content.count(b"\n")):  # In UTF-16, each line end has a zero.
         return "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
     try:
         content.decode("utf-8")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from workbench import checks
 from workbench.checks import Times
-from workbench.display import number_text, probability_text
+from workbench.display import first_few, number_text, probability_text
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
 from workbench.measures.flows import failure_rates, flow
@@ -119,7 +119,22 @@ def outages(system: System | SemiMarkov) -> pd.Series:
         share / often if often != 0 else math.inf if share != 0 else math.nan
         for share in (up, down)
     ]
-    return _Figures([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
+    found = _Figures([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
+    if isinstance(system, System) and (caveat := outage_caveat(system)):
+        found.attrs["notes"] = (f"The mean outage may be too long: {caveat}.",)
+    return found
+
+
+def outage_caveat(system: System) -> str:
+    """Words on the elements that add to the time down and not to the failures, if there are any."""
+    fixed = [
+        name
+        for name, each in system.relevant().data.items()
+        if not each.ages and each.has_value and (each.q if each.p is None else 1 - each.p) != 0
+    ]
+    if not fixed:
+        return ""
+    return f"the fixed probability of {first_few(fixed, 4)} adds time down, but no failures"
 
 
 class _Figures(pd.Series):
@@ -130,7 +145,8 @@ class _Figures(pd.Series):
             return super().__repr__()
         texts = {name: number_text(value) for name, value in self.items()}
         texts["availability"] = probability_text(self["availability"], self["unavailability"])
-        return "\n".join(f"{name:16}{text}" for name, text in texts.items())
+        lines = [f"{name:16}{text}" for name, text in texts.items()]
+        return "\n".join([*lines, *self.attrs.get("notes", ())])
 
 
 def _measure(name: str, subject: System | SemiMarkov, t: Any, over: float | None) -> Any:

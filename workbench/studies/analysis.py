@@ -96,6 +96,11 @@ class Analysis:
         top = top_event(self.system)
         lines = ({"Top event": top} if top else {}) | {"Elements": f"{found['elements']:,}"}
         lines |= outage_lines(found.get("repaired", {}), model.time_unit)
+        if "Mean outage" in lines:
+            from workbench.measures.availability import outage_caveat
+
+            if caveat := outage_caveat(self.system):
+                lines["Mean outage"] += f" ({caveat})"
         if "time" in found:
             lines["Mission time"] = number_text(found["time"]) + unit
         if "reliability" in found:
@@ -122,18 +127,19 @@ class Analysis:
         return lines | {"Single points of failure": first_few(found["single_points"], 12)}
 
     def _without_repair(self) -> str:
-        """A proof test or an Open-PSA curve has its own repair in every question."""
-        aging = [each for each in self.system.data.values() if each.ages]
-        if "time" not in self.numbers or not aging:
+        if "time" not in self.numbers:
             return ""
-        own = [each.mends and bool(each.tested_every or each.curve) for each in aging]
-        return (
-            " at that moment"
-            if all(own)
-            else ", with no repair but by tests"
-            if any(own)
-            else ", without repair"
-        )
+        return without_repair(self.system) or " at that moment"
+
+
+def without_repair(system: System) -> str:
+    """The words for a result in which nothing is repaired, or "" if all that ages still is.
+
+    A proof test, or an Open-PSA curve that includes its repair, mends in every question.
+    """
+    aging = (each for each in system.data.values() if each.ages)
+    own = [each.mends and bool(each.tested_every or each.curve) for each in aging]
+    return "" if all(own) else ", with no repair but by tests" if any(own) else ", without repair"
 
 
 def outage_lines(found: dict[str, Any], time_unit: str | None) -> dict[str, str]:

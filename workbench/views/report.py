@@ -25,14 +25,13 @@ from workbench.structures.network import Network
 from workbench.structures.notes import warn_of
 from workbench.structures.system import System
 from workbench.structures.values import as_system
-from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines
+from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines, without_repair
 from workbench.studies.comparison import compare, own_part, relevant_designs
 from workbench.studies.decisions.findings import Findings
 from workbench.studies.decisions.plans import money
 from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
 from workbench.views.kit import style
 from workbench.views.kit.element_controls import MADE_UP
-from workbench.views.kit.subjects import always_mended
 from workbench.views.structures.event_trees import draw_event_tree
 from workbench.views.structures.models import draw_model
 from workbench.views.structures.reliability import MEASURES, UNDER_REPAIR
@@ -199,7 +198,7 @@ def _structure(found: Analysis) -> dict[str, Any]:
     if repaired:
         curve = _figure(lambda: views.plot_survival(system, curve="unavailability"), _REPAIRED)
         sections["In time"] = [curve]
-    if "time" in numbers and not all(always_mended(system)):
+    if "time" in numbers and without_repair(system):
         curve = _figure(lambda: views.plot_survival(system), _IN_TIME)
         sections.setdefault("In time", []).append(curve)
     sections["Inputs"] = [*({"note": note} for note in model.notes), _table(_inputs(found), 6)]

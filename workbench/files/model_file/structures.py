@@ -248,7 +248,7 @@ def _element_spec(element: Element) -> dict[str, Any]:
             raise ModelError(
                 f"a model file cannot hold {value!r}, which is here a probability that varies in "
                 "time and not a law of life.",
-                "Keep the Open-PSA file, or give the element a law or a fixed q with "
+                "Save the model as .xml, or give the element a law or a fixed q with "
                 "model.with_data.",
             )
         if key == "process":

@@ -63,13 +63,25 @@ def option_of(model: Model, given: Mapping[str, Kind], name: Any, row: Mapping[s
                 "Give its rate too.",
             )
         kind = _renewed(new, old)
-    words = [
-        f"{k} {number_text(v, 9) if isinstance(v, float | int) else v}" for k, v in data.items()
-    ]
+    words = [f"{key} {_value_text(key, value, model.time_unit)}" for key, value in data.items()]
     if "copies" in cells:
         words.append(f"{copies} in parallel")
     assert kind is not None, "today's value has been found"
     return Option(name, cost, ", ".join(words), str(cells.get("label", "")), kind, copies)
+
+
+def _value_text(key: str, value: Any, unit: str | None) -> str:
+    """A new value as a reader would write it.
+
+    >>> _value_text("mtbf", 3e6, "h"), _value_text("rate", 2e-5, "h"), _value_text("q", 0.1, "h")
+    ('3,000,000 h', '2e-5 per h', '0.1')
+    """
+    if not isinstance(value, float | int):
+        return str(value)
+    text = f"{value:,.9g}" if 1e4 <= value < 1e9 else number_text(value, 9)
+    if unit and key in ("mtbf", "mttr", "scale", "tested_every", "first_test"):
+        return f"{text} {unit}"
+    return f"{text} per {unit}" if unit and key == "rate" else text
 
 
 def _element(model: Model, key: Any) -> str:

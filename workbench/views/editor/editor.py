@@ -19,6 +19,7 @@ from workbench.structures.network import Network
 from workbench.structures.notes import Doubt
 from workbench.structures.scheme import Scheme
 from workbench.structures.system import System
+from workbench.studies.analysis import without_repair
 from workbench.views.editor import parts
 from workbench.views.editor.draft import Draft, with_entries, with_made_up_values
 from workbench.views.editor.results import NoCriterion, Results, compiled, readings
@@ -26,7 +27,6 @@ from workbench.views.editor.saving import Saver
 from workbench.views.kit.controls import button, choice, classed, flow, text_box, visible
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.style import themed
-from workbench.views.kit.subjects import always_mended
 from workbench.views.report import report_page
 
 _FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
@@ -180,9 +180,7 @@ class _Editor(Explorer):
         state = self._results.show(self._readings, moved, failed)
         self._say("")
         if any(each.ages for each in self._system.data.values()):
-            at, mended = self._time.words(), always_mended(self._system)
-            if len(self._readings) > 1 and not all(mended):
-                at += ", with no repair but by tests" if any(mended) else ", without repair"
+            at = self._time.words() + without_repair(self._system) * (len(self._readings) > 1)
             return replace(state, readout={**state.readout, "at": at})
         return state
 

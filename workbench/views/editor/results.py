@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from workbench.display import first_few, number_text
 from workbench.errors import LimitError, ModelError
-from workbench.measures.availability import from_values
+from workbench.measures.availability import from_values, outage_caveat
 from workbench.measures.importance import importance_at
 from workbench.structures.expression import to_text
 from workbench.structures.model import Model
@@ -64,9 +64,10 @@ def _outages(system: System, values: Values, down: float, known: bool) -> dict[s
     with suppress(ModelError):  # It refuses what is not monotone.
         if known and (often := from_values("frequency", system, values)):
             unit = (own := system.model.time_unit) or "unit of time"
+            length, caveat = number_text(down / often, 4), outage_caveat(system)
             return {
                 f"failures per {unit}": number_text(often, 4),
-                "mean outage": number_text(down / often, 4) + f" {own}" * bool(own),
+                "mean outage": length + f" {own}" * bool(own) + f" ({caveat})" * bool(caveat),
             }
     return {}
 

@@ -45,15 +45,6 @@ def subject(model: Any, criterion: Any = None) -> System:
     return source.system(criterion)
 
 
-def always_mended(system: System) -> list[bool]:
-    """For each element that ages, whether it is mended even in a question without repair.
-
-    That is so of a proof test, and of an Open-PSA curve that includes its repair.
-    """
-    aging = (each for each in system.data.values() if each.ages)
-    return [each.mends and bool(each.tested_every or each.curve) for each in aging]
-
-
 class Reading:
     """What the elements answer to one question, and the same once sliders have moved some.
 

@@ -129,7 +129,9 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
     places, bars = cause_axes(side, first), Bars(side, horizontal=True)
     panels = {"cdf": above, "pdf": below}
     curves = {k: ax.plot([], [], animated=True, **EXACT_LINE)[0] for k, ax in panels.items()}
-    starts = {k: ax.plot([], [], label="at the start", **GUIDE_LINE)[0] for k, ax in panels.items()}
+    starts = {
+        k: ax.plot([], [], label="before any move", **GUIDE_LINE)[0] for k, ax in panels.items()
+    }
     above.legend(loc="lower right")
     editor = _ServiceEditor(model) if isinstance(model, ServiceSystem) else _ClockEditor(model)
     races = first.process.races.values()
