@@ -60,6 +60,7 @@ def storm():
 
 def tangle(general):
     """A process of 2,000 states with three random exits each."""
+    wb.SemiMarkov({0: {1: 1}}).time_to_failure().mean()  # The imports are not timed.
     rng = random.Random(1)
     states = {i: {j: rng.uniform(0.5, 2) for j in rng.sample(range(2001), 3)} for i in range(2000)}
     states[0][2000] = wb.laws.constant(1) if general else 1

@@ -19,7 +19,7 @@ def votes():
     per_node = []
     for n in range(100, 1001, 100):
         text = f"atleast({n // 2}, {', '.join(f'x{i}' for i in range(n))})"
-        system, seconds = timed(lambda text=text: wb.formula(text))
+        system, seconds = timed(lambda text=text: wb.formula(text), 7)
         assert math.isclose(wb.reliability(system, p=0.5), binom.sf(n // 2 - 1, n, 0.5))
         per_node.append(1e6 * seconds / len(system.diagram))
     figures = f"{min(per_node):.1f} to {max(per_node):.1f} µs for each node"
