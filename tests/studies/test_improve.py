@@ -79,6 +79,23 @@ def test_random_systems_with_shared_elements_and_cycles(seed):
     check_front(wb.improve(oracles.as_scheme(scheme), options, rng.randint(0, 30), q=q), values)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_parts_in_series(seed):
+    rng, scale = random.Random(seed), [0.5, 1e-4][seed % 2]
+    system = wb.formula("atleast(2, a, b, c) & (d & e | f) & g")
+    q = {name: scale * rng.random() for name in system.elements}
+    options = [
+        {"element": name, "cost": rng.randint(1, 6), "q": q[name] * rng.choice([0, 0.1, 0.5])}
+        for name in [*q, *rng.sample(list(q), 3)]
+    ]
+    values = []
+    for taken, cost in every_plan(options):
+        a, b, c, d, e, f, g = (q | {x["element"]: x["q"] for x in taken}).values()
+        parts = a * b + a * c + b * c - 2 * a * b * c, (d + e - d * e) * f, g
+        values.append((cost, -math.expm1(sum(math.log1p(-part) for part in parts))))
+    check_front(wb.improve(system, options, 25, q=q), values)
+
+
 MENDED = {"mtbf": 5, "mttr": 1}
 PROCESS = wb.SemiMarkov({"up": {"down": 0.2}, "down": {"up": 0.8}}, failed="down")
 KINDS = {  # an element's data, and what could be bought for it

@@ -9,6 +9,9 @@ a. So lowering the element's q to q′ takes at most a·(q − q′) from Q. Tha
 the proof tests, and so in the mean. With one phase there is a sharper form: by Harris's inequality,
 R grows by at most the factor (1 − a·q′)/(1 − a·q). The most that the money left can buy of such
 gains is a fractional knapsack. Nor can a plan do better than all the open options together.
+
+Where the system is a series of independent parts, a best plan is also the best for its money within
+each part. With one phase, the plans of a small part are all tried first, and the rest ruled out.
 """
 
 import math
@@ -18,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.diagrams.diagram import weigh
+from workbench.diagrams.diagram import series_parts, weigh
 from workbench.display import progress
 from workbench.errors import LimitError
 from workbench.measures.sets import cuts
@@ -31,6 +34,7 @@ _SLACK = 1e-12  # relative: a bound this close to the best plan so far cannot be
 _ROUNDING = 1e-13
 TIE = 1e-14  # relative: of two plans this close, the first that is met stays
 _MAX_HELD, _MAX_BATCH = 1 << 22, 2048
+_MAX_TRIED = 1 << 25  # a part's plans times the values that are held for each
 
 
 class Offer(NamedTuple):
@@ -130,6 +134,27 @@ class Search:
         self._steps = np.array(steps).reshape(-1, 3)
         held = len(self._diagram) + len(self._cuts or ()) + 4 * pairs.shape[1]  # for one phase
         self._batch = max(1, min(_MAX_BATCH, _MAX_HELD // (held * len(weights))))
+        self._worthy: dict[int, tuple[list[int], np.ndarray]] = {}  # by turn
+        for part in series_parts(self._diagram) if len(weights) == 1 else ():
+            turns = [turn for turn, place in enumerate(self._order) if place in part]
+            if 2 < math.prod(self._counts(turns)) <= _MAX_TRIED // held:
+                self._rule_out(turns)
+
+    def _counts(self, turns: list[int]) -> list[int]:
+        return [len(self._costs[self._order[turn]]) for turn in turns]
+
+    def _rule_out(self, turns: list[int]) -> None:
+        """Keep the beginnings of a part's plans that no plan as cheap beats, numbered."""
+        places, counts = [self._order[turn] for turn in turns], self._counts(turns)
+        choices = np.indices(counts).reshape(len(turns), -1)
+        costs = sum(self._costs[place][own] for place, own in zip(places, choices, strict=True))
+        batches = np.array_split(choices.T, 1 + choices.shape[1] // self._batch)
+        values = np.concatenate([self._values(each, self._best, places)[0] for each in batches])
+        ranks = np.argsort(costs)
+        kept = ranks[values[ranks] <= np.minimum.accumulate(values[ranks]) * (1 + _SLACK)]
+        for done, turn in enumerate(turns, 1):
+            numbers = np.ravel_multi_index(tuple(choices[:done, kept]), counts[:done])
+            self._worthy[turn] = turns[:done], np.unique(numbers)
 
     def _hull(self, place: int) -> list[tuple[float, float]]:
         """The costs, and the shares of its greatest gain, of the steps up an element's options."""
@@ -165,10 +190,12 @@ class Search:
                 flows[low] += flow
         return found
 
-    def _values(self, choices: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _values(
+        self, choices: np.ndarray, rest: np.ndarray, places: list[int] | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Q of each plan whose open elements have the values `rest`, and the elements' q."""
         both = np.repeat(rest[..., None], len(choices), axis=-1)
-        for place, column in zip(self._order, choices.T, strict=False):
+        for place, column in zip(places or self._order, choices.T, strict=False):
             both[:, place] = self._tables[place].transpose(0, 2, 1)[..., column]
         found = weigh(self._diagram, both[0], both[1], 1.0, 0.0)[self._diagram.root]
         return np.minimum(self._weights @ found, 1), both[1]
@@ -223,12 +250,16 @@ class Search:
         plans = leaders.hopeful(plans)
         costs = self._costs[self._order[plans.choices.shape[1]]]
         parent, choice = np.nonzero(np.add.outer(plans.spent, costs) <= limits[plans.goal, None])
-        if not len(parent):
-            return plans, 0
         plans = plans.only(parent)
         plans = plans._replace(
             choices=np.column_stack([plans.choices, choice]), spent=plans.spent + costs[choice]
         )
+        if (turn := plans.choices.shape[1] - 1) in self._worthy:
+            turns, worthy = self._worthy[turn]
+            numbers = np.ravel_multi_index(tuple(plans.choices.T[turns]), self._counts(turns))
+            plans = plans.only(np.isin(numbers, worthy))
+        if not len(plans.goal):
+            return plans, len(parent)
         values, bounds = self._bounds(plans, limits[plans.goal] - plans.spent)
         leaders.renew(plans.choices, np.where(plans.spent <= limits[:, None], values, np.inf))
         plans = leaders.hopeful(plans._replace(bound=np.maximum(bounds, plans.bound)))
