@@ -87,7 +87,7 @@ class Chain:
         count, classes = csgraph.connected_components(graph, connection="strong")
         is_open = np.zeros(count, bool)
         is_open[classes[self.sources[classes[self.sources] != classes[self.targets]]]] = True
-        reached = reachable(graph, [self.start])
+        reached = reachable(graph, [self.start]) if count > 1 else np.ones(len(self), bool)
         passing, lasting = reached & is_open[classes], reached & ~is_open[classes]
         closed, firsts, sizes = np.unique(classes[lasting], return_index=True, return_counts=True)
         shares, frequency = np.zeros(len(self), self.values.dtype), 0

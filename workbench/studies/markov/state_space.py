@@ -78,7 +78,7 @@ class StateSpace:
             own = self._own_states(fresh)
             down = ~self._works(own)
             chosen = np.flatnonzero(~down) if working else np.arange(fresh.size)
-            rows, targets, rates = self._moves(fresh[chosen], own[:, chosen])
+            rows, targets, rates = self._moves(fresh[chosen], own.take(chosen, axis=1))
             found.append((first + chosen[rows], targets, rates))
             states.append(fresh)
             downs.append(down)
@@ -150,8 +150,8 @@ class StateSpace:
             up: np.ndarray | bool = True
             if variable in seats:
                 i, member = seats[variable]
-                up = self.parts[i].works(member)[own[i]]
-            after = np.where(up, diagram.high[nodes], diagram.low[nodes])
+                up = self.parts[i].works(member).take(own[i])
+            after = np.where(up, diagram.high.take(nodes), diagram.low.take(nodes))
             nodes = np.where(nodes >= span.start, after, nodes)
         return nodes == 1
 
@@ -174,9 +174,12 @@ class StateSpace:
         last = self._places(own[list(self._digit)].sum(axis=0)) if self._digit else keys
         for i, table in enumerate(self._tables):
             for steps, rates in table:
-                rows = np.flatnonzero((steps != 0)[own[i]])
-                targets = keys[rows] + steps[own[i, rows]] * self._radix[i]
-                yield rows, targets + last[rows] * self._digit.get(i, 0), rates[own[i, rows]]
+                rows = np.flatnonzero((steps != 0).take(own[i]))
+                states = own[i].take(rows)
+                targets = keys.take(rows) + (steps * self._radix[i]).take(states)
+                if i in self._digit:
+                    targets = targets + last.take(rows) * self._digit[i]
+                yield rows, targets, rates.take(states)
 
     def _repairs(self, keys: np.ndarray, own: np.ndarray) -> Iterator[Moves]:
         free = np.full(len(keys), self._crews)
