@@ -21,10 +21,10 @@ with (Path(__file__).parents[1] / "tests/reference/aralia.csv").open(encoding="u
 TREES = [tree for tree in VALUES if tree not in ("das9701", "nus9601")]
 
 
-def scram(path, *options):
+def scram(path, *options, repeats=3):
     """SCRAM's top probability, and the time of its whole process."""
     command = ["scram", "--bdd", "--probability", "true", "--limit-order", "1", *options, path]
-    run, seconds = timed(lambda: subprocess.run(command, capture_output=True, check=True), 1)
+    run, seconds = timed(lambda: subprocess.run(command, capture_output=True, check=True), repeats)
     top = ElementTree.fromstring(run.stdout).find(".//sum-of-products")
     return float(top.get("probability")), seconds
 
@@ -38,7 +38,7 @@ def in_turns(path):
     """Both values and both median times. Taking turns cancels a drift in the machine's speed."""
     turns = []
     while len(turns) < 5 and sum(mine[1] + peer[1] for mine, peer in turns) < 6:
-        turns.append((ours(path), scram(path)))
+        turns.append((ours(path), scram(path, repeats=1)))
     return [(own[0][0], median(seconds for _, seconds in own)) for own in zip(*turns, strict=True)]
 
 
