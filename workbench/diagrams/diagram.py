@@ -95,9 +95,8 @@ class Diagram:
 def series_parts(diagram: Diagram) -> list[set[int]]:
     """The variables of runs of levels that are in series: all walks to true meet between them."""
     high, low = (np.where(side, side, len(diagram)) for side in (diagram.high, diagram.low))
-    lowest = np.minimum.accumulate(np.minimum(high, low)[::-1])[
-        ::-1
-    ]  # child of a node from here up
+    # For each node, this is the lowest child but false of that node or of any later one.
+    lowest = np.minimum.accumulate(np.minimum(high, low)[::-1])[::-1]
     tops = diagram.starts[1:-1]  # the first node above each level but the highest
     runs = np.split(diagram.variables, 1 + np.flatnonzero(lowest[tops] >= tops - 1))
     return [set(run.tolist()) for run in runs]

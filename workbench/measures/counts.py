@@ -226,7 +226,7 @@ def _first_counts(diagram: Diagram, n: int, most: int) -> list[int]:
                 high[:, k] = (high[:, k] + low[:, k - 1] - high[:, k - 1]) % modulus
             return high
 
-        ends = np.eye(2, most + 1, dtype=np.int64)[::-1] * [[0], [1]]
+        ends = np.eye(2, most + 1, -1, np.int64)  # the series 0 and 1
         series = fold(diagram, ends, step)[diagram.root].tolist()
         for m, count in enumerate(counts):
             remainder = sum(ways[m - k] * series[k] for k in range(m + 1))

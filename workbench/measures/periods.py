@@ -86,7 +86,7 @@ def _averaged(
     edges: np.ndarray,
     question: Callable[[np.ndarray], Question],
 ) -> Values:
-    floats = {name: _in_floats(kind) for name, kind in kinds.items()}
+    floats = in_floats(kinds)
     varying = {kind for kind in floats.values() if not isinstance(kind, Fixed)}
     if len(edges) * ORDER * len(varying) > _MAX_HELD:
         raise LimitError(
@@ -134,7 +134,13 @@ def at_nodes(
     return found, weights
 
 
-def _in_floats(kind: Kind) -> Kind:
-    if not isinstance(kind, Fixed):
-        return kind
-    return Fixed(*(None if side is None else float(side) for side in (kind.p, kind.q)))
+def in_floats(kinds: dict[str, Kind]) -> dict[str, Kind]:
+    """The kinds without fractions, which would slow a sweep down."""
+
+    def plain(side: Any) -> Any:
+        return side if side is None or np.ndim(side) else float(side)
+
+    return {
+        name: Fixed(plain(kind.p), plain(kind.q)) if isinstance(kind, Fixed) else kind
+        for name, kind in kinds.items()
+    }

@@ -44,8 +44,10 @@ class ChainLifetime(Lifetime):
 
     def std(self) -> Any:
         """The standard deviation."""
-        if not self._chain.is_symbolic or self._escapes:
-            return self._plain(math.inf) if self._escapes else super().std()
+        if self._escapes:
+            return self._plain(math.inf)
+        if not self._chain.is_symbolic:
+            return super().std()
         mean = self._scaled_moment(1)
         return self._plain(2 * self._scaled_moment(2) - mean * mean) ** symbols.exact(0.5)
 

@@ -11,7 +11,7 @@ from workbench.checks import Probabilities
 from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.errors import MAX_NODES, LimitError, ModelError
 from workbench.measures.chance import chance
-from workbench.measures.importance import importance
+from workbench.measures.importance import importance_at
 from workbench.measures.periods import asked
 from workbench.measures.sets import Sets, cuts, paths
 from workbench.structures.fault_tree import top_event
@@ -218,13 +218,11 @@ def _counted(system: System) -> tuple[Sets | None, dict[str, Any]]:
 
 def _ranking(system: System, sets: Sets | None, **question: Any) -> Ranking:
     values, leading = single(asked(system, **question), "An analysis"), None
-    if values.weights is not None:
-        values = Values(
-            list(zip(values.p @ values.weights, values.q @ values.weights, strict=True))
-        )
     with suppress(LimitError):
         leading = None if sets is None else sets.likeliest(_LEADING, **question)
-    ranked = importance(system, **question).astype(float)
+    ranked = importance_at(system, values).astype(float)
+    if (weights := values.weights) is not None:
+        values = Values(list(zip(values.p @ weights, values.q @ weights, strict=True)))
     order = ranked[["criticality", "birnbaum"]].abs().map(lambda x: float(f"{x:.9e}"))
     ranked = ranked.loc[order.sort_values(list(order), ascending=False, kind="stable").index]
     return Ranking(question, values, leading, ranked)

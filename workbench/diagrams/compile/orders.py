@@ -38,6 +38,10 @@ class Orders:
         yield self._walk(lambda node: (-uses[node], -size.get(node, 1)))
         yield self._adaptive(lambda new, all_: (new / (all_ or 1), -all_))
 
+    def as_written(self) -> list[int]:
+        """The variables as met depth first, with each gate's operands in their own order."""
+        return self._walk(lambda _: 0)
+
     def _walk(self, rank: Callable[[int], Any]) -> list[int]:
         """The variables as met depth first, taking each gate's operands in the order of `rank`."""
         seen: dict[int, None] = {}

@@ -120,10 +120,10 @@ def _raced(
         return use(functions, ends[1], read)
 
     def work(job: Job) -> T:
-        budget = _FIRST_BUDGET
+        budget, orders = _FIRST_BUDGET, Orders(circuit, [*groups, [top]], top)
         while True:
             budget = max_nodes if 2 * budget > max_nodes else budget
-            for order in chain([_as_written(circuit, top)], Orders(circuit, [*groups, [top]], top)):
+            for order in chain([orders.as_written()], orders):
                 try:
                     return attempt(order, budget, job)
                 except DDMemoryError:
@@ -133,14 +133,3 @@ def _raced(
             budget *= 4
 
     return guarded(work, "Compiling", max_nodes)
-
-
-def _as_written(circuit: Circuit, top: int) -> list[int]:
-    """The variables as they are met depth first."""
-    seen: dict[int, None] = {}
-    stack = [top]
-    while stack:
-        if (node := node_of(stack.pop())) not in seen:
-            seen[node] = None
-            stack += circuit.gates[node][1][::-1] if node >= circuit.inputs else ()
-    return [node for node in seen if node < circuit.inputs]

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from workbench.errors import ModelError, located
+from workbench.measures.periods import in_floats
 from workbench.structures.columns import loose
 from workbench.structures.elements import Z95, Element
 from workbench.structures.given import read_given
@@ -16,7 +17,6 @@ from workbench.structures.kinds.kind import Fixed, Kind, Question
 from workbench.structures.notes import Undrawn, notes
 from workbench.structures.sharing import element_kinds
 from workbench.structures.system import System
-from workbench.studies.decisions.questions import in_floats
 
 #: For each input, its quantile in each draw.
 Draws = Mapping[str, np.ndarray]

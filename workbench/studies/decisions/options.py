@@ -85,8 +85,9 @@ def _value_text(key: str, value: Any, unit: str | None) -> str:
 
 
 def _element(model: Model, key: Any) -> str:
-    alike = [name for name in model.elements if loose(name) == loose(cell_text(key))]
-    name = model.finds(key) or (alike[0] if len(alike) == 1 else None)
+    if not (name := model.finds(key)):
+        alike = [each for each in model.elements if loose(each) == loose(cell_text(key))]
+        name = alike[0] if len(alike) == 1 else None
     if name is None or name not in model.given:
         raise not_an_element(key, model.elements)
     for group in model.common_causes:

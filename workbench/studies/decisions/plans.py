@@ -13,6 +13,7 @@ from workbench.checks import Probabilities
 from workbench.display import number_text, picture
 from workbench.errors import ModelError, located
 from workbench.measures.chance import chance
+from workbench.measures.periods import in_floats
 from workbench.structures.given import read_given
 from workbench.structures.kinds.kind import Kind
 from workbench.structures.model import Model
@@ -21,7 +22,7 @@ from workbench.structures.system import System
 from workbench.structures.units import shared_unit, unit_doubt
 from workbench.structures.values import answered
 from workbench.studies.decisions.options import Option, option_of
-from workbench.studies.decisions.questions import in_floats, measure_of, posed, today
+from workbench.studies.decisions.questions import measure_of, posed, today
 from workbench.studies.decisions.search import TIE, Found, Offer, Search
 
 MAX_PLANS = 5_000_000

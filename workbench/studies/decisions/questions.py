@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.checks import Probabilities
 from workbench.measures.chance import chance
-from workbench.measures.periods import asked, at_nodes, common_period, edges_of
-from workbench.structures.kinds.kind import Fixed, Kind, Question
+from workbench.measures.periods import asked, at_nodes, common_period, edges_of, in_floats
+from workbench.structures.kinds.kind import Kind, Question
 from workbench.structures.system import System
 from workbench.structures.values import Values, answered, single
 
@@ -46,18 +46,6 @@ def posed(system: System, question: Question, variants: Sequence[dict[str, Kind]
 
     phases, weights = at_nodes(lambda nodes: nodes, curves, edges_of(tested, period))
     return Posed(Question(None, True, phases), weights)
-
-
-def in_floats(kinds: dict[str, Kind]) -> dict[str, Kind]:
-    """The kinds without fractions, which would slow a sweep down."""
-    return {
-        name: Fixed(
-            *(x if isinstance(x, np.ndarray | None) else float(x) for x in (kind.p, kind.q))
-        )
-        if isinstance(kind, Fixed)
-        else kind
-        for name, kind in kinds.items()
-    }
 
 
 def measure_of(question: Question) -> str:

@@ -132,6 +132,7 @@ class Search:
         self._order = [self._order[k] for k in np.argsort(-_rounded(gains), kind="stable")]
         steps = [(k, *step) for k, place in enumerate(self._order) for step in self._hull(place)]
         self._steps = np.array(steps).reshape(-1, 3)
+        self._cheapest = np.array([self._costs[place][1:].min() for place in self._order])
         held = len(self._diagram) + len(self._cuts or ()) + 4 * pairs.shape[1]  # for one phase
         self._batch = max(1, min(_MAX_BATCH, _MAX_HELD // (held * len(weights))))
         self._worthy: dict[int, tuple[list[int], np.ndarray]] = {}  # by turn
@@ -207,8 +208,7 @@ class Search:
             return value, value
         turn, costs, shares = self._steps[self._steps[:, 0] >= depth].T
         gains = self._gains(q, self._order[depth:])[turn.astype(int) - depth].T * shares
-        cheapest = np.array([self._costs[place][1:].min() for place in self._order])
-        gains *= cheapest[turn.astype(int)] <= left[:, None]
+        gains *= self._cheapest[turn.astype(int)] <= left[:, None]
         ranks = np.argsort(-gains / costs, axis=1)
         costs, gains = costs[ranks], np.take_along_axis(gains, ranks, axis=1)
         before = np.cumsum(np.pad(costs[:, :-1], ((0, 0), (1, 0))), axis=1)
