@@ -4,12 +4,15 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench.errors import ModelError, listing, located
 from workbench.files.text import as_path, decode, read_bytes, write_atomically
 from workbench.structures.model import Model
 from workbench.structures.notes import warn_of
+
+if TYPE_CHECKING:
+    from workbench.files.model_file.document import Document
 
 FORMAT = 1
 _KINDS = ("equations", "fault_tree", "network", "service", "semi_markov", "recovery")
@@ -103,7 +106,9 @@ def read_model(
         from workbench.files.open_psa.trees import read_fault_tree
 
         return read_fault_tree(files)
-    model = _read_model_file(text := decode(content, path.name), path.name)
+    from workbench.files.model_file.document import Document
+
+    model = _model_in(Document(text := decode(content, path.name), path.name))
     object.__setattr__(model, "file_text", text)  # Some processes are frozen.
     return model
 
@@ -162,14 +167,14 @@ def model_text(model: Any) -> str:
     new = _file_spec(model)
     if not (typed := getattr(model, "file_text", "")):
         return fresh(new)
-    before = _read_model_file(typed, "")
+    before = _model_in(document := Document(typed, ""))
     old = _file_spec(before)
     if before == model and old == new:
         return typed
-    revision = Revision(Document(typed, ""))
+    revision = Revision(document)
     with suppress(ModelError):  # An alias, for one, can carry a change to where it is not meant.
         text = revision.text(old, new)
-        if _read_model_file(text, "") == model:
+        if _model_in(Document(text, "")) == model:
             return text
     return revision.rewritten(new)
 
@@ -204,11 +209,10 @@ def _kind(path: Path, content: bytes) -> str:
     return "gml" if suffix == ".gml" else "table" if suffix in _TABLES else "model"
 
 
-def _read_model_file(text: str, name: str) -> Any:
-    from workbench.files.model_file.document import Document, keyword
+def _model_in(document: "Document") -> Any:
+    from workbench.files.model_file.document import keyword
     from workbench.files.model_file.structures import ModelFile, read_structure
 
-    document = Document(text, name)
     if not isinstance(document.data, dict):
         raise document.error((), "this is not a model file.", f"Give it one of {listing(_KINDS)}.")
     keys = {keyword(key): value for key, value in document.data.items()}

@@ -12,7 +12,15 @@ from typing import Any
 
 from workbench.errors import ModelError, listing, located, suggestion
 from workbench.structures import headers as words
-from workbench.structures.headers import MEANINGS, MEASURED, STANDBY, VALUES, Heading, plain
+from workbench.structures.headers import (
+    MEANINGS,
+    MEASURED,
+    STANDBY,
+    VALUES,
+    Heading,
+    is_timed,
+    plain,
+)
 from workbench.structures.notes import Doubt, notes
 from workbench.structures.units import TIME_UNITS, Unit, hours_in, read_unit
 
@@ -137,14 +145,14 @@ class Columns:
     def _served(self, place: int) -> list[str]:
         """The meanings whose units stand in the column at `place`."""
         whose, numbers = words.units_for(self._headers[place]) or "", self._numbers()
-        timed = [m for m in numbers if _is_timed(m) and not self._units[m].time]
+        timed = [m for m in numbers if is_timed(m) and not self._units[m].time]
         if whose == "time":
             return timed
         if whose:
             own = (m for m, i in numbers.items() if plain(self._headers[i]) == whose)
             return [*own] or [meaning for meaning in numbers if words.heading(whose, meaning)]
         before = [meaning for meaning, i in numbers.items() if i == place - 1]
-        return timed if len(timed) == 1 and not any(map(_is_timed, before)) else before
+        return timed if len(timed) == 1 and not any(map(is_timed, before)) else before
 
     def _drop_strays(self, found: dict[str, dict[int, Heading]], filled: list[list[Cell]]) -> None:
         """Words such as "Units", "Switch" and "Scale" mean element data only in company."""
@@ -169,7 +177,7 @@ class Columns:
                 unit = told.words(MEANINGS[meaning][0])
                 self.doubt(f"'{header}' is read {unit}, as it is mapped, against its own header.")
             return told
-        if heading.unread and _is_timed(meaning) and _key(header) not in self._mapped:
+        if heading.unread and is_timed(meaning) and _key(header) not in self._mapped:
             raise ModelError(
                 f"the unit of '{header}' is not known.",
                 f"Use one of {listing(TIME_UNITS)}, or leave it out.",
@@ -208,7 +216,7 @@ class Columns:
             seen |= {} if seen else {self._units[meaning]: None}
         times = {unit.time for seen in self._seen.values() for unit in seen} - {None}
         self.time_unit = "h" if len(times) > 1 else next(iter(times), None)
-        for meaning in filter(_is_timed, self._seen) if times - {"h"} else ():
+        for meaning in filter(is_timed, self._seen) if times - {"h"} else ():
             if any(unit.time is None for unit in self._seen[meaning]):
                 plural = TIME_UNITS[str(self.time_unit)][1].split()[0]
                 self.doubt(
@@ -317,10 +325,6 @@ def cell_text(cell: Cell) -> str:
 def loose(name: object) -> str:
     """A name without the differences of case and spacing that typing brings."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).split()).casefold()
-
-
-def _is_timed(meaning: str) -> bool:
-    return MEANINGS[meaning][0] in ("rate", "time")
 
 
 def _key(header: object) -> str:

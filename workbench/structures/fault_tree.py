@@ -86,8 +86,8 @@ def tree_of(
     for title, top in named(criteria, "criteria", "{'loss': 'top'}").items():
         with located(f"criterion '{title}'", "criteria", title):
             tops[title] = parsed(top)
-    used = {name for each in (*gates.values(), *tops.values()) for name in names(each)}
     if options.get("elements") is None:
+        used = {name for each in (*gates.values(), *tops.values()) for name in names(each)}
         options["elements"] = sorted(used.difference(gates), key=natural)
     try:
         tree = Scheme(

@@ -188,6 +188,11 @@ def units_for(header: object) -> str | None:
     return found and ("time" if re.search(r"time$|вр\w*$", found[0]) else found[1])
 
 
+def is_timed(meaning: str) -> bool:
+    """Whether its numbers have a unit of time."""
+    return MEANINGS[meaning][0] in ("rate", "time")
+
+
 def is_vague(header: object) -> bool:
     """Whether it names a probability, and does not say of what."""
     return _VAGUE.fullmatch(plain(header)) is not None

@@ -81,7 +81,7 @@ def _kept_part(kind: Kind, share: float) -> Kind:
 def _alike(one: Kind, other: Kind, repaired: bool) -> bool:
     """Whether two kinds are the same, but for rounding and the way in which they were given."""
     if isinstance(one, Fixed) and isinstance(other, Fixed):
-        first, second = (np.asarray(1 - k.p if k.q is None else k.q) for k in (one, other))
+        first, second = np.asarray(one.down), np.asarray(other.down)
         if first.dtype == object or second.dtype == object:
             try:
                 first, second = first.astype(float), second.astype(float)

@@ -43,9 +43,8 @@ class PathEvaluator(Evaluator):
         self.path: tuple[str, dict[str, str]] | None = "", {}
         super().__init__(parameters, notes)
         self.path = None
-        uses = {each: list(self._uses(each)) for each in parameters.definitions}
-        for each in in_order(uses):
-            if self._testing & {*uses[each]} or any(t.kind in _TESTS for t in _within(each.tag)):
+        for each, used in self._used.items():
+            if self._testing & {*used} or any(t.kind in _TESTS for t in _within(each.tag)):
                 self._testing.add(each)
 
     def value(self, tag: Tag, scope: str) -> float | Timed:

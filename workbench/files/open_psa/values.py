@@ -57,7 +57,9 @@ class Evaluator:
         self._known: dict[Definition, float | Timed] = {}
         self._owner, self._shared, self._names = "", False, Counter[str]()
         uses = {each: list(self._uses(each)) for each in parameters.definitions}
-        for each in in_order(uses):
+        #: Each parameter with those that it uses, and after them.
+        self._used = {each: uses[each] for each in in_order(uses)}
+        for each in self._used:
             self._owner, self._shared = each.name, True
             self._known[each] = self.value(only(each.tag, "expression"), each.scope)
         self._shared = False

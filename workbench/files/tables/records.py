@@ -9,7 +9,7 @@ from workbench.files.tables.cells import Row, Shown, Uncalculated
 from workbench.files.tables.grids import Grid
 from workbench.files.text import may_be_thousands, number
 from workbench.structures.columns import Cell, Columns, cell_text, is_blank
-from workbench.structures.headers import MEANINGS, MEASURED
+from workbench.structures.headers import MEANINGS, MEASURED, is_timed
 from workbench.structures.notes import notes
 from workbench.structures.rows import reconciled
 from workbench.structures.units import Unit, read_unit
@@ -126,7 +126,7 @@ class Records(Columns):
         sure = self._mark == "," or (self._mark == "." and self._grid.delimiter != ";")
         value, doubtful = number(cell, self._mark), may_be_thousands(cell) and not sure
         doubtful &= "." in cell
-        if doubtful and (meaning == "cost" or MEANINGS[meaning][0] in ("rate", "time")):
+        if doubtful and (meaning == "cost" or is_timed(meaning)):
             self._unsure.append(f"'{cell}' ({self.cell_name(meaning)}, row {self._line})")
         return value
 

@@ -122,6 +122,11 @@ class Fixed(Kind):
     q: Any
     what = "a fixed probability"
 
+    @property
+    def down(self) -> Any:
+        """Its q, whichever side was given."""
+        return 1 - self.p if self.q is None else self.q
+
     def answer(self, question: Question) -> Pair:
         return self.p, self.q
 
@@ -137,13 +142,13 @@ class Fixed(Kind):
     def part(self, share: float) -> "Fixed":
         if share == 1:
             return self
-        whole = 1 - self.p if self.q is None else self.q
+        whole = self.down
         if np.asarray(whole).dtype != object:
             return Fixed(None, whole * float(share))
         return Fixed(None, whole * as_typed(share))
 
     def varied(self, factor: np.ndarray, question: Question) -> "Fixed":
-        return Fixed(None, float(1 - self.p if self.q is None else self.q) * factor)
+        return Fixed(None, float(self.down) * factor)
 
 
 NEVER_FAILS = Fixed(None, 0.0)

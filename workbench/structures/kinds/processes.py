@@ -78,7 +78,13 @@ class Chained(Kind):
 
     @cached_property
     def _unrepaired(self) -> Life:
-        return Life(self.first_life())
+        return Life(self._time_to_failure())
+
+    def _time_to_failure(self) -> Law:
+        raise NotImplementedError
+
+    def first_life(self) -> Law:
+        return self._unrepaired.life
 
     def without_repair(self, t: Times) -> Pair:
         return self._unrepaired.without_repair(t)
@@ -113,11 +119,7 @@ class Process(Chained):
     def __post_init__(self) -> None:
         object.__setattr__(self, "mends", self.process.has_repair)
 
-    def first_life(self) -> Law:
-        return self._life
-
-    @cached_property
-    def _life(self) -> Law:
+    def _time_to_failure(self) -> Law:
         return self.process.time_to_failure().as_law()
 
 
@@ -138,11 +140,7 @@ class Group(Chained):
         mending = 0 if self.repair is None else constant_rate(self.repair, "repair", "standby")
         return self._chain(mending)
 
-    def first_life(self) -> Law:
-        return self._life
-
-    @cached_property
-    def _life(self) -> Law:
+    def _time_to_failure(self) -> Law:
         spares, switch = self.standby.units - 1, self.standby.switch
         if self.life.family == "exponential" or self.standby.dormancy or self.standby.needed > 1:
             return self._chain(0).time_to_failure().as_law()
