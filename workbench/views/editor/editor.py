@@ -137,7 +137,6 @@ class _Editor(Explorer):
     def _open(self, work: _Work) -> None:
         self._draft, self._time.given, self._failed.value = work.draft, work.time, frozenset()
         self._shown: tuple[str, ...] = ()  # the text, criterion and logic of the results on show
-        self._good_text = _Work.of(work.draft.base).text
         self._text.disabled = isinstance(work.draft.base, Network)
         self._logic.value = "failure" if work.draft.failure_logic else "success"
         visible(self._logic, not self._text.disabled)
@@ -186,14 +185,16 @@ class _Editor(Explorer):
 
     def _rebuild(self, text: str, criterion: str, logic: str, name: str) -> None:
         draft = self._work().draft
-        if self._shown and text != self._shown[0]:
-            draft, self._news = draft.corrected(self._system.model, draft.model(text))
         model = draft.model(text)
+        if self._shown and text != self._shown[0]:
+            corrected, self._news = draft.corrected(self._system.model, model)
+            if corrected is not draft:
+                draft, model = corrected, corrected.model(text)
         model.name = name
         system = compiled(model, criterion)
         self._fit(system, draft)
         self._system, self._shown = system, (text, criterion, logic)
-        self._good_text, self._chosen = text, criterion
+        self._chosen = criterion
         self._failed.value = frozenset(self._failed.value) & {*system.elements}
         self._criterion.options = tuple(system.model.criteria)
         self._criterion.placeholder = self._results.rebuild(system)
@@ -224,7 +225,8 @@ class _Editor(Explorer):
                 work, model = _Work.of(found, path.stem), found
             else:
                 work = replace(work, draft=work.draft.with_table(self._uploads.number, found))
-                model = work.draft.model(self._good_text)
+                good_text = self._shown[0] if self._shown else _Work.of(work.draft.base).text
+                model = work.draft.model(good_text)
             with suppress(NoCriterion):  # The reader can type one, once the model is open.
                 readings(compiled(model, work.criterion), 1.0)
         self._change(work)

@@ -11,6 +11,10 @@ from matplotlib.path import Path
 
 from workbench.views.kit import style
 
+# The weights of a Bézier curve's four points, at five places along it.
+_ALONG = np.linspace(0, 1, 5)[:, None]
+_BEZIER = np.array([1, 3, 3, 1]) * _ALONG ** np.arange(4) * (1 - _ALONG) ** np.arange(4)[::-1]
+
 
 def fitted(ax: Axes | None, paths: list[Path], below: float = 0.0) -> tuple[Axes, float]:
     """Axes that show `paths` undistorted, and about how much the drawing is scaled in them.
@@ -59,11 +63,7 @@ class Spots(Artist):
         for name, tip, path in self.parts:
             points = self.axes.transData.transform(path.vertices) * (1, -1) + (0, height)
             if len(points) == 4:  # one Bézier curve
-                t = np.linspace(0, 1, 5)[:, None]
-                line = (
-                    np.array([1, 3, 3, 1]) * t ** np.arange(4) * (1 - t) ** np.arange(4)[::-1]
-                ) @ points
-                reach = np.array([12, 12])
+                line, reach = _BEZIER @ points, np.array([12, 12])
             else:
                 line = (points.min(axis=0) + points.max(axis=0))[None] / 2
                 reach = np.maximum(np.ptp(points, axis=0) / 2, 12)

@@ -71,9 +71,10 @@ def _word(text: str, size: float, align: float, font: Font) -> Path:
     return Path(np.vstack(points), np.concatenate(codes))
 
 
-def placed(text: str, size: float, x: float, y: float) -> Path:
-    """`text` centred on a point of a drawing."""
-    return word(text, size).transformed(Affine2D().translate(x, y))
+def placed(text: str, size: float, x: float, y: float, align: float = 0.5) -> Path:
+    """`text` on a point of a drawing, which is at the share `align` of its length."""
+    shape = word(text, size, align)
+    return Path(shape.vertices + np.array([x, y]), shape.codes)
 
 
 def labels(ax: Axes, **look: Any) -> PathCollection:

@@ -148,11 +148,9 @@ class _Sketch:
 
 
 class BlockDrawing:
-    """A block diagram laid out once on `ax`, which `show` recolours cheaply."""
+    """A block diagram laid out once on `ax`, which `show` recolours."""
 
-    def __init__(
-        self, scheme: Any, ax: Axes | None = None, criterion: Any = None, *, animated: bool = False
-    ) -> None:
+    def __init__(self, scheme: Any, ax: Axes | None = None, criterion: Any = None) -> None:
         model, goal = posed(scheme, criterion, "A block diagram")
         sketch = _Sketch(_structure(model, goal, (), [MOST_BLOCKS], abridged(model.elements, 24)))
         self._names, boxes = [name for name, _ in sketch.boxes], [box for _, box in sketch.boxes]
@@ -167,7 +165,7 @@ class BlockDrawing:
         words, colours = zip(*sketch.words, strict=True)
         add(list(words), facecolors=colours, linewidths=0)
         red = {"edgecolors": style.FAILS, "facecolors": [(*tint(style.FAILS, 0.8), 0.3)]}
-        self._boxes, self._failed = boxes, add([], linewidths=1.6 * scale, animated=animated, **red)
+        self._boxes, self._failed = boxes, add([], linewidths=1.6 * scale, **red)
         self.ax.plot(*np.transpose(sketch.ends), "o", color=style.INK, ms=4 * scale, clip_on=False)
         note = "dashed blocks of one name are one element" * any(repeats)
         self.ax.set_title("; ".join(filter(None, [plain(model.name, 50), note])))

@@ -102,8 +102,7 @@ class _Sketch:
     def _write(
         self, text: str, x: float, y: float, colour: str, align: float = 0.5, size: float = _FONT
     ) -> None:
-        word = lettering.word(text, size, align)
-        self.words[colour].append(word.transformed(Affine2D().translate(x, y)))
+        self.words[colour].append(lettering.placed(text, size, x, y, align))
 
 
 def _initials(states: Iterable[str]) -> dict[str, str]:

@@ -14,17 +14,17 @@ Drawing = NetworkDrawing | BlockDrawing | SchemeDrawing
 
 
 @themed
-def draw_model(system: System, ax: Axes | None = None, animated: bool = False) -> Drawing:
+def draw_model(system: System, ax: Axes | None = None) -> Drawing:
     """The plainest drawing that fits: a network, a block diagram, or else a scheme.
 
-    Each has its `ax`, and `show(failed)`. With `animated`, that does not redraw the figure.
+    Each has its `ax`, and `show(failed)`.
     """
     if isinstance(system.model, Network):
-        return NetworkDrawing(system.model, ax, system.criterion, animated)
+        return NetworkDrawing(system.model, ax, system.criterion)
     try:
-        return BlockDrawing(system, ax, animated=animated)
+        return BlockDrawing(system, ax)
     except ModelError:
         most = 40 if len(system.elements) <= 30 else 16
-        drawing = SchemeDrawing(system, ax, most=most, animated=animated)
+        drawing = SchemeDrawing(system, ax, most=most)
         drawing.legend()
         return drawing

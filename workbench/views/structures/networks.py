@@ -55,8 +55,9 @@ class NetworkDrawing:
         nodes = [Path.circle((x, y), radii[node]) for node, (x, y) in places.items()]
         links = _curves(network, places)
         titles = {node: network.labels.get(node, node) for node in places}
-        brief = abridged(map(titles.__getitem__, places if len(places) <= _NAMED else ends), 18)
-        short = {n: brief[titles[n]] for n in (places if len(places) <= _NAMED else ends)}
+        titled = places if len(places) <= _NAMED else ends
+        brief = abridged((titles[n] for n in titled), 18)
+        short = {n: brief[titles[n]] for n in titled}
         words = [
             placed(short[n], 8.5 if len(places) <= 20 or n in ends else 6.5, x, y + radii[n] + 6)
             for n, (x, y) in places.items()

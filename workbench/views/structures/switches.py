@@ -57,12 +57,11 @@ def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] =
         consumers = tuple(name for name in points if name in fed)
 
     def update(failed: frozenset[str]) -> State:
+        live = drawing.show(failed)
         if isinstance(source, Network):
-            live = drawing.show(failed)
             holds = live.issuperset(terminals)
         else:
             holds = None if goal is None else source.holds(goal, failed)
-            live = drawing.show(failed)
         lost = [name for name in consumers if name not in live]
         dark = dict.fromkeys([*lost, *(name for name in points if name not in live)])
         readout = {"criterion": {True: "holds", False: "fails", None: "none"}[holds]}

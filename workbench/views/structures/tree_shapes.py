@@ -1,6 +1,5 @@
 """The standard symbols of a fault tree, and its lines and words, as outlines in points."""
 
-import numpy as np
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
@@ -107,8 +106,6 @@ def number(node: Node, text: str) -> Path:
 
 def _line(node: Node, text: str, row: int, numbers: bool) -> Path:
     if node.listed:
-        align, at = 0.0, (node.x + INDENT, node.y + LINE * (numbers / 2 - row))
-    else:
-        align, at = 0.5, (node.x, node.y - 2.5 - LINE * (row + 0.5))
-    shape = lettering.word(text, FONT, align)
-    return Path(shape.vertices + np.array(at), shape.codes)
+        y = node.y + LINE * (numbers / 2 - row)
+        return lettering.placed(text, FONT, node.x + INDENT, y, align=0.0)
+    return lettering.placed(text, FONT, node.x, node.y - 2.5 - LINE * (row + 0.5))
