@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from support import close, unit
+from support import close, group, unit
 
 import workbench as wb
 from workbench import laws
@@ -78,14 +78,6 @@ def test_availability_in_time_under_other_laws_agrees_with_a_markov_chain():
 def test_refusals(call, message):
     with pytest.raises(wb.ModelError, match=message):
         call()
-
-
-def group(size, default=None, **model):
-    names = [f"x{i}" for i in range(size)]
-    cause = wb.CommonCause(names, **model)
-    return wb.Scheme(
-        "y = " + " | ".join(names), default=default or {"q": 0.01}, common_causes=[cause]
-    ).system()
 
 
 @pytest.mark.parametrize("shape, mean", [(0.9, math.inf), (1, math.inf), (1.1, 11), (3, 1.5)])

@@ -3,18 +3,10 @@
 import math
 from itertools import combinations
 
-from support import close
+from support import close, group
 
 import workbench as wb
 from workbench import laws
-
-
-def group(size, default=None, **model):
-    names = [f"x{i}" for i in range(size)]
-    cause = wb.CommonCause(names, **model)
-    return wb.Scheme(
-        "y = " + " | ".join(names), default=default or {"q": 0.01}, common_causes=[cause]
-    ).system()
 
 
 def test_common_cause_conventions():

@@ -70,7 +70,7 @@ def findings(system: System, question: dict[str, Any], offers: Offers | None) ->
     if not any(each.is_uncertain for each in system.data.values()):
         return Findings(plan=plan)
     given = read_given(system.model, question.get("p"), question.get("q"), None).fixed
-    q = {name: 1 - each.p if each.q is None else each.q for name, each in given.items()}
+    q = {name: each.down for name, each in given.items()}
     try:
         if not len(Inputs(system.relevant(), q)):
             return Findings(plan=plan)
