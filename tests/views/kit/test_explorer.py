@@ -3,6 +3,7 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import ipywidgets
 import matplotlib as mpl
 import pandas as pd
 import pytest
@@ -13,6 +14,7 @@ from support import close
 import workbench as wb
 from workbench import views
 from workbench.views.kit import style
+from workbench.views.kit.explorer import State
 
 
 def press(explorer, label):
@@ -100,3 +102,11 @@ def test_threads_that_draw_leave_the_readers_settings_alone():
     finally:
         sys.setswitchinterval(interval)
     assert dict(mpl.rcParams) == before
+
+
+def test_a_readers_own_slider_of_whole_numbers_refuses_a_fraction():
+    controls = {"n": ipywidgets.IntSlider(1, min=0, max=5)}
+    explorer = views.Explorer(style.subplots()[0], controls, lambda n: State(n))
+    assert "whole number" in explorer.set(n=2.5).error
+    assert explorer.result == 1
+    assert explorer.set(n=3.0).result == 3

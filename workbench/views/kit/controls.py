@@ -107,6 +107,8 @@ def assign(control: Any, name: str, value: Any) -> None:
             low, high = control.base**low * (1 - 1e-12), control.base**high * (1 + 1e-12)
         if not (isinstance(value, Real) and low <= value <= high):
             raise ModelError(f"{name} is {value!r}.", f"Give a number from {low:g} to {high:g}.")
+        if isinstance(control.value, int) and value % 1:
+            raise ModelError(f"{name} is {value!r}.", "Give a whole number.")
     try:
         control.value = value
     except traitlets.TraitError:
