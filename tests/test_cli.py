@@ -13,7 +13,7 @@ import pytest
 
 import workbench as wb
 from workbench import cli
-from workbench.catalog import course
+from workbench.course import notebooks as course
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import pytest
 from browser import NOTEBOOKS
 from nbconvert import HTMLExporter
 
-from workbench.catalog.course import write_handout
+from workbench.course.notebooks import write_handout
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 TOOL = runpy.run_path(str(NOTEBOOKS.parent / "tools" / "refresh_notebooks.py"))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from refresh_notebooks import shrink
 
-from workbench.files.text import write_atomically
+from workbench.disk import write_atomically
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import browser

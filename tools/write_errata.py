@@ -4,8 +4,8 @@ import textwrap
 from itertools import groupby
 from pathlib import Path
 
-from workbench.catalog.ledger import Row, rows
-from workbench.files.text import write_atomically
+from workbench.course.ledger import Row, rows
+from workbench.disk import write_atomically
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "errata.md"
 OPENING = """\

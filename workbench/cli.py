@@ -14,12 +14,13 @@ from typing import Annotated, Any
 import typer
 
 import workbench as wb
-from workbench.catalog import course
+from workbench.course import notebooks as course
+from workbench.disk import as_path, read_bytes
 from workbench.display import value_text
 from workbench.errors import ModelError, located, suggestion
 from workbench.files.models import read_model
-from workbench.files.text import as_path, number, read_bytes
-from workbench.structures.model import Model
+from workbench.models.model import Model
+from workbench.tables.numbers import number
 
 app = typer.Typer(
     help="Reliability and survivability of complex systems.",
@@ -114,8 +115,8 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Print the results for a model file, a fault tree's files, a graph or an example's name."""
-    from workbench.files.tables.options import offers_of
-    from workbench.studies.summaries import process_summary, structure_summary
+    from workbench.files.option_table import offers_of
+    from workbench.summary.summaries import process_summary, structure_summary
 
     mapped = dict(each.rpartition("=")[::2] for each in column or ())
     # Beside a table of element data, only a link's ends can be columns of the model's own table.
@@ -140,7 +141,7 @@ def analyze(
                 raise ModelError(
                     "--p or --q would override the whole table.", "Give one or the other."
                 )
-            from workbench.files.tables.read_table import table_in
+            from workbench.files.element_table import table_in
 
             source, rest = as_path(probabilities), {h: mapped[h] for h in mapped if h not in own}
             table = table_in(source, read_bytes(source), rest, sheet)

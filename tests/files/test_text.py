@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from workbench.files.text import number, write_atomically
+from workbench.disk import write_atomically
+from workbench.tables.numbers import number
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from support import close
 
 from workbench import laws
 from workbench.errors import ModelError
-from workbench.files.model_file.document import Document
-from workbench.files.model_file.laws import law_spec, read_law
+from workbench.files.yaml.document import Document
+from workbench.files.yaml.laws import law_spec, read_law
 from workbench.laws.compound import as_law
 
 TWINS = [

@@ -7,7 +7,7 @@ import pytest
 
 import workbench as wb
 from workbench import views
-from workbench.diagrams.compile import minimal_sets
+from workbench.bdd.compile import minimal_sets
 
 BRIDGE = wb.example("bridge")
 

@@ -15,8 +15,8 @@ from workbench.derive.problem import Criterion, Problem, in_words, state_text
 from workbench.display import as_html, number_text
 from workbench.errors import MAX_NESTING, MAX_TERMS, LimitError, ModelError, suggestion
 from workbench.measures.probability import reliability
-from workbench.structures import expression as ex
-from workbench.structures.parser import parse_expression
+from workbench.models import expression as ex
+from workbench.models.parser import parse_expression
 
 Point = Mapping[str, Any]
 _GRAMMAR = r"""

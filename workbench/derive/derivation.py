@@ -12,8 +12,8 @@ from workbench.derive.algebra import formulas as f
 from workbench.derive.algebra.formulas import Formula
 from workbench.display import as_html
 from workbench.errors import not_an_element
-from workbench.structures.system import System
-from workbench.structures.values import element_values
+from workbench.models.system import System
+from workbench.models.values import element_values
 
 Evaluator = Callable[[Mapping[str, Any], Mapping[str, Any]], Any]
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
-from workbench.structures.expression import quoted
+from workbench.models.expression import quoted
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _TOKEN = re.compile(

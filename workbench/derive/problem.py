@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from workbench.bdd.diagram import weigh
 from workbench.derive.algebra import formulas as f
 from workbench.derive.algebra.unfolding import Unfolder
 from workbench.derive.derivation import Derivation, Evaluator, Step
-from workbench.diagrams.diagram import weigh
 from workbench.errors import ModelError, suggestion
 from workbench.measures.probability import reliability
-from workbench.structures import expression as ex
-from workbench.structures.scheme import Scheme, formula
-from workbench.structures.system import System
-from workbench.structures.values import element_values, single
+from workbench.models import expression as ex
+from workbench.models.scheme import Scheme, formula
+from workbench.models.system import System
+from workbench.models.values import element_values, single
 
 Criterion = str | ex.Expression | None
 R = f.fixed("R")

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element, fromstring, tostring
 
 import networkx as nx
 
+from workbench.disk import decode
 from workbench.errors import LimitError, ModelError, listing
 from workbench.files.markup import parse_xml, xml_text
-from workbench.files.text import decode
-from workbench.structures.notes import Doubt, notes
+from workbench.notes import Doubt, notes
 
 #: Any of networkx's four classes of graph.
 Graph = Any

@@ -6,18 +6,19 @@ from typing import Any
 
 import networkx as nx
 
+from workbench.elements.element import KEYS
+from workbench.elements.rows import row_element
 from workbench.errors import ModelError, listing, located
 from workbench.files.graph_markup import Graph, read_markup
-from workbench.files.tables.grids import read_grid
-from workbench.files.tables.records import Records
-from workbench.files.text import number
-from workbench.structures.columns import Cell, Columns, loose
-from workbench.structures.elements import KEYS
-from workbench.structures.headers import COLUMNS, NUMBERS, VALUES
-from workbench.structures.network import Network
-from workbench.structures.notes import Doubt
-from workbench.structures.rows import reconciled, row_element
-from workbench.structures.units import shared_unit
+from workbench.models.network import Network
+from workbench.notes import Doubt
+from workbench.tables.columns import Cell, Columns, loose
+from workbench.tables.entries import reconciled
+from workbench.tables.grids import read_grid
+from workbench.tables.headers import COLUMNS, NUMBERS, VALUES
+from workbench.tables.numbers import number
+from workbench.tables.records import Records
+from workbench.tables.units import shared_unit
 
 Mapped = Mapping[str, str] | None
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from workbench.checks import Probabilities
-from workbench.files.tables.options import read_options
-from workbench.structures.notes import warn_of
-from workbench.structures.system import System
-from workbench.structures.values import as_system
+from workbench.files.option_table import read_options
+from workbench.models.system import System
+from workbench.models.values import as_system
+from workbench.notes import warn_of
 from workbench.studies.decisions.plans import MAX_PLANS, Plan, Planner
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
 
+from workbench.disk import decode
 from workbench.errors import MAX_NESTING, LimitError, ModelError
-from workbench.files.text import decode
-from workbench.structures.notes import Doubt
+from workbench.notes import Doubt
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 _CONTAINERS = 10  # room for the definitions around an expression

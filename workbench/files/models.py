@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from workbench.disk import as_path, decode, read_bytes, write_atomically
 from workbench.errors import ModelError, listing, located
-from workbench.files.text import as_path, decode, read_bytes, write_atomically
-from workbench.structures.model import Model
-from workbench.structures.notes import warn_of
+from workbench.models.model import Model
+from workbench.notes import warn_of
 
 if TYPE_CHECKING:
-    from workbench.files.model_file.document import Document
+    from workbench.files.yaml.document import Document
 
 FORMAT = 1
 _KINDS = ("equations", "fault_tree", "network", "service", "semi_markov", "recovery")
@@ -50,7 +50,7 @@ def load(
 
     Examples
     --------
-    >>> from workbench.catalog.bundle import folder
+    >>> from workbench.course.bundle import folder
     >>> load(folder("data") / "examples" / "relay.yaml").name
     "Shannon's relay"
     """
@@ -90,7 +90,7 @@ def read_model(
             place=path.name,
         )
     if kind == "table" and failing is None and not directed:
-        from workbench.files.tables.gates import read_gates
+        from workbench.files.gate_table import read_gates
 
         if tree := read_gates(path, content, columns, sheet):
             return tree
@@ -106,7 +106,7 @@ def read_model(
         from workbench.files.open_psa.trees import read_fault_tree
 
         return read_fault_tree(files)
-    from workbench.files.model_file.document import Document
+    from workbench.files.yaml.document import Document
 
     model = _model_in(Document(text := decode(content, path.name), path.name))
     object.__setattr__(model, "file_text", text)  # Some processes are frozen.
@@ -161,8 +161,8 @@ def file_content(model: Any, path: Path) -> tuple[bytes, list[str]]:
 
 def model_text(model: Any) -> str:
     """The text of a model's file. That of a loaded model changes only where the model has."""
-    from workbench.files.model_file.document import Document
-    from workbench.files.model_file.writing import Revision, fresh
+    from workbench.files.yaml.document import Document
+    from workbench.files.yaml.writing import Revision, fresh
 
     new = _file_spec(model)
     if not (typed := getattr(model, "file_text", "")):
@@ -182,12 +182,12 @@ def model_text(model: Any) -> str:
 def _file_spec(model: Any) -> dict[str, Any]:
     from ruamel.yaml.scalarstring import LiteralScalarString
 
-    from workbench.files.model_file.structures import structure_spec
+    from workbench.files.yaml.structures import structure_spec
 
     if isinstance(model, Model):
         body = structure_spec(model)
     elif hasattr(model, "summary"):
-        from workbench.files.model_file.processes import process_spec
+        from workbench.files.yaml.processes import process_spec
 
         body = dict([process_spec(model)])
     else:
@@ -210,8 +210,8 @@ def _kind(path: Path, content: bytes) -> str:
 
 
 def _model_in(document: "Document") -> Any:
-    from workbench.files.model_file.document import keyword
-    from workbench.files.model_file.structures import ModelFile, read_structure
+    from workbench.files.yaml.document import keyword
+    from workbench.files.yaml.structures import ModelFile, read_structure
 
     if not isinstance(document.data, dict):
         raise document.error((), "this is not a model file.", f"Give it one of {listing(_KINDS)}.")
@@ -230,7 +230,7 @@ def _model_in(document: "Document") -> Any:
     kind = kinds[0]
     if kind in ("equations", "fault_tree", "network"):
         return read_structure(document, file, kind)
-    from workbench.files.model_file.processes import read_process
+    from workbench.files.yaml.processes import read_process
 
     for key in keys.keys() - {"format", "name", "time_unit", kind}:
         raise document.error((key,), f"'{key}' has no meaning beside '{kind}'.", "Remove it.")

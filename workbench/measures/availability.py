@@ -9,14 +9,14 @@ import pandas as pd
 from workbench import checks
 from workbench.checks import Times
 from workbench.display import first_few, number_text, probability_text
+from workbench.elements.processes import Process
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
 from workbench.measures.flows import failure_rates, flow
 from workbench.measures.periods import asked, at_nodes, edges_of
+from workbench.models.system import System
+from workbench.models.values import Values, as_system
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.structures.kinds.processes import Process
-from workbench.structures.system import System
-from workbench.structures.values import Values, as_system
 
 
 def availability(system: System | SemiMarkov, t: Any = None, *, over: float | None = None) -> Times:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.bdd.compile import minimal_sets
+from workbench.bdd.diagram import Diagram, fold, weigh
 from workbench.checks import Probabilities
-from workbench.diagrams.compile import minimal_sets
-from workbench.diagrams.diagram import Diagram, fold, weigh
 from workbench.measures.periods import asked
 from workbench.measures.sets import Sets, cuts, paths
-from workbench.structures.system import System
-from workbench.structures.values import Values, as_system
+from workbench.models.system import System
+from workbench.models.values import Values, as_system
 
 METHODS = ("series_parallel", "path_cut", "esary_proschan", "min_max")
 _LISTED = 2000  # up to this many sets, a table of them is quicker than a series

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from workbench.diagrams.diagram import Diagram, fold, weigh
-from workbench.diagrams.scenarios import Scenarios
+from workbench.bdd.diagram import Diagram, fold, weigh
+from workbench.bdd.scenarios import Scenarios
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError
-from workbench.structures.values import Values
+from workbench.models.values import Values
 
 _MAX_HELD = 1 << 23  # numbers held at once in a sweep
 _LONG, _ROW = 1000, 12_000  # scenarios: from where to go node by node, and how many at a time

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from workbench import checks
-from workbench.diagrams.diagram import Diagram, fold
+from workbench.bdd.diagram import Diagram, fold
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.probability import reliability
-from workbench.structures.system import System
-from workbench.structures.values import as_system
+from workbench.models.system import System
+from workbench.models.values import as_system
 
 
 def working_counts(system: System, most: int | None = None) -> list[int]:

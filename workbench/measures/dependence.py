@@ -12,14 +12,14 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy.special import ndtr, ndtri
 
-from workbench.diagrams.diagram import weigh
+from workbench.bdd.diagram import weigh
 from workbench.display import progress
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
 from workbench.measures.minimax import critical_places, weakest_first
+from workbench.models.system import System
+from workbench.models.values import Values
 from workbench.numerics.quadrature import NODES, ORDER, WEIGHTS
-from workbench.structures.system import System
-from workbench.structures.values import Values
 
 _EDGES = np.array([-38, -24, -14, -8, -5, -2.5, 0, 2.5, 5, 8, 14, 24, 38])  # φ(38) underflows
 _ROUGHNESS = legvander(NODES, ORDER - 1)[:, -2:] * WEIGHTS[:, None] * ORDER

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.diagrams.conditioning import Slopes, fine_slopes, is_lost
-from workbench.structures.system import System
-from workbench.structures.values import Values, each_kind
+from workbench.bdd.birnbaum import Slopes, fine_slopes, is_lost
+from workbench.models.system import System
+from workbench.models.values import Values, each_kind
 
 _MAX_HELD = 1 << 20  # nodes times scenarios, at once
 

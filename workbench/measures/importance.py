@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from workbench.bdd.birnbaum import Slopes, conditioned, fine_slopes, is_lost
+from workbench.bdd.compile.minimal_sets import covers
+from workbench.bdd.diagram import Diagram, weigh
 from workbench.checks import Probabilities
-from workbench.diagrams.compile.minimal_sets import covers
-from workbench.diagrams.conditioning import Slopes, conditioned, fine_slopes, is_lost
-from workbench.diagrams.diagram import Diagram, weigh
 from workbench.display import progress
 from workbench.errors import ModelError
 from workbench.measures.chance import chance
 from workbench.measures.flows import by_level, failure_rates, pieces
 from workbench.measures.periods import asked
 from workbench.measures.sets import cuts
-from workbench.structures.system import System
-from workbench.structures.values import Values, as_system
+from workbench.models.system import System
+from workbench.models.values import Values, as_system
 
 _COLUMNS = ["birnbaum", "structural", "contribution", "criticality", "diagnostic", "raw", "rrw"]
 

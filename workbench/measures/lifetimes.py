@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from workbench.bdd.diagram import fold
 from workbench.checks import Times
-from workbench.diagrams.diagram import fold
+from workbench.elements.kind import Question
 from workbench.errors import ModelError, listing
 from workbench.laws.derived import Numerical
 from workbench.laws.law import Law
 from workbench.measures.chance import chance
 from workbench.measures.flows import flow
-from workbench.structures.given import times
-from workbench.structures.kinds.kind import Question
-from workbench.structures.sharing import element_kinds
-from workbench.structures.system import System
-from workbench.structures.values import Values, answered, as_system, each_kind
+from workbench.models.given import times
+from workbench.models.sharing import element_kinds
+from workbench.models.system import System
+from workbench.models.values import Values, answered, as_system, each_kind
 
 
 def time_to_failure(system: System) -> Law:

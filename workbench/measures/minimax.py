@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from workbench.bdd.diagram import fold
 from workbench.checks import plain, probabilities
-from workbench.diagrams.diagram import fold
 from workbench.display import number_text
 from workbench.errors import ModelError
-from workbench.structures import expression as ex
-from workbench.structures.parser import parse_expression
-from workbench.structures.system import System
-from workbench.structures.values import Values, as_system, element_values
+from workbench.models import expression as ex
+from workbench.models.parser import parse_expression
+from workbench.models.system import System
+from workbench.models.values import Values, as_system, element_values
 
 
 @dataclass(frozen=True)

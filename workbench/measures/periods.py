@@ -15,14 +15,14 @@ import numpy as np
 
 from workbench import checks
 from workbench.checks import Probabilities
+from workbench.elements.kind import Fixed, Kind, Question
 from workbench.errors import MAX_TESTS, AccuracyWarning, LimitError, ModelError
 from workbench.measures.chance import chance
+from workbench.models.given import read_given
+from workbench.models.sharing import element_kinds
+from workbench.models.system import System
+from workbench.models.values import Values, answered, each_kind, element_values, single
 from workbench.numerics.quadrature import ORDER, WEIGHTS, Function, Piecewise
-from workbench.structures.given import read_given
-from workbench.structures.kinds.kind import Fixed, Kind, Question
-from workbench.structures.sharing import element_kinds
-from workbench.structures.system import System
-from workbench.structures.values import Values, answered, each_kind, element_values, single
 
 T = TypeVar("T")
 _MAX_HELD = 50_000_000  # nodes times unlike elements

@@ -3,8 +3,8 @@
 from typing import Any
 
 from workbench.measures.chance import chance
-from workbench.structures.system import System
-from workbench.structures.values import as_system, element_values
+from workbench.models.system import System
+from workbench.models.values import as_system, element_values
 
 
 def reliability(

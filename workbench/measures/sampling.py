@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.display import progress
-from workbench.structures.wiring import Wiring
+from workbench.models.wiring import Wiring
 
 ANY = -1  # in place of a number of failures: as many as chance gives
 

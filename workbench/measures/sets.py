@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.bdd.compile import minimal_sets
+from workbench.bdd.diagram import Diagram
 from workbench.checks import Probabilities
-from workbench.diagrams.compile import minimal_sets
-from workbench.diagrams.diagram import Diagram
 from workbench.display import as_html, counted
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.periods import asked
-from workbench.structures.system import System
-from workbench.structures.values import as_system, single
+from workbench.models.system import System
+from workbench.models.values import as_system, single
 
 _SHOWN = 12
 

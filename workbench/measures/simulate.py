@@ -16,10 +16,10 @@ import pandas as pd
 from workbench import checks
 from workbench.errors import MAX_RUNS, ModelError
 from workbench.measures.sampling import ANY, Sampler
+from workbench.models.model import Model
+from workbench.models.system import System
+from workbench.models.values import element_values, single
 from workbench.numerics.batches import Estimate, proportion_limits, run_batches, too_many_runs
-from workbench.structures.model import Model
-from workbench.structures.system import System
-from workbench.structures.values import element_values, single
 
 _MAX_FAILED = 256  # failures in a state that is drawn by their number
 _BITS = 1 << 27  # elements times states, in one batch

@@ -16,8 +16,8 @@ import scipy
 
 from workbench import checks, display
 from workbench.errors import LimitError, ModelError, suggestion
-from workbench.structures.expression import quoted
-from workbench.structures.scheme import Scheme
+from workbench.models.expression import quoted
+from workbench.models.scheme import Scheme
 
 MAX_MODES = 2000
 VARIANTS = {"active": True, "spares_only": False}

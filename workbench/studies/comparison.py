@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workbench.bdd.diagram import fold
 from workbench.checks import Probabilities
-from workbench.diagrams.diagram import fold
+from workbench.elements.rows import matched_rows
 from workbench.errors import ModelError, located, suggestion
 from workbench.measures.chance import chance
 from workbench.measures.flows import failure_rates, flow
 from workbench.measures.periods import asked
 from workbench.measures.sets import cuts
-from workbench.structures.notes import notes
-from workbench.structures.rows import matched_rows
-from workbench.structures.system import System
-from workbench.structures.units import unit_name
-from workbench.structures.values import Values, as_system, single
+from workbench.models.system import System
+from workbench.models.values import Values, as_system, single
+from workbench.notes import notes
+from workbench.tables.units import unit_name
 
 _LEADING = 3
 

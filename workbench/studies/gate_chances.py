@@ -5,20 +5,20 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from workbench.diagrams.compile.build import Undefined
-from workbench.diagrams.compile.circuit import node_of
-from workbench.diagrams.compile.together import conjunctions
-from workbench.diagrams.diagram import Diagram
+from workbench.bdd.compile.build import Undefined
+from workbench.bdd.compile.circuit import node_of
+from workbench.bdd.compile.together import conjunctions
+from workbench.bdd.diagram import Diagram
 from workbench.display import number_text
+from workbench.elements.kind import Fixed, Kind, Question
 from workbench.measures.chance import chance
 from workbench.measures.periods import asked
-from workbench.structures.event_trees import Condition, Factor
-from workbench.structures.expression import Constant, Expression
-from workbench.structures.kinds.kind import Fixed, Kind, Question
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
-from workbench.structures.values import Values, single
-from workbench.structures.wiring import Wiring
+from workbench.models.event_trees import Condition, Factor
+from workbench.models.expression import Constant, Expression
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
+from workbench.models.values import Values, single
+from workbench.models.wiring import Wiring
 
 #: A float, or a Fraction where the elements' values are fractions.
 Chance = Any

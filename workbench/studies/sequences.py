@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from workbench.bdd.compile.together import outcomes
+from workbench.bdd.diagram import Diagram
 from workbench.checks import Probabilities
-from workbench.diagrams.compile.together import outcomes
-from workbench.diagrams.diagram import Diagram
 from workbench.errors import MAX_NODES, ModelError, listing, located
-from workbench.structures.event_trees import Condition, EventTree, Path
-from workbench.structures.expression import Constant, Not
-from workbench.structures.model import check_budget
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
+from workbench.models.event_trees import Condition, EventTree, Path
+from workbench.models.expression import Constant, Not
+from workbench.models.model import check_budget
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
 from workbench.studies.gate_chances import Chance, Weigher, compiled, defined, question_words
 
 

@@ -11,8 +11,8 @@ from workbench.errors import ModelError, listing, located, not_an_element, sugge
 from workbench.laws.compound import as_law
 from workbench.measures.bounds import bounds
 from workbench.measures.probability import reliability
-from workbench.structures.system import System
-from workbench.structures.values import as_system
+from workbench.models.system import System
+from workbench.models.values import as_system
 
 
 def damage(strength: Any, resistance: Any, detection: Any = 1.0) -> Any:

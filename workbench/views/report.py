@@ -14,22 +14,22 @@ import jinja2
 import pandas as pd
 
 import workbench.views as views
+from workbench.disk import as_path, write_atomically
 from workbench.display import count_text, first_few, number_text, probability_text
+from workbench.elements.element import Element
 from workbench.errors import LimitError, ModelError
 from workbench.files.models import model_text
-from workbench.files.tables.options import offers_of
-from workbench.files.text import as_path, write_atomically
-from workbench.structures.elements import Element
-from workbench.structures.expression import to_text
-from workbench.structures.network import Network
-from workbench.structures.notes import warn_of
-from workbench.structures.system import System
-from workbench.structures.values import as_system
-from workbench.studies.analysis import Analysis, analyse, long_run, outage_lines, without_repair
+from workbench.files.option_table import offers_of
+from workbench.models.expression import to_text
+from workbench.models.network import Network
+from workbench.models.system import System
+from workbench.models.values import as_system
+from workbench.notes import warn_of
 from workbench.studies.comparison import compare, own_part, relevant_designs
-from workbench.studies.decisions.findings import Findings
 from workbench.studies.decisions.plans import money
 from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
+from workbench.summary.analysis import Analysis, analyse, long_run, outage_lines, without_repair
+from workbench.summary.findings import Findings
 from workbench.views.kit import style
 from workbench.views.kit.element_controls import MADE_UP
 from workbench.views.structures.event_trees import draw_event_tree

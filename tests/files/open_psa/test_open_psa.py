@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.studies.analysis import analyse
+from workbench.summary.analysis import analyse
 
 with (Path(__file__).parents[2] / "reference/aralia.csv").open(encoding="utf-8") as file:
     ARALIA = [row for row in csv.DictReader(file) if row["tree"] not in ("das9701", "nus9601")]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from workbench.derive.algebra import formulas as f
 from workbench.derive.algebra import terms as t
 from workbench.derive.algebra.unfolding import Unfolder, Work, run
-from workbench.structures import expression as ex
+from workbench.models import expression as ex
 
 
 @dataclass(eq=False)

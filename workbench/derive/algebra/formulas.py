@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from workbench.display import LATEX_SPECIAL, as_html, latex_text, number_text
-from workbench.structures import expression as ex
+from workbench.models import expression as ex
 
 PAGE, PAPER, TERMINAL = 42, 29, 84  # line lengths: ems in a notebook and in print; characters
 

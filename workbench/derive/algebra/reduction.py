@@ -8,9 +8,9 @@ from typing import NamedTuple
 from workbench.errors import MAX_TERMS, LimitError
 from workbench.measures.minimax import needed
 from workbench.measures.sets import paths
-from workbench.structures import expression as ex
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
+from workbench.models import expression as ex
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
 
 Paths = frozenset[frozenset[str]]
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import networkx as nx
 import numpy as np
 
-from workbench.diagrams.diagram import Diagram, fold
+from workbench.bdd.diagram import Diagram, fold
 
 _PRIME = 2**31 - 1
 MAX_CELLS = 20_000_000  # diagram nodes times elements

@@ -14,8 +14,8 @@ from typing import Any
 
 from workbench.derive.algebra import formulas as f
 from workbench.errors import MAX_TERMS, LimitError
-from workbench.structures import scheme
-from workbench.structures.expression import And, Constant, Expression, Name, Not, Or
+from workbench.models import scheme
+from workbench.models.expression import And, Constant, Expression, Name, Not, Or
 
 Literal = tuple[str, bool]
 Term = frozenset[Literal]

@@ -12,7 +12,7 @@ import networkx as nx
 
 from workbench.derive.algebra import terms as t
 from workbench.errors import MAX_TERMS
-from workbench.structures import expression as ex
+from workbench.models import expression as ex
 
 Work = Generator[Any, Any, Any]
 

@@ -13,7 +13,7 @@ from workbench.derive.derivation import Derivation, Step
 from workbench.derive.problem import Criterion, Problem, R, state_text
 from workbench.display import counted
 from workbench.errors import ModelError, suggestion
-from workbench.structures import expression as ex
+from workbench.models import expression as ex
 
 METHODS = ("inclusion-exclusion", "disjoint", "complement")
 Events = list[tuple[int, ex.Expression]]  # with their signs in the sum

@@ -21,9 +21,9 @@ from workbench.derive.algebra.reduction import (
 from workbench.derive.derivation import Derivation, Evaluator, Step
 from workbench.errors import ModelError, listing, not_an_element, suggestion
 from workbench.measures.minimax import weakest_first
-from workbench.structures.model import Model
-from workbench.structures.system import System
-from workbench.structures.values import as_system, element_values, single
+from workbench.models.model import Model
+from workbench.models.system import System
+from workbench.models.values import as_system, element_values, single
 
 _TITLES = {
     "canonical": "Minimax index from the minimal paths",

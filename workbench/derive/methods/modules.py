@@ -16,9 +16,9 @@ from workbench.derive.derivation import Derivation, Step
 from workbench.derive.problem import Criterion, Problem, R, in_words
 from workbench.display import counted
 from workbench.errors import LimitError, ModelError, listing
-from workbench.structures import expression as ex
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
+from workbench.models import expression as ex
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
 
 SMALL = 5  # members; in a scheme with named modules, so few are not searched for more
 Solved = dict[str, list[t.Term]]  # each module's formula, inner ones first; "" is the criterion

@@ -19,7 +19,7 @@ from workbench.derive.algebra import terms as t
 from workbench.derive.derivation import Derivation, Step
 from workbench.derive.problem import Criterion, Problem, R, in_words
 from workbench.errors import ModelError
-from workbench.structures import expression as ex
+from workbench.models import expression as ex
 
 Form = dict[t.Term, t.Polynomial]  # a coefficient for each conjunction of inputs
 Transfer = dict[t.Term, Form]  # a form for each conjunction of a stage's outputs

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from workbench.disk import check_size, read_bytes
 from workbench.errors import MAX_NESTING, ModelError, listing, located, nearest
 from workbench.files.markup import Tag, parse_xml, xml_text
-from workbench.files.text import check_size, read_bytes
 
 _CONTAINERS = ("define-fault-tree", "define-component")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workbench.elements.curves import Curve, Glm, Scaled
+from workbench.elements.element import Z95, Element
+from workbench.elements.kind import Deviate, Fixed, Kind, Question
 from workbench.errors import ModelError
 from workbench.files.open_psa.built_ins import OPERATIONS, QUANTILES, lognormal_sigma
-from workbench.structures.elements import Z95, Element
-from workbench.structures.kinds.curves import Curve, Glm, Scaled
-from workbench.structures.kinds.kind import Deviate, Fixed, Kind, Question
 
 FLOOR = 1e-300  # A written rate is kept above this, which no draw comes near.
 AT_MEANS = (

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from workbench.elements.curves import Curve
 from workbench.errors import MAX_TERMS, LimitError, ModelError, suggestion
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
@@ -16,11 +17,10 @@ from workbench.files.open_psa.definitions import (
 )
 from workbench.files.open_psa.gates import Gates
 from workbench.files.open_psa.values import Evaluator, Formula, Timed, only, truth
-from workbench.structures.event_trees import Condition, EventTree, Factor, Path, Step
-from workbench.structures.expression import Expression
-from workbench.structures.failure_logic import negated
-from workbench.structures.kinds.curves import Curve
-from workbench.structures.notes import Doubt, notes
+from workbench.models.event_trees import Condition, EventTree, Factor, Path, Step
+from workbench.models.expression import Expression
+from workbench.models.failure_logic import negated
+from workbench.notes import Doubt, notes
 
 _TESTS = ("test-initiating-event", "test-functional-event")
 _PARTS = ("functional-event", "sequence", "branch")

@@ -11,9 +11,9 @@ from workbench.files.open_psa.definitions import (
     unsupported,
 )
 from workbench.files.open_psa.values import only, truth
-from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
-from workbench.structures.notes import Doubt, notes
-from workbench.structures.parser import too_deep
+from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
+from workbench.models.parser import too_deep
+from workbench.notes import Doubt, notes
 
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
 _CONNECTIVES = ["and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply"]

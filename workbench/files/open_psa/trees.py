@@ -3,6 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from workbench.elements.common_causes import CommonCause
+from workbench.elements.element import Element
+from workbench.elements.kind import Kind
 from workbench.errors import ModelError, listing, located
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
@@ -15,13 +18,10 @@ from workbench.files.open_psa.deviates import Mean
 from workbench.files.open_psa.event_trees import EventTrees, PathEvaluator
 from workbench.files.open_psa.gates import Gates, count
 from workbench.files.open_psa.values import MISSION_TIME, Evaluator, Timed, only
-from workbench.files.text import number
-from workbench.structures.common_causes import CommonCause
-from workbench.structures.elements import Element
-from workbench.structures.expression import Name
-from workbench.structures.kinds.kind import Kind
-from workbench.structures.notes import Undrawn
-from workbench.structures.scheme import Scheme
+from workbench.models.expression import Name
+from workbench.models.scheme import Scheme
+from workbench.notes import Undrawn
+from workbench.tables.numbers import number
 
 _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from workbench.display import counted
+from workbench.elements.curves import Curve, Glm, Scaled
+from workbench.elements.element import Element
 from workbench.errors import ModelError, listing, located
 from workbench.files.markup import Tag
 from workbench.files.open_psa.built_ins import OPERATIONS, QUANTILES, weighted_histogram_mean
 from workbench.files.open_psa.definitions import Definition, Names, body, in_order, unsupported
 from workbench.files.open_psa.deviates import AT_MEANS, TIME, Mean, Timed, evaluated, with_deviates
-from workbench.files.text import number
-from workbench.structures.elements import Element
-from workbench.structures.kinds.curves import Curve, Glm, Scaled
+from workbench.tables.numbers import number
 
 MISSION_TIME = 8760.0
 _PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
@@ -216,7 +216,7 @@ def _known(value: Timed) -> Element | None:
 
 def _corners(value: Timed) -> tuple[Any, ...]:
     """For each periodic test within `value`, a function that lists its jumps up to a time."""
-    from workbench.structures.kinds.tested import edges_of_tests
+    from workbench.elements.tested import edges_of_tests
 
     found, parts, seen = [], [value], set[int]()
     for part in parts:

@@ -10,23 +10,23 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element as Node
 from xml.etree.ElementTree import SubElement
 
+from workbench.elements.common_causes import CommonCause
+from workbench.elements.curves import Scaled
+from workbench.elements.kind import Fixed, Kind
+from workbench.elements.lives import Repaired
 from workbench.errors import ModelError, listing, located
 from workbench.files.open_psa.definitions import OWN
 from workbench.files.open_psa.values import MISSION_TIME
 from workbench.files.open_psa.written_deviates import Deviates
 from workbench.files.open_psa.written_logic import Identifiers, Logic, as_text, define
 from workbench.files.open_psa.written_values import Expressions
-from workbench.structures.common_causes import CommonCause
-from workbench.structures.expression import And, Constant, Expression, Name, Or, names
-from workbench.structures.failure_logic import dual, refuse_cycle
-from workbench.structures.kinds.curves import Scaled
-from workbench.structures.kinds.kind import Fixed, Kind
-from workbench.structures.kinds.lives import Repaired
-from workbench.structures.network import Network
-from workbench.structures.notes import Doubt
-from workbench.structures.scheme import Scheme
-from workbench.structures.sharing import element_kinds
-from workbench.structures.units import unit_name
+from workbench.models.expression import And, Constant, Expression, Name, Or, names
+from workbench.models.failure_logic import dual, refuse_cycle
+from workbench.models.network import Network
+from workbench.models.scheme import Scheme
+from workbench.models.sharing import element_kinds
+from workbench.notes import Doubt
+from workbench.tables.units import unit_name
 
 
 def open_psa_text(model: object) -> tuple[str, list[str]]:

@@ -1,5 +1,8 @@
 """The uncertainty of an element as deviates in an Open-PSA expression."""
 
+from workbench.elements.curves import Curve, Scaled
+from workbench.elements.element import Element
+from workbench.elements.kind import Kind
 from workbench.errors import ModelError
 from workbench.files.open_psa.deviates import (
     FLOOR,
@@ -10,10 +13,7 @@ from workbench.files.open_psa.deviates import (
     parts_of,
 )
 from workbench.files.open_psa.written_values import value_of
-from workbench.structures.elements import Element
-from workbench.structures.kinds.curves import Curve, Scaled
-from workbench.structures.kinds.kind import Kind
-from workbench.structures.model import Model
+from workbench.models.model import Model
 
 _LEVEL = 0.95
 

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import SubElement
 
 from workbench.errors import ModelError
 from workbench.files.open_psa.written_values import Expressions, value_of
-from workbench.structures.event_trees import EventTree, Path
-from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
-from workbench.structures.failure_logic import dual, negated
+from workbench.models.event_trees import EventTree, Path
+from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
+from workbench.models.failure_logic import dual, negated
 
 _LETTER = "A-Za-z_À-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωЁА-яё"
 _MOST_REPEATS = 6  # Each doubles the size of the vote that is written.

@@ -5,15 +5,15 @@ from xml.etree.ElementTree import Element as Node
 from xml.etree.ElementTree import SubElement
 
 from workbench.checks import is_symbolic
+from workbench.elements.curves import Curve, Glm, Scaled
+from workbench.elements.kind import Fixed, Kind, as_typed
+from workbench.elements.lives import Life, Repaired
+from workbench.elements.tested import Tested
 from workbench.errors import ModelError
 from workbench.files.open_psa.built_ins import QUANTILES
 from workbench.files.open_psa.deviates import TIME, Mean, Timed, parts_of
 from workbench.files.open_psa.values import Formula
 from workbench.laws.families import Exponential, Weibull
-from workbench.structures.kinds.curves import Curve, Glm, Scaled
-from workbench.structures.kinds.kind import Fixed, Kind, as_typed
-from workbench.structures.kinds.lives import Life, Repaired
-from workbench.structures.kinds.tested import Tested
 
 
 def value_of(kind: Kind) -> float | Timed:

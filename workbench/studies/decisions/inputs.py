@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from workbench.elements.element import Z95, Element
+from workbench.elements.kind import Fixed, Kind, Question
 from workbench.errors import ModelError, located
 from workbench.measures.periods import in_floats
-from workbench.structures.columns import loose
-from workbench.structures.elements import Z95, Element
-from workbench.structures.given import read_given
-from workbench.structures.kinds.kind import Fixed, Kind, Question
-from workbench.structures.notes import Undrawn, notes
-from workbench.structures.sharing import element_kinds
-from workbench.structures.system import System
+from workbench.models.given import read_given
+from workbench.models.sharing import element_kinds
+from workbench.models.system import System
+from workbench.notes import Undrawn, notes
+from workbench.tables.columns import loose
 
 #: For each input, its quantile in each draw.
 Draws = Mapping[str, np.ndarray]

@@ -8,14 +8,14 @@ import numpy as np
 
 from workbench import checks
 from workbench.display import number_text
+from workbench.elements.curves import Curve, Glm
+from workbench.elements.element import Element
+from workbench.elements.kind import Kind, Question
+from workbench.elements.rows import displaced, element_of, with_standby_of
 from workbench.errors import ModelError, listing, located, not_an_element
-from workbench.structures.columns import cell_text, is_blank, loose
-from workbench.structures.elements import Element
-from workbench.structures.headers import OFFER, TEXTS
-from workbench.structures.kinds.curves import Curve, Glm
-from workbench.structures.kinds.kind import Kind, Question
-from workbench.structures.model import Model
-from workbench.structures.rows import displaced, element_of, with_standby_of
+from workbench.models.model import Model
+from workbench.tables.columns import cell_text, is_blank, loose
+from workbench.tables.headers import OFFER, TEXTS
 
 
 class Option(NamedTuple):

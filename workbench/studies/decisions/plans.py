@@ -11,19 +11,19 @@ import pandas as pd
 from workbench import checks
 from workbench.checks import Probabilities
 from workbench.display import number_text, picture
+from workbench.elements.kind import Kind
 from workbench.errors import ModelError, located
 from workbench.measures.chance import chance
 from workbench.measures.periods import in_floats
-from workbench.structures.given import read_given
-from workbench.structures.kinds.kind import Kind
-from workbench.structures.model import Model
-from workbench.structures.rows import Entries
-from workbench.structures.system import System
-from workbench.structures.units import shared_unit, unit_doubt
-from workbench.structures.values import answered
+from workbench.models.given import read_given
+from workbench.models.model import Model
+from workbench.models.system import System
+from workbench.models.values import answered
 from workbench.studies.decisions.options import Option, option_of
 from workbench.studies.decisions.questions import measure_of, posed, today
 from workbench.studies.decisions.search import TIE, Found, Offer, Search
+from workbench.tables.entries import Entries
+from workbench.tables.units import shared_unit, unit_doubt
 
 MAX_PLANS = 5_000_000
 _FRONT = 21  # budgets

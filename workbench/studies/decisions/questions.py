@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.checks import Probabilities
+from workbench.elements.kind import Kind, Question
 from workbench.measures.chance import chance
 from workbench.measures.periods import asked, at_nodes, common_period, edges_of, in_floats
-from workbench.structures.kinds.kind import Kind, Question
-from workbench.structures.system import System
-from workbench.structures.values import Values, answered, single
+from workbench.models.system import System
+from workbench.models.values import Values, answered, single
 
 
 class Posed(NamedTuple):

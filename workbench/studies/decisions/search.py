@@ -21,12 +21,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.diagrams.diagram import series_parts, weigh
+from workbench.bdd.diagram import series_parts, weigh
 from workbench.display import progress
+from workbench.elements.kind import as_typed
 from workbench.errors import LimitError
 from workbench.measures.sets import cuts
-from workbench.structures.kinds.kind import as_typed
-from workbench.structures.system import System
+from workbench.models.system import System
 
 _SLACK = 1e-12  # relative: a bound this close to the best plan so far cannot beat it
 # The relative rounding in a sum of costs or of gains. It is well under _SLACK, or among like

@@ -13,9 +13,9 @@ from workbench import checks
 from workbench.display import number_text, picture, progress
 from workbench.errors import LimitError, ModelError, listing
 from workbench.measures.chance import chance
+from workbench.models.system import System
+from workbench.models.values import answered, as_system
 from workbench.numerics.batches import average
-from workbench.structures.system import System
-from workbench.structures.values import answered, as_system
 from workbench.studies.decisions.inputs import Inputs
 from workbench.studies.decisions.questions import measure_of, posed, today
 

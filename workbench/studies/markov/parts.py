@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from workbench.diagrams.diagram import fold
+from workbench.bdd.diagram import fold
+from workbench.elements.kind import Kind
+from workbench.elements.processes import Chained
 from workbench.errors import ModelError
-from workbench.structures.expression import quoted
-from workbench.structures.kinds.kind import Kind
-from workbench.structures.kinds.processes import Chained
-from workbench.structures.system import System
-from workbench.structures.values import each_kind
+from workbench.models.expression import quoted
+from workbench.models.system import System
+from workbench.models.values import each_kind
 
 Move = tuple[int, int, Any]  # from a part's state, to another, at a rate
 _PRIME = 2**31 - 1

@@ -9,20 +9,20 @@ import numpy as np
 
 from workbench import checks
 from workbench.display import counted
+from workbench.elements.curves import Glm
+from workbench.elements.element import Element
+from workbench.elements.kind import NEVER_FAILS, Kind
 from workbench.errors import LimitError, ModelError, located
 from workbench.laws.law import Law
 from workbench.laws.rates import rate_law
+from workbench.models.sharing import element_kinds
+from workbench.models.system import System
+from workbench.models.values import as_system
 from workbench.processes.chain import Chain
 from workbench.processes.chain_lifetime import ChainLifetime
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.race import Clock, State
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.structures.elements import Element
-from workbench.structures.kinds.curves import Glm
-from workbench.structures.kinds.kind import NEVER_FAILS, Kind
-from workbench.structures.sharing import element_kinds
-from workbench.structures.system import System
-from workbench.structures.values import as_system
 from workbench.studies.markov.parts import parts_of
 from workbench.studies.markov.state_space import StateSpace
 

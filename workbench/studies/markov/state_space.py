@@ -12,12 +12,12 @@ from operator import mul
 
 import numpy as np
 
+from workbench.bdd.diagram import weigh
 from workbench.checks import is_symbolic
-from workbench.diagrams.diagram import weigh
 from workbench.errors import MAX_STATES, LimitError
+from workbench.models.system import System
 from workbench.processes.chain import Chain
 from workbench.processes.symbols import as_values
-from workbench.structures.system import System
 from workbench.studies.markov.parts import Part
 
 Moves = tuple[np.ndarray, np.ndarray, np.ndarray]  # which of the states, their targets, the rates

@@ -13,8 +13,8 @@ from workbench import checks
 from workbench.checks import Probabilities
 from workbench.display import first_few, number_text
 from workbench.errors import ModelError
-from workbench.files.tables.options import read_options
-from workbench.structures.notes import warn_of
+from workbench.files.option_table import read_options
+from workbench.notes import warn_of
 from workbench.studies.decisions.plans import Plan, Planner, money
 from workbench.views.kit import style
 from workbench.views.kit.controls import classed

@@ -11,16 +11,17 @@ from typing import Self
 
 import pandas as pd
 
+from workbench.elements.element import Element
+from workbench.elements.rows import matched_rows
 from workbench.errors import ModelError, nearest
-from workbench.structures.columns import loose
-from workbench.structures.elements import Element
-from workbench.structures.expression import names
-from workbench.structures.fault_tree import fault_tree, has_own_criteria
-from workbench.structures.model import Model
-from workbench.structures.notes import Doubt, notes
-from workbench.structures.rows import entries_of, matched_rows
-from workbench.structures.scheme import Scheme
-from workbench.structures.units import shared_unit
+from workbench.models.expression import names
+from workbench.models.fault_tree import fault_tree, has_own_criteria
+from workbench.models.model import Model
+from workbench.models.scheme import Scheme
+from workbench.notes import Doubt, notes
+from workbench.tables.columns import loose
+from workbench.tables.entries import entries_of
+from workbench.tables.units import shared_unit
 from workbench.views.kit.element_controls import MADE_UP, UNSET, Entry
 
 

@@ -8,18 +8,18 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from workbench.disk import as_path
 from workbench.display import as_html, first_few
 from workbench.errors import ModelError, located
 from workbench.files.models import file_content
-from workbench.files.text import as_path
-from workbench.structures.expression import to_text
-from workbench.structures.given import times
-from workbench.structures.model import Model
-from workbench.structures.network import Network
-from workbench.structures.notes import Doubt
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
-from workbench.studies.analysis import without_repair
+from workbench.models.expression import to_text
+from workbench.models.given import times
+from workbench.models.model import Model
+from workbench.models.network import Network
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
+from workbench.notes import Doubt
+from workbench.summary.analysis import without_repair
 from workbench.views.editor import parts
 from workbench.views.editor.draft import Draft, with_entries, with_made_up_values
 from workbench.views.editor.results import NoCriterion, Results, compiled, readings

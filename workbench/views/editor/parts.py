@@ -10,16 +10,16 @@ import ipywidgets as widgets
 import pandas as pd
 import traitlets
 
+from workbench.disk import check_size
 from workbench.display import number_text
 from workbench.errors import ModelError
+from workbench.files.element_table import table_in
 from workbench.files.graphs import NotLinks
 from workbench.files.models import read_model
-from workbench.files.tables.read_table import table_in
-from workbench.files.tables.workbooks import visible_sheets
-from workbench.files.text import check_size
-from workbench.structures.given import times
-from workbench.structures.model import Model
-from workbench.structures.units import TIME_UNITS, unit_name
+from workbench.models.given import times
+from workbench.models.model import Model
+from workbench.tables.units import TIME_UNITS, unit_name
+from workbench.tables.workbooks import visible_sheets
 from workbench.views.kit.controls import Upload, announce, choice, classed, grid, text_box, visible
 from workbench.views.kit.element_controls import ElementSliders, Entry
 from workbench.views.kit.sliders import slider

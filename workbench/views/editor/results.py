@@ -10,12 +10,12 @@ from workbench.display import first_few, number_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.availability import from_values, outage_caveat
 from workbench.measures.importance import importance_at
-from workbench.structures.expression import to_text
-from workbench.structures.model import Model
-from workbench.structures.network import Network
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
-from workbench.structures.values import Values
+from workbench.models.expression import to_text
+from workbench.models.model import Model
+from workbench.models.network import Network
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
+from workbench.models.values import Values
 from workbench.studies.gate_chances import Weigher
 from workbench.views.kit import style
 from workbench.views.kit.explorer import State

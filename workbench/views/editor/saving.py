@@ -5,8 +5,8 @@ from pathlib import Path
 
 import ipywidgets as widgets
 
+from workbench.disk import write_atomically
 from workbench.display import as_html
-from workbench.files.text import write_atomically
 from workbench.views.kit.controls import button, flow, visible
 
 

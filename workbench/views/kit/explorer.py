@@ -46,9 +46,9 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from traitlets import TraitError
 
+from workbench.disk import as_path
 from workbench.display import as_html, number_text, probability_text
 from workbench.errors import ModelError, suggestion
-from workbench.files.text import as_path
 from workbench.views.kit import saving, still, style
 from workbench.views.kit.canvas import Canvas
 from workbench.views.kit.controls import assign, button, classed, flow, settings, visible

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from workbench.disk import write_atomically
 from workbench.errors import ModelError
-from workbench.files.text import write_atomically
 from workbench.views.kit.canvas import Canvas
 from workbench.views.kit.still import Caption, caption_lines
 
@@ -22,7 +22,7 @@ def write(path: Path, canvas: Canvas, caption: Caption, table: Callable[[], pd.D
         lines = caption_lines(caption, canvas.figure.get_figwidth())
         write_atomically(path, canvas.export(kind, lines))
     elif kind in TABLES:
-        from workbench.files.tables.export import write_table
+        from workbench.tables.export import write_table
 
         write_table(table(), path)
     else:

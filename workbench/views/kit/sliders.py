@@ -17,7 +17,7 @@ import traitlets
 
 from workbench.display import number_text
 from workbench.errors import ModelError
-from workbench.files.text import number
+from workbench.tables.numbers import number
 
 
 def script(name: str) -> str:

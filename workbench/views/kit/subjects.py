@@ -8,16 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from workbench.catalog.examples import example, examples
+from workbench.course.examples import example, examples
 from workbench.display import probability_text
+from workbench.elements.kind import Fixed
 from workbench.errors import ModelError, nearest
 from workbench.measures.chance import chance
 from workbench.measures.periods import asked
-from workbench.structures.kinds.kind import Fixed
-from workbench.structures.model import Model
-from workbench.structures.scheme import formula
-from workbench.structures.system import System
-from workbench.structures.values import Values, as_system, single
+from workbench.models.model import Model
+from workbench.models.scheme import formula
+from workbench.models.system import System
+from workbench.models.values import Values, as_system, single
 from workbench.views.kit.element_controls import UNSET, ElementSliders
 
 QUICK = 20_000  # diagram nodes; past this, sliders report on release and sets are not counted

@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from workbench.structures.network import Network
+from workbench.models.network import Network
 
 
 def node_places(network: Network) -> dict[str, np.ndarray]:

@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 import pygraphviz
 
-from workbench.structures.expression import (
+from workbench.models.expression import (
     And,
     AtLeast,
     Constant,
@@ -25,7 +25,7 @@ from workbench.structures.expression import (
     children,
     names,
 )
-from workbench.structures.scheme import Scheme
+from workbench.models.scheme import Scheme
 
 _TALL, _WIDE = 340, 700  # a drawing this tall is turned, if it is then no wider than this
 

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from workbench.structures.gates import Event, Gates
+from workbench.models.gates import Event, Gates
 from workbench.views.kit import lettering, style
 from workbench.views.kit.drawing import named
 

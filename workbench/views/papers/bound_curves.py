@@ -12,7 +12,7 @@ from workbench.display import number_text, probability_text
 from workbench.errors import ModelError, suggestion
 from workbench.measures.bounds import METHODS, bounds, bounds_at
 from workbench.measures.probability import reliability
-from workbench.structures.system import System
+from workbench.models.system import System
 from workbench.views.kit import lettering, style
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State

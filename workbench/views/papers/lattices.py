@@ -14,10 +14,10 @@ from matplotlib.patches import Patch
 from workbench.display import probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.minimax import Minimax, literal_minimax, minimax, weakest_first
-from workbench.structures.expression import names
-from workbench.structures.parser import parse_expression
-from workbench.structures.system import System
-from workbench.structures.values import element_values, single
+from workbench.models.expression import names
+from workbench.models.parser import parse_expression
+from workbench.models.system import System
+from workbench.models.values import element_values, single
 from workbench.views.kit import lettering, style
 from workbench.views.kit.element_controls import Chances
 from workbench.views.kit.explorer import Explorer, State

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from workbench.numerics import laguerre
+from workbench.papers.service.service_system import ServiceSystem
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.processes.service.service_system import ServiceSystem
 from workbench.views.kit import style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State

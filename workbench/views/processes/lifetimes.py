@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from workbench import laws
 from workbench.errors import ModelError
 from workbench.laws.compound import Law, with_mean
+from workbench.papers.service.service_system import PATIENCE, RATES, ServiceSystem
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.processes.service.service_system import PATIENCE, RATES, ServiceSystem
 from workbench.processes.simulation import Lives
 from workbench.views.kit import style
 from workbench.views.kit.controls import choice

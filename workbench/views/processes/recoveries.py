@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from workbench.display import probability_text
 from workbench.errors import ModelError
 from workbench.laws.compound import Law, Sum, with_mean
-from workbench.processes.recovery import OUTCOMES, Recovery
+from workbench.papers.recovery import OUTCOMES, Recovery
 from workbench.processes.simulation import Damage
 from workbench.views.kit import style
 from workbench.views.kit.controls import choice

@@ -11,9 +11,9 @@ from workbench.errors import ModelError
 from workbench.laws.compound import Law
 from workbench.laws.families import Constant, Exponential
 from workbench.laws.rates import Symbolic
+from workbench.papers.service.service_system import WORDS, ServiceSystem, state_exits
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.processes.service.service_system import WORDS, ServiceSystem, state_exits
 from workbench.views.kit import style
 from workbench.views.kit.style import FAILS, GREY, MARK, WORKS, plain, themed, tint
 from workbench.views.layout.boxes import MOST_BOXES, Arrow, draw_graph

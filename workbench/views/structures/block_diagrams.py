@@ -13,8 +13,8 @@ from matplotlib.transforms import Affine2D
 
 from workbench.derive.problem import posed
 from workbench.errors import MAX_NESTING, LimitError, ModelError
-from workbench.structures.expression import And, AtLeast, Constant, Expression, Name, Or
-from workbench.structures.scheme import Scheme
+from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Or
+from workbench.models.scheme import Scheme
 from workbench.views.kit import lettering, style
 from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.style import abridged, plain, shortened, themed, tint

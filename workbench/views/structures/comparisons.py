@@ -10,8 +10,8 @@ import pandas as pd
 from workbench.display import first_few, number_text
 from workbench.measures.availability import unavailability
 from workbench.measures.probability import unreliability
-from workbench.structures.given import times
-from workbench.structures.values import element_values
+from workbench.models.given import times
+from workbench.models.values import element_values
 from workbench.views.kit import style
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State

@@ -11,11 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.special import gammaln, xlog1py, xlogy
 
-from workbench.catalog.examples import example, examples
+from workbench.course.examples import example, examples
 from workbench.display import probability_text
 from workbench.errors import ModelError, located
 from workbench.measures.counts import failsafety, shoulder_of
-from workbench.structures.model import Model
+from workbench.models.model import Model
 from workbench.views.kit import style
 from workbench.views.kit.controls import text_box
 from workbench.views.kit.explorer import Explorer, State

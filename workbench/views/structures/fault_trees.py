@@ -9,15 +9,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from workbench.catalog.examples import example, examples
 from workbench.checks import Probabilities
+from workbench.course.examples import example, examples
 from workbench.display import first_few, number_text, probability_text
 from workbench.errors import LimitError, ModelError
-from workbench.structures.expression import to_text
-from workbench.structures.fault_tree import fault_tree
-from workbench.structures.gates import BASIC, HOUSE, Gates
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
+from workbench.models.expression import to_text
+from workbench.models.fault_tree import fault_tree
+from workbench.models.gates import BASIC, HOUSE, Gates
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
 from workbench.studies.gate_chances import GateChances, Weigher, question_words
 from workbench.views.kit import style
 from workbench.views.kit.drawing import Spots, fitted, layer, named

@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 
 from workbench.errors import ModelError
-from workbench.structures.network import Network
-from workbench.structures.system import System
+from workbench.models.network import Network
+from workbench.models.system import System
 from workbench.views.kit.style import themed
 from workbench.views.structures.block_diagrams import BlockDrawing
 from workbench.views.structures.networks import NetworkDrawing

@@ -16,8 +16,8 @@ from matplotlib.transforms import Affine2D
 
 from workbench.errors import LimitError, ModelError
 from workbench.measures.importance import importance
-from workbench.structures.network import Network
-from workbench.structures.system import System
+from workbench.models.network import Network
+from workbench.models.system import System
 from workbench.views.kit import style
 from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.lettering import placed

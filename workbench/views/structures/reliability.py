@@ -14,7 +14,7 @@ from workbench.errors import ModelError, suggestion
 from workbench.measures.importance import importance, importance_at
 from workbench.measures.probability import reliability, unreliability
 from workbench.measures.sets import cuts, paths
-from workbench.structures.system import System
+from workbench.models.system import System
 from workbench.views.kit import lettering, style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State

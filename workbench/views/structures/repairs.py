@@ -9,12 +9,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from workbench.display import number_text
+from workbench.elements.element import Element
 from workbench.errors import ModelError
 from workbench.laws.compound import stretched
 from workbench.measures.availability import outages, unavailability
 from workbench.measures.probability import unreliability
-from workbench.structures.elements import Element
-from workbench.structures.system import System
+from workbench.models.system import System
 from workbench.studies.markov.process import markov
 from workbench.views.kit import style
 from workbench.views.kit.explorer import Explorer, State

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 
 from workbench.derive.problem import posed
 from workbench.errors import ModelError, suggestion
-from workbench.structures.expression import Expression, to_text
-from workbench.structures.scheme import Scheme
+from workbench.models.expression import Expression, to_text
+from workbench.models.scheme import Scheme
 from workbench.views.kit import style
 from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint

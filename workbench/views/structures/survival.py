@@ -12,10 +12,10 @@ from workbench.errors import AccuracyWarning, ModelError, located, suggestion
 from workbench.measures.availability import unavailability
 from workbench.measures.lifetimes import hazard
 from workbench.measures.probability import reliability, unreliability
+from workbench.models.given import times
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.structures.given import times
-from workbench.structures.scheme import Scheme
-from workbench.structures.system import System
 from workbench.studies.comparison import relevant_designs
 from workbench.views.kit import style
 from workbench.views.kit.style import plain, themed

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from workbench.display import first_few
-from workbench.structures.expression import Name, names
-from workbench.structures.network import Network
-from workbench.structures.system import System
+from workbench.models.expression import Name, names
+from workbench.models.network import Network
+from workbench.models.system import System
 from workbench.views.kit import style
 from workbench.views.kit.controls import classed
 from workbench.views.kit.element_controls import Switches

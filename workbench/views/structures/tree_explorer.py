@@ -10,8 +10,8 @@ import traitlets
 
 from workbench.checks import Probabilities
 from workbench.display import first_few, probability_text
-from workbench.structures.gates import BASIC, Gates
-from workbench.structures.scheme import Scheme
+from workbench.models.gates import BASIC, Gates
+from workbench.models.scheme import Scheme
 from workbench.studies.gate_chances import GateChances, Weigher, bare_system, question_words
 from workbench.views.kit import style
 from workbench.views.kit.controls import choice, classed

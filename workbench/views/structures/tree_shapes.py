@@ -3,7 +3,7 @@
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from workbench.structures.gates import BASIC, HOUSE
+from workbench.models.gates import BASIC, HOUSE
 from workbench.views.kit import lettering
 from workbench.views.layout.tree_layout import (
     DROP,

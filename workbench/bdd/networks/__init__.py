@@ -1,0 +1,1 @@
+"""The diagram of a network, built link by link without oxidd."""

@@ -1,0 +1,54 @@
+"""The bundled models."""
+
+from pathlib import Path
+from typing import Any
+
+from workbench.course.bundle import folder
+from workbench.errors import ModelError, suggestion
+from workbench.files.models import load
+
+
+def examples() -> list[str]:
+    """The names of the bundled models.
+
+    >>> "bridge" in examples()
+    True
+    """
+    return sorted(path.stem for path in (folder("data") / "examples").glob("*.yaml"))
+
+
+def example(name: str) -> Any:
+    """A bundled model, by one of the names that `examples()` lists.
+
+    Parameters
+    ----------
+    name : str
+        Such as "bridge" or "power-plant".
+
+    Examples
+    --------
+    >>> example("bridge").elements
+    ('x1', 'x2', 'x3', 'x4', 'x5')
+    """
+    if name not in examples():
+        raise ModelError(f"There is no example '{name}'.", suggestion(name, examples()))
+    return load(folder("data") / "examples" / f"{name}.yaml")
+
+
+def example_file(name: str) -> Path:
+    """The path of a bundled sample of a reader's own files: a table, a fault tree or a network.
+
+    Parameters
+    ----------
+    name : str
+        The file's name. A wrong one is answered with the names that there are.
+
+    Examples
+    --------
+    >>> example_file("pumping-station.csv").suffix
+    '.csv'
+    """
+    samples = sorted(path.name for path in (folder("data") / "samples").iterdir())
+    if name not in samples:
+        raise ModelError(f"There is no sample file '{name}'.", suggestion(name, samples))
+    return folder("data") / "samples" / name

@@ -1,0 +1,161 @@
+"""The ledger: what the sources print, beside what the library computes today.
+
+A row of `data/ledger.yaml` has a `source`, the `notebook` that shows it, an `item`, the `printed`
+value, a `status`, and a line of `code` that needs only `import workbench as wb`. A value is a
+number, a fraction, a text, or a list of them. A number with a decimal point or an exponent may
+be off by half a unit in its last place, unless the row gives a `tolerance`; any other is exact.
+A row that disagrees with its source has a `note`, and the `expected` value of its code.
+"""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from workbench.course.bundle import folder
+from workbench.display import value_text
+from workbench.errors import ModelError, suggestion
+from workbench.files.yaml.document import Document, Number, Section
+
+Value = str | list[str]
+_NUMBER = re.compile(r"-?\d+(/\d+|(\.\d+)?(e[+-]?\d+)?)")
+_COLUMNS = ["source", "notebook", "item", "printed", "computed", "status", "note", "code"]
+
+
+class Row(Section):
+    """One printed value."""
+
+    source: str
+    notebook: str
+    item: str
+    printed: Value
+    status: Literal["reproduced", "assumed", "erratum", "unexplained", "unchecked"] = "reproduced"
+    tolerance: Number | None = None
+    expected: Value | None = None
+    note: str = ""
+    code: str = ""
+
+
+class Ledger(pd.DataFrame):
+    """A DataFrame that a notebook shows with its notes and code in full."""
+
+    @property
+    def _constructor(self) -> type["Ledger"]:
+        return Ledger
+
+    def _repr_html_(self) -> str:
+        same = [key for key in ("source", "notebook") if key in self and self[key].nunique() == 1]
+        shown = pd.DataFrame(self).drop(columns=same).reset_index(drop=True)
+        style = (
+            shown.map(value_text, digits=8).style.format(escape="html").set_uuid("ledger").hide()
+        )
+        cells = [("text-align", "left"), ("vertical-align", "top"), ("white-space", "normal")]
+        rules: list[Any] = [{"selector": "th, td", "props": cells}]
+        looks = {
+            "item": "min-width: 11em",
+            "note": "min-width: 16em",
+            "code": "font: 0.9em monospace; overflow-wrap: anywhere; min-width: 18em",
+        }
+        rules += [
+            {"selector": f"td.col{place}", "props": looks[column]}
+            for place, column in enumerate(shown.columns)
+            if column in looks and (column != "note" or any(shown[column]))
+        ]
+        return style.set_table_styles(rules).to_html()
+
+
+def reproduce(notebook: str | int | None = None) -> pd.DataFrame:
+    """Every value that the sources print, computed afresh; or those of one `notebook`, as "06".
+
+    The `code` of a row is the line that gave its `computed` value. Its `status` is one of
+
+    - `reproduced`: the two agree, within the rounding of the print;
+    - `assumed`: they agree under an assumption of ours, which the `note` states;
+    - `erratum`: they differ, and the note identifies the slip;
+    - `unexplained`: they differ, perhaps through damage to our copy of the source;
+    - `unchecked`: the source does not publish the data;
+    - `mismatch`: the comparison does not confirm the recorded status, which is a fault of ours.
+
+    Parameters
+    ----------
+    notebook : str
+        A notebook's number. Without it, the whole ledger is computed.
+
+    Examples
+    --------
+    >>> reproduce("02")[["printed", "status"]].iloc[0].tolist()
+    [0.366158, 'erratum']
+    """
+    chosen = rows()
+    if notebook is not None:
+        number = str(notebook).split("-")[0].zfill(2)
+        known = sorted({row.notebook for row in chosen})
+        if number not in known:
+            raise ModelError(
+                f"The ledger has no rows for the notebook '{notebook}'.", suggestion("", known)
+            )
+        chosen = tuple(row for row in chosen if row.notebook == number)
+    return Ledger([check(row) for row in chosen], columns=_COLUMNS, dtype=object)
+
+
+@cache
+def rows() -> tuple[Row, ...]:
+    """The rows as recorded."""
+    path = folder("data") / "ledger.yaml"
+    document = Document(path.read_text(encoding="utf-8"), path.name)
+    return tuple(document.parse(Row, row, index) for index, row in enumerate(document.data or ()))
+
+
+def check(row: Row) -> dict[str, Any]:
+    """Run a row's code, and confirm its status."""
+    result = row.model_dump() | {"printed": _parsed(row.printed), "computed": None}
+    if row.status == "unchecked":
+        return result
+    try:
+        # The ledger ships with the library, and is never a reader's file.
+        computed = _plain(eval(row.code, {"wb": import_module("workbench")}))
+    except Exception as error:  # one broken row must not hide the others
+        return result | {"status": "mismatch", "note": f"{type(error).__name__}: {error}"}
+    agrees = _agrees(computed, row.printed, row.tolerance)
+    if row.status in ("reproduced", "assumed"):
+        confirmed = agrees
+    else:
+        confirmed = not agrees and row.expected is not None and _agrees(computed, row.expected)
+    return result | {"computed": computed, "status": row.status if confirmed else "mismatch"}
+
+
+def _agrees(computed: Any, text: Value, tolerance: float | None = None) -> bool:
+    if isinstance(text, list):
+        alike = isinstance(computed, list) and len(computed) == len(text)
+        return alike and all(_agrees(a, b, tolerance) for a, b in zip(computed, text, strict=True))
+    if not _NUMBER.fullmatch(text) or not isinstance(computed, int | float):
+        return str(computed) == text
+    if tolerance is None:
+        rounded = "." in text or "e" in text
+        tolerance = 0.5 * 10.0 ** int(Decimal(text).as_tuple().exponent) if rounded else 0
+    number = float(Fraction(text))
+    return abs(computed - number) <= tolerance + 1e-14 * abs(number)
+
+
+def _parsed(text: Value) -> Any:
+    if isinstance(text, list):
+        return [_parsed(item) for item in text]
+    if not _NUMBER.fullmatch(text):
+        return text
+    return int(text) if text.lstrip("-").isdigit() else float(Fraction(text))
+
+
+def _plain(value: Any) -> Any:
+    """A result as JSON can hold it."""
+    if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index):
+        return [_plain(item) for item in value]
+    if isinstance(value, bool | np.bool_):
+        return str(value)
+    if isinstance(value, int | np.integer):
+        return int(value)
+    return float(value) if isinstance(value, float | Fraction | np.floating) else str(value)

@@ -1,0 +1,173 @@
+"""Equations and expressions from text. The text is parsed, and never run."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any
+
+from workbench.errors import MAX_NESTING, LimitError, ModelError, located
+from workbench.models.expression import (
+    And,
+    AtLeast,
+    Constant,
+    Expression,
+    Name,
+    Not,
+    Or,
+    Xor,
+    children,
+)
+
+_GRAMMAR = r"""
+equation: name "=" any
+?any: all (("|" | "∨" | "or"i) all)*
+?all: factor (("&" | "∧" | "and"i) factor)*
+?factor: ("~" | "¬" | "not"i) factor -> negation
+    | "(" any ")"
+    | "atleast"i "(" WORD ("," any)+ ")" -> at_least
+    | "xor"i "(" any ("," any)+ ")" -> xor
+    | "true"i -> true
+    | "false"i -> false
+    | name
+name: WORD | QUOTED
+WORD: /[^\s&|~¬∧∨(),="#]+/
+QUOTED: /"([^"\n]|"")*"/
+%ignore /\s+|#[^\n]*/
+"""
+_QUOTED_OR_COMMENT = re.compile(r'"[^"\n]*"|#[^\n]*')
+
+
+class _Builder:
+    """Lark calls the method named after each rule, with the rule's parts."""
+
+    def equation(self, parts: list[Any]) -> tuple[str, Expression]:
+        return parts[0].name, parts[1]
+
+    def any(self, parts: list[Expression]) -> Expression:
+        return Or(tuple(parts)) if len(parts) > 1 else parts[0]
+
+    def all(self, parts: list[Expression]) -> Expression:
+        return And(tuple(parts)) if len(parts) > 1 else parts[0]
+
+    def negation(self, parts: list[Expression]) -> Expression:
+        return Not(parts[0])
+
+    def xor(self, parts: list[Expression]) -> Expression:
+        return Xor(tuple(parts))
+
+    def true(self, _: object) -> Expression:
+        return Constant(True)
+
+    def false(self, _: object) -> Expression:
+        return Constant(False)
+
+    def at_least(self, parts: list[Any]) -> Expression:
+        k, *operands = parts
+        if not re.fullmatch("[0-9]{1,9}", k) or int(k) > len(operands):
+            raise ModelError(
+                f"atleast asks for '{k}' of {len(operands)}.",
+                f"Start it with a whole number up to {len(operands)}, as in atleast(2, a, b, c).",
+            )
+        return AtLeast(int(k), tuple(operands))
+
+    def name(self, parts: list[Any]) -> Expression:
+        text = str(parts[0])
+        if text.startswith('"'):
+            if not text[1:-1].strip():
+                raise ModelError("a name is empty.", "Write it between the quotes.")
+            return Name(text[1:-1].replace('""', '"'))
+        if not text.isidentifier():
+            raise ModelError(
+                f"'{text}' is neither a name nor an operator.",
+                f'The operators are &, | and ~; as a name, write it in double quotes: "{text}".',
+            )
+        return Name(text)
+
+
+@cache
+def _parser() -> Any:
+    from lark import Lark
+
+    start = ["equation", "any"]
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", start=start, transformer=_Builder())
+
+
+def parse_expression(text: str) -> Expression:
+    """One expression.
+
+    >>> parse_expression("a and not b")
+    And(operands=(Name(name='a'), Not(operand=Name(name='b'))))
+    """
+    if not isinstance(text, str):
+        raise ModelError(f"{text!r:.60} is not an expression.", "Give text, such as 'a & (b | c)'.")
+    expression = _parse(text, "any")
+    check_nesting(expression)
+    return expression
+
+
+def parse_equations(
+    text: str, source: str = "", first_line: int = 1
+) -> tuple[dict[str, Expression], dict[str, str]]:
+    """The right-hand side of each vertex, and the place where it stands in `source`."""
+    if not isinstance(text, str):
+        raise ModelError(f"{text!r:.60} is not text.", "Give equations, such as 'y = a & (b | c)'.")
+    equations: dict[str, Expression] = {}
+    places: dict[str, str] = {}
+    lines: dict[str, int] = {}
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.lstrip("\ufeff")), first_line):
+        if line.strip() and not line.lstrip().startswith("#"):
+            place = f"{source}, line {number}" if source else f"line {number}"
+            with located(place):
+                if "=" not in _QUOTED_OR_COMMENT.sub("", line):
+                    raise ModelError(
+                        f"'{line.strip():.60}' is not an equation.",
+                        "Write name = expression, each on one line.",
+                    )
+                vertex, expression = _parse(line, "equation")
+                check_nesting(expression)
+                if vertex in equations:
+                    raise ModelError(
+                        f"'{vertex}' already has an equation, on line {lines[vertex]}.", "Keep one."
+                    )
+            equations[vertex], places[vertex], lines[vertex] = expression, place, number
+    return equations, places
+
+
+def check_nesting(expression: Expression) -> None:
+    layer = [expression]
+    for _ in range(MAX_NESTING + 2):
+        if not (layer := [child for parent in layer for child in children(parent)]):
+            return
+    raise too_deep()
+
+
+def too_deep() -> LimitError:
+    return LimitError(
+        f"nesting passes the limit of {MAX_NESTING} levels.",
+        "Give the inner parts names of their own: a chain of equations or gates has no limit.",
+    )
+
+
+def _parse(text: str, start: str) -> Any:
+    from lark import UnexpectedInput
+
+    text = unicodedata.normalize("NFC", text)
+    depth = 0
+    for bracket in re.findall("[()]", _QUOTED_OR_COMMENT.sub("", text)):
+        depth += 1 if bracket == "(" else -1
+        if depth > MAX_NESTING:
+            raise too_deep()
+    try:
+        return _parser().parse(text, start=start)
+    except UnexpectedInput as error:
+        token, at = getattr(error, "token", None), error.pos_in_stream or 0
+    if token is None:
+        raise ModelError(f"the quote at column {at + 1} is never closed.", "Close it.")
+    if token.type == "$END":
+        remedy = "Close the bracket." if depth > 0 else "Add the missing name."
+        raise ModelError(f"'{text.strip()[-60:]}' ends too soon.", remedy)
+    raise ModelError(
+        f"'{token}' is not expected at column {at + 1} of '{text.strip():.80}'.",
+        "Join names with one &, | or ~, match the brackets, and put a name that has spaces or is "
+        "a keyword in double quotes.",
+    )

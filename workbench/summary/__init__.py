@@ -1,0 +1,1 @@
+"""A result in words and tables, for the terminal, JSON, the editor and the report."""
