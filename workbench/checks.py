@@ -1,76 +1,121 @@
-"""Checks of the numbers that a reader gives. Each refuses by name."""
+"""The types of number that a reader may give, and checks of them. Each check refuses by name."""
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard, Union
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.errors import ModelError
 
-#: A time or an array of times.
+if TYPE_CHECKING:  # Both are slow to import, and many results need neither.
+    import pandas as pd
+    import sympy
+
+#: A time, or an array of times.
 Times = float | np.ndarray
-#: What a reader may give as `p` or `q`: a number, a Fraction, a symbol, an array, a mapping by
-#: name, or a DataFrame of scenarios.
-Probabilities = Any
+#: A value in any of the library's arithmetics: floats, exact fractions, or symbols.
+Number = Union[float, Fraction, "sympy.Expr"]
+#: A value, or one for each scenario of a sweep.
+Numbers = Union[Number, np.ndarray, "pd.Series"]
+#: What a reader may give as `p` or `q`: values for all the elements, values by name, or a table
+#: with a column for each element and a row for each scenario.
+Probabilities = Union[Numbers, Mapping[Any, Numbers], "pd.DataFrame", None]
+
+_TYPED_ROUNDING = 1e-9  # Shares such as 0.333333333 are taken to sum to 1.
+_FLOAT_ROUNDING = 1e-15
+_LARGEST_COUNT = 1e18  # It still fits a 64-bit integer.
 
 
-def is_symbolic(value: Any) -> bool:
+def is_symbolic(value: object) -> bool:
     """Whether it is a SymPy expression. This does not import SymPy."""
     return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Expr)
 
 
-def amount(name: str, value: Any, *, zero: bool = False) -> float:
+def is_series(value: object) -> TypeGuard["pd.Series"]:
+    """Whether it is a pandas Series. This does not import pandas."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Series)
+
+
+def is_table(value: object) -> TypeGuard["pd.DataFrame"]:
+    """Whether it is a pandas DataFrame. This does not import pandas."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def is_by_name(value: object) -> TypeGuard[Mapping[Any, Any]]:
+    """Whether it holds values by name, which its `items()` gives."""
+    return isinstance(value, Mapping) or is_series(value) or is_table(value)
+
+
+def is_several(value: object) -> bool:
+    """Whether it is a list or the like. A text is one thing, though Python can iterate over it."""
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def as_list(value: Any) -> list[Any]:
+    """One thing or several, as a list.
+
+    >>> as_list("pump"), as_list(("a", "b"))
+    (['pump'], ['a', 'b'])
+    """
+    return list(value) if is_several(value) else [value]
+
+
+def amount(name: str, value: object, *, zero: bool = False) -> float:
     """`value` as a finite float above 0, or from 0 up if `zero`."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise ModelError(
-            f"'{name}' is {value!r:.60}, which is not a number.", "Give one such as 0.5."
-        )
+        cause = f"'{name}' is {value!r:.60}, which is not a number."
+        raise ModelError(cause, "Give one such as 0.5.")
     number = float(value)
-    if not math.isfinite(number) or number < 0 or (number == 0 and not zero):
+    if not 0 <= number < math.inf or (number == 0 and not zero):
         wanted = "of 0 or more" if zero else "above 0"
         raise ModelError(f"'{name}' is {number:g}.", f"Give a finite number {wanted}.")
     return number
 
 
-def whole(name: str, value: Any, least: int = 1) -> int:
-    """`value` as a whole number of at least `least`."""
+def integer(name: str, value: object, least: int = 1) -> int:
+    """`value` as an integer of at least `least`. A float such as 1e6 will do."""
     if isinstance(value, bool) or not isinstance(value, Real) or value % 1 or value < least:
         raise ModelError(f"'{name}' is {value!r:.60}.", f"Give a whole number of {least} or more.")
     return int(float(value))
 
 
-def seed(value: Any) -> int | None:
+def seed(value: object) -> int | None:
     """The seed of a random stream, or None for a fresh one."""
-    if value is not None and (not isinstance(value, Integral) or value < 0):
+    if value is None:
+        return None
+    if not isinstance(value, Integral) or value < 0:
         raise ModelError(f"'seed' is {value!r:.60}.", "Give a whole number of 0 or more, or None.")
-    return None if value is None else int(value)
+    return int(value)
 
 
-def shares(name: str, values: Iterable[Any]) -> tuple[float, ...]:
+def shares(name: str, values: Iterable[object]) -> tuple[float, ...]:
     """Probabilities that sum to 1, give or take rounding in the ninth place."""
     numbers = tuple(amount(name, value, zero=True) for value in values)
     total = math.fsum(numbers)
-    if abs(total - 1) > 1e-9:
-        raise ModelError(
-            f"the sum of '{name}' is {total:.10g}, not 1.", "Make the values sum to 1."
-        )
-    return numbers if abs(total - 1) < 1e-15 else tuple(number / total for number in numbers)
+    miss = abs(total - 1)
+    if miss > _TYPED_ROUNDING:
+        cause = f"the sum of '{name}' is {total:.10g}, not 1."
+        raise ModelError(cause, "Make the values sum to 1.")
+    if miss < _FLOAT_ROUNDING:
+        return numbers
+    return tuple(number / total for number in numbers)
 
 
-def times(t: Any, name: str = "t") -> np.ndarray:
+def times(t: object, name: str = "t") -> np.ndarray:
     """An array of times, none of them negative or NaN."""
     values = _array(name, t, float)
-    if (bad := values[~(values >= 0)]).size:
-        raise ModelError(f"the time '{name}' is {bad[0]:g}.", "Give a time of 0 or more.")
+    _require(values >= 0, values, f"the time '{name}'", "Give a time of 0 or more.")
     return values
 
 
-def deadlines(allowed: Any, horizon: Any) -> tuple[float, float]:
+def deadlines(allowed: object, horizon: object) -> tuple[float, float]:
     """The time allowed, and a horizon that is no earlier and may be infinite."""
     first = amount("allowed", allowed, zero=True)
     last = math.inf if horizon == math.inf else amount("horizon", horizon, zero=True)
@@ -79,40 +124,50 @@ def deadlines(allowed: Any, horizon: Any) -> tuple[float, float]:
     return first, last
 
 
-def counts(k: Any) -> np.ndarray:
-    """An array of whole numbers from 0 up."""
+def counts(k: object) -> np.ndarray:
+    """An array of integers from 0 up."""
     values = _array("k", k, float)
-    if (bad := values[~((values >= 0) & (values < 1e18) & (values == np.floor(values)))]).size:
-        raise ModelError(f"'k' is {bad[0]:g}.", "Give a whole number of 0 or more.")
+    valid = (values >= 0) & (values < _LARGEST_COUNT) & (values == np.floor(values))
+    _require(valid, values, "'k'", "Give a whole number of 0 or more.")
     return values.astype(np.int64)
 
 
-def probabilities(p: Any, name: str = "p") -> np.ndarray:
+def probabilities(p: object, name: str = "p") -> np.ndarray:
     """An array of numbers from 0 to 1."""
     values = _array(name, p, float)
-    if (bad := values[~((values >= 0) & (values <= 1))]).size:
-        raise ModelError(f"'{name}' is {bad[0]:g}.", "Give a probability from 0 to 1.")
+    _require((values >= 0) & (values <= 1), values, f"'{name}'", "Give a probability from 0 to 1.")
     return values
 
 
-def frequencies(s: Any) -> np.ndarray:
+def frequencies(s: ArrayLike) -> np.ndarray:
     """An array of arguments of a Laplace transform, in the right half-plane."""
     values = _array("s", s, complex if np.iscomplexobj(s) else float)
-    if (bad := values[~(np.isfinite(values) & (values.real >= 0))]).size:
-        raise ModelError(
-            f"'s' is {bad[0]:g}.", "Give a finite number whose real part is 0 or more."
-        )
+    valid = np.isfinite(values) & (values.real >= 0)
+    _require(valid, values, "'s'", "Give a finite number whose real part is 0 or more.")
     return values
 
 
-def plain(values: Any) -> Any:
+def unwrap(values: ArrayLike) -> Any:
     """An array as it is, or a Python number where the array has no axes."""
     return values if np.ndim(values) else np.asarray(values).item()
 
 
-def _array(name: str, value: Any, kind: type) -> np.ndarray:
+def _require(valid: np.ndarray, values: np.ndarray, what: str, remedy: str) -> None:
+    """Refuse the first of the `values` that is not `valid`."""
+    if not valid.all():
+        raise ModelError(f"{what} is {values[~valid][0]:g}.", remedy)
+
+
+def _array(name: str, value: object, dtype: type) -> np.ndarray:
+    # NumPy would also read text, dates and the real part of a complex number as floats. So only
+    # these of its kinds are taken: boolean, integer, unsigned, float, object and perhaps complex.
+    numeric = "biufOc" if dtype is complex else "biufO"
     with suppress(TypeError, ValueError, OverflowError):
-        # NumPy would also read text, dates and the real part of a complex number as floats.
-        if (array := np.asarray(value)).dtype.kind in ("biufOc" if kind is complex else "biufO"):
-            return array.astype(kind, copy=False)
+        array = np.asarray(value)
+        if array.dtype.kind in numeric:
+            return array.astype(dtype, copy=False)
     raise ModelError(f"'{name}' is {value!r:.60}.", "Give a number or an array of them.")
+
+
+whole = integer  # TEMPORARY
+plain = unwrap  # TEMPORARY

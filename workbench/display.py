@@ -6,14 +6,22 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+T = TypeVar("T")
+#: What a notebook shows for an object: its data by MIME type, such as "image/png".
+MimeBundle = dict[str, object]
+
+_LONGEST_COUNT = 10**24  # with its commas, a larger count would not fit in a table's cell
 # These work alike in LaTeX and in MathJax, whose \text knows few escapes.
 LATEX_SPECIAL = {c: "\\" + c for c in "_$%#&{}"} | {c: f"{{{c}}}" for c in "<>|"}
 LATEX_SPECIAL |= {"\\": r"\backslash{}", "^": r"\hat{\ }", "~": r"{\sim}"}
 
 
-def picture(view: str, subject: object) -> dict[str, Any]:
+def picture(view: str, subject: object) -> MimeBundle:
     """The notebook output for `subject`, as drawn by the function `view` of `workbench.views`.
 
     This is the one place where a lower layer reaches `views`, and it does so only when called.
@@ -42,8 +50,9 @@ def number_text(value: float, digits: int = 6) -> str:
     value = float(value)
     if not math.isfinite(value):
         return str(value).replace("inf", "∞").replace("nan", "undefined")
-    if value == 0 or 1e-3 <= abs(float(f"{value:.{digits}g}")) < 10.0**digits:
-        return f"{value + 0.0:.{digits}g}"
+    rounded = f"{value + 0.0:.{digits}g}"  # Adding 0.0 turns −0 into 0.
+    if value == 0 or 1e-3 <= abs(float(rounded)) < 10.0**digits:
+        return rounded
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return f"{float(mantissa):.{digits}g}e{int(exponent)}"
 
@@ -54,10 +63,10 @@ def count_text(count: int) -> str:
     >>> count_text(46188), count_text(2**100)
     ('46,188', 'about 2^100')
     """
-    return f"{count:,}" if count < 10**24 else f"about 2^{round(math.log2(count))}"
+    return f"{count:,}" if count < _LONGEST_COUNT else f"about 2^{round(math.log2(count))}"
 
 
-def value_text(value: Any, digits: int) -> str:
+def value_text(value: object, digits: int) -> str:
     """A number, a text or a list of them, as a table shows it."""
     if isinstance(value, list):
         return ", ".join(value_text(each, digits) for each in value)
@@ -72,7 +81,8 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "element"), counted(46188, "minimal cut")
     ('1 element', '46,188 minimal cuts')
     """
-    return f"{count_text(count)} {noun}{'s' * (count != 1)}"
+    ending = "" if count == 1 else "s"
+    return f"{count_text(count)} {noun}{ending}"
 
 
 def first_few(names: Sequence[str], most: int) -> str:
@@ -96,7 +106,7 @@ def latex_text(text: str) -> str:
     return "".join(LATEX_SPECIAL.get(run) or rf"\text{{{run}}}" for run in runs)
 
 
-def progress(items: Iterable[Any] | None, task: str, total: int | None = None) -> Any:
+def progress(items: Iterable[T] | None, task: str, total: int | None = None) -> "tqdm[T]":
     """A tqdm bar that appears, in a notebook or a terminal, once work has taken two seconds."""
     from tqdm import tqdm
 

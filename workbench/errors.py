@@ -5,22 +5,32 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 MAX_FILE_BYTES = 50_000_000
-MAX_NESTING = 200
+MAX_NESTING = 200  # levels of brackets; Python's own stack would overflow not far beyond
 MAX_ELEMENTS = 20_000
-MAX_NODES = 30_000_000
-MAX_TERMS = 100_000
-MAX_TESTS = 50_000
-MAX_RUNS = 10_000_000_000
-MAX_STATES = 1_000_000
+MAX_NODES = 30_000_000  # of a decision diagram: about a gigabyte
+MAX_TERMS = 100_000  # terms of a formula, sets in a list, or rows of a table
+MAX_TESTS = 50_000  # proof tests in a period over which a mean is taken
+MAX_RUNS = 10_000_000_000  # of a simulation
+MAX_STATES = 1_000_000  # of a Markov chain
 
+#: A key of a mapping, or a position in a list.
 Key = str | int
+#: Where a message is read. The remedy may differ: `t=` in Python is `--time` on the command line.
 Reader = Literal["python", "command", "editor"]
 
-# A cause that opens with one of these words has a capital alone, and none after a place.
-_OPENING = re.compile(r"(?i)(a|an|both|each|nesting|no|the|there|this|two) ")
+# A cause that opens with one of these words takes a capital, unless a place stands before it.
+# Any other opening may be a name, whose letter case must stay as it is.
+_ORDINARY_OPENING = re.compile(r"(?i)(a|an|both|each|nesting|no|the|there|this|two) ")
+
+
+class Location(NamedTuple):
+    """One step towards a fault: in words, and as keys among a model's arguments."""
+
+    words: str
+    keys: tuple[Key, ...] = ()
 
 
 class ModelError(ValueError):
@@ -58,37 +68,43 @@ class ModelError(ValueError):
         command: str = "",
         editor: str = "",
     ) -> None:
-        self.cause, self.remedy, self.command, self.editor = str(cause), remedy, command, editor
-        self.steps: tuple[tuple[str, tuple[Key, ...]], ...] = ((place, keys),)
+        self.cause = str(cause)
+        self.remedy = remedy
+        self.command = command
+        self.editor = editor
+        self.steps: tuple[Location, ...] = (Location(place, keys),)
         super().__init__(self.message())
 
     @property
     def place(self) -> str:
         """Where the fault is, from the outside in."""
-        return ": ".join(text for text, _ in self.steps if text)
+        return ": ".join(step.words for step in self.steps if step.words)
 
     @property
     def keys(self) -> tuple[Key, ...]:
         """The way to the faulty value among a model's arguments."""
-        return tuple(key for _, keys in self.steps for key in keys)
+        return tuple(key for step in self.steps for key in step.keys)
 
     def message(self, reader: Reader = "python") -> str:
         """The whole message, with the remedy that fits where it is read."""
         cause = self.cause
-        if _OPENING.match(cause):
-            cause = (cause[0].lower() if self.place else cause[0].upper()) + cause[1:]
+        if _ORDINARY_OPENING.match(cause):
+            initial = cause[0].lower() if self.place else cause[0].upper()
+            cause = initial + cause[1:]
         remedy = {"command": self.command, "editor": self.editor}.get(reader) or self.remedy
-        return f"{self.place}: " * bool(self.place) + f"{cause} {remedy}".rstrip()
+        text = f"{cause} {remedy}".rstrip()
+        return f"{self.place}: {text}" if self.place else text
 
     def inside(self, place: str, *keys: Key) -> Self:
         """A copy without a traceback, whose place and keys start with these."""
-        return self._moved(((place, keys), *self.steps))
+        return self._with_steps(Location(place, keys), *self.steps)
 
     def found_at(self, place: str) -> Self:
         """A copy in which `place`, such as a line, stands for all that the keys described."""
-        return self._moved(((place, ()), *(step for step in self.steps if not step[1])))
+        without_keys = [step for step in self.steps if not step.keys]
+        return self._with_steps(Location(place), *without_keys)
 
-    def _moved(self, steps: tuple[tuple[str, tuple[Key, ...]], ...]) -> Self:
+    def _with_steps(self, *steps: Location) -> Self:
         twin = copy.copy(self)
         twin.steps = steps
         twin.args = (twin.message(),)
@@ -133,13 +149,14 @@ def located(place: str, *keys: Key) -> Iterator[None]:
 
 
 def not_an_element(name: object, elements: Iterable[str]) -> ModelError:
+    """The refusal of a name that is none of the `elements`."""
     return ModelError(f"'{name}' is not an element.", suggestion(name, elements) or "Declare it.")
 
 
 def nearest(name: object, known: Iterable[object], likeness: float = 0.6) -> str:
     """A question that offers the nearest known name, or nothing if none is near."""
     names = {str(other).casefold(): str(other) for other in known}
-    close = get_close_matches(str(name).casefold(), names, 1, likeness)
+    close = get_close_matches(str(name).casefold(), names, n=1, cutoff=likeness)
     return f"Did you mean '{names[close[0]]}'?" if close else ""
 
 

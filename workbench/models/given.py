@@ -48,7 +48,7 @@ def times(t: Any) -> Times:
     return checks.plain(checks.times(t))
 
 
-def _by_name(model: Model, key: str, given: Probabilities) -> tuple[dict[str, Fixed], Any]:
+def _by_name(model: Model, key: str, given: Any) -> tuple[dict[str, Fixed], Any]:
     """The value of each element that has one, and the index of the Series among them."""
     if given is None:
         return {}, None
