@@ -15,7 +15,7 @@ import typer
 
 import workbench as wb
 from workbench.course import notebooks as course
-from workbench.disk import as_path, read_bytes
+from workbench.disk import File, as_path, read_bytes
 from workbench.display import value_text
 from workbench.errors import ModelError, located, suggestion
 from workbench.files.models import read_model
@@ -144,7 +144,7 @@ def analyze(
             from workbench.files.element_table import table_in
 
             source, rest = as_path(probabilities), {h: mapped[h] for h in mapped if h not in own}
-            table = table_in(source, read_bytes(source), rest, sheet)
+            table = table_in(File(source, read_bytes(source)), rest, sheet)
             with located(probabilities.name):
                 model = model.with_data(table, warn=False)
             account += [f"{probabilities}: {note}" for note in model.notes[len(account) :]]
@@ -215,7 +215,7 @@ def _model(
 ) -> Any:
     first = Path(files[0])
     if len(files) > 1 or first.is_file() or first.suffix or len(first.parts) > 1:
-        contents = [(path, read_bytes(path)) for path in map(as_path, files)]
+        contents = [File(path, read_bytes(path)) for path in map(as_path, files)]
         return read_model(contents, failing, directed, columns=mapped, sheet=sheet)
     if mapped or sheet:
         raise ModelError("--column and --sheet describe a table.", "Give it with --probabilities.")

@@ -10,7 +10,7 @@ from support import close
 from workbench import laws
 from workbench.errors import ModelError
 from workbench.files.yaml.document import Document
-from workbench.files.yaml.laws import law_spec, read_law
+from workbench.files.yaml.laws import LawField, law_spec
 from workbench.laws.compound import as_law
 
 TWINS = [
@@ -76,7 +76,7 @@ def test_atoms_and_quantiles_of_a_mixture():
 def test_a_law_survives_pickle_repr_and_a_file(law):
     document = Document(json.dumps(law_spec(law)), "law.yaml")
     copies = [pickle.loads(pickle.dumps(law)), eval(repr(law), vars(laws))]
-    assert {law, *copies, read_law(document, document.data)} == {law}
+    assert {law, *copies, document.parse(LawField, document.data)} == {law}
     with pytest.raises(AttributeError):
         law.scale = 3
 
@@ -104,4 +104,4 @@ def test_bad_input_is_refused_by_name(make, message):
 def test_a_file_error_names_its_line():
     document = Document("law: sum\nparts:\n- {law: constant, value: 1}\n- {law: weibul}", "a.yaml")
     with pytest.raises(ModelError, match=r"a\.yaml, line 4: .* Did you mean 'weibull'"):
-        read_law(document, document.data)
+        document.parse(LawField, document.data)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.course.bundle import folder
-from workbench.disk import decode, read_bytes, write_atomically
+from workbench.disk import File, decode, read_bytes, write_atomically
 from workbench.errors import ModelError, listing, suggestion
 
 SOLUTION = "solution"
@@ -71,7 +71,7 @@ def write_handout(notebook: str | Path, output: Path | None, *, solutions: bool)
         raise ModelError(
             "the file exists.", "Choose another name with --output.", place=str(output)
         )
-    text = decode(read_bytes(source), source.name)
+    text, _ = decode(File(source, read_bytes(source)))
     try:
         nbformat.validate(json.loads(text), relax_add_props=True)
         book = nbformat.reads(text, 4)

@@ -1,27 +1,27 @@
-"""Tables of element data."""
+"""Tables of element data, which have a row for each element."""
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
-from workbench.disk import as_path, read_bytes
+from workbench.disk import File, PathLike, as_path, read_bytes
 from workbench.elements.rows import row_element
-from workbench.errors import ModelError, listing, located
+from workbench.errors import ModelError, located
 from workbench.notes import warn_of
+from workbench.tables.columns import HeaderMapping, find_layout, make_schema
 from workbench.tables.grids import read_grid
 from workbench.tables.headers import COLUMNS, NUMBERS
-from workbench.tables.records import Records
+from workbench.tables.records import Record, read_file_records, require_column
 
-_LENGTHS = ("mtbf", "scale", "mttr", "tested_every")
+_DURATIONS = ("mtbf", "scale", "mttr", "tested_every")
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: PathLike,
     columns: Mapping[str, str] | None = None,
     *,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """Element data from a CSV, TSV or Excel file, as a DataFrame for `model.with_data`.
 
@@ -39,6 +39,9 @@ def read_table(
         `{"Pos.": "name", "Outages": "rate (per year)", "Qty": "ignore"}`.
     sheet : str
         The sheet of a workbook. By default it is the one visible sheet that holds such a table.
+    encoding : str
+        That of a text file, such as "cp1250". By default UTF-8 and UTF-16 are recognised, and
+        anything else is guessed to be Windows-1251 or Windows-1252.
 
     Examples
     --------
@@ -47,50 +50,52 @@ def read_table(
     {'mtbf': 12000.0, 'mttr': 36.0, 'label': 'pump'}
     """
     path = as_path(path)
-    table = table_in(path, read_bytes(path), columns, sheet)
+    table = table_in(File(path, read_bytes(path), encoding), columns, sheet)
     warn_of(table.attrs["notes"], path.name)
     return table
 
 
-def table_in(
-    path: Path, content: bytes, mapped: Mapping[str, str] | None = None, sheet: str | None = None
-) -> pd.DataFrame:
-    """The table of a file that is already read. Its doubts are in its notes, and do not warn."""
-    columns = Records(("name", *COLUMNS), mapped)
-    grid = read_grid(path, content, columns.score, sheet)
-    columns.locate(grid)
-    for needed, wording in (("name",), "'name' or 'tag'"), (NUMBERS, "'p', 'q', 'rate' or 'mtbf'"):
-        if not columns.places.keys() & needed:
-            raise ModelError(
-                f"no column {wording} is among {listing(filter(None, grid.header[1]))}.",
-                "Rename a header, or map it with columns=.",
-                command="Rename a header, or map it with --column.",
-                editor="Rename a header, or map a column.",
-                place=grid.place(grid.header),
-            )
-    rows: dict[str, dict[str, object]] = {}
-    lines: dict[str, int] = {}
-    for row in columns.rows("name"):
-        with located(grid.place(row)):
-            name = columns.text(row, "name")
-        with located(grid.place(row) + f" ('{name}')" * bool(name)):
-            data = columns.record(row, name)
-            # Tables put a time of 0 where they have none. It is refused only if its row is used.
-            if all(data.get(key) != 0 for key in _LENGTHS):
-                row_element(data)
-            if not name and data.keys() & NUMBERS:
-                raise ModelError("the row has values but no name.", "Add the element's name.")
-            if name in rows and not (grid.letters and data in ({}, rows[name])):  # a merged cell
-                raise ModelError(f"the name is already given on row {lines[name]}.", "Keep one.")
-        if name and name not in rows and (data or not name.startswith("#")):
-            rows[name], lines[name] = data, row[0]
-    if not any(data.keys() & NUMBERS for data in rows.values()):
+def table_in(file: File, mapping: HeaderMapping = None, sheet: str | None = None) -> pd.DataFrame:
+    """`read_table` for a file that is already read. The doubts are notes, and do not warn."""
+    schema = make_schema(("name", *COLUMNS), mapping)
+    grid = read_grid(file, schema.score, sheet)
+    layout = find_layout(grid, schema)
+    require_column(grid, layout, ["name"], "'name' or 'tag'")
+    require_column(grid, layout, NUMBERS, "'p', 'q', 'rate' or 'mtbf'")
+    table = read_file_records(grid, layout)
+
+    by_name: dict[str, Record] = {}
+    for record in table.records:
+        with located(record.place):
+            _check_data(record)
+            is_comment = record.name.startswith("#") and not record.data
+            if not record.name or is_comment:
+                continue
+            first = by_name.setdefault(record.name, record)
+            # In a workbook, a name that is merged over several rows comes once for each.
+            is_merged = grid.letters and record.data in ({}, first.data)
+            if first is not record and not is_merged:
+                cause = f"the name is already given on row {first.row.number}."
+                raise ModelError(cause, "Keep one.")
+
+    rows = [record.data for record in by_name.values()]
+    filled = {meaning for data in rows for meaning in data}
+    if filled.isdisjoint(NUMBERS):
         raise ModelError(
             "there are no values under the header.", "Add the rows.", place=grid.source
         )
-    present = [column for column in COLUMNS if any(column in data for data in rows.values())]
-    table = pd.DataFrame(rows.values(), pd.Index(rows, name="name"), present)
-    table.attrs["notes"] = tuple(columns.notes)
-    if columns.time_unit:
-        table.attrs["time_unit"] = columns.time_unit
-    return table
+    columns = [column for column in COLUMNS if column in filled]
+    frame = pd.DataFrame(rows, pd.Index(by_name, name="name"), columns)
+    frame.attrs = {"notes": tuple(table.notes)}
+    if table.time_unit:
+        frame.attrs["time_unit"] = table.time_unit
+    return frame
+
+
+def _check_data(record: Record) -> None:
+    """Refuse a row that makes no element, now that its line can still be named."""
+    # Tables put a time of 0 where they have none. It is refused only if a model uses its row.
+    if 0 not in map(record.data.get, _DURATIONS):
+        row_element(record.data)
+    if not record.name and record.data.keys() & NUMBERS:
+        raise ModelError("the row has values but no name.", "Add the element's name.")

@@ -1,97 +1,98 @@
-"""GraphML and GML as networkx reads them, once what it would misread is put plainly."""
+"""GraphML and GML files, as networkx reads them once what it would misread is put plainly."""
 
 import re
 from collections import Counter
-from typing import Any
 from xml.etree.ElementTree import Element, fromstring, tostring
 
 import networkx as nx
 
-from workbench.disk import decode
+from workbench.disk import File, decode
 from workbench.errors import LimitError, ModelError, listing
 from workbench.files.markup import parse_xml, xml_text
 from workbench.notes import Doubt, notes
 
-#: Any of networkx's four classes of graph.
-Graph = Any
-_ENDS = ("source", "target")
-_SPACE = "{http://graphml.graphdrawing.org/xmlns}"
+_NAME_SPACE = "{http://graphml.graphdrawing.org/xmlns}"
+_GRAPH = f"{_NAME_SPACE}graph"
+_NODE = f"{_NAME_SPACE}node"
+_EDGE = f"{_NAME_SPACE}edge"
+#: What networkx raises for a malformed file.
+_MALFORMED = (nx.NetworkXError, SyntaxError, ValueError, LookupError, TypeError, AttributeError)
+#: A string, a comment, or else the integer mantissa of a number such as 1e-05.
+_GML_MANTISSA = re.compile(r'"[^"]*"|#.*|(?<![\w.])(?P<mantissa>\d+)(?=[eE][+-]?\d)')
 
 
-def read_markup(kind: str, name: str, content: bytes) -> tuple[Graph, list[str]]:
-    """The graph in a file, and notes on its reading."""
+def read_markup(file: File, form: str) -> tuple[nx.Graph, list[str]]:
+    """The graph in a file whose `form` is "graphml" or "gml", and notes on its reading."""
     try:
-        if kind == "gml":
-            return _gml(decode(content, name)), []
-        parse_xml(text := xml_text(content, name), name)  # This refuses entities, and finds lines.
-        return _graphml(fromstring(text))
+        if form == "gml":
+            text, account = decode(file)
+            return _parse_gml(text), account
+        text, account = xml_text(file)
+        parse_xml(text, file.name)  # This refuses entities, and names the line of a fault.
+        graph, doubts = _parse_graphml(fromstring(text))
+        return graph, account + doubts
     except ModelError:
         raise
     except RecursionError:
-        raise LimitError("its brackets nest too deeply.", "Flatten the file.", place=name) from None
-    except (
-        nx.NetworkXError,
-        SyntaxError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ) as error:
+        raise LimitError(
+            "its brackets nest too deeply.", "Flatten the file.", place=file.name
+        ) from None
+    except _MALFORMED as error:
         raise ModelError(
-            f"this is not valid {'GML' if kind == 'gml' else 'GraphML'} ({error}).",
+            f"this is not valid {'GML' if form == 'gml' else 'GraphML'} ({error}).",
             "Check that it was saved in full.",
-            place=name,
+            place=file.name,
         ) from None
 
 
-def _gml(text: str) -> Graph:
-    # networkx would read 1e-05 as the number 1 and an attribute e of -5.
-    text = re.sub(
-        r'"[^"]*"|#.*|(?<![\w.])(\d+)(?=[eE][+-]?\d)', lambda m: m[0] + ".0" * bool(m[1]), text
-    )
+def _parse_gml(text: str) -> nx.Graph:
+    # networkx would read 1e-05 as the number 1 and an attribute e of -5, so it gets 1.0e-05.
+    text = _GML_MANTISSA.sub(lambda found: found[0] + (".0" if found["mantissa"] else ""), text)
     # Most programs that write parallel links leave out the flag that networkx wants for them.
     text = re.sub(r"(?m)^\s*multigraph\s+\d", "", text)
-    graph = nx.parse_gml(re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1), "id")
-    labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
-    return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
+    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    graph = nx.parse_gml(text, label="id")
+    labels = {node: str(label) for node, label in nx.get_node_attributes(graph, "label").items()}
+    all_differ = len(set(labels.values())) == len(graph)
+    return nx.relabel_nodes(graph, labels) if all_differ else graph
 
 
-def _graphml(root: Element) -> tuple[Graph, list[str]]:
+def _parse_graphml(root: Element) -> tuple[nx.Graph, list[str]]:
     for tag in root.iter():
-        tag.tag = tag.tag if "}" in tag.tag else _SPACE + tag.tag
-    if not (graphs := root.findall(f"{_SPACE}graph")):
+        if "}" not in tag.tag:
+            tag.tag = _NAME_SPACE + tag.tag
+    graphs = root.findall(_GRAPH)
+    if not graphs:
         raise ValueError("it has no graph")
-    account: list[str] = []
-    if len(graphs) > 1:
-        account.append(
-            Doubt(f"Only the first of {len(graphs)} graphs is read. Keep the one meant.")
-        )
-    groups = _flatten(graphs[0])
-    nodes = Counter(node.attrib["id"] for node in graphs[0].iterfind(f"{_SPACE}node"))
-    seen = set()
-    for edge in graphs[0].iterfind(f"{_SPACE}edge"):
-        if (key := (edge.get("id"), *sorted(edge.attrib[end] for end in _ENDS))) in seen:
-            edge.attrib.pop("id", None)  # networkx would take the two links for one.
-        seen.add(key)
+    top, *others = graphs
+    groups = _flatten(top)
+    _drop_repeated_ids(top)
     graph = nx.parse_graphml(tostring(root, "unicode"))
+
     for kind in ("node", "edge"):  # networkx leaves out the defaults that are for all kinds.
-        graph.graph[f"{kind}_default"] = {
-            key.get("attr.name"): default.strip()
-            for key in root.iterfind(f"{_SPACE}key[@attr.name]")
-            if key.get("for", "all") in (kind, "all")
-            and (default := key.findtext(f"{_SPACE}default"))
-        }
-    graph.remove_nodes_from(empty := [group for group in groups if not graph.degree(group)])
-    account += notes({"Nodes that only hold others, and are left out": empty})
-    if undeclared := [node for node in graph if node not in nodes]:
-        account.append(
-            Doubt(
-                f"Links lead to nodes that are not declared: {listing(undeclared)}. They are read "
-                "as new nodes. Declare them, or mend their spelling."
-            )
+        defaults = graph.graph[f"{kind}_default"] = {}
+        for key in root.iterfind(f"{_NAME_SPACE}key[@attr.name]"):
+            default = key.findtext(f"{_NAME_SPACE}default")
+            if default and key.get("for", "all") in (kind, "all"):
+                defaults[key.get("attr.name")] = default.strip()
+    mere_groups = [group for group in groups if not graph.degree(group)]
+    graph.remove_nodes_from(mere_groups)
+
+    declared = Counter(node.get("id") for node in top.iterfind(_NODE))
+    undeclared = [node for node in graph if node not in declared]
+    repeated = [node for node, count in declared.items() if count > 1]
+    account = [*notes({"Nodes that only hold others, and are left out": mere_groups})]
+    if others:
+        doubt = f"Only the first of {len(graphs)} graphs is read. Keep the one meant."
+        account.append(Doubt(doubt))
+    if undeclared:
+        doubt = (
+            f"Links lead to nodes that are not declared: {listing(undeclared)}. They are read "
+            "as new nodes. Declare them, or mend their spelling."
         )
-    if twice := [node for node, count in nodes.items() if count > 1]:
-        account.append(Doubt(f"Nodes declared twice are read as one: {listing(twice)}."))
+        account.append(Doubt(doubt))
+    if repeated:
+        account.append(Doubt(f"Nodes declared twice are read as one: {listing(repeated)}."))
     return graph, account
 
 
@@ -99,12 +100,23 @@ def _flatten(top: Element) -> list[str]:
     """Move the nodes and links of inner graphs to the top one. Returns the nodes that held them."""
     groups = []
     for holder in list(top.iter()):
-        holder.attrib.pop("yfiles.foldertype", None)
-        for inner in holder.findall(f"{_SPACE}graph"):
+        holder.attrib.pop("yfiles.foldertype", None)  # networkx would look for the inner graph.
+        for inner in holder.findall(_GRAPH):
             holder.remove(inner)
-            groups += [holder.attrib["id"]] if holder.tag == f"{_SPACE}node" else []
-            way = inner.get("edgedefault", top.get("edgedefault"))
-            for edge in inner.iterfind(f"{_SPACE}edge"):
-                edge.attrib.setdefault("directed", str(way == "directed").lower())
-            top.extend(part for part in inner if part.tag != f"{_SPACE}data")
+            if holder.tag == _NODE:
+                groups.append(holder.attrib["id"])
+            is_directed = inner.get("edgedefault", top.get("edgedefault")) == "directed"
+            for edge in inner.iterfind(_EDGE):
+                edge.attrib.setdefault("directed", "true" if is_directed else "false")
+            top.extend(part for part in inner if part.tag != f"{_NAME_SPACE}data")
     return groups
+
+
+def _drop_repeated_ids(graph: Element) -> None:
+    """networkx would take parallel links with the same id for one."""
+    seen = set()
+    for edge in graph.iterfind(_EDGE):
+        key = (edge.get("id"), frozenset([edge.attrib["source"], edge.attrib["target"]]))
+        if key in seen:
+            edge.attrib.pop("id", None)
+        seen.add(key)

@@ -1,144 +1,160 @@
-"""Networks from GraphML, GML and tables of links."""
+"""Networks from tables of links, and from GraphML and GML."""
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import networkx as nx
 
+from workbench.disk import File
 from workbench.elements.element import KEYS
 from workbench.elements.rows import row_element
 from workbench.errors import ModelError, listing, located
-from workbench.files.graph_markup import Graph, read_markup
+from workbench.files.graph_markup import read_markup
 from workbench.models.network import Network
 from workbench.notes import Doubt
-from workbench.tables.columns import Cell, Columns, loose
-from workbench.tables.entries import reconciled
-from workbench.tables.grids import read_grid
+from workbench.tables.cells import Cell, Formatted, is_blank, normalise_name
+from workbench.tables.columns import HeaderMapping, Layout, find_layout, make_schema
+from workbench.tables.grids import Grid, Row, read_grid
 from workbench.tables.headers import COLUMNS, NUMBERS, VALUES
-from workbench.tables.numbers import number
-from workbench.tables.records import Records
+from workbench.tables.records import read_file_records, read_records
 from workbench.tables.units import shared_unit
 
-Mapped = Mapping[str, str] | None
+_NAMING_ATTRIBUTES = ("id", "name", "label")
 
 
 class NotLinks(ModelError):
     """A table that has no columns for a link's ends, and so may hold element data."""
 
 
-class _Attributes(Columns):
-    """The attributes of a graph's links and nodes, read as the columns of a table."""
-
-    wary = False
-
-    def number(self, cell: Cell, meaning: str) -> float:
-        return number(str(cell), ".")
-
-
-def read_network(
-    kind: str,
-    path: Path,
-    content: bytes,
-    failing: str,
-    directed: bool,
-    mapped: Mapped = None,
-    sheet: str | None = None,
+def read_links(
+    file: File, failing: str, directed: bool, mapping: HeaderMapping, sheet: str | None
 ) -> Network:
-    """The network in a file. `directed` applies to a table; the other kinds say so themselves."""
-    if kind == "table":
-        graph, account = _from_table(path, content, directed, mapped, sheet)
-        if failing == "nodes" and any(data.keys() & {*KEYS} for *_, data in graph.edges.data()):
-            account.append("Only nodes fail, so the data of the links are not used.")
-    else:
-        graph, account = read_markup(kind, path.name, content)
-        with located(path.name):
-            account += _label_nodes(graph) + _adopt(graph, failing, mapped)
-    with located(path.name):
-        name = str(graph.name or path.stem)
+    """The network in a table that has a row for each link."""
+    schema = make_schema(("source", "target", "name", *COLUMNS), mapping)
+    grid = read_grid(file, schema.score, sheet)
+    layout = find_layout(grid, schema)
+    if not layout.columns.keys() >= {"source", "target"}:
+        raise NotLinks(
+            "a table of links needs the columns 'from' and 'to', but this has "
+            f"{listing(filter(None, grid.headers))}.",
+            "Map its headers with columns=. If it is element data, read it with wb.read_table.",
+            command="Map its headers with --column. If it is element data, give it with "
+            "--probabilities.",
+            editor="Map the columns of a link's two ends.",
+            place=grid.header.place,
+        )
+    table = read_file_records(grid, layout)
+
+    graph_class = nx.MultiDiGraph if directed else nx.MultiGraph
+    graph = graph_class(time_unit=table.time_unit)
+    first_seen: dict[str, tuple[str, int]] = {}  # each node's spelling, and its row
+    for row, data, name, source, target in table.records:
+        with located(row.place):
+            if not (source and target):
+                if not data and str(row.cells[0]).startswith("#"):  # a comment
+                    continue
+                raise ModelError("the link lacks an end.", "Fill in both 'from' and 'to'.")
+            graph.add_edge(source, target, **row_element(data).arguments(), name=name)
+            for node in (source, target):
+                key = normalise_name(node).rstrip(".")
+                spelling, line = first_seen.setdefault(key, (node, row.number))
+                if node != spelling:
+                    raise ModelError(
+                        f"the node '{node}' is all but '{spelling}' of row {line}.",
+                        "Spell them alike if they are one node, and rename one if they are two.",
+                    )
+    account = [*table.notes]
+    if failing == "nodes" and any(record.data for record in table.records):
+        account.append("Only nodes fail, so the data of the links are not used.")
+    return _network(file, graph, failing, account)
+
+
+def read_graph(file: File, form: str, failing: str, mapping: HeaderMapping) -> Network:
+    """The network in a file whose `form` is "graphml" or "gml"."""
+    graph, account = read_markup(file, form)
+    with located(file.name):
+        account += _label_nodes(graph)
+        account += _read_attributes(graph, failing, mapping)
+    return _network(file, graph, failing, account)
+
+
+def _network(file: File, graph: nx.Graph, failing: str, account: Sequence[str]) -> Network:
+    name = str(graph.name or file.path.stem)
+    with located(file.name):
         network = Network(graph, failing, name=name, time_unit=graph.graph.get("time_unit"))
     network.notes = network.file_notes = tuple(account)
     return network
 
 
-def _label_nodes(graph: Graph) -> list[str]:
-    """Give each node the `label` by which a reader may also call it."""
-    names, clashes = set(map(str, graph)), []
-    for node, data in graph.nodes.items():
-        texts = {str(key).lower(): str(value).strip() for key, value in data.items()}
-        labels = [texts.get("label", ""), texts.get("name", "")]
-        if labels := [label for label in labels if label not in ("", str(node))]:
-            data["label"] = labels[0]
-            clashes += labels[:1] if labels[0] in names else []
+def _label_nodes(graph: nx.Graph) -> list[Doubt]:
+    """Give each node the `label` by which a user may also call it."""
+    ids = set(map(str, graph))
+    clashes = []
+    for node, attributes in graph.nodes.items():
+        texts = {key.lower(): str(value).strip() for key, value in attributes.items()}
+        for label in map(texts.get, ("label", "name")):
+            if label and label != str(node):
+                attributes["label"] = label
+                if label in ids:
+                    clashes.append(label)
+                break
     if not clashes:
         return []
     return [Doubt(f"The labels {listing(clashes)} are also ids of other nodes, and mean those.")]
 
 
-def _adopt(graph: Graph, failing: str, mapped: Mapped) -> list[str]:
-    """Turn attributes such as "P" or "MTTR_hours" into those that a `Network` reads."""
-    parts: list[tuple[Any, ...]] = []
-    parts += [("edge", *each) for each in graph.edges(data=True)] * (failing != "nodes")
-    parts += [("node", *each) for each in graph.nodes(data=True)] * (failing != "links")
-    defaults = {kind: graph.graph.get(f"{kind}_default", {}) for kind, *_ in parts}
-    every = [*defaults.values(), *(part[-1] for part in parts)]
-    own = ("id", "name", "label")
-    headers = {key.lower(): key for each in every for key in each if key.lower() not in own}
+def _read_attributes(graph: nx.Graph, failing: str, mapping: HeaderMapping) -> Sequence[str]:
+    """Turn attributes such as "P" or "MTTR_hours" into those that a `Network` reads.
 
-    def cells(attributes: dict[str, Any]) -> list[Cell]:
-        lowered = {key.lower(): value for key, value in attributes.items()}
-        return [lowered.get(key, "") for key in headers]
+    They are read as a table, with a row for each link or node that can fail, and a column for each
+    attribute. Returns the notes on that table.
+    """
+    parts = []  # the name, the attributes and the default attributes of each
+    if failing != "nodes":
+        defaults = graph.graph.get("edge_default", {})
+        parts += [(f"{u}-{v}", own, defaults) for u, v, own in graph.edges(data=True)]
+    if failing != "links":
+        defaults = graph.graph.get("node_default", {})
+        parts += [(node, own, defaults) for node, own in graph.nodes(data=True)]
+    keys = {key.lower(): key for _, own, defaults in parts for key in (*defaults, *own)}
+    headers = {small: key for small, key in keys.items() if small not in _NAMING_ATTRIBUTES}
 
-    columns = _Attributes((*NUMBERS, "family"), mapped)
-    columns.settle(list(headers.values()), list(map(cells, every)))
-    for kind, *ends, attributes in parts:
-        name = str(attributes.get("name", "-".join(map(str, ends))))
-        with located(f"'{name}'"):
-            data, default = columns.data(cells(attributes)), columns.data(cells(defaults[kind]))
-            if data.keys() & VALUES:  # Its own value stands in place of the default one.
-                closed = (*VALUES, *["shape"] * ("scale" not in data))
-                default = {key: value for key, value in default.items() if key not in closed}
-            element = row_element(reconciled(default | data, name, columns))
-        for key in {*KEYS} - {"label"}:
-            attributes.pop(key, None)
-        attributes |= element.arguments()
-    graph.graph["time_unit"] = shared_unit(graph.graph.get("time_unit"), columns.time_unit)
-    return columns.notes
+    def cells(attributes: Mapping[str, object]) -> list[Cell]:
+        by_header = {key.lower(): value for key, value in attributes.items()}
+        values = [by_header.get(header, "") for header in headers]
+        return [value if isinstance(value, float) else Formatted(value) for value in values]
+
+    rows = []
+    default_rows = []
+    for number, (name, own, defaults) in enumerate(parts):
+        name = str(own.get("name", name))
+        rows.append(Row(number, cells(own), f"'{name}'", name))
+        default_rows.append(Row(number, cells(defaults)))
+    grid = Grid(Row(0, list(headers.values())), [*rows, *default_rows])
+    schema = replace(make_schema((*NUMBERS, "family"), mapping), suspects_numbers=False)
+    layout = replace(find_layout(grid, schema), rows=rows)
+    for row, default_row in zip(rows, default_rows, strict=True):
+        _fill_gaps(row.cells, default_row.cells, layout)
+    table = read_records(grid, layout)
+
+    for (_, own, _), record in zip(parts, table.records, strict=True):
+        with located(record.place):
+            element = row_element(record.data)
+        for key in KEYS:
+            if key != "label":
+                own.pop(key, None)
+        own |= element.arguments()
+    graph.graph["time_unit"] = shared_unit(graph.graph.get("time_unit"), table.time_unit)
+    return table.notes
 
 
-def _from_table(
-    path: Path, content: bytes, directed: bool, mapped: Mapped, sheet: str | None
-) -> tuple[Graph, list[str]]:
-    columns = Records(("source", "target", "name", *COLUMNS), mapped)
-    grid = read_grid(path, content, columns.score, sheet)
-    columns.locate(grid)
-    if not columns.places.keys() >= {"source", "target"}:
-        raise NotLinks(
-            "a table of links needs the columns 'from' and 'to', but this has "
-            f"{listing(filter(None, grid.header[1]))}.",
-            "Map its headers with columns=. If it is element data, read it with wb.read_table.",
-            command="Map its headers with --column. If it is element data, give it with "
-            "--probabilities.",
-            editor="Map the columns of a link's two ends.",
-            place=grid.place(grid.header),
-        )
-    graph = (nx.MultiDiGraph if directed else nx.MultiGraph)(time_unit=columns.time_unit)
-    spellings: dict[str, tuple[str, int]] = {}
-    for row in columns.rows("name", "source", "target"):
-        with located(grid.place(row)):
-            name, *ends = (columns.text(row, each) for each in ("name", "source", "target"))
-            data = columns.record(row, name or "-".join(ends))
-            if not data and not all(ends) and str(row[1][0]).startswith("#"):
-                continue
-            if not all(ends):
-                raise ModelError("the link lacks an end.", "Fill in both 'from' and 'to'.")
-            element = row_element(data)
-            for end in ends:
-                first, line = spellings.setdefault(loose(end).rstrip("."), (end, row[0]))
-                if end != first:
-                    raise ModelError(
-                        f"the node '{end}' is all but '{first}' of row {line}.",
-                        "Spell them alike if they are one node, and rename one if they are two.",
-                    )
-        graph.add_edge(*ends, **element.arguments(), name=name)
-    return graph, columns.notes
+def _fill_gaps(cells: list[Cell], defaults: list[Cell], layout: Layout) -> None:
+    """Fill blank cells with their defaults. A value of its own, such as q, excludes any other."""
+    meanings = {column.index: meaning for meaning, column in layout.columns.items()}
+    given = {meaning for index, meaning in meanings.items() if not is_blank(cells[index])}
+    excluded = {*VALUES} if given.intersection(VALUES) else set()
+    if excluded and "scale" not in given:
+        excluded.add("shape")
+    for index, default in enumerate(defaults):
+        if is_blank(cells[index]) and meanings.get(index) not in excluded:
+            cells[index] = default

@@ -1,9 +1,7 @@
 """`improve`, which reads a table of options and hands it to the search in `studies/decisions/`."""
 
-from typing import Any
-
 from workbench.checks import Probabilities
-from workbench.files.option_table import read_options
+from workbench.files.option_table import Options, read_options
 from workbench.models.system import System
 from workbench.models.values import as_system
 from workbench.notes import warn_of
@@ -12,7 +10,7 @@ from workbench.studies.decisions.plans import MAX_PLANS, Plan, Planner
 
 def improve(
     system: System,
-    options: Any,
+    options: Options,
     budget: float,
     *,
     p: Probabilities = None,
@@ -56,7 +54,8 @@ def improve(
       b: q 0, for 5
       c: q 0, for 5
     """
-    system, entries = as_system(system), read_options(options)
+    system = as_system(system)
+    entries = read_options(options)
     warn_of(entries.notes)
     planner = Planner(system, entries, p, q, t, repaired, max_plans)
     warn_of(planner.notes)

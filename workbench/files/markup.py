@@ -1,26 +1,38 @@
 """XML as a tree that remembers its lines. Entities are refused, and nothing is ever fetched."""
 
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NoReturn
 from xml.parsers import expat
 
-from workbench.disk import decode
+from workbench.disk import File, decode
 from workbench.errors import MAX_NESTING, LimitError, ModelError
 from workbench.notes import Doubt
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
-_CONTAINERS = 10  # room for the definitions around an expression
+_DECLARED_CODE_PAGE = re.compile(
+    rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?!utf)[\w.-]+)""", re.IGNORECASE
+)
+_MAX_DEPTH = MAX_NESTING + 10  # with room for the definitions around an expression
 
 
 @dataclass(slots=True, eq=False)
 class Tag:
-    kind: str
+    """An element of XML."""
+
+    kind: str  # the name in its angle brackets
     attributes: dict[str, str]
     file: str
     line: int
     children: list["Tag"]
-    text: str = ""
+    text: str = ""  # kept only for a <label>
+
+    def __getitem__(self, attribute: str) -> str:
+        """An attribute that the tag must have."""
+        value = self.attributes.get(attribute)
+        if not value:
+            raise self.error(f"<{self.kind}> has no {attribute}.", f'Add {attribute}="...".')
+        return value
 
     @property
     def place(self) -> str:
@@ -32,74 +44,76 @@ class Tag:
     def doubt(self, sentence: str) -> Doubt:
         return Doubt(f"At {self.place}, {sentence}")
 
-    def __getitem__(self, attribute: str) -> str:
-        if value := self.attributes.get(attribute):
-            return value
-        raise self.error(f"<{self.kind}> has no {attribute}.", f'Add {attribute}="...".')
+    def walk(self) -> list["Tag"]:
+        """This tag and all that are within it, breadth first."""
+        tags = [self]
+        for tag in tags:
+            tags += tag.children
+        return tags
 
 
-def xml_text(content: bytes, name: str) -> str:
-    """The text without its XML declaration, which is believed only if the text is not UTF."""
-    text = decode(content, name)
-    declaration = found[0] if (found := _DECLARATION.match(text)) else ""
-    declared = re.search(r"""encoding\s*=\s*["']((?!utf)[\w.-]+)""", declaration, re.IGNORECASE)
-    if declared and b"\0" not in content and "\ufffd" in content.decode(errors="replace"):
-        try:
-            text = decode(content.decode(declared[1]).encode(), name)
-        except (LookupError, UnicodeError):
-            raise ModelError(
-                f"this is not {declared[1]} text.", "Save it as UTF-8.", place=name
-            ) from None
-    return _DECLARATION.sub("\n" * declaration.count("\n"), text)
+def xml_text(file: File) -> tuple[str, list[str]]:
+    """The text without its XML declaration, and the notes on its decoding.
+
+    Editors save a file as UTF-8 and leave its declaration as it was. So a declared code page is
+    believed only in place of one that would be a guess.
+    """
+    text, guess = decode(file)
+    declared = _DECLARED_CODE_PAGE.match(file.content)
+    if guess and declared:
+        text, guess = decode(replace(file, encoding=declared[1].decode()))
+    # The declaration's line breaks stay, so that the lines keep their numbers.
+    return _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1), guess
 
 
 def parse_xml(text: str, name: str) -> Tag:
     """The root of a document."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    stack = [Tag("", {}, name, 0, [])]
+    document = Tag("", {}, name, 0, [])
+    open_tags = [document]
 
     def start(kind: str, attributes: dict[str, str]) -> None:
-        for key in attributes:
-            attributes[key] = attributes[key].strip()
+        for key, value in attributes.items():
+            attributes[key] = value.strip()
         tag = Tag(kind, attributes, name, parser.CurrentLineNumber, [])
-        stack[-1].children.append(tag)
-        stack.append(tag)
-        if len(stack) > MAX_NESTING + _CONTAINERS:
+        open_tags[-1].children.append(tag)
+        open_tags.append(tag)
+        if len(open_tags) > _MAX_DEPTH:
             raise LimitError(
                 f"nesting passes the limit of {MAX_NESTING} levels.",
                 "Define the inner parts by name: a chain of definitions has no limit.",
                 place=tag.place,
             )
-        if kind == "label":
+        if kind == "label":  # Only now, since a call for every line's indentation takes time.
             parser.CharacterDataHandler = characters
 
     def characters(data: str) -> None:
-        if stack[-1].kind == "label":
-            stack[-1].text += data
+        tag = open_tags[-1]
+        if tag.kind == "label":
+            tag.text += data
 
-    def entity(called: str, *_: Any) -> None:
+    def refuse_entity(entity: str, *_: object) -> NoReturn:
         raise ModelError(
-            f"the entity '{called}' is not expanded, as no entity is.",
+            f"the entity '{entity}' is not expanded, as no entity is.",
             "Write its text in its place, or load the parts as several files.",
             place=f"{name}, line {parser.CurrentLineNumber}",
         )
 
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: open_tags.pop()
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
-        ended = cause in ("no element found", "unclosed token") and len(stack) > 1
-        raise ModelError(
-            f"this is not valid XML ({cause}).",
-            f"It ends inside <{stack[-1].kind}>: check that it was saved in full."
-            if ended
-            else "Check the tags here.",
-            place=f"{name}, line {error.lineno}",
-        ) from None
-    finally:  # the handlers and the parser refer to each other
+        innermost = open_tags[-1].kind
+        remedy = "Check the tags here."
+        if innermost and cause in ("no element found", "unclosed token"):
+            remedy = f"It ends inside <{innermost}>: check that it was saved in full."
+        place = f"{name}, line {error.lineno}"
+        raise ModelError(f"this is not valid XML ({cause}).", remedy, place=place) from None
+    finally:  # The handlers and the parser refer to each other, which would keep the tree alive.
         parser.StartElementHandler = parser.CharacterDataHandler = None
         parser.EntityDeclHandler = parser.SkippedEntityHandler = None
-    return stack[0].children[0]
+    return document.children[0]

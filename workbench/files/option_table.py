@@ -2,61 +2,67 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from pathlib import Path
+from typing import TypeAlias
 
-from workbench.disk import as_path, read_bytes
-from workbench.errors import ModelError, listing, located
+import pandas as pd
+
+from workbench.disk import File, PathLike, as_path, read_bytes
+from workbench.errors import ModelError
+from workbench.tables.columns import find_layout, make_schema
 from workbench.tables.entries import Entries, entries_of
 from workbench.tables.grids import read_grid
-from workbench.tables.headers import COLUMNS, MEASURED, OFFER, TEXTS
-from workbench.tables.records import Records
+from workbench.tables.headers import COLUMNS, NUMERIC, OFFER, TEXTS
+from workbench.tables.records import read_file_records, require_column
 
-_WANTED = (*COLUMNS, *OFFER)
+Option = Mapping[str, object]
+Options: TypeAlias = PathLike | pd.DataFrame | Option | Iterable[Option]
+
+_MEANINGS = (*COLUMNS, *OFFER)
 
 
-def read_options(options: Any) -> Entries:
-    """The rows, each with its element's name. Several may name one element."""
+def read_options(options: Options) -> Entries:
+    """The options, each with its element's name. Several may name one element."""
     if isinstance(options, str | os.PathLike):
-        return _from_file(options)
-    if hasattr(options, "columns"):
-        entries = entries_of(options, _WANTED)
-        filled = [(name, row) for name, row in entries.rows if row.keys() - {*TEXTS}]
+        return _from_file(as_path(options))
+    if isinstance(options, pd.DataFrame):
+        entries = entries_of(options, _MEANINGS)
+        filled = [(name, data) for name, data in entries.rows if data.keys() - TEXTS]
         return entries._replace(rows=filled)
-    several = isinstance(options, Iterable) and not isinstance(options, Mapping)
-    rows = list(options) if several else [options]
-    for row in rows:
-        if not (isinstance(row, Mapping) and "element" in row):
-            raise ModelError(
-                f"{row!r:.60} is not an option.",
-                "Give a table, its path, or a list like [{'element': 'a', 'cost': 5, 'q': 0.01}].",
-            )
-    return Entries([(row["element"], {k: row[k] for k in row if k != "element"}) for row in rows])
-
-
-def _from_file(given: str | os.PathLike[str]) -> Entries:
-    path, columns = as_path(given), Records(("name", *_WANTED))
-    grid = read_grid(path, read_bytes(path), columns.score, None)
-    columns.locate(grid)
-    for needed, title in (("name", "element"), ("cost", "cost")):
-        if needed not in columns.places:
-            raise ModelError(
-                f"no column '{title}' is among {listing(filter(None, grid.header[1]))}.",
-                "Rename a header.",
-                place=grid.place(grid.header),
-            )
+    if isinstance(options, Mapping) or not isinstance(options, Iterable):
+        options = [options]
     rows = []
-    for row in columns.rows("name"):
-        with located(grid.place(row)):
-            name = columns.text(row, "name")
-            data = columns.record(row, name)
-            if not name and data.keys() & MEASURED:
-                raise ModelError("the row has values but no element.", "Add the element's name.")
-        if data.keys() & MEASURED:
-            rows.append((name, data))
-    return Entries(rows, columns.time_unit, tuple(columns.notes))
+    for option in options:
+        match option:
+            case {"element": name, **data}:
+                rows.append((name, data))
+            case _:
+                raise ModelError(
+                    f"{option!r:.60} is not an option.",
+                    "Give a table, its path, or a list like "
+                    "[{'element': 'a', 'cost': 5, 'q': 0.01}].",
+                )
+    return Entries(rows)
 
 
-def offers_of(options: Any, budget: float | None) -> tuple[Entries, float] | None:
+def _from_file(path: Path) -> Entries:
+    schema = make_schema(("name", *_MEANINGS))
+    grid = read_grid(File(path, read_bytes(path)), schema.score)
+    layout = find_layout(grid, schema)
+    for meaning, header in (("name", "element"), ("cost", "cost")):
+        require_column(grid, layout, [meaning], f"'{header}'", can_map=False)
+    table = read_file_records(grid, layout)
+    offers = [record for record in table.records if record.data.keys() & NUMERIC]
+    for offer in offers:
+        if not offer.name:
+            raise ModelError(
+                "the row has values but no element.", "Add the element's name.", place=offer.place
+            )
+    rows = [(offer.name, offer.data) for offer in offers]
+    return Entries(rows, table.time_unit, tuple(table.notes))
+
+
+def offers_of(options: Options | None, budget: float | None) -> tuple[Entries, float] | None:
     """The options and the budget of an analysis, which come together or not at all."""
     if options is None and budget is None:
         return None

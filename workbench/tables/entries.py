@@ -1,74 +1,69 @@
-"""The rows of a table of element data, as plain records."""
+"""Element data that are given in Python, as a mapping or a DataFrame."""
 
-import math
-from collections.abc import Mapping
-from numbers import Real
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from workbench.errors import ModelError, listing, located
-from workbench.tables.columns import Columns, loose
-from workbench.tables.headers import COLUMNS, STANDBY
+from workbench.errors import ModelError
+from workbench.tables.cells import normalise_name
+from workbench.tables.columns import find_layout, make_schema
+from workbench.tables.grids import Grid, Row
+from workbench.tables.headers import COLUMNS
+from workbench.tables.records import read_records
 from workbench.tables.units import shared_unit
 
 #: The columns of a DataFrame that hold Python objects, such as laws, and are passed on unread.
-OBJECTS = ("life", "repair", "standby", "process", "curve", "deviate")
+_OBJECTS = ("life", "repair", "standby", "process", "curve", "deviate")
+_NAME_HEADERS = ("tag", "element", "name")
 
 
 class Entries(NamedTuple):
-    """The rows of a table with their names, its unit of time, and the account of its reading."""
+    """Rows of element data, ready to be matched to a model's elements."""
 
-    rows: list[tuple[Any, Any]]
+    rows: Sequence[tuple[Hashable, Any]]  # a name, and a mapping of its data or an `Element`
     time_unit: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # how they were read
     file_notes: tuple[str, ...] = ()  # those of `read_table`, which has warned of them itself
 
 
-def reconciled(data: dict[str, Any], name: str, columns: Columns) -> dict[str, Any]:
-    """A row without what it says twice, and without what its fixed probability makes idle."""
-    p, q, rate, mtbf, shape, scale = (
-        float(data[key]) if isinstance(data.get(key), Real) else math.nan
-        for key in ("p", "q", "rate", "mtbf", "shape", "scale")
-    )
-    weibull_mean = scale * math.gamma(1 + 1 / shape) if shape > 0.01 else math.nan
-    twice = {
-        "p": math.isclose(p + q, 1, abs_tol=1e-9),
-        "rate": math.isclose(rate * weibull_mean, 1, rel_tol=5e-3),
-        "mtbf": math.isclose(rate * mtbf, 1, rel_tol=5e-3)
-        or math.isclose(mtbf, weibull_mean, rel_tol=5e-3),
-    }
-    fixed = "p" in data or "q" in data
-    idle = [key for key in ("tested_every", "first_test", *STANDBY) if key in data and fixed]
-    if idle:
-        columns.doubt(f"'{name}' has a fixed probability, so {listing(idle)} is not read for it.")
-    return {key: value for key, value in data.items() if not twice.get(key) and key not in idle}
+def entries_of(table: Any, meanings: Sequence[str] = COLUMNS) -> Entries:
+    """The rows of a mapping, or of a DataFrame, which is read as a file's table is.
 
-
-def entries_of(table: Any, wanted: tuple[str, ...] = COLUMNS) -> Entries:
-    """The rows of a mapping, or of a DataFrame, whose headers are read as those of a file."""
+    >>> import pandas as pd
+    >>> entries_of(pd.DataFrame({"Tag": ["pump"], "Failure probability": ["0,1"]})).rows
+    [('pump', {'q': 0.1})]
+    """
     if isinstance(table, Mapping):
         return Entries(list(table.items()))
-    if not hasattr(table, "columns"):
+    import pandas as pd
+
+    if not isinstance(table, pd.DataFrame):
         raise ModelError(
             f"{table!r:.60} is not element data.", "Read a file with wb.read_table first."
         )
-    attrs, spelled = table.attrs, {loose(header): header for header in table.columns}
-    if named := [spelled[name] for name in ("tag", "element", "name") if name in spelled]:
-        table = table.set_index(named[0])
-    laws = {key: spelled[key] for key in OBJECTS if key in spelled}
-    plain = table.drop(columns=list(laws.values()))
-    was_read = {key: key for key in COLUMNS if key in plain and "notes" in attrs}
-    counted = not named and type(table.index).__name__ == "RangeIndex"
-    columns = Columns(("name", *wanted) if counted else wanted, was_read)
-    cells = plain.astype(object).to_numpy().tolist()
-    columns.settle(list(plain.columns), cells)
-    rows = []
-    for name, row, own in zip(table.index, cells, table.to_dict("records"), strict=False):
-        texts = {m: row[i] for m, i in columns.places.items() if m in ("name", "label")}
-        name = texts.pop("name", name)
-        with located(f"row '{name}'"):
-            data = reconciled(columns.data(row), name, columns)
-        rows.append((name, data | texts | {key: own[header] for key, header in laws.items()}))
-    time_unit = shared_unit(attrs.get("time_unit"), columns.time_unit)
-    if "notes" not in attrs:
-        return Entries(rows, time_unit, tuple(columns.notes))
-    return Entries(rows, time_unit, tuple(columns.notes[1:]), tuple(attrs["notes"]))
+    attrs = table.attrs
+    headers = {normalise_name(header): header for header in table.columns}
+    name_headers = [headers[word] for word in _NAME_HEADERS if word in headers]
+    if name_headers:
+        table = table.set_index(name_headers[0])
+    elif isinstance(table.index, pd.RangeIndex):  # It only counts, so look for a column of names.
+        meanings = ("name", *meanings)
+    objects = {key: table[headers[key]].tolist() for key in _OBJECTS if key in headers}
+    table = table.drop(columns=[headers[key] for key in objects])
+
+    names = table.index.tolist()
+    cells = table.astype(object).where(table.notna(), "").to_numpy().tolist()
+    rows = [Row(i, cells[i], f"row '{name}'", name) for i, name in enumerate(names)]
+    grid = Grid(Row(0, table.columns.tolist()), rows)
+    # What `read_table` has given a meaning keeps it, even a column "units" that stands alone.
+    is_from_file = "notes" in attrs
+    mapping = {key: key for key in COLUMNS if is_from_file and key in table}
+    read = read_records(grid, find_layout(grid, make_schema(meanings, mapping)))
+
+    entries = []
+    for record in read.records:
+        own_objects = {key: column[record.row.number] for key, column in objects.items()}
+        entries.append((record.name or record.row.name, record.data | own_objects))
+    time_unit = shared_unit(attrs.get("time_unit"), read.time_unit)
+    # The first note lists the columns, which the file's own notes have done already.
+    account = read.notes[1:] if is_from_file else read.notes
+    return Entries(entries, time_unit, tuple(account), tuple(attrs.get("notes", ())))

@@ -3,16 +3,21 @@
 import csv
 import io
 import math
-from collections.abc import Iterator
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from workbench.disk import as_path, write_atomically
 from workbench.errors import LimitError, ModelError, located
+
+_Cell = str | float | None
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_STARTS_OF_FORMULAS = ("=", "+", "-", "@", "\t", "\r")
+_ROUNDED_FROM = 10**15  # A spreadsheet keeps 15 digits, so a longer count is written as text.
+_EXCEL_LIMITS = {"rows": 1_048_576, "columns": 16_384, "characters in a cell": 32_767}
 
 
 def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
@@ -42,69 +47,74 @@ def write_table(table: pd.DataFrame | pd.Series, path: str | Path) -> None:
         raise ModelError(
             f"this {type(table).__name__} is no table.", "Give a DataFrame or a Series."
         )
-    rows = list(_rows(table.to_frame() if isinstance(table, pd.Series) else table))
-    if path.suffix.lower() == ".xlsx":
-        with located(path.name):
-            _check_fit(rows)
-        write_atomically(path, _workbook(rows))
-    elif path.suffix.lower() in (".csv", ".tsv"):
-        text = io.StringIO()
-        writer = csv.writer(text, delimiter="," if path.suffix.lower() == ".csv" else "\t")
-        writer.writerows([_disarmed(cell) for cell in row] for row in rows)
-        write_atomically(path, text.getvalue().encode("utf-8-sig"))
-    else:
-        raise ModelError(
-            "a table is saved as .csv, .tsv or .xlsx.", "Change the ending.", place=path.name
-        )
+    rows = _rows(pd.DataFrame(table))
+    ending = path.suffix.lower()
+    with located(path.name):
+        if ending == ".xlsx":
+            content = _workbook(rows)
+        elif ending in _DELIMITERS:
+            content = _delimited(rows, _DELIMITERS[ending])
+        else:
+            raise ModelError("a table is saved as .csv, .tsv or .xlsx.", "Change the ending.")
+    write_atomically(path, content)
 
 
-def _rows(frame: pd.DataFrame) -> Iterator[list[Any]]:
+def _rows(frame: pd.DataFrame) -> list[list[_Cell]]:
+    """The header and the rows."""
     if any(frame.index.names) or not isinstance(frame.index, pd.RangeIndex):
         frame = frame.reset_index(allow_duplicates=True)
-    yield [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in frame.columns]
-    for row in frame.itertuples(index=False, name=None):
-        yield [_cell(value) for value in row]
+    header: list[_Cell] = [
+        " ".join(map(str, column)).strip() if isinstance(column, tuple) else str(column)
+        for column in frame.columns
+    ]
+    body = [[_cell(value) for value in row] for row in frame.itertuples(index=False, name=None)]
+    return [header, *body]
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> _Cell:
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    if isinstance(value, Integral):  # a spreadsheet would round a longer count
-        return int(value) if abs(int(value)) < 10**15 else str(value)
+    if isinstance(value, Integral):
+        count = int(value)
+        return count if abs(count) < _ROUNDED_FROM else str(count)
     if isinstance(value, Real):
         return None if math.isnan(value) else float(value)
-    if isinstance(value, set | frozenset | list | tuple):
-        return ", ".join(map(str, value if isinstance(value, list | tuple) else sorted(value)))
+    if isinstance(value, set | frozenset):
+        value = sorted(value)
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
     return None if value is None or value is pd.NA else str(value)
 
 
-def _disarmed(cell: Any) -> Any:
-    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if risky else cell
+def _delimited(rows: list[list[_Cell]], delimiter: str) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(map(_escape_formula, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # Excel needs the mark to take it as UTF-8.
 
 
-def _check_fit(rows: list[list[Any]]) -> None:
-    """Refuse what Excel would cut short."""
-    longest = max((len(cell) for row in rows for cell in row if isinstance(cell, str)), default=0)
-    for count, limit, what in (
-        (len(rows), 1_048_576, "rows"),
-        (len(rows[0]), 16_384, "columns"),
-        (longest, 32_767, "characters in a cell"),
-    ):
-        if count > limit:
-            cause = f"the table has {count:,} {what}, and Excel holds {limit:,}."
-            raise LimitError(cause, "Save it as .csv.")
+def _escape_formula(cell: _Cell) -> _Cell:
+    if isinstance(cell, str) and cell.lstrip(" ").startswith(_STARTS_OF_FORMULAS):
+        return f"'{cell}"
+    return cell
 
 
-def _workbook(rows: list[list[Any]]) -> bytes:
+def _workbook(rows: list[list[_Cell]]) -> bytes:
     import xlsxwriter
+
+    longest = max((len(cell) for row in rows for cell in row if isinstance(cell, str)), default=0)
+    sizes = (len(rows), len(rows[0]), longest)
+    for size, (what, limit) in zip(sizes, _EXCEL_LIMITS.items(), strict=True):
+        if size > limit:
+            cause = f"the table has {size:,} {what}, and Excel holds {limit:,}."
+            raise LimitError(cause, "Save it as .csv.")
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        sheet = book.add_worksheet()
+        bold = book.add_format({"bold": True})
         for line, row in enumerate(rows):
             for column, cell in enumerate(row):
-                if isinstance(cell, str) or cell in (math.inf, -math.inf):
+                if isinstance(cell, str) or cell in (math.inf, -math.inf):  # Excel has no infinity.
                     sheet.write_string(line, column, str(cell), None if line else bold)
                 else:
                     sheet.write(line, column, cell)

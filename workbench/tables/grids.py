@@ -1,152 +1,185 @@
-"""The cells of a CSV, TSV or spreadsheet file, and the header among them."""
+"""The first step in reading a table: its header and rows of cells, from a CSV file or a workbook.
+
+A title may stand above the header, a CSV file does not name its delimiter, and a workbook has
+several sheets. So the caller gives a function that scores a row as a header, and the row, the
+delimiter and the sheet with the best score are taken.
+"""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from workbench.disk import decode
+from workbench.disk import File, decode
 from workbench.errors import ModelError, listing, suggestion
 from workbench.notes import Doubt, notes
-from workbench.tables.cells import Row, Shown
-from workbench.tables.columns import COMPLETE, Cell, Cells
-from workbench.tables.workbooks import Tab, is_workbook, opened
+from workbench.tables.cells import Cell
+from workbench.tables.workbooks import Tab, is_workbook, open_workbook
 
-_HEADER_WITHIN = 50
-Score = Callable[[Cells], int]
+#: How much a row looks like the header.
+Scorer = Callable[[Sequence[Cell]], int]
+#: The least score of a header that has all the columns that its table needs.
+COMPLETE = 100
+
+_HEADER_WITHIN = 50  # rows from the top
+_DELIMITERS = "\t;,|"
+_DELIMITERS_WITHIN = 100_000  # characters from the start
+_EXCEL_DELIMITER_LINE = re.compile(r'(?i)"?sep=(.)"?\n')
+_INVISIBLE = re.compile("[\u200b\ufeff]")
+
+
+class Row(NamedTuple):
+    number: int  # its line in the file, or its row in the sheet
+    cells: list[Cell]
+    place: str = ""  # where it is, for a message
+    name: str = ""  # that of what it describes, if that is known from outside the cells
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`header` and the `rows` under it, with the empty ones left out."""
+    """A table's cells. Every row is as wide as the header, and empty rows are left out."""
 
-    source: str
     header: Row
-    rows: list[Row]
-    delimiter: str = ""
-    letters: list[str] = field(default_factory=list)  # those of a sheet's columns
-    bare: bool = False  # whether it is a sheet whose formats and errors are unknown
-    notes: tuple[str, ...] = ()
+    rows: Sequence[Row]
+    source: str = ""  # the file and the sheet, for a message
+    above: Sequence[Row] = ()  # the titles and comments above the header
+    score: tuple[int, int] = (-1, 0)  # the header's, and then whether it has one cell or more
+    delimiter: str = ""  # that of a CSV file
+    letters: Sequence[str] = ()  # those of a sheet's columns
+    lacks_formats: bool = False  # whether it is a sheet whose formats and errors could not be seen
+    notes: Sequence[str] = ()
 
-    def place(self, row: Row) -> str:
-        return f"{self.source}, {'line' if self.delimiter else 'row'} {row[0]}"
-
-    def decimal_mark(self, columns: list[int]) -> str:
-        """The mark that the numbers in these columns are seen to use, or "" if they do not tell.
-
-        If none has a sure mark, the plain numbers of the other columns are asked.
-        """
-        sure = r"(?:^0|\d{4})([.,])\d|\d([.,])(?:\d{1,2}|\d{4,})(?!\d)"
-        own = (row[i] for _, row in self.rows for i in columns)
-        texts = [cell for cell in own if isinstance(cell, str) and not isinstance(cell, Shown)]
-        marks = {a or b for cell in texts for a, b in re.findall(sure, cell)}
-        if not marks and self.delimiter == ",":
-            return "."
-        others = (cell for _, row in self.rows for cell in row if type(cell) is str)
-        if not marks and any(re.fullmatch(r"0,\d+|\d+,(\d\d?|\d{4,})", cell) for cell in others):
-            return ","
-        return marks.pop() if len(marks) == 1 else ""
+    @property
+    def headers(self) -> list[str]:
+        return [str(cell) for cell in self.header.cells]
 
 
-def read_grid(path: Path, content: bytes, score: Score, sheet: str | None = None) -> Grid:
-    """The table in a file. Its header is the first row with the best `score`."""
-    if is_workbook(content):
-        with opened(path.name, content) as tabs:
-            grid = _best_sheet(path.name, tabs, score, sheet)
+def read_grid(file: File, scorer: Scorer, sheet: str | None = None) -> Grid:
+    """The table in a file. Its header is the first row with the best score."""
+    if is_workbook(file.content):
+        with open_workbook(file.name, file.content) as tabs:
+            grid = _best_sheet(file.name, tabs, scorer, sheet)
     else:
-        splittings = _splittings(path.name, decode(content, path.name))
-        found = [_headed(Grid(path.name, (0, []), rows, mark), score) for mark, rows in splittings]
-        grid = max(found, key=lambda pair: pair[0])[1]
+        text, account = decode(file)
         if sheet is not None:
-            grid = replace(grid, notes=(Doubt(f"This is no workbook, and has no '{sheet}'."),))
-    if not grid.header[1]:
+            account.append(Doubt(f"This is no workbook, and has no '{sheet}'."))
+        grid = replace(_best_delimiter(file.name, text, scorer), notes=account)
+
+    width = len(grid.header.cells)
+    if not width:
         raise ModelError(
-            "there is no table in it.", "Check that it was saved in full.", place=path.name
+            "there is no table in it.", "Check that it was saved in full.", place=file.name
         )
-    return _squared(grid)
+    is_recognised = grid.score >= (1, 0)  # If not, the caller will say which columns it misses.
+    for row in grid.rows:
+        if is_recognised and any(row.cells[width:]):
+            raise ModelError(
+                f"it has more cells than the header's {width}.",
+                f"Put any value that contains '{grid.delimiter}' in double quotes.",
+                place=row.place,
+            )
+        row.cells.extend([""] * (width - len(row.cells)))
+    return grid
 
 
-def _headed(grid: Grid, score: Score) -> tuple[tuple[int, int], Grid]:
-    """The grid from its likeliest header on, and how likely that is."""
-    rows = [(n, [_tidy(cell) for cell in row]) for n, row in grid.rows]
-    rows = [row for row in rows if any(cell != "" for cell in row[1])]
-    scores = [(score(row), min(2, len(row) - row.count(""))) for _, row in rows[:_HEADER_WITHIN]]
-    if not scores:
-        return (-1, 0), grid
-    top = scores.index(max(scores))
-    return scores[top], replace(grid, header=rows[top], rows=rows[top + 1 :])
+def _find_header(lines: dict[int, list[Cell]], source: str, word: str, scorer: Scorer) -> Grid:
+    """Split numbered rows at their likeliest header. `word` is "line" or "row"."""
+    rows = []
+    for number, cells in lines.items():
+        cells = [_INVISIBLE.sub("", cell).strip() if type(cell) is str else cell for cell in cells]
+        if _count_filled(cells):
+            rows.append(Row(number, cells, f"{source}, {word} {number}"))
+    if not rows:
+        return Grid(Row(0, []), [])
+    # Where the scorer knows no word, a row of two cells or more is likelier than a title.
+    scores = [
+        (scorer(row.cells), min(2, _count_filled(row.cells))) for row in rows[:_HEADER_WITHIN]
+    ]
+    best = max(scores)
+    top = scores.index(best)
+    return Grid(rows[top], rows[top + 1 :], source, above=rows[:top], score=best)
 
 
-def _best_sheet(name: str, tabs: list[Tab], score: Score, chosen: str | None) -> Grid:
+def _count_filled(cells: list[Cell]) -> int:
+    return len(cells) - cells.count("")
+
+
+def _best_delimiter(name: str, text: str, scorer: Scorer) -> Grid:
+    """Split a text at each delimiter that it has, and keep the split with the best header."""
+    declared = _EXCEL_DELIMITER_LINE.match(text)
+    present = [mark for mark in _DELIMITERS if mark in text[:_DELIMITERS_WITHIN]]
+    delimiters = declared[1] if declared else (present or ",")
+    grids = []
+    errors = []
+    for delimiter in delimiters:
+        try:
+            lines = _split_lines(name, text, delimiter)
+        except ModelError as error:
+            errors.append(error)
+        else:
+            grids.append(replace(_find_header(lines, name, "line", scorer), delimiter=delimiter))
+    if errors and not any(grid.header.cells[1:] for grid in grids):
+        raise errors[0]
+    return max(grids, key=lambda grid: grid.score)
+
+
+def _split_lines(name: str, text: str, delimiter: str) -> dict[int, list[Cell]]:
+    # Unless the reader is strict, a stray quote swallows the rows after it. A strict reader minds
+    # the spaces after a closing quote, so those go first.
+    text = re.sub(rf'(?m)" +(?=[{re.escape(delimiter)}]|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines = {}
+    try:
+        for cells in reader:
+            lines[reader.line_num] = cells
+    except csv.Error as error:
+        place = f"{name}, line {max(lines, default=0) + 1}"
+        remedy = "Check that the quotes there are closed."
+        raise ModelError(f"{error}.", remedy, place=place) from None
+    return lines
+
+
+def _best_sheet(name: str, tabs: list[Tab], scorer: Scorer, chosen: str | None) -> Grid:
+    """The sheet that the user chose, or else that with the best header, visible if possible."""
     titles = [tab.title for tab in tabs]
     if chosen is not None and chosen not in titles:
         raise ModelError(f"there is no sheet '{chosen}'.", suggestion(chosen, titles))
-    found: dict[str, tuple[tuple[int, int], Grid]] = {}
+    grids = {}
+    complete: list[str] = []
     for tab in sorted(tabs, key=lambda tab: not tab.visible):
-        enough = any(points >= COMPLETE for (points, _), _ in found.values())
-        if tab.title == chosen or (chosen is None and (tab.visible or not enough)):
+        is_wanted = (tab.visible or not complete) if chosen is None else tab.title == chosen
+        if is_wanted:
             source = f"{name}, sheet {tab.title}" if len(tabs) > 1 else name
-            found[tab.title] = _headed(_sheet_grid(source, tab, chosen is None), score)
-    if len(good := [title for title, ((n, _), _) in found.items() if n >= COMPLETE]) > 1:
+            grid = grids[tab] = _sheet_grid(tab, source, scorer)
+            if grid.score >= (COMPLETE, 0):
+                complete.append(tab.title)
+    if len(complete) > 1:
         raise ModelError(
-            f"the sheets {listing(good)} all hold data.",
+            f"the sheets {listing(complete)} all hold data.",
             "Choose one with sheet=.",
             command="Choose one with --sheet.",
             editor="Choose one in the list of sheets.",
         )
-    best = max(found, key=lambda title: found[title][0])
-    others = [title for title in titles if title != best]
-    account = notes({f"Read the sheet '{best}', and passed over": others})
-    return replace(found[best][1], notes=(*account, *found[best][1].notes))
+
+    best = max(grids, key=lambda tab: grids[tab].score)
+    grid = grids[best]
+    titles.remove(best.title)
+    account = [*notes({f"Read the sheet '{best.title}', and passed over": titles}), *grid.notes]
+    if chosen is None and not best.visible:
+        doubt = f"The sheet '{best.title}' is hidden. Name it, if it is the one meant."
+        account.append(Doubt(doubt))
+    return replace(grid, notes=account)
 
 
-def _sheet_grid(source: str, tab: Tab, guessed: bool) -> Grid:
+def _sheet_grid(tab: Tab, source: str, scorer: Scorer) -> Grid:
     sheet = tab.read()
-    hidden = [str(line) for line in sorted(sheet.hidden_rows & sheet.cells.keys())]
-    account = notes({"Hidden rows are read like the others": hidden})
-    if guessed and not tab.visible:
-        account += (Doubt(f"The sheet '{tab.title}' is hidden. Name it, if it is the one meant."),)
-    rows, letters = sheet.packed()
-    return Grid(source, (0, []), rows, "", letters, sheet.bare, account)
-
-
-def _tidy(cell: Cell) -> Cell:
-    return re.sub("[\u200b\ufeff]", "", cell).strip() if type(cell) is str else cell
-
-
-def _squared(grid: Grid) -> Grid:
-    width = len(grid.header[1])
-    for row in grid.rows:
-        if any(cell != "" for cell in row[1][width:]):
-            raise ModelError(
-                f"it has more cells than the header's {width}.",
-                f"Put any value that contains '{grid.delimiter}' in double quotes.",
-                place=grid.place(row),
-            )
-        row[1].extend([""] * (width - len(row[1])))
-    return grid
-
-
-def _splittings(name: str, text: str) -> Iterator[tuple[str, list[Row]]]:
-    """The rows under each delimiter that might be meant."""
-    told = re.match(r'(?i)"?sep=(.)"?\n', text)
-    failure, split = "", False
-    for delimiter in told[1] if told else [d for d in "\t;,|" if d in text[:100_000]] or ",":
-        # A stray quote would swallow the rows after it, unless the reader is strict about quotes.
-        spaced = re.sub(rf'(?m)" +(?=[{re.escape(delimiter)}]|$)', '"', text)
-        reader = csv.reader(
-            io.StringIO(spaced), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
-        rows: list[Row] = []
-        try:
-            for row in reader:
-                rows.append((reader.line_num, row))
-        except csv.Error as error:
-            failure = failure or f"{name}, line {rows[-1][0] + 1 if rows else 1}: {error}"
-            continue
-        split |= any(len(row) > 1 for _, row in rows[:_HEADER_WITHIN])
-        yield delimiter, rows
-    if failure and not split:
-        raise ModelError(f"{failure}.", "Check that the quotes there are closed.")
+    lines, letters = sheet.compact()
+    hidden = [str(line) for line in lines if line in sheet.hidden_rows]
+    return replace(
+        _find_header(lines, source, "row", scorer),
+        letters=letters,
+        lacks_formats=sheet.lacks_formats,
+        notes=notes({"Hidden rows are read like the others": hidden}),
+    )

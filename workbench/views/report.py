@@ -18,8 +18,8 @@ from workbench.disk import as_path, write_atomically
 from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.elements.element import Element
 from workbench.errors import LimitError, ModelError
-from workbench.files.models import model_text
 from workbench.files.option_table import offers_of
+from workbench.files.yaml.models import model_text
 from workbench.models.expression import to_text
 from workbench.models.network import Network
 from workbench.models.system import System

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from workbench.disk import check_size, read_bytes
+from workbench.disk import File, check_size, read_bytes
 from workbench.errors import MAX_NESTING, ModelError, listing, located, nearest
 from workbench.files.markup import Tag, parse_xml, xml_text
 
@@ -92,7 +92,7 @@ class Definitions:
     `by_kind` has the initiating events, event trees and rules, and `own` the attributes of `OWN`.
     """
 
-    def __init__(self, files: list[tuple[Path, bytes]]) -> None:
+    def __init__(self, files: list[File]) -> None:
         self.events, self.parameters = Names(), Names()
         self.groups: list[tuple[Definition, list[Definition]]] = []
         self.by_kind = {kind: Names() for kind in _OF_EVENT_TREES}
@@ -101,7 +101,7 @@ class Definitions:
         self.notes: list[str] = []
         self._read: set[Path] = set()
         self._size = 0
-        for path, content in files:
+        for path, content in ((f.path, f.content) for f in files):
             if path.resolve() not in self._read:
                 root = self._parsed(path, content)
                 if root.kind != "opsa-mef":
@@ -128,7 +128,7 @@ class Definitions:
         self._read.add(path.resolve())
         self._size += len(content)
         check_size(self._size, path.name, " together with the model's other files")
-        return parse_xml(xml_text(content, path.name), path.name)
+        return parse_xml(xml_text(File(path, content))[0], path.name)
 
     def _collect(self, tags: list[Tag], path: Path, scope: str, private: bool, depth: int) -> None:
         for tag in tags:

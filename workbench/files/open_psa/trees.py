@@ -1,8 +1,9 @@
 """A fault tree as a scheme, in which a name is true when its event has not occurred."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
+from workbench.disk import File
 from workbench.elements.common_causes import CommonCause
 from workbench.elements.element import Element
 from workbench.elements.kind import Kind
@@ -26,9 +27,9 @@ from workbench.tables.numbers import number
 _MODELS = {"beta-factor": "beta", "mgl": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 
 
-def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
+def read_fault_tree(files: Sequence[File]) -> Scheme:
     """The scheme of an Open-PSA model. Its criteria are the top gates."""
-    model, source = Definitions(files), files[0][0].name
+    model, source = Definitions(list(files)), files[0].name
     values, gates = PathEvaluator(model.parameters, model.notes), Gates(model)
     trees = EventTrees(model, gates, values).followed()
     elements = {}
@@ -63,7 +64,7 @@ def read_fault_tree(files: list[tuple[Path, bytes]]) -> Scheme:
             {title or top: Name(top) for top, title in titles.items()},
             elements=elements,
             common_causes=groups,
-            name=model.own.get("name") or model.title or files[0][0].stem,
+            name=model.own.get("name") or model.title or files[0].path.stem,
             time_unit=model.own.get("time-unit", "h" if timed else None),
             mission_time=MISSION_TIME if timed and mission is None else mission,
         )

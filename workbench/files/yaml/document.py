@@ -1,17 +1,25 @@
 """A YAML document that remembers its lines, so that every error can name one.
 
-Scalars stay text (an empty one is None) until a schema says what they are. So an element may be
-called `no` or `010`, and a number may be typed with a decimal comma.
+Scalars stay text (an empty one is None) until a pydantic schema says what they are. So an element
+may be called `no` or `010`, and a number may be typed with a decimal comma.
 """
 
 import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
+from ruamel.yaml.error import MarkedYAMLError
 
 from workbench.disk import check_size
 from workbench.display import progress
@@ -25,28 +33,46 @@ from workbench.errors import (
     suggestion,
 )
 from workbench.models.model import too_many_elements
-from workbench.tables.numbers import number
+from workbench.tables.numbers import AMBIGUOUS, number
 
+#: Text, numbers and None, in lists and dicts.
+Plain = Any
+#: A scalar, a list or a mapping of ruamel's, which knows where it stands in the text.
+Node = Any
 Number = Annotated[float, BeforeValidator(lambda v: number(v) if isinstance(v, str) else v)]
-Parsed = TypeVar("Parsed", bound=BaseModel)
 
+#: What pydantic expected, in a user's words.
 _EXPECTED = {
     "dict_type": "keys with values, such as {key: value}",
     "model_type": "keys with values, such as {key: value}",
     "list_type": "a list, such as [a, b]",
-    "tuple_type": "a list, such as [a, b]",
     "string_type": "text",
     "float_type": "a number",
-    "int_type": "a whole number",
-    "int_parsing": "a whole number",
     "bool_parsing": "true or false",
     "bool_type": "true or false",
 }
+_NULL_TAG = "tag:yaml.org,2002:null"
 
 
 def keyword(text: object) -> str:
-    """A key or keyword of the format, whatever its letter case and spacing."""
+    """A key or keyword of the format, whatever its letter case and spacing.
+
+    >>> keyword("Mission time")
+    'mission_time'
+    """
     return re.sub(r"[\s-]+", "_", str(text).strip().lower())
+
+
+def by_keyword(mapping: Plain) -> dict[str, Plain]:
+    """A copy of a mapping whose keys are keywords. It is empty for anything but a mapping."""
+    copy = {}
+    if isinstance(mapping, dict):
+        for key, value in mapping.items():
+            word = keyword(key)
+            if word in copy:
+                raise ModelError(f"'{key}' is given twice.", "Keep one.", keys=(key,))
+            copy[word] = value
+    return copy
 
 
 class Section(BaseModel):
@@ -56,87 +82,70 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, data: Any) -> Any:
+    def _normalise_keys(cls, data: Plain) -> Plain:
         if not isinstance(data, dict):
-            return data
-        known = [field.alias or name for name, field in cls.model_fields.items()]
-        clean = {}
-        for key, value in data.items():
-            if keyword(key) not in known:
-                raise ModelError(f"'{key}' is not a key here.", suggestion(key, known), keys=(key,))
-            if keyword(key) in clean:
-                raise ModelError(f"'{key}' is given twice.", "Keep one.", keys=(key,))
-            clean[keyword(key)] = value
-        return clean
+            return data  # for pydantic to refuse
+        for key in data:
+            if keyword(key) not in cls.model_fields:
+                advice = suggestion(key, cls.model_fields)
+                raise ModelError(f"'{key}' is not a key here.", advice, keys=(key,))
+        return by_keyword(data)
+
+    def given(self) -> dict[str, Any]:
+        """The keys that have values, with those."""
+        return {key: value for key, value in self if value is not None}
 
 
-class _Watched(io.StringIO):
-    """A text that tells how much of it has been read."""
+class _Child(NamedTuple):
+    """A value in a mapping or a list."""
 
-    def __init__(self, text: str, tell: Callable[[int], object]) -> None:
-        super().__init__(text, newline="")
-        self._tell = tell
-
-    def read(self, size: int | None = -1, /) -> str:
-        self._tell(len(part := super().read(size)))
-        return part
-
-
-def _refuse_too_many_elements(text: str) -> None:
-    """Count the entries of a plain list of elements, since parsing a huge one takes minutes."""
-    if len(text) > MAX_ELEMENTS and (found := re.search(r"(?ms)^elements:(.*?)(?=^\w|\Z)", text)):
-        block = re.sub(r"#.*", "", found[1])
-        if plain := re.match(r"\s*\[([^][{}\"']*)\]", block):
-            count = sum(bool(name.strip()) for name in plain[1].split(","))
-        else:
-            indent = re.match(r"\s*\n( *)[^\s{[]", block)
-            count = len(re.findall(rf"\n{indent[1]}\S", block)) if indent else 0
-        if count > MAX_ELEMENTS:
-            raise too_many_elements(count)
+    line: int  # that of its key
+    node: Node
 
 
 class Document:
-    """The `data` of a YAML text. A place in it is a path of keys and list positions."""
+    """The `data` of a YAML text. A place in it is a path of keys and list positions.
+
+    >>> document = Document("a:\\n  b: [1, 2]", "plant.yaml")
+    >>> document.data, document.place("a", "b")
+    ({'a': {'b': ['1', '2']}}, 'plant.yaml, line 2')
+    """
 
     def __init__(self, text: str, name: str) -> None:
         self.name = name
+        self.data: Plain = None
+        #: The text that the nodes under `root` point into.
+        self.text = _indent_with_spaces(text)
         #: The places of parts that YAML does not see, such as the lines within a text.
         self.places: dict[tuple[Key, ...], str] = {}
-        self._built: dict[int, tuple[Any, int] | None] = {}
-        self._entries: dict[int, dict[Key, tuple[int, Any]]] = {}
-        step = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)  # what a tab means
-        indented = re.sub(r"(?m)^[ \t\xa0]+", lambda m: " " * len(m[0].expandtabs(step)), text)
-        #: The text that the nodes under `root` point into.
-        self.text = indented.replace("\xa0", " ")
+        self._children: dict[Node, dict[Key, _Child]] = {}
+        self._built: dict[Node, tuple[Plain, int]] = {}  # An alias is the same node again.
         with located(name):
             _refuse_too_many_elements(self.text)
         try:
             with progress(None, "Reading", len(self.text)) as bar:
-                self.root = YAML(typ="safe", pure=True).compose(_Watched(self.text, bar.update))
-            self.data = None if self.root is None else self._build(self.root)[0]
+                stream = _ReportingStream(self.text, bar.update)
+                self.root = YAML(typ="safe", pure=True).compose(stream)
+            if self.root:
+                self.data, _ = self._build(self.root)
         except YAMLError as error:
-            mark = getattr(error, "problem_mark", None)
-            place = f"{name}, line {mark.line + 1}" if mark else name
-            cause = getattr(error, "problem", None) or str(error).splitlines()[0]
-            remedy = "Check the indentation, brackets and quotes here and just above."
-            if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
-                remedy = "This line has a tab: type spaces in its place."
-            raise ModelError(f"this is not valid YAML ({cause}).", remedy, place=place) from None
+            raise _syntax_error(error, text, name) from None
         except RecursionError:
-            raise LimitError(
-                f"nesting passes the limit of {MAX_NESTING} levels.",
-                "Flatten the file.",
-                place=name,
-            ) from None
+            cause = f"nesting passes the limit of {MAX_NESTING} levels."
+            raise LimitError(cause, "Flatten the file.", place=name) from None
 
-    def line(self, *path: Key) -> int:
-        """The line of `path`, or of the nearest part around it that the file has."""
-        return self._find(path)[0]
+    def place(self, *path: Key) -> str:
+        """The file and the line of `path`, or of the nearest part around it that the file has."""
+        return self.places.get(path) or f"{self.name}, line {self._find(path).line}"
 
     def first_line(self, *path: Key) -> int:
-        """The line on which the text at `path` begins."""
-        node = self._find(path)[1]
-        return int(node.start_mark.line) + (2 if getattr(node, "style", "") in ("|", ">") else 1)
+        """The line on which the text at `path` begins: after `|` or `>` it is the next one."""
+        node = self._find(path).node
+        return _line(node) + 1 if node.style in ("|", ">") else _line(node)
+
+    def error(self, path: tuple[Key, ...], cause: str, remedy: str) -> ModelError:
+        """An error at `path`, to be raised."""
+        return ModelError(cause, remedy, place=self.place(*path))
 
     @contextmanager
     def at(self, *path: Key) -> Iterator[None]:
@@ -146,95 +155,143 @@ class Document:
         except ModelError as error:
             raise error.found_at(self.place(*path, *error.keys)) from None
 
-    def place(self, *path: Key) -> str:
-        """The file and the line of `path`, in words."""
-        return self.places.get(path) or f"{self.name}, line {self.line(*path)}"
-
-    def error(self, path: tuple[Key, ...], cause: str, remedy: str) -> ModelError:
-        """An error at `path`, to be raised."""
-        return ModelError(cause, remedy, place=self.place(*path))
-
-    def parse(self, schema: type[Parsed], value: Any, *path: Key) -> Parsed:
-        """Check `value`, which stands at `path`, against `schema`."""
+    def parse(self, schema: Any, value: Plain, *path: Key) -> Any:
+        """Check `value`, which stands at `path`, against a pydantic model or type."""
         try:
-            return schema.model_validate(value)
+            return TypeAdapter(schema).validate_python(value)
         except ValidationError as error:
-            fault = error.errors()[0]
+            fault, *_ = error.errors()
         path = (*path, *fault["loc"])
         key = next((f"'{part}'" for part in reversed(path) if isinstance(part, str)), "the file")
-        if isinstance(own := fault.get("ctx", {}).get("error"), ModelError):
-            raise own.found_at(self.place(*path, *own.keys))
-        if fault["type"] == "missing":
-            raise self.error(path, f"{key} is missing.", "Add it.")
-        expected = _EXPECTED.get(fault["type"], fault["msg"].removeprefix("Input should be "))
-        found = "is empty" if fault["input"] is None else f"holds {fault['input']!r:.60}"
-        raise self.error(path, f"{key} {found}.", f"It should be {expected}.")
+        with self.at(*path):
+            match fault:
+                case {"ctx": {"error": ModelError() as own}}:  # One of our validators raised it.
+                    raise own
+                case {"type": "missing"}:
+                    raise ModelError(f"{key} is missing.", "Add it.")
+            given = fault["input"]
+            found = "is empty" if given is None else f"holds {given!r:.60}"
+            expected = _EXPECTED.get(fault["type"], fault["msg"].removeprefix("Input should be "))
+            raise ModelError(f"{key} {found}.", f"It should be {expected}.")
 
-    def _find(self, path: tuple[Key, ...]) -> tuple[int, Any]:
-        line, node = 1, self.root
+    def _find(self, path: tuple[Key, ...]) -> _Child:
+        found = _Child(1, self.root)
         for key in path:
-            entries = self._entries.get(id(node), {})
-            if key not in entries:
-                key = next((other for other in entries if keyword(other) == keyword(key)), key)
-            line, node = entries.get(key, (line, node))
-        return line, node
+            children = self._children.get(found.node, {})
+            if key not in children:
+                key = next((typed for typed in children if keyword(typed) == keyword(key)), key)
+            found = children.get(key, found)
+        return found
 
-    def _build(self, node: Any) -> tuple[Any, int]:
-        """The node's value, and its size were every alias written out."""
+    def _build(self, node: Node) -> tuple[Plain, int]:
+        """A node's value, and its size in characters were every alias written out."""
         if isinstance(node, ScalarNode):
-            empty = node.tag is not None and str(node.tag).endswith(":null") and not node.style
-            return (None if empty else node.value), len(node.value) + 1
-        if id(node) in self._built:
-            if (built := self._built[id(node)]) is None:
-                raise self._fault(node, "an alias refers to itself.", "Write the value out.")
-            return built
-        self._built[id(node)] = None
-        entries = self._entries[id(node)] = {}
-        values, merged, size = {}, {}, 1
-        for key, key_node, child in self._children(node):
-            if key in entries:
-                first = entries[key][0]
-                raise self._fault(
-                    key_node, f"'{key}' is already given on line {first}.", "Keep one."
-                )
-            entries[key] = key_node.start_mark.line + 1, child
+            is_null = node.tag == _NULL_TAG and not node.style
+            return (None if is_null else node.value), len(node.value) + 1
+        if node in self._built:
+            return self._built[node]
+        if node in self._children:
+            raise self._fault(node, "an alias refers to itself.", "Write the value out.")
+
+        children = self._children[node] = {}
+        values = {}
+        inherited = {}
+        size = 1
+        for key, key_node, child in self._items(node):
+            if key in children:
+                cause = f"'{key}' is already given on line {children[key].line}."
+                raise self._fault(key_node, cause, "Keep one.")
+            children[key] = _Child(_line(key_node), child)
             value, child_size = self._build(child)
             size += child_size
             check_size(size, self.name, " once its aliases are expanded")
-            if key == "<<" and not key_node.style and isinstance(value, dict):
-                merged = value
+            if key == "<<" and not key_node.style and isinstance(value, dict):  # YAML's merge key
+                inherited = value
             else:
                 values[key] = value
-        whole = merged | values if isinstance(node, MappingNode) else list(values.values())
-        self._built[id(node)] = whole, size
+        whole = inherited | values if isinstance(node, MappingNode) else list(values.values())
+        self._built[node] = whole, size
         return whole, size
 
-    def _children(self, node: Any) -> Iterator[tuple[Key, Any, Any]]:
+    def _items(self, node: Node) -> list[tuple[Key, Node, Node]]:
+        """The key, the key's node and the value's node of each item of a mapping or a list."""
         if not isinstance(node, MappingNode):
-            yield from ((index, child, child) for index, child in enumerate(node.value))
-            return
-        pairs: list[tuple[Any, Any]] = []
+            return [(index, child, child) for index, child in enumerate(node.value)]
+        pairs = []
+        previous = None
         for key, value in node.value:
             if not isinstance(key, ScalarNode):
                 raise self._fault(key, "a key must be a plain name.", "Put it in quotes.")
-            if pairs and _is_fraction_part(pairs[-1][1], key, value):
-                pairs[-1][1].value += "." + key.value
-                pairs[-1][1].end_mark = key.end_mark
+            if previous and _is_split_number(previous, key, value):
+                previous.value += f".{key.value}"
+                previous.end_mark = key.end_mark
             else:
                 pairs.append((key, value))
+                previous = value
         node.value = pairs
-        yield from ((key.value.strip(), key, value) for key, value in pairs)
+        return [(key.value.strip(), key, value) for key, value in pairs]
 
-    def _fault(self, node: Any, cause: str, remedy: str) -> ModelError:
-        return ModelError(cause, remedy, place=f"{self.name}, line {node.start_mark.line + 1}")
+    def _fault(self, node: Node, cause: str, remedy: str) -> ModelError:
+        return ModelError(cause, remedy, place=f"{self.name}, line {_line(node)}")
 
 
-def _is_fraction_part(before: Any, key: Any, value: Any) -> bool:
+def _line(node: Node) -> int:
+    return node.start_mark.line + 1
+
+
+def _is_split_number(previous: Node, key: Node, value: Node) -> bool:
     """YAML splits `{p: 0,9}` at the decimal comma, into p = 0 and an empty key 9."""
-    return (
-        isinstance(before, ScalarNode)
-        and value.value == ""
-        and key.start_mark.index == before.end_mark.index + 1
-        and re.fullmatch(r"(?i)\d+,\d+(e[+-]?\d+)? ?%?", f"{before.value},{key.value}") is not None
-        and re.fullmatch(r"[1-9]\d{0,2},\d{3}", f"{before.value},{key.value}") is None
-    )
+    is_adjacent = key.start_mark.index == previous.end_mark.index + 1
+    if not (is_adjacent and isinstance(previous, ScalarNode) and value.value == ""):
+        return False
+    joined = f"{previous.value},{key.value}"
+    is_decimal = re.fullmatch(r"(?i)\d+,\d+(e[+-]?\d+)? ?%?", joined)
+    return is_decimal is not None and not AMBIGUOUS.fullmatch(joined)
+
+
+def _indent_with_spaces(text: str) -> str:
+    """Replace the tabs and no-break spaces that YAML refuses. A tab is one level of indentation."""
+    level = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)
+    text = text.replace("\xa0", " ")
+    return re.sub(r"(?m)^[ \t]+", lambda margin: margin[0].expandtabs(level), text)
+
+
+def _syntax_error(error: YAMLError, text: str, name: str) -> ModelError:
+    cause, *_ = str(error).splitlines()
+    place = name
+    remedy = "Check the indentation, brackets and quotes here and just above."
+    if isinstance(error, MarkedYAMLError) and error.problem_mark:
+        cause = error.problem
+        line = error.problem_mark.line
+        place = f"{name}, line {line + 1}"
+        if "\t" in dict(enumerate(text.split("\n"))).get(line, ""):
+            remedy = "This line has a tab: type spaces in its place."
+    return ModelError(f"this is not valid YAML ({cause}).", remedy, place=place)
+
+
+def _refuse_too_many_elements(text: str) -> None:
+    """Count the entries of a plain list of elements, since parsing a huge one takes minutes."""
+    section = re.search(r"(?ms)^elements:(.*?)(?=^\w|\Z)", text)
+    block = re.sub(r"#.*", "", section[1]) if section else ""
+    in_brackets = re.match(r"\s*\[([^][{}\"']*)\]", block)
+    indented = re.match(r"\s*\n( *)[^\s{[]", block)
+    entries = []
+    if in_brackets:
+        entries = re.findall(r"[^,\s][^,]*", in_brackets[1])
+    elif indented:
+        entries = re.findall(rf"\n{indented[1]}\S", block)
+    if len(entries) > MAX_ELEMENTS:
+        raise too_many_elements(len(entries))
+
+
+class _ReportingStream(io.StringIO):
+    """A text that reports how many characters are read, for a progress bar."""
+
+    def __init__(self, text: str, report: Callable[[int], object]) -> None:
+        super().__init__(text, newline="")
+        self._report = report
+
+    def read(self, size: int | None = -1, /) -> str:
+        part = super().read(size)
+        self._report(len(part))
+        return part

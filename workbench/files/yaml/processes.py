@@ -1,191 +1,180 @@
-"""The `service`, `semi_markov` and `recovery` sections of a model file."""
+"""The `service`, `semi_markov` and `recovery` sections of a model file.
 
-from typing import Any
+Each has a pydantic schema, whose annotated types turn text into numbers, laws and clocks.
+"""
 
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, TypeAdapter
+
+from workbench import laws
 from workbench.errors import ModelError
-from workbench.files.yaml.document import Document, Key, Number, Section, keyword
-from workbench.files.yaml.laws import law_spec, read_law, take
+from workbench.files.yaml.document import Document, Number, Plain, Section, by_keyword
+from workbench.files.yaml.laws import LawField, law_spec, read_law
+from workbench.laws.compound import Law
 from workbench.papers.recovery import Recovery
-from workbench.papers.service.modes import (
-    PATIENCE,
-    RATES,
-    Levels,
-    Mode,
-)
+from workbench.papers.service.modes import PATIENCE, RATES, Levels, Mode
 from workbench.papers.service.service_system import ServiceSystem
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.tables.numbers import number
 
 Process = ServiceSystem | SemiMarkov | Recovery
 
 
-class _Service(Section):
-    arrival: Any
-    modes: list[Any]
-    switching: list[list[Number]] | None = None
-    queue_overflow: bool = False
+def _mapping_or(mapping: Any, scalar: Any) -> PlainValidator:
+    """Read a mapping as the one type, and anything else as the other.
 
+    A union would try both, and report the errors of both.
+    """
+    as_mapping = TypeAdapter(mapping)
+    as_scalar = TypeAdapter(scalar)
 
-class _Mode(Section):
-    name: str | None = None
-    service: Any
-    failure: Any
-    repair: Any
-    maintenance_start: Any
-    maintenance_end: Any
-    mode_change: Any = None
-    patience: Any
+    def read(value: Plain) -> object:
+        if isinstance(value, dict):
+            return dict(as_mapping.validate_python(value))
+        return as_scalar.validate_python(value)
 
-
-class _Patience(Section):
-    maintenance: Any
-    interrupted_by_maintenance: Any
-    queue: Any
-    interrupted_by_failure: Any
-    repair: Any
+    return PlainValidator(read)
 
 
 class _Levels(Section):
+    """A rate that takes each of several levels for a share of the time."""
+
     levels: list[Number]
     shares: list[Number]
 
 
+class _PatienceByCause(Section):
+    maintenance: LawField
+    interrupted_by_maintenance: LawField
+    queue: LawField
+    interrupted_by_failure: LawField
+    repair: LawField
+
+
+def _read_patience(value: Plain) -> Law | dict[str, Law]:
+    """One law for every cause of waiting, or a law for each."""
+    if "law" in by_keyword(value):
+        return read_law(value)
+    return _PatienceByCause.model_validate(value).given()
+
+
+_Rate = Annotated[float | dict, _mapping_or(_Levels, Number)]
+
+
+class _Mode(Section):
+    name: str | None = None
+    service: _Rate
+    failure: _Rate
+    repair: _Rate
+    maintenance_start: _Rate
+    maintenance_end: _Rate
+    mode_change: _Rate | None = None
+    patience: Annotated[Law | dict, PlainValidator(_read_patience)]
+
+
+class _Service(Section):
+    arrival: _Rate
+    modes: list[_Mode]
+    switching: list[list[Number]] | None = None
+    queue_overflow: bool = False
+
+
+class _Target(Section):
+    #: The next state, or the probability of each.
+    to: Annotated[str | dict, _mapping_or(dict[str, Number], str)]
+
+
+class _BareRate(Section):
+    rate: Number
+
+
+def _read_clock(value: Plain) -> tuple[Law | float, str | dict]:
+    """A way out of a state: a law or a bare rate, with the key `to` beside it."""
+    law = by_keyword(value)
+    to = law.pop("to", None)
+    if not isinstance(to, str | dict):
+        raise ModelError("a clock needs one 'to'.", "Write it as {to: down, rate: 0.1}.")
+    target = _Target(to=to).to
+    if law.keys() != {"rate"}:
+        return read_law(law), target
+    rate = _BareRate(**law).rate
+    return (laws.exponential(rate=rate) if rate else 0.0), target  # No law has the rate 0.
+
+
 class _SemiMarkov(Section):
-    states: dict[str, list[Any] | None]
+    states: dict[str, list[Annotated[tuple, PlainValidator(_read_clock)]] | None]
     start: str | None = None
-    failed: Any = None
+    failed: Plain = None  # a state, or a list of them
     labels: dict[str, str] | None = None
 
 
 class _Recovery(Section):
     rate: Number
-    batch: Any = "1"
-    restore: Any
+    #: The size of a batch, or the probability of each size.
+    batch: Annotated[float | dict, _mapping_or(dict[Number, Number], Number)] = 1.0
+    restore: LawField
 
 
 def read_process(
-    document: Document, kind: str, value: Any, name: str, time_unit: str | None
+    document: Document, section: str, value: Plain, name: str, time_unit: str | None
 ) -> Process:
-    """The model that `value`, the section `kind` of `document`, describes."""
-    read: Any = {"service": _service, "semi_markov": _semi_markov, "recovery": _recovery}[kind]
-    return read(document, value, name=name, time_unit=time_unit)
+    """The process that `value`, a section of `document`, describes."""
+    schema = {"service": _Service, "semi_markov": _SemiMarkov, "recovery": _Recovery}[section]
+    parsed: Section = document.parse(schema, value, section)
+    arguments = {**parsed.given(), "name": name, "time_unit": time_unit}
+    with document.at(section):
+        if isinstance(parsed, _Service):
+            arguments["modes"] = [mode.given() for mode in parsed.modes]
+            return ServiceSystem(**arguments)
+        if isinstance(parsed, _SemiMarkov):
+            states = {state: clocks or [] for state, clocks in arguments.pop("states").items()}
+            return SemiMarkov(states, **arguments)
+        return Recovery(**arguments)
 
 
-def process_spec(model: Process) -> tuple[str, dict[str, Any]]:
-    """The kind of a model, and plain data that `read_process` turns back into it."""
+def process_spec(model: Process) -> dict[str, Plain]:
+    """The one section that `read_process` turns back into the model."""
+    if isinstance(model, SemiMarkov):
+        return {"semi_markov": _semi_markov_spec(model)}
     if isinstance(model, Recovery):
         restore = law_spec(model.restore)
-        return "recovery", {"rate": model.rate, "batch": dict(model.batch), "restore": restore}
-    if isinstance(model, SemiMarkov):
-        return "semi_markov", _semi_markov_spec(model)
+        return {"recovery": {"rate": model.rate, "batch": dict(model.batch), "restore": restore}}
     spec = {"arrival": _rate_spec(model.arrival), "modes": [_mode_spec(m) for m in model.modes]}
     if len(model.modes) > 1:
         spec["switching"] = [list(row) for row in model.switching]
-    return "service", spec | ({"queue_overflow": True} if model.queue_overflow else {})
+    if model.queue_overflow:
+        spec["queue_overflow"] = True
+    return {"service": spec}
 
 
-def _number(document: Document, value: Any, *path: Key) -> float:
-    if not isinstance(value, str):
-        found = "is empty" if value is None else f"holds {value!r:.60}"
-        raise document.error(path, f"'{path[-1]}' {found}.", "It should be a number.")
-    with document.at(*path):
-        return number(value)
-
-
-def _service(document: Document, value: Any, **titles: Any) -> ServiceSystem:
-    section = document.parse(_Service, value, "service")
-    modes = []
-    for index, entry in enumerate(section.modes):
-        path = ("service", "modes", index)
-        mode = dict(document.parse(_Mode, entry, *path))
-        if mode["mode_change"] is None:
-            del mode["mode_change"]
-        mode |= {key: _rate(document, mode[key], *path, key) for key in RATES if key in mode}
-        modes.append(mode | {"patience": _patience(document, mode["patience"], *path, "patience")})
-    arrival = _rate(document, section.arrival, "service", "arrival")
-    with document.at("service"):
-        overflow = section.queue_overflow
-        return ServiceSystem(arrival, modes, section.switching, queue_overflow=overflow, **titles)
-
-
-def _rate(document: Document, value: Any, *path: Key) -> Any:
-    if isinstance(value, dict):
-        return dict(document.parse(_Levels, value, *path))
-    return _number(document, value, *path)
-
-
-def _patience(document: Document, value: Any, *path: Key) -> Any:
-    if isinstance(value, dict) and "law" in map(keyword, value):
-        return read_law(document, value, *path)
-    laws = document.parse(_Patience, value, *path)
-    return {key: read_law(document, law, *path, key) for key, law in laws}
-
-
-def _rate_spec(rate: float) -> Any:
+def _rate_spec(rate: float) -> Plain:
     if isinstance(rate, Levels):
         return {"levels": list(rate.levels), "shares": list(rate.shares)}
     return rate
 
 
-def _mode_spec(mode: Mode) -> dict[str, Any]:
+def _mode_spec(mode: Mode) -> dict[str, Plain]:
     rates = {key: _rate_spec(getattr(mode, key)) for key in RATES}
     patience = {key: law_spec(mode.patience[key]) for key in PATIENCE}
     return {"name": mode.name, **rates, "patience": patience}
 
 
-def _semi_markov(document: Document, value: Any, **titles: Any) -> SemiMarkov:
-    section = document.parse(_SemiMarkov, value, "semi_markov")
-    states = {}
-    for state, exits in section.states.items():
-        path = ("semi_markov", "states", state)
-        states[state] = [_clock(document, clock, *path, i) for i, clock in enumerate(exits or [])]
-    with document.at("semi_markov"):
-        return SemiMarkov(
-            states, failed=section.failed, start=section.start, labels=section.labels, **titles
-        )
-
-
-def _clock(document: Document, value: Any, *path: Key) -> tuple[Any, Any]:
-    named, rest = take(value, "to")
-    target = next(iter(named.values()), None)
-    if isinstance(target, dict):
-        target = {j: _number(document, share, *path, "to", j) for j, share in target.items()}
-    elif not isinstance(target, str) or len(named) > 1:
-        raise document.error(path, "a clock needs one 'to'.", "Write it as {to: down, rate: 0.1}.")
-    if list(map(keyword, rest)) == ["rate"]:
-        if not _number(document, next(iter(rest.values())), *path, "rate"):
-            return 0.0, target
-        rest = rest | {"law": "exponential"}
-    return read_law(document, rest, *path), target
-
-
-def _semi_markov_spec(model: SemiMarkov) -> dict[str, Any]:
+def _semi_markov_spec(model: SemiMarkov) -> dict[str, Plain]:
     for state in model.states:
         if not isinstance(state, str) or state != state.strip():
             raise ModelError(
                 f"a model file cannot hold the state {state!r}.", "Name the states with plain text."
             )
     states = {
-        state: [
-            {"to": next(iter(targets)) if len(targets) == 1 else dict(targets)} | law_spec(law)
-            for law, targets in clocks
-        ]
+        state: [{"to": _target_spec(dict(targets)), **law_spec(law)} for law, targets in clocks]
         for state, clocks in model.clocks.items()
     }
     spec = {"start": model.start, "failed": list(model.failed), "states": states}
-    return spec | ({"labels": dict(model.labels)} if model.labels else {})
+    if model.labels:
+        spec["labels"] = dict(model.labels)
+    return spec
 
 
-def _recovery(document: Document, value: Any, **titles: Any) -> Recovery:
-    section = document.parse(_Recovery, value, "recovery")
-    path = ("recovery", "batch")
-    given = section.batch if isinstance(section.batch, dict) else None
-    if given is None:
-        batch: Any = _number(document, section.batch, *path)
-    else:
-        sizes = [_number(document, size, *path, size) for size in given]
-        shares = [_number(document, share, *path, size) for size, share in given.items()]
-        batch = dict(zip(sizes, shares, strict=True))
-    restore = read_law(document, section.restore, "recovery", "restore")
-    with document.at("recovery"):
-        return Recovery(section.rate, batch, restore, **titles)
+def _target_spec(probabilities: dict[Any, float]) -> Plain:
+    first, *others = probabilities
+    return probabilities if others else first

@@ -1,16 +1,19 @@
-"""Schemes and networks in a model file."""
+"""Schemes, fault trees and networks in a model file, with their elements and common causes."""
 
 import re
 from dataclasses import asdict
 from fractions import Fraction
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, create_model
+from ruamel.yaml.scalarstring import LiteralScalarString
 
 from workbench.display import counted
 from workbench.elements.common_causes import CommonCause
 from workbench.elements.element import Element
 from workbench.elements.rows import row_element
-from workbench.errors import ModelError, listing, located, suggestion
-from workbench.files.yaml.document import Document, Key, Number, Section, keyword
+from workbench.errors import Key, ModelError, listing, located, suggestion
+from workbench.files.yaml.document import Document, Number, Plain, Section, keyword
 from workbench.models.expression import to_text
 from workbench.models.failure_logic import refuse_cycle
 from workbench.models.fault_tree import has_own_criteria, label_gates, tree_of
@@ -18,57 +21,61 @@ from workbench.models.model import Model
 from workbench.models.network import ALL, Network
 from workbench.models.parser import parse_equations
 from workbench.models.scheme import Scheme
+from workbench.tables.headers import NUMBERS, STANDBY, TEXTS
+
+#: The data of an element that a model file cannot hold: what each is, and the way round it.
+_NOT_SAVED = {
+    "curve": (
+        "{!r}, which is here a probability that varies in time and not a law of life",
+        "Save the model as .xml, or give the element a law or a fixed q with model.with_data.",
+    ),
+    "process": (
+        "the process {!r} as an element",
+        "Save the process in a file of its own, and give the element a law here.",
+    ),
+    "deviate": (
+        "its Open-PSA deviate, which is not a plain lognormal",
+        "Save the model as .xml, or give the element an error_factor with model.with_data.",
+    ),
+}
 
 
-class ModelFile(Section):
-    format: Any = None
-    name: str | None = None
-    time_unit: str | None = None
-    mission_time: Number | None = None
-    equations: str | None = None
-    fault_tree: str | None = None
-    network: Any = None
-    service: Any = None
-    semi_markov: Any = None
-    recovery: Any = None
-    criteria: dict[str, Any] | None = None
-    labels: dict[str, str] | None = None
-    default: Any = None
-    elements: Any = None
-    common_causes: list[Any] | None = None
+def _read_law(value: Plain) -> object:
+    from workbench.files.yaml.laws import read_law  # Most models need no law, and so no SciPy.
+
+    return read_law(value)
 
 
-class _Standby(Section):
-    units: Number | None = None
-    needed: Number | None = None
-    dormancy: Number | None = None
-    switch: Number | None = None
-    crews: Number | None = None
+# An element has the keys that a table has as columns, and also laws and a standby group.
+_OPTIONAL_NUMBER: Any = (Number | None, None)
+_OPTIONAL_TEXT: Any = (str | None, None)
+_OPTIONAL_LAW: Any = (Annotated[object, AfterValidator(_read_law)] | None, None)
+_Standby = create_model("Standby", __base__=Section, **dict.fromkeys(STANDBY, _OPTIONAL_NUMBER))
+_OPTIONAL_STANDBY: Any = (Annotated[_Standby, AfterValidator(Section.given)] | None, None)
+_Element = create_model(
+    "Element",
+    __base__=Section,
+    **dict.fromkeys(NUMBERS, _OPTIONAL_NUMBER),
+    **dict.fromkeys(TEXTS, _OPTIONAL_TEXT),
+    life=_OPTIONAL_LAW,
+    repair=_OPTIONAL_LAW,
+    standby=_OPTIONAL_STANDBY,
+)
 
 
-class _Element(Section):
-    p: Number | None = None
-    q: Number | None = None
-    life: Any = None
-    repair: Any = None
-    rate: Number | None = None
-    mtbf: Number | None = None
-    mttr: Number | None = None
-    label: str | None = None
-    tested_every: Number | None = None
-    first_test: Number | None = None
-    standby: _Standby | None = None
-    error_factor: Number | None = None
-    family: str | None = None
-
-
-class _Group(Section):
+class _CommonCause(Section):
     members: list[str]
     beta: Number | None = None
     mgl: list[Number] | None = None
     alpha: list[Number] | None = None
     phi: list[Number] | None = None
     testing: str | None = None
+
+    def build(self) -> CommonCause:
+        arguments = self.given()
+        if self.testing:
+            arguments["testing"] = keyword(self.testing).replace("_", "-")
+        return CommonCause(**arguments)
 
 
 class _Network(Section):
@@ -78,34 +85,49 @@ class _Network(Section):
     labels: dict[str, str] | None = None
 
 
-def read_structure(document: Document, file: ModelFile, kind: str) -> Model:
-    """The scheme or network of a file."""
-    options = {
-        "elements": _elements(document, file.elements),
-        "default": _element(document, file.default, "default"),
-        "common_causes": [
-            _group(document, group, "common_causes", i)
-            for i, group in enumerate(file.common_causes or [])
-        ],
+class ModelFile(Section):
+    """The top level of a file. What is `Plain` here is parsed once the kind of model is known."""
+
+    format: Plain = None
+    name: str | None = None
+    time_unit: str | None = None
+    mission_time: Number | None = None
+    equations: str | None = None
+    fault_tree: str | None = None
+    network: Plain = None
+    service: Plain = None
+    semi_markov: Plain = None
+    recovery: Plain = None
+    criteria: dict[str, Plain] | None = None
+    labels: dict[str, str] | None = None
+    default: Plain = None
+    elements: Plain = None
+    common_causes: list[Annotated[_CommonCause, AfterValidator(_CommonCause.build)]] | None = None
+
+
+# Reading
+
+
+def read_structure(document: Document, file: ModelFile, section: str) -> Model:
+    """The model of a file whose `section` is "equations", "fault_tree" or "network"."""
+    options: dict[str, Any] = {
+        "elements": _read_elements(document, file.elements),
+        "default": _read_element(document, file.default, "default"),
+        "common_causes": file.common_causes or [],
         "name": file.name or "",
         "time_unit": file.time_unit,
         "mission_time": file.mission_time,
     }
-    if kind != "network":
-        return _scheme(document, file, kind, options)
-    if file.labels:
-        raise document.error(("labels",), "'labels' stands here.", "Put it inside 'network'.")
-    return _network(document, file, options)
+    if section == "network":
+        return _read_network(document, file, options)
 
-
-def _scheme(document: Document, file: ModelFile, kind: str, options: dict[str, Any]) -> Scheme:
-    text = getattr(file, kind) or ""
-    equations, places = parse_equations(text, document.name, document.first_line(kind))
+    text = file.equations or file.fault_tree or ""
+    equations, places = parse_equations(text, document.name, document.first_line(section))
     document.places |= {("equations", vertex): place for vertex, place in places.items()}
-    if kind == "fault_tree":
+    if section == "fault_tree":
         refuse_cycle(equations, places)
     with document.at():
-        if kind == "fault_tree":
+        if section == "fault_tree":
             scheme = tree_of(equations, {}, file.criteria, **options)
         else:
             scheme = Scheme(equations, file.criteria, **options)
@@ -114,9 +136,11 @@ def _scheme(document: Document, file: ModelFile, kind: str, options: dict[str, A
     return scheme
 
 
-def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Network:
+def _read_network(document: Document, file: ModelFile, options: dict[str, Any]) -> Network:
     import networkx as nx
 
+    if file.labels:
+        raise document.error(("labels",), "'labels' stands here.", "Put it inside 'network'.")
     section = document.parse(_Network, file.network, "network")
     graph = nx.MultiDiGraph() if section.directed else nx.MultiGraph()
     graph.add_nodes_from(section.nodes or [])
@@ -129,154 +153,150 @@ def _network(document: Document, file: ModelFile, options: dict[str, Any]) -> Ne
         if node not in graph:
             path = ("network", "labels", node)
             raise document.error(path, f"'{node}' is not a node.", suggestion(node, graph))
-        graph.nodes[node]["label"] = label
+        graph.add_node(node, label=label)
     criteria = {
-        title: ALL if isinstance(terminals, str) and keyword(terminals) == ALL else terminals or []
+        title: ALL if keyword(terminals) == ALL else terminals or []
         for title, terminals in (file.criteria or {}).items()
     }
     with document.at():
         network = Network(graph, criteria=criteria, **options)
+    # networkx has its own order of the links and their ends. The file's order is the one to keep.
     network.links = {link: (tail, head) for link, (tail, head) in section.links.items()}
     return network
 
 
-def _elements(document: Document, value: Any) -> dict[str, Element] | list[str]:
+def _read_elements(document: Document, value: Plain) -> dict[str, Element] | list[str]:
+    """A mapping of names to their data, or a list of names."""
     if isinstance(value, dict):
-        return {name: _element(document, data, "elements", name) for name, data in value.items()}
+        return {
+            name: _read_element(document, data, "elements", name) for name, data in value.items()
+        }
     if not isinstance(value, list):
         remedy = "Write a list, such as elements: [a, b]."
         raise document.error(("elements",), "'elements' must name what can fail.", remedy)
-    for place, name in enumerate(value):
+    for index, name in enumerate(value):
         if not isinstance(name, str):
             cause = "a list of elements holds names only."
-            raise document.error(("elements", place), cause, "To give data, write name: {p: 0.9}.")
-        document.places["elements", name] = document.place("elements", place)
+            raise document.error(("elements", index), cause, "To give data, write name: {p: 0.9}.")
+        document.places["elements", name] = document.place("elements", index)
     return value
 
 
-def _element(document: Document, value: Any, *path: Key) -> Element:
-    data = dict(document.parse(_Element, {} if value is None else value, *path))
-    for key in ("life", "repair"):
-        if data[key] is not None:
-            from workbench.files.yaml.laws import read_law
-
-            data[key] = read_law(document, data[key], *path, key)
-    if data["standby"] is not None:
-        data["standby"] = data["standby"].model_dump(exclude_none=True)
+def _read_element(document: Document, value: Plain, *path: Key) -> Element:
+    data = document.parse(_Element, {} if value is None else value, *path).given()
     with document.at(*path), located(f"'{path[-1]}'"):
         return row_element(data)
 
 
-def _group(document: Document, value: Any, *path: Key) -> CommonCause:
-    data = dict(document.parse(_Group, value, *path))
-    if data["testing"]:
-        data["testing"] = keyword(data["testing"]).replace("_", "-")
-    with document.at(*path):
-        return CommonCause(**data)
+# Writing
 
 
-def structure_spec(model: Model) -> dict[str, Any]:
+def structure_spec(model: Model) -> dict[str, Plain]:
     """Plain data that `read_structure` turns back into an equal model."""
     model.refresh()
-    spec: dict[str, Any] = {}
-    if model.mission_time is not None:
-        spec["mission_time"] = _plain(model.mission_time)
     if isinstance(model, Scheme):
+        structure = _scheme_spec(model)
         names = [*model.elements, *model.equations]
-        spec |= _scheme_spec(model)
-    elif isinstance(model, Network):
+    else:
+        assert isinstance(model, Network)
+        structure = _network_spec(model)
         names = [*model.nodes, *model.links]
-        linked = {node for ends in model.links.values() for node in ends}
-        links = {link: list(ends) for link, ends in model.links.items()}
-        spec["network"] = {"directed": model.directed, "links": links}
-        if alone := [node for node in model.nodes if node not in linked]:
-            spec["network"]["nodes"] = alone
-        if model.labels:
-            spec["network"]["labels"] = dict(model.labels)
-        spec["criteria"] = {t: ALL if c == ALL else list(c) for t, c in model.criteria.items()}
-    if odd := [n for n in (*names, *model.criteria) if n != n.strip() or not n.isprintable()]:
+    unfit = [n for n in (*names, *model.criteria) if n != n.strip() or not n.isprintable()]
+    if unfit:
         raise ModelError(
-            f"a model file cannot hold the name {odd[0]!r}, with an outer space or an invisible "
+            f"a model file cannot hold the name {unfit[0]!r}, with an outer space or an invisible "
             "character.",
-            f"Rename {listing(odd)}.",
+            f"Rename {listing(unfit)}.",
         )
-    with located("default"):
-        spec["default"] = _element_spec(model.default)
-    elements = {}
-    for name, element in model.given.items():
-        with located(f"element '{name}'"):
-            elements[name] = _element_spec(element)
-    spec["elements"] = elements if any(elements.values()) else list(elements)
-    spec["common_causes"] = [
-        {key: _plain(value) for key, value in asdict(group).items() if value is not None}
-        for group in model.common_causes
-    ]
-    optional = ("criteria", "labels", "default", "common_causes")
-    return {key: value for key, value in spec.items() if value or key not in optional}
+
+    elements = {
+        name: _element_spec(element, f"element '{name}'") for name, element in model.given.items()
+    }
+    spec = {
+        "mission_time": _to_plain(model.mission_time),
+        **structure,
+        "default": _element_spec(model.default, "default"),
+        "elements": elements if any(elements.values()) else list(elements),
+        "common_causes": [_to_plain(asdict(group)) for group in model.common_causes],
+    }
+    empty: tuple = (None, {}, [])
+    return {key: value for key, value in spec.items() if value not in empty or key == "elements"}
 
 
-def _scheme_spec(scheme: Scheme) -> dict[str, Any]:
+def _scheme_spec(scheme: Scheme) -> dict[str, Plain]:
     if scheme.event_trees:
         starts = listing(tree.initiating_event for tree in scheme.event_trees)
         raise ModelError(
             f"a model file cannot hold the event tree of {starts}.",
             "Save the model as Open-PSA, under a name that ends in .xml.",
         )
-    criteria = scheme.criteria if has_own_criteria(scheme) else {}
+    section = "equations"
     if scheme.is_fault_tree:
+        section = "fault_tree"
         refuse_cycle(scheme.equations)
+    criteria = scheme.criteria if has_own_criteria(scheme) else {}
+    text = _printable(scheme.source)
     return {
-        "fault_tree" if scheme.is_fault_tree else "equations": _equations(scheme),
+        section: LiteralScalarString(text) if text else "",  # YAML's block after a |
         "criteria": {title: to_text(scheme.as_typed(each)) for title, each in criteria.items()},
-        "labels": {v: label for v, label in scheme.labels.items() if v in scheme.equations},
+        "labels": {name: text for name, text in scheme.labels.items() if name in scheme.equations},
     }
 
 
-def _equations(scheme: Scheme) -> str:
-    """The equations as typed, but for the line ends, tabs and invisible marks that YAML minds."""
+def _printable(source: str) -> str:
+    """Equations as typed, but for the line ends, tabs and invisible marks that YAML minds."""
     lines = []
-    for line in re.split(r"\r\n|\r|\n", scheme.source.lstrip("\ufeff")):
+    for line in re.split(r"\r\n|\r|\n", source.lstrip("\ufeff")):
         line = re.sub(r"^\s+", lambda margin: margin[0].expandtabs(4), line)
-        lines.append("".join(c if c.isprintable() or c == "\t" else " " for c in line))
-    return "\n".join(line if line.strip() else "" for line in lines)
+        line = "".join(c if c.isprintable() or c == "\t" else " " for c in line)
+        lines.append("" if line.isspace() else line)
+    return "\n".join(lines)
 
 
-def _element_spec(element: Element) -> dict[str, Any]:
-    spec = element.arguments()
-    for key, value in spec.items():
-        if key == "curve":
-            raise ModelError(
-                f"a model file cannot hold {value!r}, which is here a probability that varies in "
-                "time and not a law of life.",
-                "Save the model as .xml, or give the element a law or a fixed q with "
-                "model.with_data.",
-            )
-        if key == "process":
-            raise ModelError(
-                f"a model file cannot hold the process {value!r} as an element.",
-                "Save the process in a file of its own, and give the element a law here.",
-            )
-        if key == "deviate":
-            raise ModelError(
-                "a model file cannot hold its Open-PSA deviate, which is not a plain lognormal.",
-                "Save the model as .xml, or give the element an error_factor with model.with_data.",
-            )
-        if key == "standby":
-            spec[key] = {name: _plain(each) for name, each in value.items() if each is not None}
-        elif key in ("life", "repair"):
-            from workbench.files.yaml.laws import law_spec
+def _network_spec(network: Network) -> dict[str, Plain]:
+    links = {link: list(ends) for link, ends in network.links.items()}
+    section: dict[str, Plain] = {"directed": network.directed, "links": links}
+    linked = {node for ends in links.values() for node in ends}
+    isolated = [node for node in network.nodes if node not in linked]
+    if isolated:
+        section["nodes"] = isolated
+    if network.labels:
+        section["labels"] = dict(network.labels)
+    criteria = {
+        title: ALL if terminals == ALL else list(terminals)
+        for title, terminals in network.criteria.items()
+    }
+    return {"network": section, "criteria": criteria}
 
-            spec[key] = law_spec(value)
-        else:
-            spec[key] = _plain(value)
+
+def _element_spec(element: Element, place: str) -> dict[str, Plain]:
+    spec = {}
+    with located(place):
+        for key, value in element.arguments().items():
+            if key in _NOT_SAVED:
+                what, remedy = _NOT_SAVED[key]
+                raise ModelError(f"a model file cannot hold {what.format(value)}.", remedy)
+            if key in ("life", "repair"):
+                from workbench.files.yaml.laws import law_spec
+
+                spec[key] = law_spec(value)
+            else:
+                spec[key] = _to_plain(value)
     return spec
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, str):
-        return str(value)
-    if isinstance(value, tuple):
-        return list(map(_plain, value))
-    if isinstance(value, Fraction) and Fraction(repr(float(value))) != value:
-        raise ModelError(f"a model file cannot hold the fraction {value}.", "Give it as a decimal.")
+def _to_plain(value: Any) -> Plain:
+    """A value in the built-in types that YAML writes. A mapping loses its keys that hold None."""
+    match value:
+        case None:
+            return None
+        case str():
+            return str(value)
+        case tuple():
+            return [_to_plain(each) for each in value]
+        case {}:
+            return {key: _to_plain(each) for key, each in value.items() if each is not None}
+        case Fraction() if Fraction(repr(float(value))) != value:
+            cause = f"a model file cannot hold the fraction {value}."
+            raise ModelError(cause, "Give it as a decimal.")
     return float(value)

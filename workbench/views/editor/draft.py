@@ -19,7 +19,7 @@ from workbench.models.fault_tree import fault_tree, has_own_criteria
 from workbench.models.model import Model
 from workbench.models.scheme import Scheme
 from workbench.notes import Doubt, notes
-from workbench.tables.columns import loose
+from workbench.tables.cells import normalise_name
 from workbench.tables.entries import entries_of
 from workbench.tables.units import shared_unit
 from workbench.views.kit.element_controls import MADE_UP, UNSET, Entry
@@ -53,8 +53,8 @@ class Draft:
             used = {n: n if n in rows else old for n, old in used.items() if {n, old} & {*rows}}
             if used:
                 model = model.with_data({n: rows[old] for n, old in used.items()}, warn=False)
-            taken = set(map(loose, used.values()))
-            surplus = [row for row in table.index if loose(row) not in taken]
+            taken = set(map(normalise_name, used.values()))
+            surplus = [row for row in table.index if normalise_name(row) not in taken]
             said += [*table.attrs.get("notes", ()), *_doubts("Rows that match no element", surplus)]
         model.notes, model.time_unit = tuple(dict.fromkeys(said)), unit
         return model
@@ -127,8 +127,8 @@ def _doubts(heading: str, names: list[str]) -> tuple[str, ...]:
 
 def _rows(table: pd.DataFrame, wanted: Iterable[str]) -> dict[str, Element]:
     """The table's rows for the `wanted` names, of which there may be none."""
-    listed = set(map(loose, table.index))
-    present = [name for name in wanted if loose(name) in listed]
+    listed = set(map(normalise_name, table.index))
+    present = [name for name in wanted if normalise_name(name) in listed]
     return matched_rows(entries_of(table), present)[0] if present else {}
 
 

@@ -10,7 +10,7 @@ import ipywidgets as widgets
 import pandas as pd
 import traitlets
 
-from workbench.disk import check_size
+from workbench.disk import File, check_size
 from workbench.display import number_text
 from workbench.errors import ModelError
 from workbench.files.element_table import table_in
@@ -174,9 +174,9 @@ class Uploads:
         """The model in the file, or else its table of element data."""
         columns, sheet = self._mapped() or None, self.sheet.value or None
         try:
-            model = read_model([(self.path, self._content)], columns=columns, sheet=sheet)
+            model = read_model([File(self.path, self._content)], columns=columns, sheet=sheet)
         except NotLinks:
-            return table_in(self.path, self._content, columns, sheet)
+            return table_in(File(self.path, self._content), columns, sheet)
         if not isinstance(model, Model):
             raise not_editable().inside(self.path.name)
         return model

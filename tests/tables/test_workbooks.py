@@ -11,7 +11,7 @@ import xlsxwriter
 import workbench as wb
 from workbench.tables.workbooks import visible_sheets
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[1] / "files" / "cases"
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ def loaded(folder, text, **options):
 
 
 def test_inputs_in_several_cells():
-    tree = wb.load(Path(__file__).parents[1] / "cases/gates.csv")
+    tree = wb.load(Path(__file__).parent / "cases/gates.csv")
     assert wb.unreliability(tree, q=0.1) == close(0.109)
     assert tree.source == 'Dark = Fuse | "Both bulbs"\n"Both bulbs" = "Bulb 1" & "Bulb 2"\n'
 

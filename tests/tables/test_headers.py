@@ -11,7 +11,7 @@ from support import close
 
 import workbench as wb
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[1] / "files" / "cases"
 PAIR = wb.load(CASES / "pair.yaml")
 
 
