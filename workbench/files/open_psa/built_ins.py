@@ -1,177 +1,259 @@
-"""The operators, laws and deviates of Open-PSA, as functions of numbers or arrays."""
+"""The operators, laws and random deviates of Open-PSA, as functions of numbers or arrays.
 
-from collections.abc import Callable
+A function gives NaN where its arguments have no meaning, and its caller says where that was.
+"""
+
+from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any
+from itertools import pairwise
+from operator import mul
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
+#: A number, or an array with one for each time or each draw.
+Values = Any
 
-def _exponential(rate: Any, t: Any) -> Any:
+
+# Laws: the probability of being failed at the time t
+
+
+def _exponential(rate: Values, t: Values) -> Values:
     return np.where(np.minimum(rate, t) < 0, np.nan, -np.expm1(-rate * t))
 
 
-def _glm(on_demand: Any, rate: Any, repair: Any, t: Any) -> Any:
-    both = rate + repair
-    steady = np.where(np.minimum(rate, repair) < 0, np.nan, rate / np.where(both, both, 1))
-    return steady * _exponential(both, t) + on_demand * np.exp(-both * t)
+def _glm(on_demand: Values, rate: Values, repair_rate: Values, t: Values) -> Values:
+    """Constant rates of failure and repair, after a start that fails with `on_demand`."""
+    total = rate + repair_rate
+    steady = rate / np.where(total, total, 1)
+    q = steady * _exponential(total, t) + on_demand * np.exp(-total * t)
+    return np.where(np.minimum(rate, repair_rate) < 0, np.nan, q)
 
 
-def _weibull(scale: Any, shape: Any, shift: Any, t: Any) -> Any:
-    aged = (np.maximum(t - shift, 0) / scale) ** shape
-    return np.where(np.minimum(scale, shape) > 0, -np.expm1(-aged), np.nan)
+def _exponential_or_glm(*arguments: Values) -> Values:
+    """The standard lets <exponential> take the four arguments of <GLM> too."""
+    return _exponential(*arguments) if len(arguments) == 2 else _glm(*arguments)
 
 
-def _periodic_test(*given: Any) -> Any:
-    if len(given) == 4:
-        rate, interval, first, t = given
-        since = np.where(t <= first, t, interval - np.mod(first - t, interval))
-        return np.where(interval > 0, _exponential(rate, since), np.nan)
-    if len(given) == 5:
-        rate, repair, interval, first, t = given
-        given = rate, 0, repair, interval, first, 0, 0, 1, 1, 0, t
-    return np.vectorize(_tested, [float])(*given)
+def _weibull(scale: Values, shape: Values, shift: Values, t: Values) -> Values:
+    cumulative_hazard = (np.maximum(t - shift, 0) / scale) ** shape
+    return np.where(np.minimum(scale, shape) > 0, -np.expm1(-cumulative_hazard), np.nan)
 
 
-def _tested(*given: float) -> float:
-    """The chance of being down, from a Markov chain that changes with the phase of the test.
+class PeriodicTest(NamedTuple):
+    """The arguments of the full <periodic-test>, but for the time."""
 
-    The states are: available, failed, in repair, and during a test also available or failed under
-    test. A unit that is in repair when a test begins is not tested. As in SCRAM, it is a repair
-    that can be `botched`, and not a test that the unit passes.
+    rate: Values
+    rate_under_test: Values
+    repair_rate: Values
+    interval: Values
+    first: Values  # the time of the first test
+    harm: Values = 0  # the probability that a test makes the unit fail
+    duration: Values = 0
+    serves_under_test: Values = 1
+    detection: Values = 1  # the probability that a test finds a failure
+    bad_restart: Values = 0  # the probability that the unit is still failed after its repair
+
+
+def _periodic_test(*arguments: Values) -> Values:
+    if len(arguments) == 4:  # A test mends the unit at once.
+        rate, interval, first, t = arguments
+        since_test = np.where(t <= first, t, interval - np.mod(first - t, interval))
+        return np.where(interval > 0, _exponential(rate, since_test), np.nan)
+    if len(arguments) == 5:
+        rate, repair_rate, interval, first, t = arguments
+        arguments = (*PeriodicTest(rate, 0, repair_rate, interval, first), t)
+    return np.vectorize(_periodic_test_chain, [float])(*arguments)
+
+
+def _periodic_test_chain(*arguments: float) -> float:
+    """The unavailability from a Markov chain whose state jumps when a test begins and ends.
+
+    A unit that is in repair when a test begins is not tested. As in SCRAM, a bad restart can follow
+    a repair, and not a test that the unit passes.
     """
-    from scipy.linalg import expm
-
-    rate, test_rate, repair, interval, first, harm, length, serves, found, botched, t = given
-    sound = min(given) >= 0 and max(harm, found, botched) <= 1 and length <= interval
-    if not (sound and interval > 0 and np.isfinite(given).all()):
+    *parameters, t = arguments
+    test = PeriodicTest(*parameters)
+    in_range = min(arguments) >= 0 and max(test.harm, test.detection, test.bad_restart) <= 1
+    fits_interval = test.interval > 0 and test.duration <= test.interval
+    if not (in_range and fits_interval and np.isfinite(arguments).all()):
         return np.nan
-    rates = np.zeros((5, 5))
-    rates[0, 1], rates[3, 4] = rate, test_rate
-    rates[2, :2] = repair * (1 - botched), repair * botched
-    rates -= np.diag(rates.sum(axis=1))
-    begin, end = np.eye(5), np.eye(5)
-    begin[:2] = [0, 0, 0, 1 - harm, harm], [0, 0, 0, 0, 1]
-    end[3:] = [1, 0, 0, 0, 0], [0, 1 - found, found, 0, 0]
 
-    def after_test(time: float) -> np.ndarray:
-        if time < length:
-            return begin @ expm(rates * time)
-        return begin @ expm(rates * length) @ end @ expm(rates * (time - length))
-
-    state = expm(rates * min(t, first))[0]
-    if t > first:
-        cycles = int(np.ceil((t - first) / interval)) - 1
-        state = state @ np.linalg.matrix_power(after_test(interval), cycles)
-        state = state @ after_test(t - first - cycles * interval)
-    return min(1.0, float(state @ [0, 1, 1, not serves, 1]))
-
-
-def _lognormal_mean(*given: Any) -> Any:
-    """From a mean, an error factor and its level; or from the logarithm's mean and deviation."""
-    return given[0] if len(given) == 3 else np.exp(given[0] + given[1] ** 2 / 2)
-
-
-def _histogram_mean(lowest: Any, *bins: Any) -> Any:
-    """`bins` are upper ends and values in turn. A value is as likely as its bin is wide."""
-    ends, values = (lowest, *bins[::2]), bins[1::2]
-    areas = (v * (b - a) for a, b, v in zip(ends, ends[1:], values, strict=False))
-    return sum(areas) / (ends[-1] - lowest)
-
-
-def weighted_histogram_mean(lowest: Any, *bins: Any) -> Any:
-    """As SCRAM reads it: `bins` are upper ends and weights, and a value is uniform in its bin."""
-    ends, weights = (lowest, *bins[::2]), bins[1::2]
-    moments = (w * (a + b) / 2 for a, b, w in zip(ends, ends[1:], weights, strict=False))
-    return sum(moments) / sum(weights)
-
-
-def lognormal_sigma(*given: Any) -> Any:
-    """The deviation of the logarithm, from the arguments of a lognormal deviate."""
-    return given[1] if len(given) == 2 else np.log(given[1]) / scipy.special.ndtri(given[2])
-
-
-def _lognormal_quantile(u: Any, *given: Any) -> Any:
-    sigma = lognormal_sigma(*given)
-    return _lognormal_mean(*given) * np.exp(sigma * scipy.special.ndtri(u) - sigma**2 / 2)
-
-
-def _histogram_quantile(u: Any, lowest: Any, *bins: Any) -> Any:
-    """It follows the reading that gave the mean: the standard's, unless that is no probability."""
-    ends, values = np.array([lowest, *bins[::2]], float), np.array(bins[1::2], float)
-    if not 0 <= _histogram_mean(lowest, *bins) <= 1:
-        return np.interp(u * values.sum(), np.append(0, values.cumsum()), ends)
-    order = np.argsort(values)
-    widths = np.diff(ends)[order].cumsum()
-    return values[order][np.searchsorted(widths, u * widths[-1])]
-
-
-def _switch(*given: Any) -> Any:
-    """`given` are conditions and values in turn, and then the value if none holds."""
-    return (
-        np.select([np.asarray(c, bool) for c in given[:-1:2]], given[1::2], given[-1])
-        if len(given) > 1
-        else given[0]
+    # The states are: up, failed, in repair, up under test, failed under test.
+    mended = test.repair_rate * (1 - test.bad_restart)
+    still_failed = test.repair_rate * test.bad_restart
+    rates = np.array(
+        [
+            [0, test.rate, 0, 0, 0],
+            [0, 0, 0, 0, 0],
+            [mended, still_failed, 0, 0, 0],
+            [0, 0, 0, 0, test.rate_under_test],
+            [0, 0, 0, 0, 0],
+        ]
     )
+    generator = rates - np.diag(rates.sum(axis=1))
+    test_begins = np.array(
+        [
+            [0, 0, 0, 1 - test.harm, test.harm],
+            [0, 0, 0, 0, 1],
+            [0, 0, 1, 0, 0],
+            [0, 0, 0, 1, 0],
+            [0, 0, 0, 0, 1],
+        ]
+    )
+    test_ends = np.array(
+        [
+            [1, 0, 0, 0, 0],
+            [0, 1, 0, 0, 0],
+            [0, 0, 1, 0, 0],
+            [1, 0, 0, 0, 0],
+            [0, 1 - test.detection, test.detection, 0, 0],
+        ]
+    )
+    is_down = [0, 1, 1, not test.serves_under_test, 1]
+
+    def waiting(time: float) -> np.ndarray:
+        return scipy.linalg.expm(generator * time)
+
+    def since_test_began(time: float) -> np.ndarray:
+        if time < test.duration:
+            return test_begins @ waiting(time)
+        return test_begins @ waiting(test.duration) @ test_ends @ waiting(time - test.duration)
+
+    state = waiting(min(t, test.first))[0]
+    if t > test.first:
+        cycles = int(np.ceil((t - test.first) / test.interval)) - 1
+        state = state @ np.linalg.matrix_power(since_test_began(test.interval), cycles)
+        state = state @ since_test_began(t - test.first - cycles * test.interval)
+    return min(1.0, state @ is_down)
 
 
-def _chained(operation: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-    return lambda *given: reduce(operation, given)
+# Deviates
 
 
-MANY = range(1, 10**9)
-_ONE = "abs acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"
-_TWO = {
-    "mod": np.fmod,
-    "pow": np.power,
-    "eq": np.equal,
-    "df": np.not_equal,
-    "lt": np.less,
-    "gt": np.greater,
-    "leq": np.less_equal,
-    "geq": np.greater_equal,
-    "uniform-deviate": lambda low, high: (low + high) / 2,
-    "normal-deviate": lambda mean, _: mean,
-    "gamma-deviate": np.multiply,
-    "beta-deviate": lambda a, b: a / (a + b),
-}
-_CHAINED: dict[str, Any] = {
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
-    "div": np.divide,
-    "min": np.minimum,
-    "max": np.maximum,
-    "and": np.logical_and,
-    "or": np.logical_or,
-}
+def lognormal_mean_and_sigma(*arguments: Values) -> tuple[Values, Values]:
+    """The mean of a lognormal deviate, and the standard deviation of its logarithm."""
+    if len(arguments) == 2:
+        mu, sigma = arguments
+        return np.exp(mu + sigma**2 / 2), sigma
+    mean, error_factor, level = arguments
+    return mean, np.log(error_factor) / scipy.special.ndtri(level)
 
-# Each tag's function, and the numbers of arguments that it takes.
-OPERATIONS: dict[str, tuple[Any, Any]] = {
-    **{name: (getattr(np, name), [1]) for name in _ONE.split()},
-    **{name: (function, [2]) for name, function in _TWO.items()},
-    **{name: (_chained(function), MANY) for name, function in _CHAINED.items()},
-    "pi": (lambda: np.pi, [0]),
-    "neg": (np.negative, [1]),
-    "not": (np.logical_not, [1]),
-    "mean": (lambda *given: sum(given) / len(given), MANY),
-    "ite": (np.where, [3]),
-    "switch": (_switch, MANY[::2]),
-    "exponential": (lambda *given: (_exponential if len(given) == 2 else _glm)(*given), [2, 4]),
-    "GLM": (_glm, [4]),
-    "Weibull": (_weibull, [4]),
-    "periodic-test": (_periodic_test, [4, 5, 11]),
-    "lognormal-deviate": (_lognormal_mean, [2, 3]),
-    "histogram": (_histogram_mean, MANY[2::2]),
-}
 
-# Each deviate's value at the quantile u, from its arguments.
-QUANTILES: dict[str, Callable[..., Any]] = {
+def _lognormal_quantile(u: Values, *arguments: Values) -> Values:
+    mean, sigma = lognormal_mean_and_sigma(*arguments)
+    return mean * np.exp(sigma * scipy.special.ndtri(u) - sigma**2 / 2)
+
+
+class Histogram:
+    """The arguments of a <histogram>: its lower end, and each bin's upper end and second number.
+
+    By the standard, that number is the bin's value, and is as likely as the bin is wide. SCRAM
+    takes it as a weight, and draws uniformly within the bin. We follow the standard unless its
+    mean is no probability.
+    """
+
+    def __init__(self, lower_end: Values, *bins: Values) -> None:
+        self.ends = (lower_end, *bins[::2])
+        self.numbers = bins[1::2]
+        self.widths = [high - low for low, high in pairwise(self.ends)]
+        middles = [(low + high) / 2 for low, high in pairwise(self.ends)]
+        self.standard_mean = sum(map(mul, self.numbers, self.widths)) / sum(self.widths)
+        self.scram_mean = sum(map(mul, self.numbers, middles)) / sum(self.numbers)
+        self.is_standard = (self.standard_mean >= 0) & (self.standard_mean <= 1)
+        self.mean = np.where(self.is_standard, self.standard_mean, self.scram_mean)
+
+    def quantile(self, u: Values) -> Values:
+        if not self.is_standard:
+            cumulative = np.cumsum([0, *self.numbers])
+            return np.interp(u * cumulative[-1], cumulative, self.ends)
+        values, widths = np.array(sorted(zip(self.numbers, self.widths, strict=True))).T
+        return values[np.searchsorted(widths.cumsum(), u * widths.cumsum()[-1])]
+
+
+#: Each deviate's value at the quantile u, from its arguments.
+QUANTILES: dict[str, Callable[..., Values]] = {
     "uniform-deviate": lambda u, low, high: low + u * (high - low),
     "normal-deviate": lambda u, mean, sigma: mean + sigma * scipy.special.ndtri(u),
     "lognormal-deviate": _lognormal_quantile,
     "gamma-deviate": lambda u, shape, scale: scale * scipy.special.gammaincinv(shape, u),
     "beta-deviate": lambda u, a, b: scipy.special.betaincinv(a, b, u),
-    "histogram": _histogram_quantile,
+    "histogram": lambda u, *arguments: Histogram(*arguments).quantile(u),
+}
+
+
+# The table of all operations
+
+
+def _switch(*arguments: Values) -> Values:
+    """The arguments are conditions and values in turn, and then the value if none holds."""
+    *cases, result = arguments
+    while cases:
+        *cases, condition, value = cases
+        result = np.where(condition, value, result)
+    return result
+
+
+def _folded(operation: Callable[[Values, Values], Values]) -> Callable[..., Values]:
+    return lambda *arguments: reduce(operation, arguments)
+
+
+ONE = (1,)
+TWO = (2,)
+MANY = range(1, 10**9)
+
+#: Each tag's function, and the numbers of arguments that it takes. A deviate gives its mean.
+OPERATIONS: dict[str, tuple[Callable[..., Values], Sequence[int]]] = {
+    "pi": (lambda: np.pi, (0,)),
+    "neg": (np.negative, ONE),
+    "abs": (np.abs, ONE),
+    "acos": (np.acos, ONE),
+    "asin": (np.asin, ONE),
+    "atan": (np.atan, ONE),
+    "cos": (np.cos, ONE),
+    "cosh": (np.cosh, ONE),
+    "exp": (np.exp, ONE),
+    "log": (np.log, ONE),
+    "log10": (np.log10, ONE),
+    "sin": (np.sin, ONE),
+    "sinh": (np.sinh, ONE),
+    "tan": (np.tan, ONE),
+    "tanh": (np.tanh, ONE),
+    "sqrt": (np.sqrt, ONE),
+    "ceil": (np.ceil, ONE),
+    "floor": (np.floor, ONE),
+    "mod": (np.fmod, TWO),
+    "pow": (np.power, TWO),
+    "add": (_folded(np.add), MANY),
+    "sub": (_folded(np.subtract), MANY),
+    "mul": (_folded(np.multiply), MANY),
+    "div": (_folded(np.divide), MANY),
+    "min": (_folded(np.minimum), MANY),
+    "max": (_folded(np.maximum), MANY),
+    "mean": (lambda *arguments: sum(arguments) / len(arguments), MANY),
+    # Conditions
+    "not": (np.logical_not, ONE),
+    "and": (_folded(np.logical_and), MANY),
+    "or": (_folded(np.logical_or), MANY),
+    "eq": (np.equal, TWO),
+    "df": (np.not_equal, TWO),
+    "lt": (np.less, TWO),
+    "gt": (np.greater, TWO),
+    "leq": (np.less_equal, TWO),
+    "geq": (np.greater_equal, TWO),
+    "ite": (np.where, (3,)),
+    "switch": (_switch, MANY[::2]),
+    # Laws
+    "exponential": (_exponential_or_glm, (2, 4)),
+    "GLM": (_glm, (4,)),
+    "Weibull": (_weibull, (4,)),
+    "periodic-test": (_periodic_test, (4, 5, 11)),
+    # Deviates
+    "uniform-deviate": (lambda low, high: (low + high) / 2, TWO),
+    "normal-deviate": (lambda mean, sigma: mean, TWO),
+    "lognormal-deviate": (lambda *arguments: lognormal_mean_and_sigma(*arguments)[0], (2, 3)),
+    "gamma-deviate": (np.multiply, TWO),
+    "beta-deviate": (lambda a, b: a / (a + b), TWO),
+    "histogram": (lambda *arguments: Histogram(*arguments).mean, MANY[2::2]),
 }

@@ -1,7 +1,8 @@
-"""What the files of one model define, and what a name means at each place."""
+"""What the files of one Open-PSA model define, and what a name means at each place."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -9,20 +10,18 @@ from workbench.disk import File, check_size, read_bytes
 from workbench.errors import MAX_NESTING, ModelError, listing, located, nearest
 from workbench.files.markup import Tag, parse_xml, xml_text
 
-_CONTAINERS = ("define-fault-tree", "define-component")
-_EVENTS = ("define-gate", "define-basic-event", "define-house-event")
-_NOTES = ("label", "attributes")
-_OF_EVENT_TREES = ("initiating-event", "event-tree", "rule")
-#: The type of the attributes in which a written file keeps what the format has no place for.
-OWN = "workbench"
+#: The type of the <attribute> tags in which a written file keeps what the format has no place for.
+OWN_ATTRIBUTE = "workbench"
+_ANNOTATIONS = ("label", "attributes")
+_IS_PRIVATE = {"private": True, "public": False}  # by a definition's role
 
 
 @dataclass(slots=True, eq=False)
 class Definition:
-    """`name` is the plain name of what is public, and the full path of what is private."""
+    """A named thing, such as a gate or a parameter."""
 
-    name: str
-    kind: str
+    name: str  # the plain name of what is public, and the full path of what is private
+    kind: str  # that of its tag, without "define-"
     tag: Tag
     scope: str  # the containers around it, such as "tree.component."
 
@@ -34,50 +33,44 @@ class Definition:
         return None
 
 
-def body(tag: Tag) -> list[Tag]:
-    """A definition's content, without its label and attributes."""
-    return [child for child in tag.children if child.kind not in _NOTES]
+@dataclass
+class Group:
+    """A common-cause group."""
+
+    definition: Definition
+    is_private: bool
+    members: list[Definition] = field(default_factory=list)
 
 
-def unsupported(tag: Tag, expected: str) -> ModelError:
-    called = f" '{tag.attributes['name']}'" if "name" in tag.attributes else ""
-    kind = tag.kind.removeprefix("define-").replace("-", " ")
-    return tag.error(
-        f"<{tag.kind}> is not supported here, so the {kind}{called} cannot be read.",
-        f"Remove it, or write {expected} in its place.",
-    )
-
-
-class Names:
-    """One name space. A reference is a public name, or a path from any container around it."""
+class NameSpace:
+    """Definitions by name. A reference is a public name, or a path from any container around it."""
 
     def __init__(self) -> None:
         self.definitions: list[Definition] = []
         self._public: dict[str, Definition] = {}
-        self._paths: dict[str, Definition] = {}
+        self._by_path: dict[str, Definition] = {}
 
-    def add(self, tag: Tag, kind: str, scope: str, private: bool) -> Definition:
+    def add(self, tag: Tag, kind: str, scope: str = "", is_private: bool = False) -> Definition:
         name = tag["name"]
-        hidden = private and scope
-        made = Definition(scope + name if hidden else name, kind, tag, scope)
-        first = self._paths.setdefault(scope + name, made)
-        if first is made and not hidden:
-            first = self._public.setdefault(name, made)
-        if first is not made:
+        path = scope + name
+        definition = Definition(path if is_private else name, kind, tag, scope)
+        first = self._by_path.setdefault(path, definition)
+        if first is definition and not (is_private and scope):
+            first = self._public.setdefault(name, definition)
+        if first is not definition:
             raise tag.error(f"'{name}' is already defined at {first.tag.place}.", "Keep one.")
-        self.definitions.append(made)
-        return made
+        self.definitions.append(definition)
+        return definition
 
-    def find(self, name: str, scope: str) -> Definition | None:
-        if found := self._paths.get(scope + name) or self._public.get(name):
-            return found
-        while scope:
-            scope = scope[: scope.rfind(".", 0, -1) + 1]
-            if "." in name and (found := self._paths.get(scope + name)):
-                return found
-        return None
+    def find(self, name: str, scope: str = "") -> Definition | None:
+        found = self._by_path.get(scope + name) or self._public.get(name)
+        while not found and scope and "." in name:
+            scope = scope[: scope.rfind(".", 0, -1) + 1]  # the next container outwards
+            found = self._by_path.get(scope + name)
+        return found
 
-    def missing(self, reference: Tag) -> ModelError:
+    def undefined(self, reference: Tag) -> ModelError:
+        """The error for a reference that is not found."""
         name = reference["name"]
         advice = nearest(name, [each.name for each in self.definitions])
         return reference.error(
@@ -87,94 +80,94 @@ class Names:
 
 
 class Definitions:
-    """The `events`, `parameters` and common-cause `groups` of some files and all they include.
+    """All that some files define, and the files that they include."""
 
-    `by_kind` has the initiating events, event trees and rules, and `own` the attributes of `OWN`.
-    """
+    def __init__(self, files: Iterable[File]) -> None:
+        self.events = NameSpace()  # gates, basic events and house events
+        self.parameters = NameSpace()
+        self.groups: list[Group] = []
+        self.initiating_events = NameSpace()
+        self.event_trees = NameSpace()
+        self.rules = NameSpace()
+        self.own: dict[str, str] = {}  # the attributes of the type `OWN_ATTRIBUTE`, by name
+        self.title = ""  # the first name of a document, a fault tree or an event tree
+        self.notes: list[str] = []  # how the model is read; the other readers add to them
+        self._sizes: dict[Path, int] = {}  # of the files that are read
 
-    def __init__(self, files: list[File]) -> None:
-        self.events, self.parameters = Names(), Names()
-        self.groups: list[tuple[Definition, list[Definition]]] = []
-        self.by_kind = {kind: Names() for kind in _OF_EVENT_TREES}
-        self.own: dict[str, str] = {}
-        self.title = ""
-        self.notes: list[str] = []
-        self._read: set[Path] = set()
-        self._size = 0
-        for path, content in ((f.path, f.content) for f in files):
-            if path.resolve() not in self._read:
-                root = self._parsed(path, content)
-                if root.kind != "opsa-mef":
-                    raise root.error(
-                        f"the document is <{root.kind}>, not <opsa-mef>.", "Give an Open-PSA model."
-                    )
-                self.title = self.title or root.attributes.get("name", "")
-                self._collect(root.children, path, "", False, 0)
-        for group, members in self.groups:
-            for listed in (part for part in body(group.tag) if part.kind == "members"):
-                members += (self._member(tag, group) for tag in listed.children)
-        self._restore_names()
+        for file in files:
+            root = self._parse_once(file)
+            if root is None:
+                continue
+            if root.kind != "opsa-mef":
+                cause = f"the document is <{root.kind}>, not <opsa-mef>."
+                raise root.error(cause, "Give an Open-PSA model.")
+            self.title = self.title or root.attributes.get("name", "")
+            self._collect(root.children, file, scope="", is_private=False, depth=0)
+        for group in self.groups:
+            for part in body(group.definition.tag):
+                if part.kind == "members":
+                    group.members += [self._member(tag, group) for tag in part.children]
+        self._restore_names(self.events, "name")
+        self._restore_names(self.parameters, "family")
 
-    def _restore_names(self) -> None:
-        """Give the events and families of a written file the names that were no identifiers."""
-        for key, names in (("name", self.events), ("family", self.parameters)):
-            taken = {each.name for each in names.definitions}
-            for each in names.definitions:
-                if (name := self.own.get(f"{key}-of-{each.name}")) and name not in taken:
-                    each.name = name
-                    taken.add(name)
+    def _parse_once(self, file: File) -> Tag | None:
+        """The root of a file, or None if it has been read before."""
+        path = file.path.resolve()
+        if path in self._sizes:
+            return None
+        self._sizes[path] = len(file.content)
+        check_size(sum(self._sizes.values()), file.name, " together with the model's other files")
+        text, account = xml_text(file)
+        self.notes += account
+        return parse_xml(text, file.name)
 
-    def _parsed(self, path: Path, content: bytes) -> Tag:
-        self._read.add(path.resolve())
-        self._size += len(content)
-        check_size(self._size, path.name, " together with the model's other files")
-        return parse_xml(xml_text(File(path, content))[0], path.name)
-
-    def _collect(self, tags: list[Tag], path: Path, scope: str, private: bool, depth: int) -> None:
+    def _collect(
+        self, tags: list[Tag], file: File, scope: str, is_private: bool, depth: int
+    ) -> None:
+        """Add the definitions among `tags`, which stand in a container that may be private."""
         for tag in tags:
-            hidden = {"private": True, "public": False}.get(tag.attributes.get("role", ""), private)
             kind = tag.kind.removeprefix("define-")
-            if tag.kind in _EVENTS:
-                self.events.add(tag, kind, scope, hidden)
-            elif tag.kind == "define-parameter":
-                self.parameters.add(tag, kind, scope, hidden)
-            elif tag.kind == "define-CCF-group":
-                tag.attributes["role"] = "private" if hidden else "public"
-                self.groups.append((Definition(tag["name"], kind, tag, scope), []))
-            elif tag.kind in _CONTAINERS:
-                self.title = self.title or tag["name"]
-                self._collect(tag.children, path, f"{scope}{tag['name']}.", hidden, depth + 1)
-            elif tag.kind in ("model-data", "opsa-mef"):
-                self._collect(tag.children, path, scope, private, depth + 1)
-            elif tag.kind.rpartition(":")[2] == "include" and depth < MAX_NESTING:
-                for other, root in self._included(tag, path):
-                    self._collect([root], other, scope, private, depth + 1)
-            elif kind in _OF_EVENT_TREES and kind != tag.kind:
-                self.by_kind[kind].add(tag, kind, "", False)
-                self.title = self.title or tag["name"] * (kind == "event-tree")
-            elif tag.kind == "attributes":
-                own = (each for each in tag.children if each.attributes.get("type") == OWN)
-                self.own |= {each["name"]: each["value"] for each in own}
-            elif tag.kind not in _NOTES:
-                raise unsupported(tag, "a fault tree")
+            private = _IS_PRIVATE.get(tag.attributes.get("role", ""), is_private)
+            match tag.kind:
+                case "define-gate" | "define-basic-event" | "define-house-event":
+                    self.events.add(tag, kind, scope, private)
+                case "define-parameter":
+                    self.parameters.add(tag, kind, scope, private)
+                case "define-CCF-group":
+                    self.groups.append(Group(Definition(tag["name"], kind, tag, scope), private))
+                case "define-fault-tree" | "define-component":
+                    name = tag["name"]
+                    self.title = self.title or name
+                    self._collect(tag.children, file, f"{scope}{name}.", private, depth + 1)
+                case "model-data" | "opsa-mef":
+                    self._collect(tag.children, file, scope, is_private, depth + 1)
+                case "define-initiating-event":
+                    self.initiating_events.add(tag, kind)
+                case "define-event-tree":
+                    tree = self.event_trees.add(tag, kind)
+                    self.title = self.title or tree.name
+                case "define-rule":
+                    self.rules.add(tag, kind)
+                case "attributes":
+                    for attribute in tag.children:
+                        if attribute.attributes.get("type") == OWN_ATTRIBUTE:
+                            self.own[attribute["name"]] = attribute["value"]
+                case "label":
+                    pass
+                case _ if f":{tag.kind}".endswith(":include") and depth < MAX_NESTING:
+                    included = _included(tag, file)
+                    root = self._parse_once(included)
+                    if root:
+                        self._collect([root], included, scope, is_private, depth + 1)
+                case _:
+                    raise unsupported(tag, "a fault tree")
 
-    def _included(self, tag: Tag, path: Path) -> Iterator[tuple[Path, Tag]]:
-        name = tag["href" if "href" in tag.attributes else "file"]
-        other = path.parent / name
-        if "://" in name or not other.resolve().is_relative_to(path.parent.resolve()):
-            raise tag.error(
-                f"'{name}' lies outside the model's folder.", "Move it there, or load both files."
-            )
-        if other.resolve() not in self._read:
-            with located(tag.place):
-                content = read_bytes(other)
-            yield other, self._parsed(other, content)
-
-    def _member(self, tag: Tag, group: Definition) -> Definition:
+    def _member(self, tag: Tag, group: Group) -> Definition:
         """A group's member, which may also be declared as a basic event with no probability."""
-        known = self.events.find(tag["name"], group.scope)
+        scope = group.definition.scope
+        known = self.events.find(tag["name"], scope)
         if known is None:
-            return self.events.add(tag, "basic-event", group.scope, group.tag["role"] == "private")
+            return self.events.add(tag, "basic-event", scope, group.is_private)
         if known.kind != "basic-event" or body(known.tag):
             raise tag.error(
                 f"the member '{known.name}' gets its probability from its group, but is also "
@@ -183,15 +176,74 @@ class Definitions:
             )
         return known
 
+    def _restore_names(self, names: NameSpace, key: str) -> None:
+        """In a file that we wrote, give back the names that were no identifiers."""
+        taken = {each.name for each in names.definitions}
+        for each in names.definitions:
+            original = self.own.get(f"{key}-of-{each.name}")
+            if original and original not in taken:
+                each.name = original
+                taken.add(original)
 
-def in_order(uses: Mapping[Definition, Iterable[Definition]]) -> list[Definition]:
+
+def _included(tag: Tag, file: File) -> File:
+    """The file that an <include> or an <xi:include> in `file` names."""
+    name = tag.attributes.get("href") or tag["file"]
+    folder = file.path.parent
+    path = folder / name
+    if "://" in name or not path.resolve().is_relative_to(folder.resolve()):
+        raise tag.error(
+            f"'{name}' lies outside the model's folder.", "Move it there, or load both files."
+        )
+    with located(tag.place):
+        return File(path, read_bytes(path), file.encoding)
+
+
+def body(tag: Tag) -> list[Tag]:
+    """A tag's children, without its label and attributes."""
+    return [child for child in tag.children if child.kind not in _ANNOTATIONS]
+
+
+def only_child(tag: Tag, what: str) -> Tag:
+    """The one formula, expression or constant that a tag must hold."""
+    parts = body(tag)
+    if len(parts) != 1:
+        raise tag.error(f"<{tag.kind}> holds {len(parts)} parts.", f"Give it one {what}.")
+    return parts[0]
+
+
+def truth_value(tag: Tag) -> bool:
+    typed = tag["value"]
+    word = typed.lower()
+    if word not in ("true", "false", "1", "0"):
+        raise tag.error(f"'{typed}' is not a truth value.", "Write true or false.")
+    return word in ("true", "1")
+
+
+def integer_attribute(tag: Tag, attribute: str, most: int) -> int:
+    text = tag[attribute]
+    if not (re.fullmatch("[0-9]{1,9}", text) and int(text) <= most):
+        raise tag.error(f"{attribute} is '{text}'.", f"Give a whole number up to {most}.")
+    return int(text)
+
+
+def unsupported(tag: Tag, expected: str) -> ModelError:
+    what = tag.kind.removeprefix("define-").replace("-", " ")
+    if "name" in tag.attributes:
+        what = f"{what} '{tag.attributes['name']}'"
+    return tag.error(
+        f"<{tag.kind}> is not supported here, so the {what} cannot be read.",
+        f"Remove it, or write {expected} in its place.",
+    )
+
+
+def topological_order(uses: Mapping[Definition, Iterable[Definition]]) -> list[Definition]:
     """The definitions, each after those that it uses. A loop is refused."""
     try:
         return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
-        loop = error.args[1][:0:-1]
-    raise loop[0].tag.error(
-        f"the {loop[0].kind}s {listing(each.name for each in loop)} form a loop, which Open-PSA "
-        "does not allow.",
-        "Break it.",
-    )
+        _, cycle = error.args  # It runs against the uses, and its first node is also its last.
+    first = cycle[0]
+    names = listing(each.name for each in reversed(cycle[1:]))
+    cause = f"the {first.kind}s {names} form a loop, which Open-PSA does not allow."
+    raise first.tag.error(cause, "Break it.")

@@ -1,293 +1,330 @@
-"""Event trees, followed from each initiating event through forks, branches, rules and links."""
+"""Open-PSA's event trees, as the list of paths that follow each initiating event.
+
+An event tree is a small program: forks, and instructions that collect formulas and factors, call
+rules and named branches, or link to another tree. It is run depth first, with a copy of the state
+for each outcome of a fork. The cost is the number of paths times their length.
+"""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from workbench.elements.curves import Curve
-from workbench.errors import MAX_TERMS, LimitError, ModelError, suggestion
+from workbench.errors import MAX_TERMS, LimitError, suggestion
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
     Definition,
     Definitions,
-    Names,
+    NameSpace,
     body,
-    in_order,
+    only_child,
+    topological_order,
+    truth_value,
     unsupported,
 )
+from workbench.files.open_psa.events import TimeFunction
+from workbench.files.open_psa.expressions import EVENT_TESTS, ExpressionReader, PathSoFar
 from workbench.files.open_psa.gates import Gates
-from workbench.files.open_psa.values import Evaluator, Formula, Timed, only, truth
+from workbench.files.open_psa.values import Value
 from workbench.models.event_trees import Condition, EventTree, Factor, Path, Step
 from workbench.models.expression import Expression
 from workbench.models.failure_logic import negated
 from workbench.notes import Doubt, notes
 
-_TESTS = ("test-initiating-event", "test-functional-event")
-_PARTS = ("functional-event", "sequence", "branch")
-_ENDS = ("fork", "sequence", "branch")
-_MAX_STEPS = 20 * MAX_TERMS
+_PARTS_OF_A_TREE = ("functional-event", "sequence", "branch")
+_ENDS_OF_A_BRANCH = ("fork", "sequence", "branch")
+_MAX_INSTRUCTIONS = 20 * MAX_TERMS
+
+#: The values, in success logic, that house events have been set to.
+Settings = tuple[tuple[str, bool], ...]
 
 
-def _within(tag: Tag) -> list[Tag]:
-    tags = [tag]
-    for each in tags:
-        tags += each.children
-    return tags
+class ConstantFactor(float):
+    """A path's factor at its mean. It keeps its value, so that a saved file keeps any deviates."""
+
+    value: Value
 
 
-class PathEvaluator(Evaluator):
-    """Also answers the event tests, from `path`: the initiating event, and the states so far."""
+class _Todo(NamedTuple):
+    """The instructions that are left, as a linked list, whose tail the outcomes of a fork share."""
 
-    def __init__(self, parameters: Names, notes: list[str]) -> None:
-        self._testing: set[Definition] = set()
-        self.path: tuple[str, dict[str, str]] | None = "", {}
-        super().__init__(parameters, notes)
-        self.path = None
-        for each, used in self._used.items():
-            if self._testing & {*used} or any(t.kind in _TESTS for t in _within(each.tag)):
-                self._testing.add(each)
-
-    def value(self, tag: Tag, scope: str) -> float | Timed:
-        if tag.kind == "parameter" and (found := self._parameter(tag, scope)) in self._testing:
-            return self.value(only(found.tag, "expression"), found.scope)
-        if tag.kind not in _TESTS:
-            return super().value(tag, scope)
-        if self.path is None:
-            raise tag.error(
-                f"<{tag.kind}> has a meaning only in an event tree's instructions.",
-                "Use a house event, and set it on the path.",
-            )
-        start, states = self.path
-        if tag.kind == "test-initiating-event":
-            return float(tag["name"] == start)
-        return float(states.get(tag["name"]) == tag["state"])
+    tag: Tag
+    rest: "_Todo | None"
 
 
 class _Walk(NamedTuple):
-    """A path so far. `todo` is a chain of pairs: a tag with its tree, and the rest of the chain."""
+    """A path so far."""
 
-    todo: tuple | None
+    start: Definition  # its initiating event
+    todo: _Todo | None = None
     steps: tuple[Step, ...] = ()
-    states: tuple[tuple[str, str], ...] = ()
+    states: tuple[tuple[str, str], ...] = ()  # each functional event's name, and its state
     conditions: tuple[Condition, ...] = ()
     factors: tuple[Factor, ...] = ()
-    settings: tuple[tuple[str, bool], ...] = ()
+    settings: Settings = ()
     sequence: str = ""
 
-    def first(self, tags: list[Tag], tree: Definition) -> "_Walk":
+    def then(self, tags: list[Tag]) -> "_Walk":
         """The same walk, with `tags` to do before the rest."""
         todo = self.todo
         for tag in reversed(tags):
-            todo = (tag, tree), todo
+            todo = _Todo(tag, todo)
         return self._replace(todo=todo)
 
 
-class EventTrees:
+class EventTreeReader:
     """Checks every event tree and rule of a model, whether or not a path reaches it."""
 
-    def __init__(self, model: Definitions, gates: Gates, values: PathEvaluator) -> None:
-        self._model, self._gates, self._values = model, gates, values
-        self._trees = model.by_kind["event-tree"].definitions
-        self._parts = {tree: {kind: Names() for kind in _PARTS} for tree in self._trees}
-        self._starts: dict[Definition, Tag] = {}
-        self._targets: dict[Tag, Definition] = {}
-        self._formulas: dict[Tag, Expression] = {}
-        self._reached: set[Definition] = set()
-        owners: dict[Definition, Definition | None]
-        owners = dict.fromkeys(model.by_kind["rule"].definitions)
+    def __init__(self, model: Definitions, gates: Gates, expressions: ExpressionReader) -> None:
+        self._model = model
+        self._gates = gates
+        self._expressions = expressions
+        self._trees = model.event_trees.definitions
+        self._parts: dict[tuple[Definition, str], NameSpace] = {}  # by their tree and their kind
+        self._initial_states: dict[Definition, Tag] = {}
+        self._targets: dict[Tag, Definition] = {}  # what each reference means
+        self._formulas: dict[Tag, Expression] = {}  # what each <collect-formula> says
+        self._reached: set[Definition] = set()  # the trees that some path has entered
+
+        tree_of: dict[Definition, Definition | None] = dict.fromkeys(model.rules.definitions)
         for tree in self._trees:
-            owners |= dict.fromkeys(self._declared(tree), tree)
-        in_order({each: list(self._check(each, tree)) for each, tree in owners.items()})
+            tree_of |= dict.fromkeys([tree, *self._declare_parts(tree)], tree)
+        uses = {each: self._resolve(each, tree) for each, tree in tree_of.items()}
+        topological_order(uses)  # to refuse a loop
 
-    def _declared(self, tree: Definition) -> Iterator[Definition]:
-        yield tree
-        for tag in body(tree.tag):
-            if (kind := tag.kind.removeprefix("define-")) in _PARTS and kind != tag.kind:
-                yield self._parts[tree][kind].add(tag, kind, "", False)
-            elif tag.kind != "initial-state" or self._starts.setdefault(tree, tag) is not tag:
-                raise unsupported(tag, "functional events, sequences, branches and one start")
-        if tree not in self._starts:
-            raise tree.tag.error(f"'{tree.name}' has no <initial-state>.", "Add one.")
-
-    def _check(self, owner: Definition, tree: Definition | None) -> Iterator[Definition]:
-        """Resolve the names and formulas in a definition, and give the definitions that it uses."""
-        for tag in _within(self._starts.get(owner, owner.tag)):
-            if tag.kind in ("initial-state", "path", "define-branch"):
-                ends = [each.kind in _ENDS for each in body(tag)]
-                if ends[-1:] != [True] or sum(ends) > 1:
-                    raise tag.error(
-                        f"<{tag.kind}> does not end in one fork, sequence or branch.",
-                        "Put one after its instructions.",
-                    )
-            elif tag.kind == "fork":
-                self._check_fork(tag, tree)
-            elif tag.kind in ("sequence", "branch", "rule", "event-tree"):
-                self._targets[tag] = self._find(tag, tag.kind, tag["name"], tree)
-                yield self._targets[tag]
-            elif tag.kind in _TESTS:
-                self._find(tag, tag.kind.removeprefix("test-"), tag["name"], tree)
-            elif tag.kind == "collect-formula":
-                self._formulas[tag] = negated(self._gates.absent(only(tag, "formula"), owner, 0))
-            elif tag.kind == "set-house-event":
-                house = self._model.events.find(tag["name"], "")
-                if house is None or house.kind != "house-event":
-                    raise tag.error(f"'{tag['name']}' is not a house event.", "Define it as one.")
-                self._targets[tag] = house
-
-    def _check_fork(self, tag: Tag, tree: Definition | None) -> None:
-        self._targets[tag] = self._find(tag, "functional-event", tag["functional-event"], tree)
-        states = [path["state"] for path in body(tag) if path.kind == "path"]
-        if not states or len(set(states)) < len(body(tag)):
-            raise tag.error(
-                f"the fork on '{tag['functional-event']}' needs paths, each with its own state.",
-                "Give it one <path> for each outcome.",
-            )
-
-    def _find(self, tag: Tag, kind: str, name: str, tree: Definition | None) -> Definition:
-        """A name in its own tree; or, as a sequence or a test may be, in another."""
-        trees = [tree] if tree else []
-        trees += self._trees if tag.kind not in ("fork", "branch") else []
-        spaces = [self._parts[t][kind] for t in trees] if kind in _PARTS else []
-        spaces = spaces or [self._model.by_kind.get(kind, Names())]
-        for names in spaces:
-            if found := names.find(name, ""):
-                return found
-        advice = suggestion(name, [each.name for names in spaces for each in names.definitions])
-        cause = f"the {kind.replace('-', ' ')} '{name}' is not defined."
-        raise tag.error(cause, f"Define it, or load the file that does too. {advice}")
-
-    def followed(self) -> tuple[EventTree, ...]:
+    def read(self) -> tuple[EventTree, ...]:
         """The tree of each initiating event."""
         found = []
-        for start in self._model.by_kind["initiating-event"].definitions:
+        for start in self._model.initiating_events.definitions:
             if "event-tree" in start.tag.attributes:
                 found.append(self._follow(start))
             else:
                 self._model.notes.append(f"Passed over '{start.name}', which starts no event tree.")
-        self._values.path = None
         idle = [tree.name for tree in self._trees if tree not in self._reached]
-        self._model.notes += map(
-            Doubt, notes({"Event trees that no initiating event starts": idle})
-        )
+        account = notes({"Event trees that no initiating event starts": idle})
+        self._model.notes += map(Doubt, account)
         return tuple(found)
 
+    # Checking
+
+    def _declare_parts(self, tree: Definition) -> list[Definition]:
+        for kind in _PARTS_OF_A_TREE:
+            self._parts[tree, kind] = NameSpace()
+        parts = []
+        for tag in body(tree.tag):
+            kind = tag.kind.removeprefix("define-")
+            if tag.kind in ("define-functional-event", "define-sequence", "define-branch"):
+                parts.append(self._parts[tree, kind].add(tag, kind))
+            elif tag.kind == "initial-state" and tree not in self._initial_states:
+                self._initial_states[tree] = tag
+            else:
+                raise unsupported(tag, "functional events, sequences, branches and one start")
+        if tree not in self._initial_states:
+            raise tree.tag.error(f"'{tree.name}' has no <initial-state>.", "Add one.")
+        return parts
+
+    def _resolve(self, owner: Definition, tree: Definition | None) -> list[Definition]:
+        """Resolve the names and formulas in a definition. Returns the definitions that it calls."""
+        calls = []
+        for tag in self._initial_states.get(owner, owner.tag).walk():
+            match tag.kind:
+                case "initial-state" | "path" | "define-branch":
+                    _check_branch(tag)
+                case "fork":
+                    name = tag["functional-event"]
+                    self._targets[tag] = self._find(tag, "functional-event", name, tree)
+                    _check_fork(tag)
+                case "sequence" | "branch" | "rule" | "event-tree":
+                    target = self._targets[tag] = self._find(tag, tag.kind, tag["name"], tree)
+                    calls.append(target)
+                case kind if kind in EVENT_TESTS:
+                    self._find(tag, kind.removeprefix("test-"), tag["name"], tree)
+                case "collect-formula":
+                    formula = only_child(tag, "formula")
+                    self._formulas[tag] = negated(self._gates.read(formula, owner))
+                case "set-house-event":
+                    name = tag["name"]
+                    house = self._model.events.find(name)
+                    if house is None or house.kind != "house-event":
+                        raise tag.error(f"'{name}' is not a house event.", "Define it as one.")
+                    self._targets[tag] = house
+        return calls
+
+    def _find(self, tag: Tag, kind: str, name: str, tree: Definition | None) -> Definition:
+        """Look up a name. A sequence, or an event that is tested, may be another tree's."""
+        if kind in _PARTS_OF_A_TREE:
+            trees = [tree] if tag.kind in ("fork", "branch") else [tree, *self._trees]
+            spaces = [self._parts[each, kind] for each in trees if each]
+        else:
+            model_wide = {
+                "initiating-event": self._model.initiating_events,
+                "event-tree": self._model.event_trees,
+                "rule": self._model.rules,
+            }
+            spaces = [model_wide[kind]]
+        for space in spaces:
+            found = space.find(name)
+            if found:
+                return found
+        advice = suggestion(name, [each.name for space in spaces for each in space.definitions])
+        cause = f"the {kind.replace('-', ' ')} '{name}' is not defined."
+        raise tag.error(cause, f"Define it, or load the file that does too. {advice}")
+
+    # Following
+
     def _follow(self, start: Definition) -> EventTree:
+        columns: list[Definition] = []  # the functional events, from left to right
         tree = self._find(start.tag, "event-tree", start.tag["event-tree"], None)
-        self._start = start
-        self._columns: list[Definition] = []
-        walk = self._entered(_Walk(None), tree)
+        walk = self._enter(_Walk(start), tree, columns)
         for tag in body(start.tag):  # The standard lets it name its frequency, or its gate.
             if tag.kind == "parameter":
-                walk = walk._replace(factors=(*walk.factors, self._factor(tag, walk)))
+                walk = self._with_factor(walk, tag)
             else:
-                holds = negated(self._gates.absent(tag, start, 0))
-                walk = walk._replace(conditions=(*walk.conditions, Condition(holds)))
-        paths, stack = list[Path](), [walk]
-        for _ in range(_MAX_STEPS):
-            if not stack or len(paths) > MAX_TERMS:
-                break
-            if (walk := stack.pop()).todo is None:
-                paths.append(Path(walk.steps, walk.conditions, walk.factors, walk.sequence))
-            else:
-                (tag, tree), rest = walk.todo
-                stack += reversed(self._after(walk._replace(todo=rest), tag, tree))
-        if stack:
-            raise LimitError(
-                f"the event tree has over {MAX_TERMS:,} paths, or {_MAX_STEPS:,} instructions.",
-                "Split it between several initiating events.",
-                place=start.tag.place,
-            )
-        name = self._model.own.get(f"title-of-{start.name}", start.name)
-        return EventTree(name, tuple(c.label or c.name for c in self._columns), tuple(paths))
+                walk = _with_condition(walk, negated(self._gates.read(tag, start)))
 
-    def _entered(self, walk: _Walk, tree: Definition) -> _Walk:
-        self._reached.add(tree)
-        events = self._parts[tree]["functional-event"].definitions
-        self._columns += [event for event in events if event not in self._columns]
-        return walk.first(body(self._starts[tree]), tree)
-
-    def _after(self, walk: _Walk, tag: Tag, tree: Definition) -> list[_Walk]:
-        """The walks that one instruction or fork leaves."""
-        target = self._targets.get(tag, tree)
-        match tag.kind:
-            case "fork":
-                column = self._column(target, walk.steps[-1][0] if walk.steps else -1)
-                return [
-                    walk._replace(
-                        steps=(*walk.steps, (column, path["state"])),
-                        states=(*walk.states, (target.name, path["state"])),
-                    ).first(body(path), tree)
-                    for path in body(tag)
-                ]
-            case "sequence":
-                name = self._model.own.get(f"title-of-{target.name}", target.name)
-                walk = walk._replace(sequence=name).first(body(target.tag), tree)
-            case "branch" | "rule":
-                walk = walk.first(body(target.tag), tree)
-            case "block":
-                walk = walk.first(body(tag), tree)
-            case "event-tree" if walk.sequence and walk.todo is None:
-                walk = self._entered(walk._replace(sequence=""), target)
-            case "event-tree":
-                raise tag.error(
-                    "a link does not end a sequence here.", "Make it the last step of one."
+        paths: list[Path] = []
+        stack = [walk]
+        instructions = 0
+        while stack:
+            instructions += 1
+            if len(paths) > MAX_TERMS or instructions > _MAX_INSTRUCTIONS:
+                raise LimitError(
+                    f"the event tree has over {MAX_TERMS:,} paths, or {_MAX_INSTRUCTIONS:,} "
+                    "instructions.",
+                    "Split it between several initiating events.",
+                    place=start.tag.place,
                 )
+            walk = stack.pop()
+            if walk.todo is None:
+                paths.append(Path(walk.steps, walk.conditions, walk.factors, walk.sequence))
+                continue
+            tag, rest = walk.todo
+            walk = walk._replace(todo=rest)
+            if tag.kind == "fork":
+                stack += reversed(self._fork(walk, tag, columns))
+            else:
+                stack.append(self._execute(walk, tag, columns))
+        titles = tuple(event.label or event.name for event in columns)
+        return EventTree(self._title(start), titles, tuple(paths))
+
+    def _title(self, definition: Definition) -> str:
+        """The name, which in a file that we wrote may have been no identifier."""
+        return self._model.own.get(f"title-of-{definition.name}", definition.name)
+
+    def _enter(self, walk: _Walk, tree: Definition, columns: list[Definition]) -> _Walk:
+        self._reached.add(tree)
+        events = self._parts[tree, "functional-event"].definitions
+        columns += [event for event in events if event not in columns]
+        return walk.then(body(self._initial_states[tree]))
+
+    def _fork(self, walk: _Walk, tag: Tag, columns: list[Definition]) -> list[_Walk]:
+        """A walk for each outcome. An event that forks out of its order gets a further column."""
+        event = self._targets[tag]
+        leftmost = max((column + 1 for column, _ in walk.steps), default=0)
+        if event not in columns[leftmost:]:
+            columns.append(event)
+        column = columns.index(event, leftmost)
+        outcomes = []
+        for path in body(tag):
+            state = path["state"]
+            outcome = walk._replace(
+                steps=(*walk.steps, (column, state)), states=(*walk.states, (event.name, state))
+            )
+            outcomes.append(outcome.then(body(path)))
+        return outcomes
+
+    def _execute(self, walk: _Walk, tag: Tag, columns: list[Definition]) -> _Walk:
+        """The walk after one instruction."""
+        target = self._targets.get(tag, walk.start)  # Not every instruction has one.
+        match tag.kind:
+            case "sequence":
+                return walk._replace(sequence=self._title(target)).then(body(target.tag))
+            case "branch" | "rule":
+                return walk.then(body(target.tag))
+            case "block":
+                return walk.then(body(tag))
+            case "event-tree":
+                if not walk.sequence or walk.todo:
+                    cause = "a link does not end a sequence here."
+                    raise tag.error(cause, "Make it the last step of one.")
+                return self._enter(walk._replace(sequence=""), target, columns)
             case "if":
-                walk = walk.first(self._chosen(tag, walk), tree)
+                return walk.then(self._choose(walk, tag))
             case "collect-formula":
-                condition = Condition(self._formulas[tag], walk.settings)
-                walk = walk._replace(conditions=(*walk.conditions, condition))
+                return _with_condition(walk, self._formulas[tag])
             case "collect-expression":
-                factor = self._factor(only(tag, "expression"), walk)
-                walk = walk._replace(factors=(*walk.factors, factor))
+                return self._with_factor(walk, only_child(tag, "expression"))
             case "set-house-event":
-                walk = _set(walk, tag, {target.name: not truth(only(tag, "constant"))})
-            case _:
-                raise unsupported(tag, "a collected formula or expression, or set-house-event")
-        return [walk]
+                return _with_setting(walk, tag, target.name)
+        raise unsupported(tag, "a collected formula or expression, or set-house-event")
 
-    def _column(self, event: Definition, last: int) -> int:
-        """The event's column. One that forks out of its order gets another, further right."""
-        if event not in self._columns[last + 1 :]:
-            self._columns.append(event)
-        return self._columns.index(event, last + 1)
+    def _value(self, walk: _Walk, tag: Tag) -> Value:
+        return self._expressions.read(
+            tag, walk.start, PathSoFar(walk.start.name, dict(walk.states))
+        )
 
-    def _value(self, tag: Tag, walk: _Walk) -> float | Timed:
-        self._values.path = self._start.name, dict(walk.states)
-        return self._values.value(tag, "")
-
-    def _chosen(self, tag: Tag, walk: _Walk) -> list[Tag]:
-        if len(parts := body(tag)) not in (2, 3):
-            raise tag.error(
-                f"<if> holds {len(parts)} parts.", "Give a test and 1 or 2 instructions."
-            )
-        value = self._value(parts[0], walk)
-        if isinstance(value, Timed) or math.isnan(value):
+    def _choose(self, walk: _Walk, tag: Tag) -> list[Tag]:
+        """The instruction that an <if> chooses, if any."""
+        parts = body(tag)
+        if len(parts) not in (2, 3):
+            cause = f"<if> holds {len(parts)} parts."
+            raise tag.error(cause, "Give a test and 1 or 2 instructions.")
+        test, then, *otherwise = parts
+        outcome = self._value(walk, test).mean
+        if math.isnan(outcome):
             raise tag.error("the test varies in time, or has no value.", "Give a fixed one.")
-        return parts[1:2] if value else parts[2:]
+        return [then] if outcome else otherwise
 
-    def _factor(self, tag: Tag, walk: _Walk) -> Factor:
-        if isinstance(value := self._value(tag, walk), Timed):
-            return Curve(Formula(value, tag, "the collected expression"), value.kind)
-        if not 0 <= value < math.inf:
-            raise ModelError(
-                f"the collected expression comes to {value:g}.",
-                "Give a probability or a frequency.",
-                place=tag.place,
-            )
-        return value
+    def _with_factor(self, walk: _Walk, tag: Tag) -> _Walk:
+        value = self._value(walk, tag)
+        factor: Factor
+        if value.is_timed:
+            factor = Curve(TimeFunction(value, tag.place, "the collected expression"), value.kind)
+        elif 0 <= value.mean < math.inf:
+            factor = ConstantFactor(value.mean)
+            factor.value = value
+        else:
+            cause = f"the collected expression comes to {value.mean:g}."
+            raise tag.error(cause, "Give a probability or a frequency.")
+        return walk._replace(factors=(*walk.factors, factor))
 
 
-def _set(walk: _Walk, tag: Tag, setting: dict[str, bool]) -> _Walk:
+def _check_branch(tag: Tag) -> None:
+    parts = body(tag)
+    ends = [part for part in parts if part.kind in _ENDS_OF_A_BRANCH]
+    if not ends or ends != parts[-1:]:
+        raise tag.error(
+            f"<{tag.kind}> does not end in one fork, sequence or branch.",
+            "Put one after its instructions.",
+        )
+
+
+def _check_fork(tag: Tag) -> None:
+    parts = body(tag)
+    states = {part["state"] for part in parts if part.kind == "path"}
+    if not states or len(states) < len(parts):
+        raise tag.error(
+            f"the fork on '{tag['functional-event']}' needs paths, each with its own state.",
+            "Give it one <path> for each outcome.",
+        )
+
+
+def _with_condition(walk: _Walk, holds: Expression) -> _Walk:
+    return walk._replace(conditions=(*walk.conditions, Condition(holds, walk.settings)))
+
+
+def _with_setting(walk: _Walk, tag: Tag, house: str) -> _Walk:
     """Set a house event for the formulas that follow, for those collected so far, or for both."""
+    value = not truth_value(only_child(tag, "constant"))
 
-    def changed(settings: tuple[tuple[str, bool], ...]) -> tuple[tuple[str, bool], ...]:
-        return tuple(sorted((dict(settings) | setting).items()))
+    def changed(settings: Settings) -> Settings:
+        return tuple(sorted({**dict(settings), house: value}.items()))
 
     direction = tag.attributes.get("direction", "forward")
     if direction not in ("forward", "backward", "both"):
         raise tag.error(f"'{direction}' is not a direction.", "Use forward, backward or both.")
     if direction != "forward":
-        conditions = (each._replace(settings=changed(each.settings)) for each in walk.conditions)
+        conditions = [Condition(holds, changed(settings)) for holds, settings in walk.conditions]
         walk = walk._replace(conditions=tuple(conditions))
-    return walk if direction == "backward" else walk._replace(settings=changed(walk.settings))
+    if direction != "backward":
+        walk = walk._replace(settings=changed(walk.settings))
+    return walk

@@ -1,113 +1,137 @@
-"""Formulas as expressions, in which a name is true when its event has not occurred."""
+"""Open-PSA's Boolean formulas, as expressions in success logic.
+
+There a name is true when its event has *not* occurred, and so is the expression of a formula.
+"""
 
 from workbench.display import counted
 from workbench.errors import MAX_NESTING, located, nearest
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
     Definition,
-    Definitions,
+    NameSpace,
     body,
-    in_order,
+    integer_attribute,
+    only_child,
+    topological_order,
+    truth_value,
     unsupported,
 )
-from workbench.files.open_psa.values import only, truth
 from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
 from workbench.models.parser import too_deep
 from workbench.notes import Doubt, notes
 
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
-_CONNECTIVES = ["and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply"]
+_CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
+#: By De Morgan's laws, "a and b" is false when a is false *or* b is.
+_DUALS: dict[str, type[And | Or | Xor]] = {
+    "and": Or,
+    "nand": Or,
+    "or": And,
+    "nor": And,
+    "not": And,
+    "xor": Xor,
+    "iff": Xor,
+}
+_ARITIES = {"not": (1, "one"), "imply": (2, "two")}
+_NO_LIMIT = 999_999_999
+_MOST_DOUBTS = 8  # about events that are not defined
 
 
 class Gates:
-    """The `equations` of the gates and house events, and the `tops` that no gate uses."""
+    """Reads the gates and house events of a model, and then any other formula."""
 
-    def __init__(self, model: Definitions) -> None:
-        self._events = model.events
+    def __init__(self, events: NameSpace) -> None:
         self.equations: dict[str, Expression] = {}
-        self._untyped: list[str] = []
-        self._uses: dict[Definition, list[Definition]] = {}
-        for event in list(model.events.definitions):
+        self._events = events
+        self._untyped: list[str] = []  # the undefined events that are taken to be basic
+        self._uses: dict[Definition, list[Definition]] = {}  # the gates among each gate's inputs
+        for event in list(events.definitions):  # Reading adds the undeclared basic events.
             if event.kind == "gate":
                 self._uses[event] = []
-                self.equations[event.name] = self.absent(only(event.tag, "formula"), event, 0)
+                self.equations[event.name] = self.read(only_child(event.tag, "formula"), event)
             elif event.kind == "house-event":
-                occurred = bool(body(event.tag)) and truth(only(event.tag, "constant"))
-                self.equations[event.name] = Constant(not occurred)
-        in_order(self._uses)
-        used = {gate for gates in self._uses.values() for gate in gates}
+                has_occurred = body(event.tag) and truth_value(only_child(event.tag, "constant"))
+                self.equations[event.name] = Constant(not has_occurred)
+        topological_order(self._uses)  # to refuse a loop
+        used = set().union(*self._uses.values())
+        #: The gates that no other gate uses.
         self.tops = [gate for gate in self._uses if gate not in used]
 
-    def notes(self) -> list[str]:
-        """The events that are taken as basic, and those that look like a slip for another name."""
-        account = list(notes({"Events with no type or definition, read as basic": self._untyped}))
-        defined = [e.name for e in self._events.definitions if e.tag.kind.startswith("define")]
-        for name in self._untyped[:8]:
-            if advice := nearest(name, defined, 0.66):
-                account.append(Doubt(f"The event '{name}' is not defined. {advice}"))
-        return account
-
-    def absent(self, tag: Tag, gate: Definition, depth: int) -> Expression:
-        """The expression that is true when the formula `tag` is false."""
-        if tag.kind in _REFERENCES:
-            return Name(self._event(tag, gate))
-        if tag.kind == "constant":
-            return Constant(not truth(tag))
-        if tag.kind not in _CONNECTIVES:
+    def read(self, tag: Tag, owner: Definition, depth: int = 0) -> Expression:
+        """The expression that is true when the formula `tag`, which stands in `owner`, is false."""
+        kind = tag.kind
+        if kind in _REFERENCES:
+            return Name(self._resolve(tag, owner).name)
+        if kind == "constant":
+            return Constant(not truth_value(tag))
+        if kind not in _CONNECTIVES:
             raise unsupported(tag, f"one of {', '.join(_CONNECTIVES)}")
         if depth > MAX_NESTING:
             with located(tag.place):
                 raise too_deep()
-        parts = tuple([self.absent(child, gate, depth + 1) for child in tag.children])
-        if not parts or len(parts) != {"not": 1, "imply": 2}.get(tag.kind, len(parts)):
-            wanted = {"not": "one", "imply": "two"}.get(tag.kind, "one or more")
-            raise tag.error(
-                f"<{tag.kind}> has {counted(len(parts), 'argument')}.", f"Give it {wanted}."
-            )
-        match tag.kind:
-            case "atleast":
-                return _fewer(count(tag, "min", len(parts)), parts)
-            case "cardinality":
-                parts = tuple(self._named(part, gate) for part in parts)  # each is used twice
-                least, most = count(tag, "min", len(parts)), count(tag, "max", 10**9 - 1)
-                if least > most:
-                    raise tag.error(f"min is {least}, above max.", "Swap them.")
-                return Or((_fewer(least, parts), Not(_fewer(min(most, len(parts)) + 1, parts))))
-            case "imply":
-                return And((Not(parts[0]), parts[1]))
-        kind = Or if "and" in tag.kind else Xor if tag.kind in ("xor", "iff") else And
-        joined = kind(parts) if len(parts) > 1 else parts[0]
-        negated = tag.kind in ("not", "nand", "nor") or (tag.kind == "xor" and len(parts) % 2 == 0)
-        return Not(joined) if negated else joined
 
-    def _event(self, tag: Tag, gate: Definition) -> str:
-        kind = tag.attributes.get("type", tag.kind)
-        event = self._events.find(tag["name"], gate.scope)
-        if event is None and kind not in ("event", "basic-event"):
-            raise self._events.missing(tag)
-        if event is None:  # A basic event needs no declaration.
-            event = self._events.add(tag, "basic-event", "", False)
-            self._untyped += [event.name] * (kind == "event")
+        operands = tuple([self.read(child, owner, depth + 1) for child in tag.children])
+        n = len(operands)
+        arity, in_words = _ARITIES.get(kind, (n or 1, "one or more"))
+        if n != arity:
+            raise tag.error(f"<{kind}> has {counted(n, 'argument')}.", f"Give it {in_words}.")
+        if kind == "atleast":
+            return _fewer_than(integer_attribute(tag, "min", n), operands)
+        if kind == "cardinality":
+            return self._cardinality(tag, owner, operands)
+        if kind == "imply":
+            premise, conclusion = operands
+            return And((Not(premise), conclusion))
+        joined = _DUALS[kind](operands) if n > 1 else operands[0]
+        # Negating each of an even number of operands leaves their parity as it was.
+        is_negated = kind in ("not", "nand", "nor") or (kind == "xor" and n % 2 == 0)
+        return Not(joined) if is_negated else joined
+
+    def notes(self) -> list[str]:
+        """The events that are taken as basic, and those that look like a slip for another name."""
+        account = [*notes({"Events with no type or definition, read as basic": self._untyped})]
+        defined = [e.name for e in self._events.definitions if e.tag.kind.startswith("define")]
+        for name in self._untyped[:_MOST_DOUBTS]:
+            advice = nearest(name, defined, likeness=0.66)
+            if advice:
+                account.append(Doubt(f"The event '{name}' is not defined. {advice}"))
+        return account
+
+    def _resolve(self, reference: Tag, owner: Definition) -> Definition:
+        kind = reference.attributes.get("type", reference.kind)
+        event = self._events.find(reference["name"], owner.scope)
+        if event is None:
+            if kind not in ("event", "basic-event"):  # Only a basic event needs no declaration.
+                raise self._events.undefined(reference)
+            event = self._events.add(reference, "basic-event")
+            if kind == "event":
+                self._untyped.append(event.name)
         if kind not in ("event", event.kind):
-            raise tag.error(f"'{event.name}' is a {event.kind}, not a {kind}.", "Change the tag.")
-        if event.kind == "gate":
-            self._uses.get(gate, []).append(event)
-        return event.name
+            cause = f"'{event.name}' is a {event.kind}, not a {kind}."
+            raise reference.error(cause, "Change the tag.")
+        if event.kind == "gate" and owner in self._uses:
+            self._uses[owner].append(event)
+        return event
 
-    def _named(self, expression: Expression, gate: Definition) -> Expression:
-        if isinstance(expression, Name):
-            return expression
-        self.equations[name := f"{gate.name} (part {len(self.equations)})"] = expression
-        return Name(name)
+    def _cardinality(
+        self, tag: Tag, owner: Definition, operands: tuple[Expression, ...]
+    ) -> Expression:
+        """Fewer than `min` of the events have occurred, or more than `max`."""
+        names = []
+        for operand in operands:  # Each is used twice, so a nested one gets a name.
+            if not isinstance(operand, Name):
+                name = f"{owner.name} (part {len(self.equations)})"
+                self.equations[name] = operand
+                operand = Name(name)
+            names.append(operand)
+        least = integer_attribute(tag, "min", len(names))
+        most = integer_attribute(tag, "max", _NO_LIMIT)
+        if least > most:
+            raise tag.error(f"min is {least}, above max.", "Swap them.")
+        at_most = _fewer_than(min(most, len(names)) + 1, tuple(names))
+        return Or((_fewer_than(least, tuple(names)), Not(at_most)))
 
 
-def _fewer(k: int, absent: tuple[Expression, ...]) -> Expression:
-    """Fewer than k of the events have occurred."""
-    return AtLeast(len(absent) - k + 1, absent) if k else Constant(False)
-
-
-def count(tag: Tag, attribute: str, most: int) -> int:
-    text = tag[attribute]
-    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) <= most):
-        raise tag.error(f"{attribute} is '{text}'.", f"Give a whole number up to {most}.")
-    return int(text)
+def _fewer_than(k: int, not_occurred: tuple[Expression, ...]) -> Expression:
+    """Fewer than k of n events have occurred when at least n − k + 1 have not."""
+    return AtLeast(len(not_occurred) - k + 1, not_occurred) if k else Constant(False)

@@ -1,9 +1,12 @@
-"""A structure as an Open-PSA model.
+"""A scheme or a network as an Open-PSA model.
 
 What the format has no place for, such as a name with a space or the mission time, goes into
-attributes of the type `OWN`, which other tools pass over.
+attributes of our own type, which other tools pass over.
 """
 
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from math import fsum
 from xml.etree import ElementTree
@@ -15,11 +18,16 @@ from workbench.elements.curves import Scaled
 from workbench.elements.kind import Fixed, Kind
 from workbench.elements.lives import Repaired
 from workbench.errors import ModelError, listing, located
-from workbench.files.open_psa.definitions import OWN
-from workbench.files.open_psa.values import MISSION_TIME
-from workbench.files.open_psa.written_deviates import Deviates
-from workbench.files.open_psa.written_logic import Identifiers, Logic, as_text, define
-from workbench.files.open_psa.written_values import Expressions
+from workbench.files.open_psa.definitions import OWN_ATTRIBUTE
+from workbench.files.open_psa.values import MISSION_TIME, constant
+from workbench.files.open_psa.written_logic import (
+    Identifiers,
+    LogicWriter,
+    as_identifier,
+    define,
+    one_line,
+)
+from workbench.files.open_psa.written_values import UncertainValues, ValueWriter
 from workbench.models.expression import And, Constant, Expression, Name, Or, names
 from workbench.models.failure_logic import dual, refuse_cycle
 from workbench.models.network import Network
@@ -30,214 +38,254 @@ from workbench.tables.units import unit_name
 
 
 def open_psa_text(model: object) -> tuple[str, list[str]]:
-    """The document, and the notes on what a reader of it may take differently."""
+    """The document, and the notes on what other tools may take differently."""
     if isinstance(model, Network):
-        model = _oriented(model)
+        model = _as_scheme(model)
     if not isinstance(model, Scheme):
-        remedy = "Save its .model." if hasattr(model, "model") else "Save it as .yaml."
-        raise ModelError(f"Open-PSA cannot hold a {type(model).__name__}.", remedy)
+        raise ModelError(
+            f"Open-PSA cannot hold a {type(model).__name__}.",
+            "Save a process as .yaml. Of a system, save its .model.",
+        )
     model.refresh()
     refuse_cycle(model.equations)
-    document = _Document(model)
-    ElementTree.indent(document.root)
-    text = ElementTree.tostring(document.root, "unicode")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', document.notes
+    tree = _FaultTree(model)
+    root = _document(model, tree)
+    ElementTree.indent(root)
+    text = ElementTree.tostring(root, "unicode")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', _doubts(model, tree)
 
 
-class _Document:
+class _FaultTree:
+    """A scheme in the terms of Open-PSA."""
+
     def __init__(self, model: Scheme) -> None:
-        self._model, self._expressions = model, Expressions(Identifiers(()).fresh)
-        self._deviates = Deviates(model)
-        self._owners: dict[str, str] = {}  # the member whose data a common cause's event has
-        self._own: dict[str, str] = {}
-        self.notes: list[str] = []
-        self._gates = {gate: dual(each) for gate, each in model.equations.items()}
-        self._labels = {name: each.label for name, each in model.data.items()} | model.labels
-        self._kinds: dict[str, Kind | None] = {}
+        #: In failure logic.
+        self.gates = {gate: dual(expression) for gate, expression in model.equations.items()}
+        #: Each basic event's failure model, and the element whose uncertainty it has.
+        self.events: dict[str, tuple[Kind | None, str]] = {}
         for name, element in model.data.items():
             with located(f"element '{name}'"):
-                self._kinds[name] = element.kind
-        tops, groups = self._tops(), [g for g in model.common_causes if not self._spelled_out(g)]
-        self._ids = ids = Identifiers([*self._kinds, *self._gates])
-        self._keep_names(ids, "name")
-        self._own |= {f"criterion-of-{ids[top]}": t for top, t in tops.items() if t != top}
-        houses = {v: e.value for v, e in model.equations.items() if isinstance(e, Constant)}
-        houses = {house: value for house, value in houses.items() if house not in tops}
-        tags = dict.fromkeys(self._gates, "gate") | dict.fromkeys(houses, "house-event")
-        references = {name: (tags.get(name, "basic-event"), ids[name]) for name in ids}
-        logic = Logic(references, self._gates, houses, self._expressions)
+                self.events[name] = element.kind, name
+        #: The title of the criterion that each top gate stands for.
+        self.tops: dict[str, str] = {}
+        self._add_tops(model)
+        #: The common causes that Open-PSA can express.
+        self.groups: list[CommonCause] = []
+        for group in model.common_causes:
+            self._add_group(model, group)
 
-        title = Identifiers(()).fresh(model.name or "Model")
-        self.root = Node("opsa-mef", name=title)
-        trees = model.event_trees
-        ends = Identifiers(
-            n for t in trees for p in t.paths for n in (t.initiating_event, p.sequence)
-        )
-        self._keep_names(ends, "title")
-        for each in trees:
-            logic.event_tree(self.root, each, ends)
-        tree, data = define(self.root, "fault-tree", title), SubElement(self.root, "model-data")
-        for gate in dict.fromkeys([*tops, *self._gates]):
-            node = define(
-                data if gate in houses else tree, *references[gate], self._labels.get(gate)
-            )
-            logic.formula(node, self._gates[gate])
-        grouped = {member for group in groups for member in group.members}
-        for group in groups:
-            self._group(tree, group)
-        for name in (name for name in self._kinds if name not in grouped):
-            self._value(define(data, "basic-event", ids[name], self._labels.get(name)), name)
-        data.extend(self._expressions.parameters)
-        families = self._expressions.families.items()
-        self._own |= {f"family-of-{key}": name for key, name in families if key != name}
-        if not len(tree):
-            self.root.remove(tree)
-        self._describe(title)
+    def _add_tops(self, model: Scheme) -> None:
+        """A top gate is one that nothing uses, so a criterion that is no such gate gets its own."""
+        criteria = model.criteria
+        if not criteria and not model.event_trees:
+            criteria = {"": model.criterion()}
+        expressions = (*self.gates.values(), *criteria.values())
+        uses = Counter(name for expression in expressions for name in names(expression))
+        for title, criterion in criteria.items():
+            match criterion:
+                case Name(gate) if gate in self.gates and uses[gate] == 1:
+                    pass
+                case _:
+                    gate = self._unused_name(title or "top")
+                    self.gates[gate] = dual(criterion)
+            self.tops[gate] = title or gate
 
-    def _tops(self) -> dict[str, str]:
-        """The gate of each criterion, with its title. One that lacks a gate of its own gets one."""
-        model, tops = self._model, dict[str, str]()
-        criteria = model.criteria or ({} if model.event_trees else {"": model.criterion()})
-        inner = {name for each in self._gates.values() for name in names(each)}
-        inner |= {
-            n for each in criteria.values() if not isinstance(each, Name) for n in names(each)
-        }
-        named = [each.name for each in criteria.values() if isinstance(each, Name)]
-        inner |= {name for name in named if named.count(name) > 1}
-        for title, each in criteria.items():
-            if isinstance(each, Name) and each.name in self._gates and each.name not in inner:
-                tops[each.name] = title or each.name
-            else:
-                self._gates[gate := self._unused(title or "top")] = dual(each)
-                tops[gate] = title or gate
-        return tops
+    def _add_group(self, model: Scheme, group: CommonCause) -> None:
+        """Open-PSA shares out only q, so a group that shares out a hazard becomes gates."""
+        members = {member: model.data[member] for member in group.members}
+        parts = element_kinds(Scheme(elements=members, common_causes=[group]), {})
+        if all(isinstance(part, Fixed | Scaled) for part in parts.values()):
+            self.groups.append(group)
+            return
+        for event in group.events:
+            self.events[event] = parts[event], group.members[0]
+        for member in members:
+            alone = self._unused_name(f"{member} alone")
+            self.events[alone] = parts[member], member
+            together = [event for event, failed in group.events.items() if member in failed]
+            self.gates[member] = Or(tuple(map(Name, [alone, *together])))
+            del self.events[member]
 
-    def _unused(self, name: str) -> str:
-        while name in self._gates or name in self._kinds:
+    def _unused_name(self, name: str) -> str:
+        while name in self.gates or name in self.events:
             name += "_"
         return name
 
-    def _spelled_out(self, group: CommonCause) -> bool:
-        """Turn a group that shares out a hazard into gates, since Open-PSA shares out only q."""
-        model = self._model
-        alone = Scheme(elements={m: model.data[m] for m in group.members}, common_causes=[group])
-        parts = element_kinds(alone, {})
-        if all(isinstance(part, Fixed | Scaled) for part in parts.values()):
-            return False
-        self._kinds |= {event: parts[event] for event in group.events}
-        self._owners |= dict.fromkeys(group.events, group.members[0])
-        for member in group.members:
-            self._kinds[own := self._unused(f"{member} alone")] = parts[member]
-            self._owners[own] = member
-            shared = (event for event, members in group.events.items() if member in members)
-            self._gates[member] = Or(tuple(map(Name, (own, *shared))))
-            del self._kinds[member]
-        return True
 
-    def _group(self, parent: Node, group: CommonCause) -> None:
-        node = define(parent, "CCF-group", self._ids.fresh(f"common {group.members[0]}"))
-        members = SubElement(node, "members")
-        for member in group.members:
-            SubElement(members, "basic-event", name=self._ids[member])
-            self._own[f"label-of-{self._ids[member]}"] = self._labels.get(member) or ""
-        self._value(SubElement(node, "distribution"), group.members[0])
-        model, lowest, factors = _factors(group)
-        node.set("model", model)
-        listed = SubElement(node, "factors")
-        for level, factor in enumerate(factors, lowest):
-            self._expressions.write(SubElement(listed, "factor", level=str(level)), factor)
+def _document(model: Scheme, tree: _FaultTree) -> Node:
+    ids = Identifiers([*tree.events, *tree.gates])
+    titles = Identifiers(
+        title
+        for event_tree in model.event_trees
+        for path in event_tree.paths
+        for title in (event_tree.initiating_event, path.sequence)
+    )
+    own = _original_names(ids, "name")  # our own attributes
+    own |= {f"criterion-of-{ids[top]}": title for top, title in tree.tops.items() if title != top}
+    own |= _original_names(titles, "title")
+    labels = {name: element.label for name, element in model.data.items()} | model.labels
+    houses = {
+        name: expression.value
+        for name, expression in model.equations.items()
+        if isinstance(expression, Constant) and name not in tree.tops
+    }
+    uncertain = UncertainValues(model)
+    values = ValueWriter(Identifiers().new)
+    logic = LogicWriter(ids, tree.gates, houses, values)
 
-    def _value(self, node: Node, name: str) -> None:
-        owner = self._owners.get(name, name)
-        with located(f"element '{name}'"):
-            if (kind := self._kinds[name]) is not None:
-                self._expressions.write(node, self._deviates.value(owner, kind))
-            elif self._model.data[owner].is_uncertain:
+    def write_value(node: Node, event: str) -> None:
+        kind, element = tree.events[event]
+        with located(f"element '{event}'"):
+            if kind is not None:
+                values.write(node, uncertain.value(element, kind))
+            elif model.data[element].is_uncertain:
                 raise ModelError(
                     "Open-PSA cannot hold an error factor without a value.",
                     "Give it a probability or a life, or save the model as .yaml.",
                 )
 
-    def _keep_names(self, ids: Identifiers, key: str) -> None:
-        if odd := [name for name in ids if as_text(name) != name]:
-            raise ModelError(f"Open-PSA cannot hold the spaces in {odd[0]!r}.", "Rename it.")
-        self._own |= {f"{key}-of-{ids[name]}": name for name in ids if ids[name] != name}
+    name = as_identifier(model.name or "Model")
+    root = Node("opsa-mef", name=name)
+    for event_tree in model.event_trees:
+        logic.event_tree(root, event_tree, titles)
+    fault_tree = define(root, "fault-tree", name)
+    data = SubElement(root, "model-data")
+    for gate in {**tree.tops, **tree.gates}:  # with the top gates first
+        parent = data if gate in houses else fault_tree
+        node = define(parent, logic.kind_of(gate), ids[gate], labels.get(gate))
+        logic.formula(node, tree.gates[gate])
+    for group in tree.groups:
+        first = group.members[0]
+        node = define(fault_tree, "CCF-group", ids.new(f"common {first}"))
+        members = SubElement(node, "members")
+        for member in group.members:
+            SubElement(members, "basic-event", name=ids[member])
+            own[f"label-of-{ids[member]}"] = labels[member] or ""
+        write_value(SubElement(node, "distribution"), first)
+        _write_factors(node, group, values)
+    grouped = {member for group in tree.groups for member in group.members}
+    for event in tree.events:
+        if event not in grouped:
+            write_value(define(data, "basic-event", ids[event], labels.get(event)), event)
+    data.extend(values.parameters)
+    if not len(fault_tree):
+        root.remove(fault_tree)
 
-    def _describe(self, title: str) -> None:
-        """Put in the attributes, and note what other tools cannot know."""
-        model, own = self._model, self._own
-        own["name"], own["time-unit"] = model.name * (model.name != title), model.time_unit or ""
-        if model.mission_time not in (None, MISSION_TIME):
-            own["mission-time"] = repr(float(model.mission_time or 0))
-            words = f" Open-PSA has no mission time: give other tools {model.mission_time:g}. "
-            self.root.insert(0, ElementTree.Comment(words))
-        if kept := {name: as_text(value) for name, value in own.items() if value.strip()}:
-            self.root.insert(0, attributes := Node("attributes"))
-            for name, value in kept.items():
-                SubElement(attributes, "attribute", name=name, value=value, type=OWN)
-        if unit_name(model.time_unit or "h") != "h" and any(e.ages for e in model.data.values()):
-            cause = (
-                f"Times are written in the unit '{model.time_unit}', and other tools assume hours."
+    for value, identifier in values.identifiers.items():
+        if value.name != identifier:
+            own[f"family-of-{identifier}"] = value.name
+    if model.name != name:
+        own["name"] = model.name
+    own["time-unit"] = model.time_unit or ""
+    mission_time = model.mission_time
+    if mission_time is not None and mission_time != MISSION_TIME:
+        own["mission-time"] = repr(float(mission_time))
+        words = f" Open-PSA has no mission time: give other tools {mission_time:g}. "
+        root.insert(0, ElementTree.Comment(words))
+    _write_attributes(root, own)
+    return root
+
+
+def _original_names(ids: Identifiers, key: str) -> dict[str, str]:
+    """The attributes that keep the names that are no identifiers."""
+    for name in ids:
+        if one_line(name) != name:
+            raise ModelError(f"Open-PSA cannot hold the spaces in {name!r}.", "Rename it.")
+    return {f"{key}-of-{written}": name for name, written in ids.items() if written != name}
+
+
+def _write_attributes(root: Node, own: dict[str, str]) -> None:
+    attributes = Node("attributes")
+    for name, value in own.items():
+        if value.strip():
+            SubElement(
+                attributes, "attribute", name=name, value=one_line(value), type=OWN_ATTRIBUTE
             )
-            self.notes.append(Doubt(f"{cause} Give them the mission time in that same unit."))
-        if repaired := [name for name, kind in self._kinds.items() if isinstance(kind, Repaired)]:
-            self.notes.append(
-                Doubt(
-                    f"The life and repair of {listing(repaired)} are written as the law GLM, which "
-                    "is always under repair. So the file's top event has this model's "
-                    "unavailability at the mission time, and not its unreliability."
-                )
-            )
+    if len(attributes):
+        root.insert(0, attributes)
 
 
-def _factors(group: CommonCause) -> tuple[str, int, list[float]]:
-    """A group's model in Open-PSA, its lowest level and its factors."""
+def _write_factors(node: Node, group: CommonCause, values: ValueWriter) -> None:
+    factors: Sequence[float]
     if group.beta is not None:
-        return "beta-factor", len(group.members), [group.beta]
-    if group.phi is not None:
-        return "phi-factor", 1, list(group.phi)
-    if group.mgl is not None:
-        return "MGL", 2, list(group.mgl)
-    alpha = list(group.alpha or ())
-    if group.testing == "non-staggered":
-        return "alpha-factor", 1, alpha
-    # The format's alpha factors are not staggered. Staggered ones are these Greek letters.
-    tails = [fsum(alpha[k:]) for k in range(len(alpha))]
-    return "MGL", 2, [b / a if a else 0.0 for a, b in pairwise(tails)]
+        model = "beta-factor"
+        factors = [group.beta]
+    elif group.phi:
+        model = "phi-factor"
+        factors = group.phi
+    elif group.mgl:
+        model = "MGL"
+        factors = group.mgl
+    else:
+        model = "alpha-factor"
+        factors = group.alpha or ()
+        if group.testing != "non-staggered":  # Open-PSA's are not. These Greek letters are equal.
+            model = "MGL"
+            tails = [fsum(factors[k:]) for k in range(len(factors))]
+            factors = [later / tail if tail else 0.0 for tail, later in pairwise(tails)]
+    node.set("model", model)
+    listed = SubElement(node, "factors")
+    lowest_level = len(group.members) - len(factors) + 1  # The last is that of all the members.
+    for level, factor in enumerate(factors, lowest_level):
+        values.write(SubElement(listed, "factor", level=str(level)), constant(factor))
 
 
-def _oriented(network: Network) -> Scheme:
-    """A network without a cycle as a scheme, with a vertex for reaching each node."""
+def _doubts(model: Scheme, tree: _FaultTree) -> list[str]:
+    """What other tools cannot know about the file."""
+    doubts: list[str] = []
+    is_timed = any(element.ages for element in model.data.values())
+    if is_timed and unit_name(model.time_unit or "h") != "h":
+        doubts.append(
+            Doubt(
+                f"Times are written in the unit '{model.time_unit}', and other tools assume hours. "
+                "Give them the mission time in that same unit."
+            )
+        )
+    repaired = [name for name, (kind, _) in tree.events.items() if isinstance(kind, Repaired)]
+    if repaired:
+        doubts.append(
+            Doubt(
+                f"The life and repair of {listing(repaired)} are written as the law GLM, which "
+                "is always under repair. So the file's top event has this model's "
+                "unavailability at the mission time, and not its unreliability."
+            )
+        )
+    return doubts
+
+
+def _as_scheme(network: Network) -> Scheme:
+    """A network without a cycle as a scheme, with a vertex for reaching each node from a source."""
     import networkx as nx
 
-    graph = (nx.DiGraph if network.directed else nx.Graph)(list(network.links.values()))
+    graph = nx.DiGraph() if network.directed else nx.Graph()
+    graph.add_edges_from(network.links.values())
     graph.add_nodes_from(network.nodes)
-    if not (nx.is_directed_acyclic_graph if network.directed else nx.is_forest)(graph):
-        cycle = listing(edge[0] for edge in nx.find_cycle(graph))
+    with suppress(nx.NetworkXNoCycle):
+        cycle = listing(tail for tail, _ in nx.find_cycle(graph))
         raise ModelError(
             f"there is a cycle through {cycle}, which a fault tree cannot have.",
             "Save the network as .yaml.",
         )
 
-    def up(*parts: str) -> tuple[Expression, ...]:
-        return tuple(Name(part) for part in parts if part in network.given)
+    def works(part: str) -> list[Expression]:
+        return [Name(part)] if part in network.given else []
 
     equations: dict[str, Expression] = {}
     criteria: dict[str, Expression] = {}
     for title in network.criteria or [None]:
-        source, *others = network.criterion(title)
-        onward = graph if network.directed else nx.bfs_tree(graph, source)
-        path = {node: f"{source} to {node}" for node in network.nodes}
-        feeds: dict[str, list[Expression]] = {node: [] for node in network.nodes}
-        for link, ends in network.links.items():
-            for tail, head in (pair for pair in (ends, ends[::-1]) if onward.has_edge(*pair)):
-                feeds[head].append(And((*up(link), Name(path[tail]))))
-        for node in {source, *others}.union(
-            *(nx.ancestors(onward, n) for n in others if n in onward)
-        ):
-            ways = () if node == source else (Or(tuple(feeds[node])),)
-            equations[path[node]] = And((*up(node), *ways))
-        criteria[title or "connected"] = And(tuple(Name(path[node]) for node in (source, *others)))
+        source, *others = terminals = network.criterion(title)
+        outward = graph if network.directed else nx.bfs_tree(graph, source)
+        reaching = {node: Name(f"{source} to {node}") for node in network.nodes}
+        ways_in: dict[str, list[Expression]] = {node: [] for node in network.nodes}
+        for link, (u, v) in network.links.items():
+            for tail, head in ((u, v), (v, u)):
+                if outward.has_edge(tail, head):
+                    ways_in[head].append(And((*works(link), reaching[tail])))
+        upstream = [nx.ancestors(outward, node) for node in others if node in outward]
+        for node in set(terminals).union(*upstream):
+            is_fed = [] if node == source else [Or(tuple(ways_in[node]))]
+            equations[reaching[node].name] = And((*works(node), *is_fed))
+        criteria[title or "connected"] = And(tuple(reaching[node] for node in terminals))
     return Scheme(
         dict(sorted(equations.items())),
         criteria,

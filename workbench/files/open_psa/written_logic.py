@@ -3,181 +3,223 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count, groupby
+from dataclasses import dataclass, field
+from itertools import groupby
 from xml.etree.ElementTree import Element as Node
 from xml.etree.ElementTree import SubElement
 
+from workbench.elements.kind import Kind
 from workbench.errors import ModelError
-from workbench.files.open_psa.written_values import Expressions, value_of
-from workbench.models.event_trees import EventTree, Path
+from workbench.files.open_psa.event_trees import ConstantFactor
+from workbench.files.open_psa.values import Value, constant
+from workbench.files.open_psa.written_values import ValueWriter, value_of
+from workbench.models.event_trees import EventTree, Factor, Path
 from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
 from workbench.models.failure_logic import dual, negated
 
-_LETTER = "A-Za-z_À-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωЁА-яё"
-_MOST_REPEATS = 6  # Each doubles the size of the vote that is written.
+_LETTERS = "A-Za-z_À-ÖØ-öø-ÿΑ-ΡΣ-Ωα-ωЁА-яё"  # those that SCRAM takes in an identifier
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_REPEATS = 6  # Each repeated input doubles the size of the vote that is written.
 
 
-def as_text(text: str) -> str:
+def one_line(text: str) -> str:
     """Words on one line. XML has no way to write a control character."""
-    if _NOT_XML.search(line := " ".join(text.split())):
+    line = " ".join(text.split())
+    if _NOT_XML.search(line):
         raise ModelError(f"XML cannot hold the invisible character in {text!r:.80}.", "Remove it.")
     return line
 
 
 def define(parent: Node, kind: str, name: str, label: str | None = None) -> Node:
+    """Add a definition, such as <define-gate>."""
     node = SubElement(parent, f"define-{kind}", name=name)
-    if words := as_text(label or ""):
+    words = one_line(label or "")
+    if words:
         SubElement(node, "label").text = words
     return node
 
 
-class Identifiers(dict[str, str]):
-    """An identifier for each name. A name that is one already stays as it is."""
+def as_identifier(name: str) -> str:
+    """The nearest name that Open-PSA allows.
 
-    def __init__(self, names: Iterable[str]) -> None:
-        listed = list(names)
-        super().__init__({name: name for name in listed if name == _identifier(name)})
-        self._taken = set(self)
-        for name in listed:
-            if name not in self:
-                self[name] = self.fresh(name)
-
-    def fresh(self, name: str) -> str:
-        plain = _identifier(name)
-        tried = (f"{plain}-{n}" if n > 1 else plain for n in count(1))
-        self._taken.add(found := next(each for each in tried if each not in self._taken))
-        return found
-
-
-def _identifier(name: str) -> str:
-    text = re.sub(f"[^{_LETTER}0-9]+", "-", name).strip("-")
-    return text if re.match(f"[{_LETTER}]", text) else f"_{text}"
-
-
-class Logic:
-    """Writes failure logic. `references` gives each name's tag and identifier.
-
-    `houses` are the house events' values in success logic.
+    >>> as_identifier("feed pump (A)"), as_identifier("101")
+    ('feed-pump-A', '_101')
     """
+    text = re.sub(f"[^{_LETTERS}0-9]+", "-", name).strip("-")
+    return text if re.match(f"[{_LETTERS}]", text) else f"_{text}"
 
-    def __init__(
-        self,
-        references: Mapping[str, tuple[str, str]],
-        gates: Mapping[str, Expression],
-        houses: Mapping[str, bool],
-        expressions: Expressions,
-    ) -> None:
-        self._references, self._houses, self._expressions = references, houses, expressions
-        self._gates, self._defined = gates, set[str]()
+
+class Identifiers(dict[str, str]):
+    """A different identifier for each name. A name that is an identifier stays as it is."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._taken: set[str] = set()
+        for name in sorted(dict.fromkeys(names), key=lambda name: name != as_identifier(name)):
+            self[name] = self.new(name)
+
+    def new(self, name: str) -> str:
+        """An identifier like `name` that is not taken yet."""
+        identifier = stem = as_identifier(name)
+        count = 1
+        while identifier in self._taken:
+            count += 1
+            identifier = f"{stem}-{count}"
+        self._taken.add(identifier)
+        return identifier
+
+
+@dataclass
+class LogicWriter:
+    """Writes formulas, which are in failure logic, and event trees."""
+
+    identifiers: Identifiers  # of the events
+    gates: Mapping[str, Expression]
+    houses: Mapping[
+        str, bool
+    ]  # the gates that are house events, with their values in success logic
+    values: ValueWriter
+    _sequences: set[str] = field(default_factory=set)  # those that some tree has defined
+
+    def kind_of(self, name: str) -> str:
+        if name in self.houses:
+            return "house-event"
+        return "gate" if name in self.gates else "basic-event"
 
     def formula(self, parent: Node, expression: Expression) -> None:
         match expression:
             case Name(name):
-                SubElement(parent, self._references[name][0], name=self._references[name][1])
+                SubElement(parent, self.kind_of(name), name=self.identifiers[name])
             case Constant(value):
-                SubElement(parent, "constant", value=str(value).lower())
+                SubElement(parent, "constant", value="true" if value else "false")
             case Not(operand):
                 self.formula(SubElement(parent, "not"), operand)
             case And(operands):
                 self._vote(parent, len(operands), operands)
-            case Or(operands):
-                self._vote(parent, 1, operands)
             case AtLeast(k, operands):
                 self._vote(parent, k, operands)
+            case Or(operands):
+                self._vote(parent, 1, operands)
             case Xor(operands) if len(operands) < 2:
                 self._vote(parent, 1, operands)
-            case Xor(operands):  # SCRAM's takes two arguments.
-                halves = operands[: len(operands) // 2], operands[len(operands) // 2 :]
-                pair = [Xor(half) if half[1:] else half[0] for half in halves]
-                self._arguments(SubElement(parent, "xor"), pair)
+            case Xor(operands):  # SCRAM's takes just two arguments, so halve them.
+                middle = len(operands) // 2
+                halves = [Xor(operands[:middle]), Xor(operands[middle:])]
+                self._connective(SubElement(parent, "xor"), halves)
 
     def _vote(self, parent: Node, k: int, operands: Sequence[Expression]) -> None:
-        if not 0 < k <= len(operands):
+        """Write "at least k of the operands" in its plainest form."""
+        n = len(operands)
+        if not 0 < k <= n:
             self.formula(parent, Constant(k <= 0))
-        elif len(operands) == 1:
-            self.formula(parent, operands[0])
-        elif k in (1, len(operands)):
-            self._arguments(SubElement(parent, "or" if k == 1 else "and"), operands)
-        elif 0 < len(repeats := self._repeats(operands)) <= _MOST_REPEATS:
-            # SCRAM gets some votes wrong whose inputs repeat, so these are split on such an input.
-            rest = tuple(each for each in operands if self._meant(each) != repeats[0])
-            with_it = And((repeats[0], AtLeast(k - len(operands) + len(rest), rest)))
-            self.formula(parent, Or((with_it, AtLeast(k, rest))))
+        elif n == 1:
+            self.formula(parent, *operands)
+        elif k in (1, n):
+            self._connective(SubElement(parent, "or" if k == 1 else "and"), operands)
         else:
-            self._arguments(SubElement(parent, "atleast", min=str(k)), operands)
+            counts = Counter(map(self._unaliased, operands))
+            repeats = [operand for operand, count in counts.items() if count > 1]
+            if not 0 < len(repeats) <= _MOST_REPEATS:
+                self._connective(SubElement(parent, "atleast", min=str(k)), operands)
+                return
+            # SCRAM gets some votes wrong whose inputs repeat, so split into cases on such an input.
+            pivot, *_ = repeats
+            rest = tuple(each for each in operands if self._unaliased(each) != pivot)
+            with_pivot = And((pivot, AtLeast(k - counts[pivot], rest)))
+            self.formula(parent, Or((with_pivot, AtLeast(k, rest))))
 
-    def _repeats(self, operands: Sequence[Expression]) -> list[Expression]:
-        return [each for each, times in Counter(map(self._meant, operands)).items() if times > 1]
-
-    def _meant(self, operand: Expression) -> Expression:
+    def _unaliased(self, operand: Expression) -> Expression:
         """An operand, or the one that it is only another name for."""
         while True:
-            inner = self._gates.get(operand.name) if isinstance(operand, Name) else operand
-            if isinstance(inner, And | Or) and len(set(inner.operands)) == 1:
-                operand = inner.operands[0]
-            elif isinstance(inner, Name):
-                operand = inner
-            else:
-                return operand
+            match self.gates.get(operand.name) if isinstance(operand, Name) else operand:
+                case And(operands) | Or(operands) if len(set(operands)) == 1:
+                    operand, *_ = operands
+                case Name() as other:
+                    operand = other
+                case _:
+                    return operand
 
-    def _arguments(self, node: Node, operands: Sequence[Expression]) -> None:
-        """SCRAM refuses an argument that is repeated, so a repeat is negated twice."""
+    def _connective(self, node: Node, operands: Sequence[Expression]) -> None:
+        """Write the arguments. SCRAM refuses one that is repeated, so a repeat is negated twice."""
         seen = set()
         for operand in operands:
             self.formula(node, operand)
-            if not len(last := node[-1]) and (key := (last.tag, *last.attrib.values())) in seen:
-                node.remove(last)
-                SubElement(SubElement(node, "not"), "not").append(last)
-            elif not len(last):
-                seen.add(key)
+            written = node[-1]
+            key = (written.tag, *written.items())
+            if key in seen and not len(written):
+                node.remove(written)
+                SubElement(SubElement(node, "not"), "not").append(written)
+            seen.add(key)
 
-    def event_tree(self, root: Node, tree: EventTree, names: Identifiers) -> None:
-        """`names` has the initiating events and the sequences, which all the trees share."""
-        title = names[tree.initiating_event]
+    def event_tree(self, root: Node, tree: EventTree, titles: Identifiers) -> None:
+        """Rebuild the forks of a tree from its paths.
+
+        `titles` has the initiating events and the sequences, which all the trees share.
+        """
+        title = titles[tree.initiating_event]
         define(root, "initiating-event", title).set("event-tree", title)
-        node, events = define(root, "event-tree", title), Identifiers(())
-        columns = [events.fresh(column) for column in tree.columns]
-        for name, column in zip(columns, tree.columns, strict=True):
-            define(node, "functional-event", name, column if column != name else None)
-        for sequence in dict.fromkeys(path.sequence for path in tree.paths):
-            if sequence not in self._defined:
-                self._defined.add(sequence)
-                define(node, "sequence", names[sequence])
-        waiting = [(SubElement(node, "initial-state"), list(tree.paths), 0, dict(self._houses))]
-        for node, paths, depth, houses in waiting:
-            paths = self._collect(node, paths, houses)
-            if len(paths[0].steps) == depth:
-                SubElement(node, "sequence", name=names[paths[0].sequence])
-                continue
-            fork = SubElement(node, "fork", {"functional-event": columns[paths[0].steps[depth][0]]})
-            states = Identifiers(path.steps[depth][1] for path in paths)
-            for state, group in groupby(paths, lambda path: path.steps[depth][1]):  # noqa: B023
-                branch = SubElement(fork, "path", state=states[state])
-                waiting.append((branch, list(group), depth + 1, dict(houses)))
+        node = define(root, "event-tree", title)
+        events = list(map(Identifiers().new, tree.columns))
+        for event, column in zip(events, tree.columns, strict=True):
+            define(node, "functional-event", event, None if column == event else column)
+        for path in tree.paths:
+            if path.sequence not in self._sequences:
+                self._sequences.add(path.sequence)
+                define(node, "sequence", titles[path.sequence])
 
-    def _collect(self, node: Node, paths: list[Path], houses: dict[str, bool]) -> list[Path]:
-        """Write what all `paths` start with, and give the rest of each. `houses` follows along."""
-        conditions = _shared([path.conditions for path in paths])
-        factors = _shared([path.factors for path in paths])
-        for holds, settings in paths[0].conditions[:conditions]:
-            for house, value in {**self._houses, **dict(settings)}.items():
+        # Each branch to write, with what is left of the paths through it, and the house events.
+        branches = [(SubElement(node, "initial-state"), list(tree.paths), dict(self.houses))]
+        for branch, paths, houses in branches:  # The list grows meanwhile.
+            paths = self._collect_shared(branch, paths, houses)
+            first, *_ = paths
+            if not first.steps:
+                SubElement(branch, "sequence", name=titles[first.sequence])
+                continue
+            column, _ = first.steps[0]
+            fork = SubElement(branch, "fork", {"functional-event": events[column]})
+            states = Identifiers(map(_next_state, paths))
+            for state, group in groupby(paths, _next_state):
+                rests = [path._replace(steps=path.steps[1:]) for path in group]
+                branches.append(
+                    (SubElement(fork, "path", state=states[state]), rests, dict(houses))
+                )
+
+    def _collect_shared(self, node: Node, paths: list[Path], houses: dict[str, bool]) -> list[Path]:
+        """Write what all `paths` start with, and return the rest of each. Updates `houses`."""
+        conditions = _common_start([path.conditions for path in paths])
+        factors = _common_start([path.factors for path in paths])
+        for holds, settings in conditions:
+            for house, value in {**self.houses, **dict(settings)}.items():
                 if houses[house] != value:
-                    houses[house], name = value, self._references[house][1]
-                    self.formula(
-                        SubElement(node, "set-house-event", name=name), Constant(not value)
-                    )
+                    houses[house] = value
+                    setting = SubElement(node, "set-house-event", name=self.identifiers[house])
+                    self.formula(setting, Constant(not value))
             self.formula(SubElement(node, "collect-formula"), dual(negated(holds)))
-        for factor in paths[0].factors[:factors]:
-            number = factor if isinstance(factor, float) else value_of(factor)
-            self._expressions.write(SubElement(node, "collect-expression"), number)
+        for factor in factors:
+            self.values.write(SubElement(node, "collect-expression"), _factor_value(factor))
         return [
-            path._replace(conditions=path.conditions[conditions:], factors=path.factors[factors:])
+            path._replace(
+                conditions=path.conditions[len(conditions) :], factors=path.factors[len(factors) :]
+            )
             for path in paths
         ]
 
 
-def _shared(lists: Sequence[Sequence[object]]) -> int:
-    """How many items they all start with."""
-    alike = [all(item == items[0] for item in items) for items in zip(*lists, strict=False)]
-    return [*alike, False].index(False)
+def _next_state(path: Path) -> str:
+    _, state = path.steps[0]
+    return state
+
+
+def _factor_value(factor: Factor) -> Value:
+    if isinstance(factor, Kind):
+        return value_of(factor)
+    return factor.value if isinstance(factor, ConstantFactor) else constant(factor)
+
+
+def _common_start(sequences: Sequence[Sequence]) -> list:
+    """The items that all the sequences start with."""
+    common = []
+    for first, *others in zip(*sequences, strict=False):
+        if any(other != first for other in others):
+            break
+        common.append(first)
+    return common

@@ -1,4 +1,4 @@
-"""The probability of an element as an Open-PSA expression."""
+"""An element's probability and its uncertainty, as an Open-PSA expression."""
 
 from collections.abc import Callable
 from xml.etree.ElementTree import Element as Node
@@ -6,44 +6,57 @@ from xml.etree.ElementTree import SubElement
 
 from workbench.checks import is_symbolic
 from workbench.elements.curves import Curve, Glm, Scaled
+from workbench.elements.element import Element
 from workbench.elements.kind import Fixed, Kind, as_typed
 from workbench.elements.lives import Life, Repaired
 from workbench.elements.tested import Tested
 from workbench.errors import ModelError
 from workbench.files.open_psa.built_ins import QUANTILES
-from workbench.files.open_psa.deviates import TIME, Mean, Timed, parts_of
-from workbench.files.open_psa.values import Formula
+from workbench.files.open_psa.events import (
+    LEAST_RATE,
+    TimeFunction,
+    UncertainValue,
+    error_factor_of,
+)
+from workbench.files.open_psa.values import TIME, Value, constant, deviates_of, operation, parts_of
 from workbench.laws.families import Exponential, Weibull
+from workbench.models.model import Model
+
+_LEVEL = 0.95  # An error factor is the ratio of this quantile to the median.
+_PAIRS = {"switch": "case", "histogram": "bin"}  # the tags that hold their arguments two by two
 
 
-def value_of(kind: Kind) -> float | Timed:
-    """The expression for an element's q. A kind that has none is refused."""
+def value_of(kind: Kind) -> Value:
+    """The expression for the q of a failure model. One that has none is refused."""
     match kind:
-        case Fixed(p, q) if not is_symbolic(p if q is None else q):
-            return float(1 - as_typed(p) if q is None else q)
+        case Fixed(p, q) if not is_symbolic(kind.down):
+            return constant(1 - as_typed(p) if q is None else q)
         case Repaired(Exponential() as life, Exponential() as repair):
-            return Timed("GLM", (0.0, life.rate, repair.rate, TIME))
+            return operation("GLM", 0, life.rate, repair.rate, TIME)
         case Repaired(life, repair):
             what = f"the life {life!r:.80} with the repair {repair!r:.80}"
         case Life(Exponential() as life):
-            return Timed("exponential", (life.rate, TIME))
+            return operation("exponential", life.rate, TIME)
         case Life(Weibull() as life):
-            return Timed("Weibull", (life.scale, life.shape, 0.0, TIME))
+            return operation("Weibull", life.scale, life.shape, 0, TIME)
         case Life(life):
             what = f"the life {life!r:.80}"
         case Tested(rate, every, first, repair_rate) if not any(
-            map(is_symbolic, vars(kind).values())
+            map(is_symbolic, (rate, repair_rate))
         ):
-            mending = () if repair_rate is None else (repair_rate,)
-            return Timed("periodic-test", (rate, *mending, every, first, TIME))
+            rates = [rate] if repair_rate is None else [rate, repair_rate]
+            return operation("periodic-test", *rates, every, first, TIME)
         case Glm(on_demand, rate, repair_rate):
-            return Timed("GLM", (on_demand, rate, repair_rate, TIME))
-        case Curve(Formula(value)):
+            return operation("GLM", on_demand, rate, repair_rate, TIME)
+        case Curve(TimeFunction(value)):
             return value
         case Scaled(whole, share):
-            return value_of(whole) if share == 1 else Timed("mul", (share, value_of(whole)))
+            value = value_of(whole)
+            return value if share == 1 else operation("mul", share, value)
+        case Fixed() | Tested():
+            what = "a symbol"
         case _:
-            what = "a symbol" if isinstance(kind, Fixed | Tested) else kind.what
+            what = kind.what
     raise ModelError(
         f"Open-PSA cannot hold {what}.",
         "Give it a fixed probability, an exponential or Weibull life, or constant rates of failure "
@@ -51,54 +64,125 @@ def value_of(kind: Kind) -> float | Timed:
     )
 
 
-class Expressions:
-    """Writes values. Their inner parts become `parameters`, so none nests deeply or repeats.
+class UncertainValues:
+    """Gives each element's value its deviates. A family or a common-cause group shares one."""
 
-    `fresh` gives a parameter an identifier, and `families` has each shared deviate's own name.
-    """
+    def __init__(self, model: Model) -> None:
+        self._data = model.data
+        self._first_members = {}  # of the common-cause group that each element is in
+        for group in model.common_causes:
+            first = group.members[0]
+            for member in group.members:
+                self._first_members[member] = first
+                if self._data[member].spread != self._data[first].spread:
+                    raise ModelError(
+                        f"Open-PSA cannot hold the unlike uncertainties of '{first}' and "
+                        f"'{member}', which are in one common-cause group.",
+                        "Give all its members the same error factor and family.",
+                    )
+        #: The deviates that came from an Open-PSA file, by name.
+        self._read = {
+            deviate.name: deviate
+            for element in self._data.values()
+            if isinstance(element.deviate, UncertainValue)
+            for deviate in deviates_of(element.deviate.value)
+        }
+        self._made: dict[tuple[str | None, str], Value] = {}  # by their family and their name
 
-    def __init__(self, fresh: Callable[[str], str]) -> None:
-        self.parameters: list[Node] = []
-        self.families: dict[str, str] = {}
-        self._fresh = fresh
-        self._names: dict[int, tuple[str, Timed | Mean]] = {}
+    def value(self, name: str, kind: Kind) -> Value:
+        """The value of the element `name`, or of a common cause's part of it, given as `kind`."""
+        element = self._data[name]
+        value = value_of(kind)
+        if not element.is_uncertain:
+            return value
+        if isinstance(element.deviate, UncertainValue) and element.deviate.stated == kind:
+            return element.deviate.value
+        if element.deviate or value.is_uncertain:
+            raise ModelError(
+                "Open-PSA cannot hold its deviates together with its changed data.",
+                "Give it a new value and an error factor.",
+            )
+        is_shared = bool(element.family) or name in self._first_members
+        if not (value.is_timed or is_shared):
+            return operation("lognormal-deviate", value, element.error_factor or 1, _LEVEL)
 
-    def write(self, parent: Node, value: float | Timed) -> None:
+        factor = self._factor(self._first_members.get(name, name), element, is_shared)
+        whole = kind.whole if isinstance(kind, Scaled) else kind
+        if isinstance(whole, Fixed | Curve):
+            return operation("mul", value, factor)
+        # Otherwise the factor speeds up the life: it divides a scale, and multiplies a rate.
+        arguments = list(value.arguments)
+        index = 1 if value.kind == "GLM" else 0
+        sampled = operation("div" if value.kind == "Weibull" else "mul", arguments[index], factor)
+        if value.kind in ("GLM", "periodic-test"):
+            sampled = operation("max", sampled, LEAST_RATE)
+        arguments[index] = sampled
+        return operation(value.kind, *arguments)
+
+    def _factor(self, owner: str, element: Element, is_shared: bool) -> Value:
+        """The lognormal deviate of mean 1 that an element's error factor stands for."""
+        # The family may be a parameter that other events use in expressions of their own.
+        read = self._read.get(element.family or "")
+        if read and read.is_shared and error_factor_of(read) == element.error_factor:
+            return operation("mul", 1 / read.mean, read)
+        name = element.family or owner
+        arguments = (1, element.error_factor or 1, _LEVEL)
+        made = operation("lognormal-deviate", *arguments, name=name, is_shared=is_shared)
+        first = self._made.setdefault((element.family, name), made)
+        if read or first.means != made.means:
+            raise ModelError(
+                f"Open-PSA cannot hold the family '{element.family}', whose elements' "
+                "uncertainties differ.",
+                "Give them one error factor, or save the model as .yaml.",
+            )
+        return first
+
+
+class ValueWriter:
+    """Writes values as tags. Inner parts become parameters, so none nests deeply or repeats."""
+
+    def __init__(self, new_identifier: Callable[[str], str]) -> None:
+        self.parameters: list[Node] = []  # their definitions
+        self.identifiers: dict[Value, str] = {}  # of the values that are parameters
+        self._new_identifier = new_identifier
+
+    def write(self, parent: Node, value: Value) -> None:
         # An event's own deviate stays within it: in a parameter it would be read as a family.
-        self._inline = set[int]()
+        inline: set[Value] = set()
         for part in parts_of(value):
-            own = isinstance(part, Mean) and part.kind in QUANTILES and not part.shared
-            if own or any(id(each) in self._inline for each in part.arguments):
-                self._inline.add(id(part))
-        self._waiting: list[tuple[Node, Timed | Mean]] = []
-        if isinstance(value, Timed):
-            self._operation(parent, value)
-        else:
-            self._refer(parent, value)
-        for parameter, part in self._waiting:
-            self._operation(parameter, part)
+            is_own_deviate = part.kind in QUANTILES and not part.is_shared
+            if is_own_deviate or inline.intersection(part.arguments):
+                inline.add(part)
+        if value.is_timed:
+            inline.add(value)
+        undefined: list[tuple[Node, Value]] = []  # the parameters whose expressions are not written
 
-    def _operation(self, parent: Node, value: Timed | Mean) -> None:
-        node, last = SubElement(parent, value.kind), len(value.arguments) - 1
-        for i, part in enumerate(value.arguments):
-            if value.kind == "switch" and i < last:
-                self._refer(node[-1] if i % 2 else SubElement(node, "case"), part)
-            elif value.kind == "histogram" and i > 0:
-                self._refer(SubElement(node, "bin") if i % 2 else node[-1], part)
+        def refer(parent: Node, part: Value) -> None:
+            if part.kind == "float":
+                SubElement(parent, "float", value=repr(part.mean))
+            elif part in inline or not part.arguments:
+                spell_out(parent, part)
             else:
-                self._refer(node, part)
+                if part not in self.identifiers:
+                    name = self._new_identifier(part.name or f"part-{len(self.parameters) + 1}")
+                    self.identifiers[part] = name
+                    definition = Node("define-parameter", name=name)
+                    self.parameters.append(definition)
+                    undefined.append((definition, part))
+                SubElement(parent, "parameter", name=self.identifiers[part])
 
-    def _refer(self, parent: Node, value: float | Timed) -> None:
-        if not isinstance(value, Timed | Mean):
-            SubElement(parent, "float", value=repr(float(value)))
-        elif not value.arguments or id(value) in self._inline:
-            self._operation(parent, value)
-        else:
-            if id(value) not in self._names:  # The value is kept too, so that its id stays its own.
-                family = getattr(value, "name", "")
-                name = self._fresh(family or f"part-{len(self._names) + 1}")
-                self._names[id(value)] = name, value
-                self.families |= {name: family} if family else {}
-                self.parameters.append(Node("define-parameter", name=name))
-                self._waiting.append((self.parameters[-1], value))
-            SubElement(parent, "parameter", name=self._names[id(value)][0])
+        def spell_out(parent: Node, part: Value) -> None:
+            node = SubElement(parent, part.kind)
+            arguments = list(part.arguments)
+            if part.kind == "histogram":
+                refer(node, arguments.pop(0))
+            while part.kind in _PAIRS and len(arguments) > 1:
+                pair = SubElement(node, _PAIRS[part.kind])
+                refer(pair, arguments.pop(0))
+                refer(pair, arguments.pop(0))
+            for argument in arguments:
+                refer(node, argument)
+
+        refer(parent, value)
+        for definition, part in undefined:  # The list grows meanwhile.
+            spell_out(definition, part)
