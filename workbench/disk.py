@@ -15,7 +15,7 @@ PathLike = str | os.PathLike[str]
 
 #: Windows' Cyrillic and Western code pages. Nothing in a file marks them, so they are guessed.
 CODE_PAGES = ("cp1251", "cp1252")
-_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _END_OF_FILE = b"\x1a"  # Old Windows programs close a text with it.
 _CODE_FENCE = re.compile(r"\s*```\w*(\n.*\n)```\s*$", re.DOTALL)  # as copied from a web page
 _WRITABLE = 0o222  # the permission bits for writing
@@ -88,7 +88,7 @@ def decode(file: File) -> tuple[str, list[str]]:
         raise not_text
 
     text = unicodedata.normalize("NFC", text).lstrip("\ufeff").rstrip("\x1a")
-    text = re.sub("\r\n?", "\n", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     fenced = _CODE_FENCE.match(text)
     notes = []
     if encoding in CODE_PAGES and not file.encoding:
@@ -100,7 +100,9 @@ def decode(file: File) -> tuple[str, list[str]]:
 
 
 def _detect_encoding(content: bytes) -> str:
-    """The likeliest of the encodings that the manual lists, or "" for bytes that are no text."""
+    """The likeliest of the encodings that the manual lists."""
+    if content.isascii() and b"\0" not in content:
+        return "ascii"  # as most files are. Importing chardet takes longer than reading one.
     import chardet
 
     guess = chardet.detect(
@@ -109,7 +111,7 @@ def _detect_encoding(content: bytes) -> str:
         max_bytes=MAX_FILE_BYTES,
         compat_names=False,
     )
-    return guess["encoding"] or ""
+    return guess["encoding"] or "utf-8"
 
 
 def write_atomically(path: Path, content: bytes) -> None:

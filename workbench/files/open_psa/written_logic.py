@@ -174,8 +174,8 @@ class LogicWriter:
             if not first.steps:
                 SubElement(branch, "sequence", name=titles[first.sequence])
                 continue
-            column, _ = first.steps[0]
-            fork = SubElement(branch, "fork", {"functional-event": events[column]})
+            index, _ = first.steps[0]
+            fork = SubElement(branch, "fork", {"functional-event": events[index]})
             states = Identifiers(map(_next_state, paths))
             for state, group in groupby(paths, _next_state):
                 rests = [path._replace(steps=path.steps[1:]) for path in group]
