@@ -17,6 +17,8 @@ PathLike = str | os.PathLike[str]
 CODE_PAGES = ("cp1251", "cp1252")
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _END_OF_FILE = b"\x1a"  # Old Windows programs close a text with it.
+#: chardet judges a code page by the start of a text, so what tells it nothing is cut out.
+_LONG_ASCII_RUN = re.compile(rb"[\t-~]{200,}")
 _CODE_FENCE = re.compile(r"\s*```\w*(\n.*\n)```\s*$", re.DOTALL)  # as copied from a web page
 _WRITABLE = 0o222  # the permission bits for writing
 
@@ -106,7 +108,7 @@ def _detect_encoding(content: bytes) -> str:
     import chardet
 
     guess = chardet.detect(
-        content.rstrip(_END_OF_FILE),
+        _LONG_ASCII_RUN.sub(b"\n", content.rstrip(_END_OF_FILE)),
         include_encodings=(*_UNICODE, *CODE_PAGES),
         max_bytes=MAX_FILE_BYTES,
         compat_names=False,

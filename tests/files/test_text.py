@@ -64,3 +64,37 @@ def test_a_stray_zero_byte_is_not_taken_for_utf_16(tmp_path):
         wb.read_table(path)
     path.write_bytes("name,q\nнасос,0.1\n".encode("utf-16-le"))
     assert wb.read_table(path)["q"].to_dict() == {"насос": 0.1}
+
+
+@pytest.mark.parametrize("rows_before", [0, 5000])
+@pytest.mark.parametrize(("name", "encoding"), [("насос", "cp1251"), ("Kühler", "cp1252")])
+def test_a_guessed_code_page_is_named(name, encoding, rows_before, tmp_path):
+    path = tmp_path / "data.csv"
+    rows = "".join(f"x{i},0.5\n" for i in range(rows_before))
+    path.write_text(f"name,q\n{rows}{name},0.1\n", encoding=encoding)
+    table = wb.read_table(path)
+    assert table.index[-1] == name
+    assert f"read as {encoding}" in table.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [
+        ("m.yaml", "equations: y = Łódź\nelements: [Łódź]"),
+        ("links.csv", "name,from,to\nŁódź,a,b"),
+        ("gates.csv", "name,kind,inputs\ntop,or,Łódź"),
+        (
+            "m.xml",
+            '<opsa-mef><define-gate name="g"><basic-event name="Łódź"/></define-gate></opsa-mef>',
+        ),
+    ],
+)
+def test_a_named_encoding_overrules_the_guess(file, text, tmp_path):
+    path = tmp_path / file
+    path.write_text(text, encoding="cp1250")
+    model = wb.load(path, encoding="cp1250")
+    assert model.elements == ("Łódź",)
+    assert "guess" not in " ".join(model.notes)
+    for wrong in ("utf-8", "no such encoding"):
+        with pytest.raises(wb.ModelError, match=f"not text in {wrong}"):
+            wb.load(path, encoding=wrong)

@@ -154,3 +154,15 @@ def test_a_workbook_with_bytes_missing_is_refused(tmp_path):
     path.write_bytes(content[:1000] + content[1005:])
     with pytest.raises(wb.ModelError, match="cannot be read as a spreadsheet"):
         wb.read_table(path)
+
+
+def test_a_table_in_a_named_encoding(tmp_path):
+    table = wb.read_table(saved(tmp_path, CLEAN.encode("koi8-r")), encoding="koi8-r")
+    assert table["q"].to_dict() == EXPECTED
+
+
+def test_the_cells_of_a_dataframe_are_read_as_those_of_a_file():
+    frame = pd.DataFrame({"name": list(EXPECTED), "q": ["5 %", "0,1", "2·10⁻¹"]})
+    assert {name: element.q for name, element in MODEL.with_data(frame).data.items()} == EXPECTED
+    with pytest.raises(wb.ModelError, match="row 'P-101': mtbf: '1,500' is ambiguous"):
+        MODEL.with_data(frame.drop(columns="q").assign(mtbf="1,500"))

@@ -182,3 +182,9 @@ RATES = {"service": 6, "failure": 0.01, "repair": 0.5, "maintenance_start": 0, "
 def test_a_model_made_in_python_is_saved_unchanged(model, tmp_path):
     wb.save(model, tmp_path / "model.yaml")
     assert wb.load(tmp_path.glob("*.yaml")) == model
+
+
+@pytest.mark.parametrize("data", [{"shape": 2, "scale": 100}, {"mtbf": 9, "units": 3, "needed": 2}])
+def test_an_element_has_the_keys_that_it_has_in_python(data, tmp_path):
+    model = loaded(tmp_path, f"equations: y = a\nelements:\n  a: {data}")
+    assert model.data == wb.Scheme("y = a", elements={"a": data}).data
