@@ -1,6 +1,7 @@
 """Headers and units, wherever they stand and however they are spelled."""
 
 import csv
+import math
 import random
 from pathlib import Path
 
@@ -217,3 +218,42 @@ def test_one_table_in_many_spellings(seed, tmp_path):
         wb.ModelError, match=r"(line|row) \d \('G2'\): (mtbf|rate|mttr|tested_every)"
     ):
         wb.read_table(write(chance, tmp_path, above + rows))
+
+
+def test_units_as_capital_letters():
+    expected = 1 - math.exp(-100 * (1e-5 + 0.02 / 8760))
+    assert wb.unreliability(pair("units_letters.csv"), t=100) == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "where"),
+    [("units_basis.csv", "the column 'Basis'"), ("unit_in_comment.csv", "line 1")],
+)
+def test_a_unit_out_of_its_place_is_doubted_until_it_is_mapped(name, where):
+    with pytest.warns(UserWarning, match=f"'per year' in {where} changes no number"):
+        pair(name)
+    model = pair(name, {"Failure rate": "rate (per year)"})
+    assert wb.unavailability(model) == close(1 - 1 / (1 + 5 / 8760) / (1 + 1 / 8760), 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,rate,Units|a,1,N", "N"),
+        ("name,rate,Units|a,1,H|b,1,N", "H', 'N"),
+        ("name,rate,Source|a,1,FIT", "FIT"),
+        ("name,mtbf|a,1|# All times in years", "in years"),
+        ("Units: days|name,mtbf (h)|a,1", "days"),
+        ("Failures per 10⁶ hours|name,rate|a,1", r"per 10\^6 hours"),
+        ("All values in %|name,q|a,0.5", "in %"),
+        ("Отказов в год|name,rate|a,1", "в год"),
+    ],
+)
+def test_no_stated_unit_is_dropped_in_silence(text, words, read):
+    with pytest.warns(UserWarning, match=f"The unit '{words}'.* changes no number"):
+        read(text.replace("|", "\n"))
+
+
+def test_words_that_state_no_unit_and_units_that_are_used_pass(read):
+    read("Pumps (second floor), in a row\nname,mtbf,Rating\na,1,30 m3/h")
+    read("Times in years\nname,mtbf (years)\na,1")

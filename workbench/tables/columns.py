@@ -91,6 +91,7 @@ class Layout:
     columns: Mapping[str, Column]
     units: Mapping[str, Unit]  # the unit of each column of numbers, by its header or the mapping
     unit_columns: Mapping[str, Column]  # where each row has a unit of its own
+    passed_over: Sequence[Column]  # the others, but for those that are mapped or warned of
     rows: Sequence[Row]  # the grid's, without a row of units under the header
     notes: Sequence[str]
 
@@ -163,9 +164,10 @@ def find_layout(grid: Grid, schema: Schema) -> Layout:
                 f"Map each to its meaning, or to '{IGNORE}'."
             )
         )
-    passed_over = [column.title for column in unread if column.title not in suspects]
-    account = [*notes({"Passed over": passed_over}), *doubts]
-    return Layout(chosen, units, unit_columns, rows, account)
+    harmless = [column for column in unread if column.title not in suspects]
+    account = [*notes({"Passed over": [column.title for column in harmless]}), *doubts]
+    passed_over = [column for column in harmless if not column.assigned]
+    return Layout(chosen, units, unit_columns, passed_over, rows, account)
 
 
 def _column(schema: Schema, index: int, header: str) -> Column:
@@ -347,8 +349,10 @@ def _holds_units(column: Column) -> bool:
         return False
     if any(read_header(owner, meaning) for meaning in (*VALUES, "mttr", "tested_every")):
         return True
-    # Under "Unit", a letter such as A or D is a part of the plant, and no length of time.
+    # Under "Unit", a capital such as A or D is a part of the plant, unless all are lengths of time.
     texts = set(map(str, column.values))
+    if texts <= {"H", "D", "Y"} and texts - {"D"}:
+        return True
     units = [read_unit(text, "rate") for text in texts if len(text) > 1 or text in "hdyч%"]
     return any(unit.time or unit.percent for unit in units if unit)
 

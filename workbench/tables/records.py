@@ -24,9 +24,9 @@ from workbench.tables.cells import (
 )
 from workbench.tables.columns import NUMBER_WITH_UNIT, Layout
 from workbench.tables.grids import Grid, Row
-from workbench.tables.headers import DIMENSIONS, STANDBY, TIMED
+from workbench.tables.headers import DIMENSIONS, STANDBY, TIMED, whose_units
 from workbench.tables.numbers import AMBIGUOUS, number
-from workbench.tables.units import NO_UNIT, TIME_UNITS, Unit, read_unit
+from workbench.tables.units import NO_UNIT, TIME_UNITS, Unit, read_unit, units_stated_in
 
 _TOTAL = re.compile(r"((grand |sub ?)?totals?|итого|всего)\W*", re.IGNORECASE)
 _CURRENCY = re.compile(r"^(?:[$€£¥₽₹]|usd|eur|gbp|rub)|(?:[$€£¥₽₹]|usd|eur|gbp|rub|руб\.?)$", re.I)
@@ -101,6 +101,7 @@ def read_records(grid: Grid, layout: Layout) -> Table:
         if not is_blank(family):
             data["family"] = families.setdefault(normalise_name(family), family)
 
+    doubts += _doubt_unused_units(grid, layout, units)
     doubts += _doubt_points(grid, layout, parsed, mark)
     account = [*grid.notes, *_describe(layout, units), *conversions, *layout.notes, *doubts]
     return Table([record for record, _ in parsed], time_unit, account)
@@ -326,6 +327,34 @@ def _describe(layout: Layout, units: Mapping[str, list[Unit]]) -> list[str]:
     for meaning, column in layout.unit_columns.items():
         parts.append(f"'{column.title}' as the unit of {meaning}")
     return [f"Read {', '.join(parts)}."] if parts else []
+
+
+def _doubt_unused_units(grid: Grid, layout: Layout, units: Mapping[str, list[Unit]]) -> list[Doubt]:
+    """Warn of units that a title, a comment or a column states, and that are not applied."""
+    used = {unit for seen in units.values() for unit in seen}
+    lacks_time = any(not unit.time for meaning in TIMED for unit in units.get(meaning, ()))
+    remarks = [row for row in layout.rows if row.cells.count("") == len(row.cells) - 1]
+    sources = {f"line {row.number}": row.cells for row in (*grid.above, *remarks)}
+    sources |= {f"the column '{column.title}'": column.values for column in layout.passed_over}
+
+    unused = {}  # the words of a unit, and where they stand
+    for where, cells in sources.items():
+        for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
+            for words, unit in units_stated_in(text).items():
+                if used and (unit not in used or (unit.time and lacks_time)):
+                    unused[words] = where
+    for column in layout.passed_over:
+        if lacks_time and whose_units(column.header) is not None:  # Its units are not known.
+            unused |= dict.fromkeys(map(str, column.values), f"the column '{column.title}'")
+    if not unused:
+        return []
+    return [
+        Doubt(
+            f"The unit {listing(unused)} in {' and '.join(dict.fromkeys(unused.values()))} changes "
+            "no number. If it should, give it in the header or in a mapping, as in "
+            "'rate (per year)'. If not, remove it, or map its column to 'ignore'."
+        )
+    ]
 
 
 def _doubt_points(

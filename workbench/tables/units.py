@@ -66,6 +66,17 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+#: Where a sentence may state a unit: "per 1000 h", "1/year", "in days". Not "m3/h", nor "in a".
+_UNIT_PHRASE = re.compile(
+    r"""
+      (?: \b(?:per|в|на)\s+ | (?<!\w)(?:1|failures?|отк\w*)?/\s? )
+      (?: (?:\d[\d^e ,]*|million|thousand)\s )?
+      (?: [^\W\d]{2,} | [hyч]\b | % )
+    | \bin\s+ (?: \w+s\b | h\b | % | percent )
+    | (?-i: \b(?:FITs?|FPMH)\b )
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
 _BARE_NUMBER = re.compile(r"[\s(\[,]*\d[\de+^ ,]*[)\]]?")
 
 
@@ -137,6 +148,20 @@ def read_unit(text: str, dimension: Dimension) -> Unit | None:
     elif power < 0:
         return None  # Some mean thousandths by T·10⁻³, and some thousands.
     return Unit(min(times, default=None), Fraction(10) ** power, percent)
+
+
+def units_stated_in(text: str) -> dict[str, Unit]:
+    """The units that a title, a comment or a cell mentions, by their words.
+
+    >>> list(units_stated_in("Pumps of 30 m3/h; rates are per year")), list(units_stated_in("FIT"))
+    (['per year'], ['FIT'])
+    """
+    text = with_carets(text)
+    # What stands alone between marks may be a unit too, unless it is a letter or an amount.
+    clauses = [clause.strip() for clause in re.split(r"[:;,=()\[\]]", text)]
+    alone = [clause for clause in clauses if re.fullmatch(r"\D{2,}|[h%]", clause)]
+    units = {words: read_unit(words, "rate") for words in (*_UNIT_PHRASE.findall(text), *alone)}
+    return {words: unit for words, unit in units.items() if unit and unit != NO_UNIT}
 
 
 def unit_name(text: str) -> str:
