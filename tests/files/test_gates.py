@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from xlsxwriter import Workbook
 
 import workbench as wb
 
+CASES = Path(__file__).with_name("cases")
+
 
 def loaded(folder, text, **options):
     (folder / "gates.csv").write_text(text, encoding="utf-8")
@@ -13,7 +16,7 @@ def loaded(folder, text, **options):
 
 
 def test_inputs_in_several_cells():
-    tree = wb.load(Path(__file__).parent / "cases/gates.csv")
+    tree = wb.load(CASES / "gates.csv")
     assert wb.unreliability(tree, q=0.1) == close(0.109)
     assert tree.source == 'Dark = Fuse | "Both bulbs"\n"Both bulbs" = "Bulb 1" & "Bulb 2"\n'
 
@@ -23,7 +26,8 @@ def test_inputs_in_several_cells():
 def test_inputs_in_one_cell_with_data(inputs, kind, tmp_path):
     events = "".join(f"{name},Basic event,,10%,\n" for name in "abcd")
     header = "Gate,Kind,Inputs,Probability,Description"
-    tree = loaded(tmp_path, f"A title\n{header}\ntop,{kind},{inputs},,No vote\n{events}")
+    with pytest.warns(UserWarning, match="3 of 4") if kind == "2oo4" else nullcontext():
+        tree = loaded(tmp_path, f"A title\n{header}\ntop,{kind},{inputs},,No vote\n{events}")
     assert (wb.unreliability(tree), tree.labels) == (close(0.0523), {"top": "No vote"})
 
 
@@ -64,6 +68,8 @@ def test_links_with_a_type_stay_a_network(tmp_path):
         ("g,or,top,", "line 2: there is a cycle"),
         ("g,2/3,a;b,", "line 3 .*Give it 3"),
         ("g,3/2,a;b,", "line 3 .*3 of 2"),
+        ("g,house,,0.5", "line 3 .*q of 1 or 0"),
+        ("g,transfer,a;b,", "line 3 .*Give it 1"),
         ("g,maybe,a,", "line 3 .*'maybe' is not a kind"),
         ("g,basic,a,", "line 3 .*is no gate"),
         ("g,or,a,0.1", "line 3 .*has q"),
@@ -80,3 +86,26 @@ def test_a_row_of_dashes_under_the_header_is_passed_over(tmp_path):
     path = tmp_path / "gates.csv"
     path.write_text("Name,Kind,Inputs,q\n,,,-\ntop,not,a,\na,basic,,0.25\n", encoding="utf-8")
     assert wb.unreliability(wb.load(path)) == 0.75
+
+
+def test_a_vote_that_iec_61508_reads_otherwise_is_doubted(tmp_path):
+    with pytest.warns(UserWarning, match="'no trip' .* IEC 61508 .* Write '2 of 2'"):
+        assert wb.unreliability(wb.load(CASES / "one_out_of_two.csv")) == close(1 - 0.99**2)
+    symmetric = loaded(tmp_path, "name,kind,inputs\ntop,2oo3,a;b;c")
+    assert wb.unreliability(symmetric, q=0.1) == close(0.028)
+
+
+def test_spaces_part_inputs_that_have_no_row():
+    assert wb.unreliability(wb.load(CASES / "spaces.csv"), q=0.1) == close(0.19 * 0.19 * 0.1)
+
+
+def test_an_inhibit_gate():
+    assert wb.unreliability(wb.load(CASES / "inhibit.csv")) == close(0.1 * 0.2)
+
+
+@pytest.mark.parametrize(("house", "expected"), [(1, 0.02), (0, 0)])
+@pytest.mark.parametrize("transfer", ["page,transfer,g,\ng", "page,Transfer,,\npage"])
+def test_transfers_and_house_events(transfer, house, expected, tmp_path):
+    rows = f"top,and,page;on,\n{transfer},and,a;b,\na,basic,,0.1\nb,conditioning event,,0.2"
+    tree = loaded(tmp_path, f"name,kind,inputs,q\n{rows}\non,house,,{house}")
+    assert (wb.unreliability(tree), tree.elements) == (close(expected), ("a", "b"))

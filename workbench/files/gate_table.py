@@ -27,7 +27,18 @@ _HEADER = re.compile(
     r"\W*\d*( ?\(.*\))?)"
     r"|(?P<name>(gate|node)( ?(name|id))?|(gate|event) ?(/|or) ?(gate|event)|событие)"
 )
-_SYNONYMS = {"и": "and", "или": "or", "не": "not", "базовое": "basic", "&": "and", "|": "or"}
+_SYNONYMS = {
+    "inhibit": "and",
+    "condition": "basic",
+    "conditional": "basic",
+    "conditioning": "basic",
+    "и": "and",
+    "или": "or",
+    "не": "not",
+    "базовое": "basic",
+    "&": "and",
+    "|": "or",
+}
 _BASIC = ("basic", "be", "event", "undeveloped", "primary", "leaf", "")
 _CONSTANTS = {"true": True, "false": False}
 _CONNECTIVES: dict[str, type[And | Or | Xor]] = {
@@ -36,11 +47,14 @@ _CONNECTIVES: dict[str, type[And | Or | Xor]] = {
     "or": Or,
     "nor": Or,
     "not": Or,
+    "transfer": Or,
     "xor": Xor,
 }
+_OF_ONE_INPUT = ("not", "transfer")
 _NEGATED = ("nand", "nor", "not")
+_SEPARATOR = re.compile(r"[,;|\n]")
 _VOTE = re.compile(r"(\d{1,6}) ?(?:/|oo|of|out of|из) ?(\d{1,6})")
-_KINDS = "and, or, not, xor, nand, nor, a vote such as 2/3, basic, true or false"
+_KINDS = "and, or, not, xor, nand, nor, inhibit, transfer, a vote such as 2/3, basic, house, true or false"
 _MOST_DOUBTS = 8  # about inputs that have no row
 
 
@@ -54,28 +68,35 @@ def read_gates(file: File, mapping: HeaderMapping, sheet: str | None) -> Scheme 
     kind_column = meanings.index("kind")
     input_columns = [index for index, meaning in enumerate(meanings) if meaning == "inputs"]
     table = _read_rows(grid, mapping, meanings, [kind_column, *input_columns])
-    records = _by_name(table.records, kind_column)
+    records = _by_name(table.records, kind_column, input_columns)
 
     gates: dict[str, Expression] = {}
     events: dict[str, Element] = {}
     labels = {}
     all_inputs = []
+    doubts = []
+    by_spaces = _lists_by_spaces(records, input_columns)
     for name, record in records.items():
         cells = [cell_text(cell) for cell in record.row.cells]
-        inputs = [each for column in input_columns for each in _split(cells[column], records)]
+        inputs = []
+        for column in input_columns:
+            inputs += cells[column].split() if by_spaces else _split(cells[column], records)
+        typed = cells[kind_column]
         with located(record.place):
-            gate = _gate(cells[kind_column], inputs)
+            gate = _gate(typed, inputs, record.data)
             if gate is None:
                 events[name] = row_element(record.data)
                 continue
             numbers = [key for key in record.data if key in NUMBERS]
-            if numbers:
+            if numbers and _kind(typed) != "house":
                 raise ModelError(
                     f"a gate takes its probability from its inputs, but has {numbers[0]}.",
                     "Empty that cell, or make the row a basic event.",
                 )
         gates[name] = gate
         all_inputs += inputs
+        if isinstance(gate, AtLeast) and "oo" in _kind(typed):
+            doubts += _doubt_vote(name, typed, gate)
         if "label" in record.data:
             labels[name] = record.data["label"]
     if not gates:
@@ -91,6 +112,7 @@ def read_gates(file: File, mapping: HeaderMapping, sheet: str | None) -> Scheme 
     tree.notes = tree.file_notes = (
         f"Read '{grid.headers[kind_column]}' as the kind, and {input_headers} as the inputs.",
         *table.notes,
+        *doubts,
         *_unlisted_notes(list(unlisted), records, lists_events=bool(events)),
     )
     return tree
@@ -138,11 +160,17 @@ def _read_rows(
     return read_file_records(grid, layout, reserved)
 
 
-def _by_name(records: Sequence[Record], kind_column: int) -> dict[str, Record]:
+def _by_name(
+    records: Sequence[Record], kind_column: int, input_columns: list[int]
+) -> dict[str, Record]:
     by_name: dict[str, Record] = {}
     for record in records:
-        is_comment = record.name.startswith("#") and record.row.cells[kind_column] == ""
-        if is_comment:
+        kind = record.row.cells[kind_column]
+        is_comment = record.name.startswith("#") and kind == ""
+        is_pointer = _kind(str(kind)) == "transfer" and not any(
+            record.row.cells[i] for i in input_columns
+        )
+        if is_comment or is_pointer:  # A transfer with no input points to the gate of its name.
             continue
         with located(record.row.place):
             if not record.name:
@@ -154,23 +182,48 @@ def _by_name(records: Sequence[Record], kind_column: int) -> dict[str, Record]:
     return by_name
 
 
+def _lists_by_spaces(records: Mapping[str, Record], input_columns: list[int]) -> bool:
+    """Whether the table parts all inputs by spaces, even those that have no row.
+
+    It does if it has no other way to part them, no row's name has a space, and some cell has a
+    row's name beside other words.
+    """
+    column, *others = input_columns
+    cells = [cell_text(record.row.cells[column]) for record in records.values()]
+    has_other_ways = others or any(map(_SEPARATOR.search, cells))
+    if has_other_ways or any(" " in name for name in records):
+        return False
+    return any(" " in cell and records.keys() & cell.split() for cell in cells)
+
+
 def _split(cell: str, known: Collection[str]) -> list[str]:
     """The names in a cell. Spaces part them only where that gives names which have rows."""
     if cell in known:
         return [cell]
     names = []
-    for piece in map(str.strip, re.split(r"[,;|\n]", cell)):
+    for piece in map(str.strip, _SEPARATOR.split(cell)):
         words = piece.split()
         is_list = piece not in known and all(word in known for word in words)
         names += words if is_list else [piece]
     return names
 
 
-def _gate(typed: str, inputs: list[str]) -> Expression | None:
-    """A row's expression in failure logic, or None for a basic event."""
+def _kind(typed: str) -> str:
     words = normalise_name(re.sub("[-_]", " ", typed))
     kind = re.sub(r" (gate|event|событие)$", "", words)
-    kind = _SYNONYMS.get(kind, kind)
+    return _SYNONYMS.get(kind, kind)
+
+
+def _gate(typed: str, inputs: list[str], data: Mapping[str, Cell]) -> Expression | None:
+    """A row's expression in failure logic, or None for a basic event."""
+    kind = _kind(typed)
+    if kind == "house":
+        if data.get("q") not in (0, 1):
+            raise ModelError(
+                "a house event has either occurred or not.",
+                "Give it a q of 1 or 0, or the kind true or false.",
+            )
+        kind = "true" if data["q"] else "false"
     operands = tuple(map(Name, inputs))
     has_inputs = f"has {counted(len(inputs), 'input')}"
 
@@ -191,14 +244,29 @@ def _gate(typed: str, inputs: list[str]) -> Expression | None:
     if kind not in _CONNECTIVES:
         raise ModelError(
             f"'{typed}' is not a kind of gate or event.",
-            f"Use {_KINDS}. Where a spreadsheet turns 2/3 into a date, write 2oo3.",
+            f"Use {_KINDS}. Where a spreadsheet turns 2/3 into a date, write 2 of 3.",
         )
     is_single = len(inputs) == 1
-    if not inputs or (kind == "not" and not is_single):
-        wanted = "1" if kind == "not" else "one or more"
+    if not inputs or (kind in _OF_ONE_INPUT and not is_single):
+        wanted = "1" if kind in _OF_ONE_INPUT else "one or more"
         raise ModelError(f"the gate '{typed}' {has_inputs}.", f"Give it {wanted}.")
     joined = operands[0] if is_single else _CONNECTIVES[kind](operands)
     return Not(joined) if kind in _NEGATED else joined
+
+
+def _doubt_vote(name: str, typed: str, gate: AtLeast) -> list[Doubt]:
+    """In IEC 61508, MooN means that M of N must work, and so fails when N − M + 1 do."""
+    n = len(gate.operands)
+    by_standard = n - gate.k + 1
+    if by_standard == gate.k:
+        return []
+    return [
+        Doubt(
+            f"The gate '{name}' of the kind '{typed}' is read as a vote of failures: it occurs when "
+            f"{gate.k} of its {n} inputs do. In IEC 61508 that kind counts the channels that must "
+            f"work. Write '{by_standard} of {n}' for that sense, or '{gate.k} of {n}' for this one."
+        )
+    ]
 
 
 def _unlisted_notes(unlisted: list[str], known: Collection[str], lists_events: bool) -> list[str]:
