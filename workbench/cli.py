@@ -148,7 +148,7 @@ def analyze(
             with located(probabilities.name):
                 model = model.with_data(table, warn=False)
             account += [f"{probabilities}: {note}" for note in model.notes[len(account) :]]
-        if offers := offers_of(options, _number("budget", budget)):
+        if offers := offers_of(options, _number("budget", budget), model):
             account += [f"{options}: {note}" for note in offers[0].notes]
         with located(Path(files[0]).name):
             limit = {} if max_nodes is None else {"max_nodes": max_nodes}

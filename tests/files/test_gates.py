@@ -109,3 +109,8 @@ def test_transfers_and_house_events(transfer, house, expected, tmp_path):
     rows = f"top,and,page;on,\n{transfer},and,a;b,\na,basic,,0.1\nb,conditioning event,,0.2"
     tree = loaded(tmp_path, f"name,kind,inputs,q\n{rows}\non,house,,{house}")
     assert (wb.unreliability(tree), tree.elements) == (close(expected), ("a", "b"))
+
+
+@pytest.mark.parametrize("rows", ["a,,,0.1\ntotal,or,a,", "top,or,total,\ntotal,,,0.1"])
+def test_a_last_row_named_total_may_be_a_gate_or_an_event(rows, tmp_path):
+    assert wb.unreliability(loaded(tmp_path, f"name,kind,inputs,q\n{rows}")) == 0.1

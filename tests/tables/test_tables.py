@@ -166,3 +166,10 @@ def test_the_cells_of_a_dataframe_are_read_as_those_of_a_file():
     assert {name: element.q for name, element in MODEL.with_data(frame).data.items()} == EXPECTED
     with pytest.raises(wb.ModelError, match="row 'P-101': mtbf: '1,500' is ambiguous"):
         MODEL.with_data(frame.drop(columns="q").assign(mtbf="1,500"))
+
+
+@pytest.mark.parametrize(("name", "expected"), [("total", 0.1), ("b", 0.5)])
+def test_a_last_option_is_a_sum_only_if_no_element_is_named_total(name, expected, tmp_path):
+    path = saved(tmp_path, "element,cost,q\na,1,0\nTotal,1,0\n")
+    plan = wb.improve(wb.formula(f"a & {name}"), path, 1, q={"a": 0.1, name: 0.5})
+    assert plan.unreliability == pytest.approx(expected, rel=1e-12, abs=0)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from workbench.disk import File
 from workbench.display import counted
@@ -157,7 +158,8 @@ def _read_rows(
     schema = replace(make_schema(("name", *COLUMNS), rest), reserved=reserved)
     layout = find_layout(grid, schema)
     require_column(grid, layout, ["name"], "'name'")
-    return read_file_records(grid, layout, reserved)
+    words = (re.findall(r"\w+", str(row.cells[i])) for row in grid.rows for i in reserved)
+    return read_file_records(grid, layout, reserved, known=chain.from_iterable(words))
 
 
 def _by_name(

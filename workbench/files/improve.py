@@ -55,7 +55,7 @@ def improve(
       c: q 0, for 5
     """
     system = as_system(system)
-    entries = read_options(options)
+    entries = read_options(options, system.elements)
     warn_of(entries.notes)
     planner = Planner(system, entries, p, q, t, repaired, max_plans)
     warn_of(planner.notes)

@@ -9,6 +9,8 @@ import pandas as pd
 
 from workbench.disk import File, PathLike, as_path, read_bytes
 from workbench.errors import ModelError
+from workbench.models.model import Model
+from workbench.models.system import System
 from workbench.tables.columns import find_layout, make_schema
 from workbench.tables.entries import Entries, entries_of
 from workbench.tables.grids import read_grid
@@ -21,10 +23,10 @@ Options: TypeAlias = PathLike | pd.DataFrame | Option | Iterable[Option]
 _MEANINGS = (*COLUMNS, *OFFER)
 
 
-def read_options(options: Options) -> Entries:
-    """The options, each with its element's name. Several may name one element."""
+def read_options(options: Options, elements: Iterable[str]) -> Entries:
+    """The options, each with its element's name. Several may name one of the `elements`."""
     if isinstance(options, str | os.PathLike):
-        return _from_file(as_path(options))
+        return _from_file(as_path(options), elements)
     if isinstance(options, pd.DataFrame):
         entries = entries_of(options, _MEANINGS)
         filled = [(name, data) for name, data in entries.rows if data.keys() - TEXTS]
@@ -45,13 +47,13 @@ def read_options(options: Options) -> Entries:
     return Entries(rows)
 
 
-def _from_file(path: Path) -> Entries:
+def _from_file(path: Path, elements: Iterable[str]) -> Entries:
     schema = make_schema(("name", *_MEANINGS))
     grid = read_grid(File(path, read_bytes(path)), schema.score)
     layout = find_layout(grid, schema)
     for meaning, header in (("name", "element"), ("cost", "cost")):
         require_column(grid, layout, [meaning], f"'{header}'", can_map=False)
-    table = read_file_records(grid, layout)
+    table = read_file_records(grid, layout, known=elements)
     offers = [record for record in table.records if record.data.keys() & NUMERIC]
     for offer in offers:
         if not offer.name:
@@ -62,7 +64,9 @@ def _from_file(path: Path) -> Entries:
     return Entries(rows, table.time_unit, tuple(table.notes))
 
 
-def offers_of(options: Options | None, budget: float | None) -> tuple[Entries, float] | None:
+def offers_of(
+    options: Options | None, budget: float | None, model: object
+) -> tuple[Entries, float] | None:
     """The options and the budget of an analysis, which come together or not at all."""
     if options is None and budget is None:
         return None
@@ -72,4 +76,5 @@ def offers_of(options: Options | None, budget: float | None) -> tuple[Entries, f
             "Give options= and budget=.",
             command="Give --options and --budget.",
         )
-    return read_options(options), budget
+    elements = model.elements if isinstance(model, Model | System) else ()
+    return read_options(options, elements), budget

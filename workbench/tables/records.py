@@ -5,7 +5,7 @@ All the times of a table end up in one unit: their own if they share one, and ot
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -107,10 +107,13 @@ def read_records(grid: Grid, layout: Layout) -> Table:
     return Table([record for record, _ in parsed], time_unit, account)
 
 
-def read_file_records(grid: Grid, layout: Layout, reserved: Sequence[int] = ()) -> Table:
+def read_file_records(
+    grid: Grid, layout: Layout, reserved: Sequence[int] = (), known: Iterable[str] = ()
+) -> Table:
     """Read the rows of a file, but for repeated headers, a closing total and those with no data.
 
     `reserved` are the indices of further columns of text, which the caller reads itself.
+    `known` are names that are sure to be meant: a row "total" is no sum if it is among them.
     """
     numbers = [layout.columns[meaning].index for meaning in layout.units]
     names = [layout.columns[meaning].index for meaning in _NAMES if meaning in layout.columns]
@@ -123,16 +126,17 @@ def read_file_records(grid: Grid, layout: Layout, reserved: Sequence[int] = ()) 
     last = max(with_numbers, default=0)
     texts = [index for index in read if index not in numbers]
     header = pick(grid.header, read)
+    known = set(map(normalise_name, known))
     kept = []
     passed_over = []
     for row in layout.rows:
         if row.number not in with_numbers and not any(pick(row, texts)):
             continue
         # The word "Total" stands in place of the name, or else in the first cell that is filled.
-        caption = "\n".join(filter(None, pick(row, names))) or str(
+        caption = "\n".join(filter(None, pick(row, [*names, *reserved]))) or str(
             next(filter(None, row.cells), "")
         )
-        is_total = row.number >= last and _TOTAL.fullmatch(caption)
+        is_total = row.number >= last and _TOTAL.fullmatch(caption) and caption not in known
         if is_total or pick(row, read) == header:
             passed_over.append(str(row.number))
         else:

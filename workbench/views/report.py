@@ -82,7 +82,7 @@ def write_report(
     path = as_path(path, "Call write_report(model, path).")
     if path.suffix.lower() not in (".html", ".htm"):
         raise ModelError("a report is a web page.", "End the name with .html.", place=path.name)
-    if offers := offers_of(options, budget):
+    if offers := offers_of(options, budget, model):
         warn_of(offers[0].notes)
         model = analyse(as_system(model), p=p, q=q, t=t, offers=offers)
     write_atomically(path, report_page(model, p=p, q=q, t=t).encode("utf-8"))

@@ -131,7 +131,8 @@ def explore_budget(
     >>> explorer.readout["buy"], explorer.set(budget=10).readout["buy"]
     ('a (q 0)', 'b (q 0), c (q 0)')
     """
-    system, entries = subject(model), read_options(options)
+    system = subject(model)
+    entries = read_options(options, system.elements)
     warn_of(entries.notes)
     planner = Planner(system, entries, p, q, t, repaired)
     start, (front, whole) = checks.amount("budget", budget, zero=True), planner.whole_front()
