@@ -8,7 +8,8 @@ from workbench.disk import File, PathLike, as_path, read_bytes
 from workbench.elements.rows import row_element
 from workbench.errors import ModelError, located
 from workbench.notes import warn_of
-from workbench.tables.columns import HeaderMapping, find_layout, make_schema
+from workbench.tables.cells import normalise_name
+from workbench.tables.columns import HeaderMapping, find_layout, make_schema, refuse_vague
 from workbench.tables.grids import read_grid
 from workbench.tables.headers import COLUMNS, NUMBERS
 from workbench.tables.records import Record, read_file_records, require_column
@@ -81,6 +82,8 @@ def table_in(file: File, mapping: HeaderMapping = None, sheet: str | None = None
     rows = [record.data for record in by_name.values()]
     filled = {meaning for data in rows for meaning in data}
     if filled.isdisjoint(NUMBERS):
+        with located(grid.header.place):  # They may stand under a header such as "Probability".
+            refuse_vague([h for h in grid.headers if normalise_name(h) not in schema.assigned])
         raise ModelError(
             "there are no values under the header.", "Add the rows.", place=grid.source
         )

@@ -36,7 +36,7 @@ def read_links(
     if not layout.columns.keys() >= {"source", "target"}:
         raise NotLinks(
             "a table of links needs the columns 'from' and 'to', but this has "
-            f"{listing(filter(None, grid.headers))}.",
+            f"{grid.describe_headers()}",
             "Map its headers with columns=. If it is element data, read it with wb.read_table.",
             command="Map its headers with --column. If it is element data, give it with "
             "--probabilities.",

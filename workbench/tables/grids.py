@@ -49,11 +49,19 @@ class Grid:
     delimiter: str = ""  # that of a CSV file
     letters: Sequence[str] = ()  # those of a sheet's columns
     lacks_formats: bool = False  # whether it is a sheet whose formats and errors could not be seen
+    other_sheets: Sequence[str] = ()
     notes: Sequence[str] = ()
 
     @property
     def headers(self) -> list[str]:
         return [str(cell) for cell in self.header.cells]
+
+    def describe_headers(self) -> str:
+        """The end of a message about a missing column: what there is, and where else to look."""
+        found = f"{listing(filter(None, self.headers))}."
+        if not self.other_sheets:
+            return found
+        return f"{found} The table may be on another sheet: {listing(self.other_sheets)}."
 
 
 def read_grid(file: File, scorer: Scorer, sheet: str | None = None) -> Grid:
@@ -170,7 +178,7 @@ def _best_sheet(name: str, tabs: list[Tab], scorer: Scorer, chosen: str | None) 
     if chosen is None and not best.visible:
         doubt = f"The sheet '{best.title}' is hidden. Name it, if it is the one meant."
         account.append(Doubt(doubt))
-    return replace(grid, notes=account)
+    return replace(grid, other_sheets=titles, notes=account)
 
 
 def _sheet_grid(tab: Tab, source: str, scorer: Scorer) -> Grid:

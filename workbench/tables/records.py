@@ -154,7 +154,7 @@ def require_column(
     """Refuse a table that has none of these columns, which the message calls `words`."""
     if layout.columns.keys() & meanings:
         return
-    cause = f"no column {words} is among {listing(filter(None, grid.headers))}."
+    cause = f"no column {words} is among {grid.describe_headers()}"
     if not can_map:
         raise ModelError(cause, "Rename a header.", place=grid.header.place)
     raise ModelError(

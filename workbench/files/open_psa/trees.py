@@ -71,6 +71,13 @@ def read_fault_tree(files: Sequence[File]) -> Scheme:
     first = files[0]
     with located(first.name):
         if not gates.tops and not event_trees:
+            idle = listing(tree.name for tree in model.event_trees.definitions)
+            if idle:
+                raise ModelError(
+                    f"no initiating event starts the event tree {idle}.",
+                    'Add <define-initiating-event name="..." event-tree="..."/>, or load the file '
+                    "that has it along with this one.",
+                )
             raise ModelError("no gate is defined.", "Load it together with its fault tree.")
         if "mission-time" in model.own:
             mission_time = number(model.own["mission-time"])
