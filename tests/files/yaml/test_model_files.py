@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.stats
+from ruamel.yaml import YAML
 
 import workbench as wb
 from workbench import laws
@@ -188,3 +189,21 @@ def test_a_model_made_in_python_is_saved_unchanged(model, tmp_path):
 def test_an_element_has_the_keys_that_it_has_in_python(data, tmp_path):
     model = loaded(tmp_path, f"equations: y = a\nelements:\n  a: {data}")
     assert model.data == wb.Scheme("y = a", elements={"a": data}).data
+
+
+def test_several_mappings_are_merged_as_yaml_defines(tmp_path):
+    text = """\
+equations: y = a & b & c
+elements:
+  a: &x {mtbf: 100, label: first}
+  b: &z {mtbf: 200, mttr: 5}
+  c: {<<: [*x, *z], label: own}
+"""
+    model = loaded(tmp_path, text)
+    assert (
+        model.data
+        == wb.Scheme("y = a & b & c", elements=YAML(typ="safe").load(text)["elements"]).data
+    )
+    changed = model.with_data({"a": {"mtbf": 7}}, warn=False)
+    wb.save(changed, tmp_path / "saved.yaml")
+    assert wb.load(tmp_path / "saved.yaml") == changed

@@ -195,7 +195,7 @@ class Document:
 
         children = self._children[node] = {}
         values = {}
-        inherited = {}
+        inherited: dict[Key, Plain] = {}
         size = 1
         for key, key_node, child in self._items(node):
             if key in children:
@@ -205,8 +205,12 @@ class Document:
             value, child_size = self._build(child)
             size += child_size
             check_size(size, self.name, " once its aliases are expanded")
-            if key == "<<" and not key_node.style and isinstance(value, dict):  # YAML's merge key
-                inherited = value
+            # YAML's merge key takes a mapping, or a list of them in which the first has its way.
+            bases = value if isinstance(value, list) else [value]
+            is_merge = key == "<<" and not key_node.style
+            if is_merge and bases and all(isinstance(base, dict) for base in bases):
+                for base in bases:
+                    inherited |= base | inherited
             else:
                 values[key] = value
         whole = inherited | values if isinstance(node, MappingNode) else list(values.values())
