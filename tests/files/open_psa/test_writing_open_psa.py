@@ -166,3 +166,11 @@ def test_another_unit_of_time_is_told(tmp_path):
     with pytest.warns(UserWarning, match="assume hours"):
         again = reopened(model, tmp_path)
     assert (again.time_unit, again.mission_time) == ("year", 2)
+
+
+@pytest.mark.parametrize("mission_time", [None, 2, 8760])
+def test_a_model_in_years_gains_no_mission_time(mission_time, tmp_path):
+    model = wb.Scheme("y = a", default={"rate": 0.1}, time_unit="years", mission_time=mission_time)
+    with pytest.warns(UserWarning, match="other tools assume hours"):
+        wb.save(model, tmp_path / "out.xml")
+    assert wb.load(tmp_path / "out.xml").mission_time == mission_time

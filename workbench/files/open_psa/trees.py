@@ -22,7 +22,7 @@ from workbench.files.open_psa.event_trees import EventTreeReader
 from workbench.files.open_psa.events import element_of
 from workbench.files.open_psa.expressions import ExpressionReader
 from workbench.files.open_psa.gates import Gates
-from workbench.files.open_psa.values import MISSION_TIME
+from workbench.files.open_psa.values import default_mission_time
 from workbench.models.expression import Name
 from workbench.models.scheme import Scheme
 from workbench.notes import Undrawn
@@ -63,7 +63,8 @@ def read_fault_tree(files: Sequence[File]) -> Scheme:
     factors = [factor for tree in event_trees for path in tree.paths for factor in path.factors]
     has_timed_factors = any(isinstance(factor, Kind) for factor in factors)
     is_timed = has_timed_factors or any(element.ages for element in elements.values())
-    time_unit, mission_time = ("h", MISSION_TIME) if is_timed else (None, None)
+    time_unit = model.own.get("time-unit", "h" if is_timed else None)
+    mission_time = default_mission_time(time_unit) if is_timed else None
     criteria = {
         model.own.get(f"criterion-of-{top.tag['name']}", top.name): Name(top.name)
         for top in gates.tops
@@ -87,7 +88,7 @@ def read_fault_tree(files: Sequence[File]) -> Scheme:
             elements=elements,
             common_causes=common_causes,
             name=model.own.get("name") or model.title or first.path.stem,
-            time_unit=model.own.get("time-unit", time_unit),
+            time_unit=time_unit,
             mission_time=mission_time,
         )
     scheme.labels = labels

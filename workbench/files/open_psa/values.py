@@ -12,6 +12,7 @@ import numpy as np
 
 from workbench.errors import ModelError
 from workbench.files.open_psa.built_ins import OPERATIONS, QUANTILES, Values
+from workbench.tables.units import unit_name
 
 #: The format has no mission time, and SCRAM's is a year, in hours, unless it is given another.
 MISSION_TIME = 8760.0
@@ -42,6 +43,11 @@ class Value:
 
 
 TIME = Value("system-mission-time", is_timed=True)
+
+
+def default_mission_time(time_unit: str | None) -> float | None:
+    """The mission time of a file that gives none. One in other units than hours has none."""
+    return MISSION_TIME if unit_name(time_unit or "h") == "h" else None
 
 
 def constant(number: float) -> Value:

@@ -19,7 +19,7 @@ from workbench.elements.kind import Fixed, Kind
 from workbench.elements.lives import Repaired
 from workbench.errors import ModelError, listing, located
 from workbench.files.open_psa.definitions import OWN_ATTRIBUTE
-from workbench.files.open_psa.values import MISSION_TIME, constant
+from workbench.files.open_psa.values import constant, default_mission_time
 from workbench.files.open_psa.written_logic import (
     Identifiers,
     LogicWriter,
@@ -178,7 +178,7 @@ def _document(model: Scheme, tree: _FaultTree) -> Node:
         own["name"] = model.name
     own["time-unit"] = model.time_unit or ""
     mission_time = model.mission_time
-    if mission_time is not None and mission_time != MISSION_TIME:
+    if mission_time is not None and mission_time != default_mission_time(model.time_unit):
         own["mission-time"] = repr(float(mission_time))
         words = f" Open-PSA has no mission time: give other tools {mission_time:g}. "
         root.insert(0, ElementTree.Comment(words))
