@@ -1,6 +1,7 @@
 """Files on which the standard, SCRAM and everyday use differ."""
 
 import math
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -86,3 +87,33 @@ def test_a_periodic_test_is_saved_and_reopened(repair, tmp_path):
     assert again == model and again.data["Valve"].tested_every == 720
     assert wb.unreliability(again, t=700) == close(-math.expm1(-7e-3))
     assert wb.unreliability(again, t=1000) == wb.unreliability(model, t=1000)
+
+
+def periodic_test(folder, *arguments):
+    """An event that is a periodic test, which the factor 1 keeps an expression of Open-PSA's."""
+    numbers = "".join(f'<float value="{each!r}"/>' for each in arguments)
+    test = f"<periodic-test>{numbers}<system-mission-time/></periodic-test>"
+    event = f'<define-basic-event name="a"><mul><int value="1"/>{test}</mul></define-basic-event>'
+    gate = '<define-gate name="top"><event name="a"/></define-gate>'
+    (folder / "a.xml").write_text(f"<opsa-mef>{gate}{event}</opsa-mef>", encoding="utf-8")
+    return wb.load(folder / "a.xml")
+
+
+@pytest.mark.parametrize("interval", [Fraction(1, 12), Fraction(3, 10), Fraction(6, 5)])
+@pytest.mark.parametrize("count", [4, 5, 11])
+def test_at_the_time_of_a_test_the_value_is_that_just_before_it(interval, count, tmp_path):
+    every = float(interval)
+    arguments = {
+        4: (0.01, every, every),
+        5: (0.01, 1e9, every, every),
+        11: (0.01, 0, 1e9, every, every, 0, 0, 1, 1, 0),
+    }
+    times = [float(k * interval) for k in range(1, 60)]
+    found = wb.unreliability(periodic_test(tmp_path, *arguments[count]), t=times)
+    assert list(found) == close([-math.expm1(-0.01 * every)] * 59, 1e-6)
+
+
+def test_at_the_end_of_a_test_the_unit_serves_again(tmp_path):
+    model = periodic_test(tmp_path, 0, 0, 1, 0.3, 0.3, 0, 0.1, 0, 1, 0)
+    ends = [(3 * k + 1) / 10 for k in range(1, 60)]
+    assert max(wb.unreliability(model, t=ends)) == 0

@@ -14,6 +14,8 @@ import scipy
 
 #: A number, or an array with one for each time or each draw.
 Values = Any
+#: Times within this relative error are one moment, since 12 × (1/12) need not round to 1.
+_SAME_MOMENT = 1e-12
 
 
 # Laws: the probability of being failed at the time t
@@ -56,10 +58,16 @@ class PeriodicTest(NamedTuple):
     bad_restart: Values = 0  # the probability that the unit is still failed after its repair
 
 
+def _tests_before(t: Values, first: Values, interval: Values) -> Values:
+    """How many tests have begun before `t`. One that is due at `t` itself has not."""
+    return np.ceil((t * (1 - _SAME_MOMENT) - first) / interval)
+
+
 def _periodic_test(*arguments: Values) -> Values:
     if len(arguments) == 4:  # A test mends the unit at once.
         rate, interval, first, t = arguments
-        since_test = np.where(t <= first, t, interval - np.mod(first - t, interval))
+        tests = _tests_before(t, first, interval)
+        since_test = np.where(tests > 0, t - first - (tests - 1) * interval, t)
         return np.where(interval > 0, _exponential(rate, since_test), np.nan)
     if len(arguments) == 5:
         rate, repair_rate, interval, first, t = arguments
@@ -117,13 +125,13 @@ def _periodic_test_chain(*arguments: float) -> float:
         return scipy.linalg.expm(generator * time)
 
     def since_test_began(time: float) -> np.ndarray:
-        if time < test.duration:
+        if time < test.duration - _SAME_MOMENT * t:  # A test that ends at this moment is over.
             return test_begins @ waiting(time)
         return test_begins @ waiting(test.duration) @ test_ends @ waiting(time - test.duration)
 
     state = waiting(min(t, test.first))[0]
-    if t > test.first:
-        cycles = int(np.ceil((t - test.first) / test.interval)) - 1
+    cycles = int(_tests_before(t, test.first, test.interval)) - 1
+    if cycles >= 0:
         state = state @ np.linalg.matrix_power(since_test_began(test.interval), cycles)
         state = state @ since_test_began(t - test.first - cycles * test.interval)
     return min(1.0, state @ is_down)
