@@ -220,9 +220,13 @@ def test_one_table_in_many_spellings(seed, tmp_path):
         wb.read_table(write(chance, tmp_path, above + rows))
 
 
+def series(name, columns=None):
+    return wb.Scheme("works = pump & valve").with_data(wb.read_table(CASES / name, columns))
+
+
 def test_units_as_capital_letters():
     expected = 1 - math.exp(-100 * (1e-5 + 0.02 / 8760))
-    assert wb.unreliability(pair("units_letters.csv"), t=100) == close(expected)
+    assert wb.unreliability(series("units_letters.csv"), t=100) == close(expected)
 
 
 @pytest.mark.parametrize(
@@ -231,8 +235,8 @@ def test_units_as_capital_letters():
 )
 def test_a_unit_out_of_its_place_is_doubted_until_it_is_mapped(name, where):
     with pytest.warns(UserWarning, match=f"'per year' in {where} changes no number"):
-        pair(name)
-    model = pair(name, {"Failure rate": "rate (per year)"})
+        series(name)
+    model = series(name, {"Failure rate": "rate (per year)"})
     assert wb.unavailability(model) == close(1 - 1 / (1 + 5 / 8760) / (1 + 1 / 8760), 1e-10)
 
 

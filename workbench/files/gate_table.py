@@ -55,7 +55,10 @@ _OF_ONE_INPUT = ("not", "transfer")
 _NEGATED = ("nand", "nor", "not")
 _SEPARATOR = re.compile(r"[,;|\n]")
 _VOTE = re.compile(r"(\d{1,6}) ?(?:/|oo|of|out of|из) ?(\d{1,6})")
-_KINDS = "and, or, not, xor, nand, nor, inhibit, transfer, a vote such as 2/3, basic, house, true or false"
+_KINDS = (
+    "and, or, not, xor, nand, nor, inhibit, transfer, a vote such as 2/3, basic, house, "
+    "true or false"
+)
 _MOST_DOUBTS = 8  # about inputs that have no row
 
 
@@ -264,9 +267,10 @@ def _doubt_vote(name: str, typed: str, gate: AtLeast) -> list[Doubt]:
         return []
     return [
         Doubt(
-            f"The gate '{name}' of the kind '{typed}' is read as a vote of failures: it occurs when "
-            f"{gate.k} of its {n} inputs do. In IEC 61508 that kind counts the channels that must "
-            f"work. Write '{by_standard} of {n}' for that sense, or '{gate.k} of {n}' for this one."
+            f"The gate '{name}' of the kind '{typed}' is read as a vote of failures: it occurs "
+            f"when {gate.k} of its {n} inputs do. In IEC 61508 that kind counts the channels "
+            f"that must work. Write '{by_standard} of {n}' for that sense, or '{gate.k} of {n}' "
+            "for this one."
         )
     ]
 

@@ -105,12 +105,15 @@ def test_at_the_time_of_a_test_the_value_is_that_just_before_it(interval, count,
     every = float(interval)
     arguments = {
         4: (0.01, every, every),
-        5: (0.01, 1e9, every, every),
-        11: (0.01, 0, 1e9, every, every, 0, 0, 1, 1, 0),
+        5: (0.01, 500, every, every),
+        11: (0.01, 0, 500, every, every, 0, 0, 1, 1, 0),
     }
     times = [float(k * interval) for k in range(1, 60)]
-    found = wb.unreliability(periodic_test(tmp_path, *arguments[count]), t=times)
-    assert list(found) == close([-math.expm1(-0.01 * every)] * 59, 1e-6)
+    model = periodic_test(tmp_path, *arguments[count])
+    found = list(wb.unreliability(model, t=times))
+    assert found == close(list(wb.unreliability(model, t=[t - 1e-9 for t in times])), 1e-6)
+    # A quick repair takes a little from the time in which the unit can fail.
+    assert found == close([-math.expm1(-0.01 * every)] * 59, 1e-11 if count == 4 else 1e-4)
 
 
 def test_at_the_end_of_a_test_the_unit_serves_again(tmp_path):
