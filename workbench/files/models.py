@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from workbench.disk import File, PathLike, as_path, read_bytes, write_atomically
-from workbench.errors import ModelError, located
+from workbench.errors import ModelError, listing, located
 from workbench.files.yaml import SECTIONS
 from workbench.models.model import Model
-from workbench.notes import warn_of
+from workbench.models.scheme import Scheme
+from workbench.notes import Doubt, warn_of
 
 FileFormat = Literal["yaml", "open-psa", "graphml", "gml", "table"]
 
@@ -188,4 +189,13 @@ def file_content(model: object, path: Path) -> tuple[bytes, list[str]]:
             from workbench.files.yaml.models import model_text
 
             text = model_text(model)
+    if isinstance(model, Scheme) and model.is_fault_tree:
+        blank = [name for name, element in model.data.items() if not element.has_value]
+        if blank:
+            account.append(
+                Doubt(
+                    f"The basic events {listing(blank)} have no value, so the file cannot be "
+                    "computed as it is. To give them values, save model.with_data(q=...)."
+                )
+            )
     return text.encode("utf-8"), account
