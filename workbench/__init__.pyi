@@ -43,7 +43,7 @@ from .models.network import Network as Network
 from .models.scheme import Scheme as Scheme
 from .models.scheme import formula as formula
 from .models.system import System as System
-from .numerics.inversion import invert as invert
+from .numerics.laplace import invert as invert
 from .papers.recovery import Recovery as Recovery
 from .papers.service.service_system import ServiceSystem as ServiceSystem
 from .processes.semi_markov import SemiMarkov as SemiMarkov

@@ -9,7 +9,7 @@ from support import close
 
 import workbench as wb
 from workbench import laws
-from workbench.numerics.batches import average, proportion_limits
+from workbench.numerics.monte_carlo import average, proportion_limits
 
 
 def rate(value):

@@ -1,13 +1,13 @@
-"""Laws of random times: lifetimes, repair times, patience.
+"""Laws of random times: lifetimes, repair times, patience. A law is a probability distribution.
 
 A frozen `scipy.stats` distribution is accepted wherever a law is.
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from workbench.laws import families
-from workbench.laws.compound import Law, Mixture, Sum
+from workbench.laws.compound import LawLike, Mixture, Sum
+from workbench.laws.law import Law
 
 __all__ = [
     "Law",
@@ -24,7 +24,7 @@ __all__ = [
 
 
 def exponential(*, mean: float | None = None, rate: float | None = None) -> Law:
-    """The law without memory, by its `mean` or by its `rate`, which is 1/mean.
+    """The exponential law, by its `mean` or by its `rate`, which is 1/mean.
 
     Parameters
     ----------
@@ -40,7 +40,7 @@ def exponential(*, mean: float | None = None, rate: float | None = None) -> Law:
 
 
 def erlang(stages: int, mean: float) -> Law:
-    """The sum of `stages` equal exponential times, whose total has the given `mean`.
+    """The Erlang law: the sum of `stages` equal exponential times.
 
     Parameters
     ----------
@@ -90,7 +90,7 @@ def constant(value: float) -> Law:
 
 
 def uniform(low: float, high: float) -> Law:
-    """Any time from `low` to `high`, all equally likely.
+    """The uniform law: any time from `low` to `high`, all equally likely.
 
     Parameters
     ----------
@@ -106,7 +106,7 @@ def uniform(low: float, high: float) -> Law:
 
 
 def weibull(shape: float, scale: float) -> Law:
-    """The law with survival function exp(−(t/scale)^shape). A shape above 1 means wear.
+    """The Weibull law, with the survival function exp(−(t/scale)^shape).
 
     Parameters
     ----------
@@ -124,7 +124,7 @@ def weibull(shape: float, scale: float) -> Law:
 
 
 def lognormal(median: float, sigma: float) -> Law:
-    """The law of a time whose natural logarithm is normal, with standard deviation `sigma`.
+    """The lognormal law: that of a time whose natural logarithm is normal.
 
     Parameters
     ----------
@@ -141,7 +141,7 @@ def lognormal(median: float, sigma: float) -> Law:
     return families.Lognormal(median, sigma)
 
 
-def mixture(parts: Iterable[tuple[float, Any]]) -> Law:
+def mixture(parts: Iterable[tuple[float, LawLike]]) -> Law:
     """One of several laws, chosen at random.
 
     Parameters
@@ -157,7 +157,7 @@ def mixture(parts: Iterable[tuple[float, Any]]) -> Law:
     return Mixture(parts)
 
 
-def sum(parts: Iterable[Any]) -> Law:
+def sum(parts: Iterable[LawLike]) -> Law:
     """The total of independent times, one from each law in `parts`.
 
     Parameters

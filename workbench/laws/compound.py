@@ -1,29 +1,40 @@
 """Mixtures and sums of laws, and `as_law`, which admits whatever can stand for a law."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, lru_cache
 from itertools import product
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
+import scipy
 
-from workbench.checks import shares
+from workbench import checks
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.laws.derived import Numerical, Stretched
 from workbench.laws.families import Constant, Exponential, Gamma, Lognormal, Uniform, Weibull
-from workbench.laws.frozen import Frozen, Modern
+from workbench.laws.frozen import Distribution, Frozen, RandomVariable, as_frozen
 from workbench.laws.law import Component, Law
 from workbench.numerics.quadrature import Function, Piecewise, convolve
 
-__all__ = ["Law", "Mixture", "Sum", "as_law", "stretched", "with_mean"]
+#: What a reader may give as a law: a `Law`, or a distribution of `scipy.stats`.
+LawLike = Law | Distribution
 
-_MAX_VALUES = 1000
+_MAX_VALUES = 1000  # of a discrete distribution
+#: The power of the time that each argument of a family carries, where it is not 1.
+_TIME_POWERS = {"rate": -1, "shape": 0, "stages": 0, "sigma": 0}
 
 
-def as_law(value: Any) -> Law:
-    """A law as it is, or the law of a frozen `scipy.stats` distribution.
+@runtime_checkable
+class _NewerDistribution(Protocol):
+    """SciPy's newer random variables have no public base class, but they alone have this method."""
+
+    def iccdf(self, p: float) -> float: ...
+
+
+def as_law(value: LawLike) -> Law:
+    """A law as it is, or the law of a `scipy.stats` distribution.
 
     >>> from scipy import stats
     >>> as_law(stats.weibull_min(2, scale=1000))
@@ -32,41 +43,35 @@ def as_law(value: Any) -> Law:
     if isinstance(value, Law):
         value.require_finite()
         return value
-    if hasattr(value, "as_law"):  # This is a time to failure, which layers above this one make.
-        return as_law(value.as_law())
-    if getattr(value, "numargs", None) == 0:  # A histogram needs no parameters to be frozen.
-        value = value()
-    given: dict[str, Any] = {}
-    if hasattr(value, "iccdf") and not isinstance(value, type):
-        name, value = str(value), Modern(value)
-    elif hasattr(value, "dist") and hasattr(value, "kwds"):
-        names = [*(value.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        name, given = value.dist.name, dict(zip(names, value.args, strict=False)) | value.kwds
-    else:
-        raise ModelError(
-            f"{value!r:.60} is not a law.",
-            "Give one such as wb.laws.exponential(mean=2), or a distribution of scipy.stats with "
-            "its parameters.",
-        )
-    low, high = value.support()
-    if np.ndim(low) or np.isnan(low):
-        raise ModelError(
-            f"the parameters of '{name}' are {given}.", "Give one valid number for each."
-        )
-    if low < 0 and (negative := value.cdf(-1e-300)) > 1e-15:
-        raise ModelError(
-            f"the law '{name}' is negative with probability {negative:.3g}, and a time cannot be.",
-            "Cut it off at 0, as scipy.stats.truncnorm does.",
-        )
-    family = getattr(value, "dist", value)
-    if hasattr(family, "pmf") or (family is value and np.isinf(value.pdf(value.ppf(0.5)))):
-        return _discrete(name, value)
+    stats = scipy.stats
+    if isinstance(value, stats.rv_continuous | stats.rv_discrete) and not value.numargs:
+        return _from_frozen(value())  # A histogram, say, needs no parameters to be frozen.
+    if isinstance(value, stats.distributions.rv_frozen):
+        return _from_frozen(value)
+    if isinstance(value, _NewerDistribution) and not isinstance(value, type):
+        return _from_random_variable(value)
+    raise ModelError(
+        f"{value!r:.60} is not a law.",
+        "Give one such as wb.laws.exponential(mean=2), or a distribution of scipy.stats with "
+        "its parameters.",
+    )
+
+
+def _from_frozen(frozen: Distribution) -> Law:
+    """One of our own families where that is the same law, since they are quicker."""
+    family = frozen.dist
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    low, high = _checked_support(family.name, frozen, given)
     scale = given.get("scale", 1)
-    if hasattr(family, "_hbins"):  # A histogram is exactly a mixture of uniform laws.
-        ends = given.get("loc", 0) + scale * family._hbins
-        bins = zip(np.diff(value.cdf(ends)), ends, ends[1:], strict=False)
+    if isinstance(family, scipy.stats.rv_discrete):
+        listed = vars(family).get("xk", np.arange(_MAX_VALUES))  # It may list its own values.
+        return _discrete(family.name, frozen, frozen.pmf, low + (listed - listed[0]))
+    if isinstance(family, scipy.stats.rv_histogram):  # It is exactly a mixture of uniform laws.
+        edges = given.get("loc", 0) + scale * family._hbins
+        bins = zip(np.diff(frozen.cdf(edges)), edges, edges[1:], strict=False)
         return Mixture([(weight, Uniform(a, b)) for weight, a, b in bins if weight > 0])
-    match name, low:
+    match family.name, low:
         case "uniform", _:
             return Uniform(low, high)
         case "expon", 0:
@@ -77,7 +82,43 @@ def as_law(value: Any) -> Law:
             return Weibull(given["c"], scale)
         case "lognorm", 0:
             return Lognormal(scale, given["s"])
-    return Frozen(name, value, {key: float(number) for key, number in given.items()})
+    return Frozen(family.name, frozen, {key: float(number) for key, number in given.items()})
+
+
+def _from_random_variable(variable: Distribution) -> Law:
+    name = str(variable)
+    frozen = as_frozen(variable)
+    low, _ = _checked_support(name, frozen, {})
+    if np.isinf(variable.pdf(variable.median())):  # This is how SciPy marks a discrete variable.
+        return _discrete(name, frozen, variable.pmf, low + np.arange(_MAX_VALUES))
+    return Frozen(name, frozen, {})
+
+
+def _checked_support(name: str, frozen: Distribution, given: object) -> tuple[float, float]:
+    """The least and the greatest value of a distribution, which must be that of one time."""
+    low, high = frozen.support()
+    if np.ndim(low) or np.isnan(low):
+        raise ModelError(
+            f"the parameters of '{name}' are {given}.", "Give one valid number for each."
+        )
+    negative = frozen.cdf(-1e-300) if low < 0 else 0
+    if negative > 1e-15:
+        raise ModelError(
+            f"the law '{name}' is negative with probability {negative:.3g}, and a time cannot be.",
+            "Cut it off at 0, as scipy.stats.truncnorm does.",
+        )
+    return low, high
+
+
+def _discrete(name: str, frozen: Distribution, pmf: Function, values: np.ndarray) -> Law:
+    """A discrete distribution as a mixture of constants."""
+    if frozen.sf(values[-1]) > 1e-15:
+        raise LimitError(
+            f"the discrete law '{name}' takes more than {_MAX_VALUES:,} values.",
+            "Use a continuous law.",
+        )
+    pairs = zip(pmf(values), values, strict=True)
+    return Mixture([(weight, Constant(value)) for weight, value in pairs if weight > 1e-18])
 
 
 def stretched(law: Law, factor: float) -> Law:
@@ -86,63 +127,62 @@ def stretched(law: Law, factor: float) -> Law:
     >>> stretched(Uniform(1, 5), 2)
     uniform(low=2, high=10)
     """
-    if isinstance(law, Mixture):
-        return Mixture([(weight, stretched(part, factor)) for weight, part in law.parts])
-    if isinstance(law, Sum):
-        return Sum([stretched(part, factor) for part in law.parts])
     given = law.arguments
-    if isinstance(law, Numerical):
-        return Stretched(law, factor)
-    if isinstance(law, Frozen) and isinstance(law.frozen, Modern):
-        return as_law(law.frozen.variable * factor)
-    if isinstance(law, Frozen):
-        moved = {"loc": given.get("loc", 0) * factor, "scale": given.get("scale", 1) * factor}
-        return as_law(law.frozen.dist(**given | moved))
-    powers = {"rate": -1, "shape": 0, "stages": 0, "sigma": 0}
-    return type(law)(**{key: x * factor ** powers.get(key, 1) for key, x in given.items()})
+    match law:
+        case Mixture():
+            return Mixture([(weight, stretched(part, factor)) for weight, part in law.parts])
+        case Sum():
+            return Sum([stretched(part, factor) for part in law.parts])
+        case Numerical():
+            return Stretched(law, factor)
+        case Frozen(frozen=RandomVariable()):
+            return as_law(law.frozen.variable * factor)
+        case Frozen():
+            given.update(loc=given.get("loc", 0) * factor, scale=given.get("scale", 1) * factor)
+            return as_law(law.frozen.dist(**given))
+    return type(law)(**{key: x * factor ** _TIME_POWERS.get(key, 1) for key, x in given.items()})
 
 
 def with_mean(law: Law, mean: float) -> Law:
     """`law` stretched to a new mean. Where either mean is 0 it has no shape, and is constant."""
-    if mean == law.mean():
+    old_mean = law.mean()
+    if mean == old_mean:
         return law
-    return stretched(law, mean / law.mean()) if mean and law.mean() else Constant(mean)
+    return stretched(law, mean / old_mean) if mean and old_mean else Constant(mean)
 
 
-def _discrete(name: str, frozen: Any) -> Law:
-    values = getattr(getattr(frozen, "dist", None), "xk", None)
-    low = frozen.support()[0]
-    values = low + (np.arange(_MAX_VALUES) if values is None else values - values[0])
-    if frozen.sf(values[-1]) > 1e-15:
-        raise LimitError(
-            f"the discrete law '{name}' takes more than {_MAX_VALUES:,} values.",
-            "Use a continuous law.",
-        )
-    pairs = zip(getattr(frozen, "variable", frozen).pmf(values), values, strict=True)
-    return Mixture([(weight, Constant(value)) for weight, value in pairs if weight > 1e-18])
-
-
-def _listed(parts: Any, example: str) -> list[Any]:
-    if not isinstance(parts, Iterable) or not (listed := list(parts)):
+def _as_list(parts: object, example: str) -> list[Any]:
+    listed = list(parts) if isinstance(parts, Iterable) else []
+    if not listed:
         raise ModelError(f"'parts' is {parts!r:.60}.", f"Give a list such as {example}.")
     return listed
+
+
+def _inherited(laws: list[Law]) -> dict[str, object]:
+    """The attributes that a mixture or a sum takes from its parts."""
+    units = [law.time_unit for law in laws if law.time_unit]
+    return {
+        "closed_form": all(law.closed_form for law in laws),
+        "time_unit": units[0] if units else None,
+    }
 
 
 class Mixture(Law):
     """One of several laws, chosen at random."""
 
-    parts: tuple[tuple[float, Law], ...]
+    parts: tuple[tuple[float, Law], ...]  # each law, after its weight
 
-    def __init__(self, parts: Any) -> None:
+    def __init__(self, parts: Iterable[tuple[float, LawLike]]) -> None:
         example = "[(0.7, law), (0.3, other)]"
-        pairs = _listed(parts.items() if isinstance(parts, Mapping) else parts, example)
+        pairs = _as_list(parts.items() if isinstance(parts, Mapping) else parts, example)
         if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
             raise ModelError("each part of a mixture needs a weight.", f"Write {example}.")
-        pairs = [pair[::-1] if isinstance(pair[1], Real) else pair for pair in pairs]
-        weights = shares("weight", (weight for weight, _ in pairs))
-        kept = tuple((w, as_law(law)) for w, (_, law) in zip(weights, pairs, strict=True) if w)
-        closed = all(law.closed_form for _, law in kept)
-        super().__init__("mixture", {"parts": kept}, parts=kept, closed_form=closed)
+        pairs = [(b, a) if isinstance(b, Real) else (a, b) for a, b in pairs]  # in either order
+        weights, laws = zip(*pairs, strict=True)
+        weighted = zip(checks.shares("weight", weights), laws, strict=True)
+        kept = tuple((weight, as_law(law)) for weight, law in weighted if weight)
+        inherited = _inherited([law for _, law in kept])
+        super().__init__("mixture", {"parts": kept}, parts=kept, **inherited)
 
     def support(self) -> tuple[float, float]:
         lows, highs = zip(*(law.support() for _, law in self.parts), strict=True)
@@ -156,57 +196,75 @@ class Mixture(Law):
             for component in law._components
         )
 
-    def _average(self, method: str, x: Any) -> Any:
-        return sum(weight * getattr(law, method)(x) for weight, law in self.parts)
+    def _average(self, value_of: Callable[[Law], Any]) -> Any:
+        return sum(weight * value_of(law) for weight, law in self.parts)
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return np.minimum(self._average("_cdf", t), 1)
+        return np.minimum(self._average(lambda law: law._cdf(t)), 1)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return np.minimum(self._average("_sf", t), 1)
+        return np.minimum(self._average(lambda law: law._sf(t)), 1)
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
-        return np.logaddexp.reduce([math.log(w) + law._log_sf(t) for w, law in self.parts])
+        terms = [math.log(weight) + law._log_sf(t) for weight, law in self.parts]
+        return np.logaddexp.reduce(terms)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        return self._average("_pdf", t)
+        return self._average(lambda law: law._pdf(t))
 
     def _transform(self, s: np.ndarray) -> np.ndarray:
-        return self._average("_transform", s)
+        return self._average(lambda law: law._transform(s))
 
     def _survival_transform(self, s: np.ndarray) -> np.ndarray:
-        return self._average("_survival_transform", s)
+        return self._average(lambda law: law._survival_transform(s))
 
     def _moment(self, k: int) -> float:
-        return self._average("moment", k)
+        return self._average(lambda law: law.moment(k))
 
     def _variance(self) -> float:
-        if math.isinf(mean := self.mean()):
-            return mean
-        return sum(w * (law._variance() + (law.mean() - mean) ** 2) for w, law in self.parts)
+        mean = self.mean()
+        if math.isinf(mean):
+            return math.inf
+        return self._average(lambda law: law._variance() + (law.mean() - mean) ** 2)
 
     def _sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        chosen = rng.choice(len(self.parts), size, p=[weight for weight, _ in self.parts])
+        weights, laws = zip(*self.parts, strict=True)
+        choices = rng.choice(len(laws), size, p=weights)
         draws = np.empty(size)
-        for index in np.unique(chosen):
-            here = chosen == index
-            draws[here] = self.parts[index][1]._sample(rng, int(here.sum()))
+        for index, count in zip(*np.unique(choices, return_counts=True), strict=True):
+            draws[choices == index] = laws[index]._sample(rng, count)
         return draws
 
 
+class _Curve(NamedTuple):
+    """One of a law's three curves, with its values outside the law's support."""
+
+    method: str
+    before: float
+    after: float
+
+    def of(self, law: Law) -> Function:
+        return getattr(law, self.method)
+
+
+_CDF = _Curve("cdf", before=0.0, after=1.0)
+_SF = _Curve("sf", before=1.0, after=0.0)
+_PDF = _Curve("pdf", before=0.0, after=0.0)
+
+
 class Sum(Law):
-    """Independent times, one after another."""
+    """Independent times, one after another. Its curves are convolutions, by quadrature."""
 
     parts: tuple[Law, ...]
 
-    def __init__(self, parts: Any) -> None:
-        laws = tuple(as_law(law) for law in _listed(parts, "[law, other]"))
+    def __init__(self, parts: Iterable[LawLike]) -> None:
+        laws = [as_law(law) for law in _as_list(parts, "[law, other]")]
         if math.prod(len(law._components) for law in laws) > MAX_TERMS:
             raise LimitError(
                 f"this sum of mixtures has more than {MAX_TERMS:,} cases.", "Use fewer parts."
             )
-        closed = all(law.closed_form for law in laws)
-        super().__init__("sum", {"parts": laws}, parts=laws, closed_form=closed)
+        given = {"parts": tuple(laws)}
+        super().__init__("sum", given, **given, **_inherited(laws))
 
     def support(self) -> tuple[float, float]:
         lows, highs = zip(*(law.support() for law in self.parts), strict=True)
@@ -214,45 +272,45 @@ class Sum(Law):
 
     @cached_property
     def _components(self) -> tuple[Component, ...]:
-        return tuple(
-            Component(
-                math.prod(one.weight for one in case),
-                sum(one.delay for one in case),
-                tuple(part for one in case for part in one.parts),
-            )
-            for case in product(*(law._components for law in self.parts))
-        )
+        """One for each way to choose a component of every part."""
+        components = []
+        for choice in product(*(law._components for law in self.parts)):
+            weights, delays, parts = zip(*choice, strict=True)
+            components.append(Component(math.prod(weights), sum(delays), sum(parts, ())))
+        return tuple(components)
 
-    def _curve(self, kind: str, t: np.ndarray) -> np.ndarray:
+    def _evaluate(self, curve: _Curve, t: np.ndarray) -> np.ndarray:
         total = np.zeros_like(t)
         for weight, delay, parts in self._components:
-            values = _convolution(parts, kind)(np.maximum(t - delay, 0))
-            total += weight * np.where(t < delay, float(kind == "sf"), values)
-        return np.where(np.isinf(t), float(kind == "cdf"), total)
+            values = _convolution(parts, curve)(np.maximum(t - delay, 0))
+            total += weight * np.where(t < delay, curve.before, values)
+        return np.where(np.isinf(t), curve.after, np.maximum(total, 0))
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return np.clip(self._curve("cdf", t), 0, 1)
+        return np.minimum(self._evaluate(_CDF, t), 1)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return np.clip(self._curve("sf", t), 0, 1)
+        return np.minimum(self._evaluate(_SF, t), 1)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        return np.maximum(self._curve("pdf", t), 0)
+        return self._evaluate(_PDF, t)
 
     def _transform(self, s: np.ndarray) -> np.ndarray:
         return np.prod([law._transform(s) for law in self.parts], axis=0)
 
     def _survival_transform(self, s: np.ndarray) -> np.ndarray:
-        total, before = np.zeros_like(s), np.ones_like(s)
-        for law in self.parts:
-            total, before = total + before * law._survival_transform(s), before * law._transform(s)
+        """G = G₁ + f₁·(G₂ + f₂·(…)), in which nothing cancels."""
+        total = np.zeros_like(s)
+        for law in reversed(self.parts):
+            total = law._survival_transform(s) + law._transform(s) * total
         return total
 
     def _moment(self, k: int) -> float:
-        moments = [1.0] + [0.0] * k
+        """The binomial theorem, applied to one part after another."""
+        moments = [1.0] + [0.0] * k  # of the sum so far, from order 0 to k
         for law in self.parts:
             own = [law.moment(i) for i in range(k + 1)]
-            if math.isinf(own[k]):
+            if math.inf in own:
                 return math.inf
             moments = [
                 sum(math.comb(n, i) * moments[i] * own[n - i] for i in range(n + 1))
@@ -267,26 +325,28 @@ class Sum(Law):
         return np.sum([law._sample(rng, size) for law in self.parts], axis=0)
 
 
-def _convolution(parts: tuple[Law, ...], kind: str) -> Function:
-    """The cdf, sf or pdf of a sum of continuous laws, as an integral of positive terms."""
-    if len(parts) < 2:
-        return getattr(parts[0] if parts else Constant(0), kind)
-    first, (rest, edges) = parts[0], _inner(parts[1:], kind)
+def _convolution(parts: tuple[Law, ...], curve: _Curve) -> Function:
+    """A curve of a sum of continuous laws: the first one's density against the others' curve."""
+    first, *others = parts or [Constant(0)]
+    if not others:
+        return curve.of(first)
+    inner, inner_edges = _inner_curve(parts[1:], curve)
 
-    def curve(t: np.ndarray) -> np.ndarray:
-        inside = convolve(first.pdf, first._density_fit.edges, rest, edges, t)
-        return inside + first.sf(t) if kind == "sf" else inside
+    def convolved(t: np.ndarray) -> np.ndarray:
+        integral = convolve(first.pdf, first.density_fit.edges, inner, inner_edges, t)
+        return integral + first.sf(t) if curve is _SF else integral
 
-    return curve
+    return convolved
 
 
 @lru_cache(maxsize=64)
-def _inner(parts: tuple[Law, ...], kind: str) -> tuple[Function, np.ndarray]:
+def _inner_curve(parts: tuple[Law, ...], curve: _Curve) -> tuple[Function, np.ndarray]:
     """A curve to integrate against, and its edges. A sum is fitted, so integrals never nest."""
-    if len(parts) == 1:
-        return getattr(parts[0], kind), parts[0]._density_fit.edges
-    density = Piecewise(_convolution(parts, "pdf"), Sum(parts).knots)
-    fit = density if kind == "pdf" else Piecewise(_convolution(parts, kind), density.edges)
+    first, *others = parts
+    if not others:
+        return curve.of(first), first.density_fit.edges
+    fit = Piecewise(_convolution(parts, _PDF), Sum(parts).breakpoints)
+    if curve is not _PDF:
+        fit = Piecewise(_convolution(parts, curve), fit.edges)
     low, high = fit.edges[[0, -1]]
-    before, after = float(kind == "sf"), float(kind == "cdf")
-    return lambda t: np.where(t < low, before, np.where(t > high, after, fit(t))), fit.edges
+    return lambda t: np.select([t < low, t > high], [curve.before, curve.after], fit(t)), fit.edges

@@ -10,54 +10,59 @@ from workbench.errors import AccuracyWarning, ModelError
 from workbench.laws.families import Exponential, Weibull
 from workbench.laws.law import Component, Law
 from workbench.laws.rates import Symbolic
-from workbench.numerics.tails import moment
+from workbench.numerics.precision import absolute_accuracy
+from workbench.numerics.quadrature import LARGEST, SMALLEST, moment_integral
 
 
 class Numerical(Law):
-    """A subclass gives `_cdf`, `_sf`, `_pdf`, `knots` and `_jumps`. The rest is found from them."""
+    """A law whose moments and atoms are found numerically from its curves.
+
+    A subclass gives `_cdf`, `_sf`, `_pdf` and `breakpoints`, and may give `_jumps` and `_never`.
+    """
+
+    @cached_property
+    def breakpoints(self) -> np.ndarray:  # TEMPORARY
+        return self.knots
 
     def _jumps(self) -> list[float]:
-        """The times that may have a positive probability."""
+        """The times at which the distribution function may jump."""
         return []
 
     def _never(self) -> float:
-        """The probability that the time is infinite."""
+        """The probability that the time never ends, P(X = ∞)."""
         return 0.0
 
     def require_finite(self) -> None:
-        if never := self._never():
+        if self._never():
             raise ModelError(
-                f"this time to failure is infinite with probability {never:.3g}.",
+                f"this time to failure is infinite with probability {self._never():.3g}.",
                 "Give a life to every element that could keep it going.",
             )
 
     @cached_property
-    def _components(self) -> tuple[Component, ...]:
-        times = np.unique(np.array(self._jumps(), float))
-        before = np.where(times > 0, self.cdf(np.nextafter(times, 0)), 0)
-        masses = self.cdf(times) - before
-        jumps = [
-            Component(m, t, ())
-            for m, t in zip(masses, times, strict=True)
-            if m > 1e-12 * self.cdf(t)
-        ]
-        rest = 1 - math.fsum(jump.weight for jump in jumps)
-        if not jumps:
-            return (Component(1.0, 0.0, (self,)),)
-        return (*jumps, *([Component(rest, 0.0, (_Continuous(self),))] if rest > 1e-14 else []))
-
-    def _moment(self, k: int) -> float:
-        if self._never():
-            return math.inf
-        edges = np.append(0.0, self.knots)
-        return k * moment(self.sf, edges, k - 1, endless=math.isinf(self.support()[1]))
-
-    def mean(self) -> float:
-        return self._mean
+    def atoms(self) -> tuple[tuple[float, float], ...]:
+        times = np.unique(self._jumps())
+        after = self.cdf(times)
+        masses = after - np.where(times > 0, self.cdf(np.nextafter(times, 0)), 0)
+        is_jump = masses > 1e-12 * after  # A smaller difference is rounding.
+        return tuple(zip(times[is_jump].tolist(), masses[is_jump].tolist(), strict=True))
 
     @cached_property
-    def _mean(self) -> float:
-        return self.moment(1)
+    def _components(self) -> tuple[Component, ...]:
+        if not self.atoms:
+            return super()._components
+        components = [Component(mass, time, ()) for time, mass in self.atoms]
+        continuous = 1 - math.fsum(mass for _, mass in self.atoms)
+        if continuous > 1e-14:
+            components.append(Component(continuous, 0.0, (_ContinuousPart(self, continuous),)))
+        return tuple(components)
+
+    def _moment(self, k: int) -> float:
+        """E[X^k] = k·∫ t^(k − 1)·P(X > t) dt."""
+        if self._never():
+            return math.inf
+        edges = np.append(0.0, self.breakpoints)
+        return k * moment_integral(self.sf, edges, k - 1, has_tail=math.isinf(self.support()[1]))
 
     def _variance(self) -> float:
         second = self.moment(2)
@@ -66,68 +71,60 @@ class Numerical(Law):
     def _ppf(self, p: np.ndarray) -> np.ndarray:
         return np.where(1 - p < self._never(), math.inf, super()._ppf(p))
 
-    def _isf(self, p: np.ndarray) -> np.ndarray:
-        return self._search(lambda t: self._sf(t) <= p, p.shape)
 
-    def _sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        return self.ppf(rng.random(size))
+class _ContinuousPart(Numerical):
+    """The law of a time, given that it is at none of its atoms. `weight` is how likely that is."""
 
-    def _transform(self, s: np.ndarray) -> np.ndarray:
-        return super()._transform(s) + sum(mass * np.exp(-s * time) for time, mass in self.atoms)
+    law: Law
+    weight: float
 
-
-class _Continuous(Numerical):
-    """A law without its jumps."""
-
-    whole: Law
-
-    def __init__(self, whole: Law) -> None:
-        super().__init__("continuous_part", {"whole": whole}, whole=whole, knots=whole.knots)
-
-    def _less(self, values: np.ndarray, counted: list[np.ndarray]) -> np.ndarray:
-        masses = [mass for _, mass in self.whole.atoms]
-        jumped = sum(mass * here for mass, here in zip(masses, counted, strict=False))
-        return np.maximum(values - jumped, 0) / (1 - math.fsum(masses))
+    def __init__(self, law: Law, weight: float) -> None:
+        given = {"law": law, "weight": weight}
+        super().__init__("continuous_part", given, **given, breakpoints=law.breakpoints)
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return self._less(self.whole._cdf(t), [t >= time for time, _ in self.whole.atoms])
+        from_atoms = sum(mass * (time <= t) for time, mass in self.law.atoms)
+        return np.maximum(self.law._cdf(t) - from_atoms, 0) / self.weight
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return self._less(self.whole._sf(t), [t < time for time, _ in self.whole.atoms])
+        from_atoms = sum(mass * (time > t) for time, mass in self.law.atoms)
+        return np.maximum(self.law._sf(t) - from_atoms, 0) / self.weight
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        return self._less(self.whole._pdf(t), [])
+        return self.law._pdf(t) / self.weight
 
 
 class Stretched(Numerical):
-    """The law of `factor` times a time."""
+    """The law of `factor` times a time that has the given `law`."""
 
-    whole: Law
+    law: Law
     factor: float
 
-    def __init__(self, whole: Law, factor: float) -> None:
-        given = {"whole": whole, "factor": factor}
-        super().__init__("stretched", given, whole=whole, factor=factor, knots=whole.knots * factor)
+    def __init__(self, law: Law, factor: float) -> None:
+        given = {"law": law, "factor": factor}
+        breakpoints = law.breakpoints * factor
+        super().__init__(
+            "stretched", given, **given, breakpoints=breakpoints, time_unit=law.time_unit
+        )
 
     def _jumps(self) -> list[float]:
-        return [
-            x
-            for t, _ in self.whole.atoms
-            for x in (t * self.factor, math.nextafter(t * self.factor, math.inf))
-        ]
+        times = [time * self.factor for time, _ in self.law.atoms]
+        return [*times, *np.nextafter(times, math.inf)]  # Rounding may move a jump by one float.
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return self.whole._cdf(t / self.factor)
+        return self.law._cdf(t / self.factor)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return self.whole._sf(t / self.factor)
+        return self.law._sf(t / self.factor)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        return self.whole._pdf(t / self.factor) / self.factor
+        return self.law._pdf(t / self.factor) / self.factor
 
 
 def hazard_share(law: Law, share: float) -> Law:
     """The law whose hazard is `share` times that of `law`, so that its sf is sf^share.
+
+    A common-cause group splits its members' lives in this way (proportional hazards).
 
     >>> hazard_share(Weibull(2, 100), 0.25)
     weibull(shape=2, scale=200)
@@ -136,36 +133,38 @@ def hazard_share(law: Law, share: float) -> Law:
         return law
     if isinstance(law, Exponential | Symbolic):
         return type(law)(rate=law.rate * share)
-    if isinstance(law, Weibull) and -math.log(share) / law.shape < 300:
+    if isinstance(law, Weibull) and -math.log(share) / law.shape < 300:  # The scale fits a float.
         return Weibull(law.shape, law.scale * share ** (-1 / law.shape))
     return _HazardShare(law, share)
 
 
 class _HazardShare(Numerical):
-    whole: Law
+    """`hazard_share` of a law that has no formula for it."""
+
+    law: Law
     share: float
 
-    def __init__(self, whole: Law, share: float) -> None:
-        super().__init__("hazard_share", {"whole": whole, "share": share}, whole=whole, share=share)
+    def __init__(self, law: Law, share: float) -> None:
+        given = {"law": law, "share": share}
+        super().__init__("hazard_share", given, **given, time_unit=law.time_unit)
 
     def support(self) -> tuple[float, float]:
-        return self.whole.support()
+        return self.law.support()
 
     def _jumps(self) -> list[float]:
-        return [time for time, _ in self.whole.atoms]
+        return list(dict(self.law.atoms))
 
     @cached_property
-    def knots(self) -> np.ndarray:
-        """Those of the whole law, and then further, since a share's tail is longer."""
-        further = self.whole.knots[-1] * 2.0 ** np.arange(1, 200)
-        further = further[
-            (further < min(self.support()[1], 1e280)) & (self.sf(further / 2) > 1e-40)
-        ]
-        return np.append(self.whole.knots, further)
+    @absolute_accuracy()
+    def breakpoints(self) -> np.ndarray:
+        """Those of the whole law, and then octaves, since a share's tail is longer."""
+        octaves = self.law.breakpoints[-1] * 2.0 ** np.arange(1, 200)
+        is_needed = (octaves < min(self.support()[1], LARGEST)) & (self._sf(octaves / 2) > 1e-40)
+        return np.append(self.law.breakpoints, octaves[is_needed])
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
-        failed = self.whole._cdf(t)
-        return self.share * np.where(failed < 0.5, np.log1p(-failed), self.whole._log_sf(t))
+        failed = self.law._cdf(t)
+        return self.share * np.where(failed < 0.5, np.log1p(-failed), self.law._log_sf(t))
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
         return -np.expm1(self._log_sf(t))
@@ -174,21 +173,24 @@ class _HazardShare(Numerical):
         return np.exp(self._log_sf(t))
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        alive, log = self.whole._sf(t), self._log_sf(t)
-        # Where the whole law has underflowed, its hazard is the slope of the logarithm.
-        slope = (self._log_sf(t * (1 - 1e-5)) - self._log_sf(t * (1 + 1e-5))) / (2e-5 * t)
-        hazard = np.where(alive > 1e-280, self.share * self.whole._pdf(t) / alive, slope)
-        return np.where(np.isfinite(log), hazard * np.exp(log), 0.0)
+        whole_survival = self.law._sf(t)
+        direct = self.share * self.law._pdf(t) / whole_survival
+        # Where the whole law has underflowed, the hazard is a central difference of −log sf.
+        step = 1e-5 * t
+        differenced = (self._log_sf(t - step) - self._log_sf(t + step)) / (2 * step)
+        hazard = np.where(whole_survival > SMALLEST, direct, differenced)
+        survival = self._sf(t)
+        return np.where(survival > 0, hazard * survival, 0.0)
 
+    @absolute_accuracy()
     def _moment(self, k: int) -> float:
-        with np.errstate(all="ignore"):
-            end = self._search(lambda t: ~np.isfinite(self._log_sf(t)), (1,))
-        left = self.sf(np.nextafter(end, 0)).item()
-        if left > 1e-9 and math.isinf(self.support()[1]):
+        (underflow_time,) = self._bisect(lambda t: ~np.isfinite(self._log_sf(t)), 1)
+        lost = self.sf(np.nextafter(underflow_time, 0))
+        if lost > 1e-9 and math.isinf(self.support()[1]):
             warnings.warn(
-                f"The tail of {self.whole!r:.60} underflows while a common cause's share of it "
-                f"still has the probability {left:.1g}, so the share's mean life is too short.",
+                f"The tail of {self.law!r:.60} underflows while a common cause's share of it "
+                f"still has the probability {lost:.1g}, so the share's mean life is too short.",
                 AccuracyWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
         return super()._moment(k)

@@ -1,8 +1,11 @@
-"""The families of laws that have parameters of their own."""
+"""The named families of laws, with their formulas. `wb.laws` documents their parameters.
+
+Each tail is computed directly, with `expm1` and `log1p`, so that a probability of 1e-30 keeps its
+digits. SciPy's own distributions would do too, but take six times as long for a call.
+"""
 
 import math
-from functools import cached_property
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 import scipy
@@ -11,9 +14,12 @@ from workbench.checks import amount, whole
 from workbench.errors import ModelError
 from workbench.laws.law import Component, Law
 
+# The series of (z − 1 + e^(−z))/z² in −z, highest power first. It reaches rounding for |z| < 0.5.
+_RAMP_SERIES = [1 / math.factorial(k) for k in range(16, 1, -1)]
+
 
 def decay_mean(z: np.ndarray) -> np.ndarray:
-    """(1 − e^(−z))/z, which is 1 at 0."""
+    """The mean of e^(−u) for u from 0 to z: (1 − e^(−z))/z, which is 1 at 0."""
     return np.where(np.abs(z) < 1e-100, 1.0, -np.expm1(-z) / z)
 
 
@@ -35,17 +41,19 @@ class Gamma(Law):
         return scipy.special.gammaincc(self.shape, t / self.scale)
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
-        x, alive = t / self.scale, self._sf(t)
-        rest = np.ones_like(x)
-        for k in range(40, 0, -1):  # Legendre's continued fraction, which is quick this far out.
-            rest = x + 2 * k - 1 - self.shape - k * (k - self.shape) / rest
-        far = self.shape * np.log(x) - x - math.lgamma(self.shape) - np.log(rest)
-        return np.where((alive > 1e-250) | np.isinf(x), np.log(alive), far)
+        # Where the survival function underflows, Legendre's continued fraction converges quickly.
+        x = t / self.scale
+        fraction = np.ones_like(x)
+        for k in range(40, 0, -1):
+            fraction = x + 2 * k - 1 - self.shape - k * (k - self.shape) / fraction
+        far_tail = self.shape * np.log(x) - x - math.lgamma(self.shape) - np.log(fraction)
+        survival = self._sf(t)
+        return np.where((survival > 1e-250) | np.isinf(x), np.log(survival), far_tail)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         x = t / self.scale
-        log = scipy.special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape)
-        return np.where(np.isinf(x), 0.0, np.exp(log) / self.scale)
+        log_density = scipy.special.xlogy(self.shape - 1, x) - x - math.lgamma(self.shape)
+        return np.where(np.isinf(x), 0.0, np.exp(log_density) / self.scale)
 
     def _ppf(self, p: np.ndarray) -> np.ndarray:
         return scipy.special.gammaincinv(self.shape, p) * self.scale
@@ -63,38 +71,45 @@ class Gamma(Law):
         return rng.gamma(self.shape, self.scale, size)
 
     def _transform(self, s: np.ndarray) -> np.ndarray:
-        return np.exp(-self.shape * scipy.special.log1p(s * self.scale))
+        return np.exp(self._log_transform(s))
 
     def _survival_transform(self, s: np.ndarray) -> np.ndarray:
+        return np.where(s == 0, self.mean(), -np.expm1(self._log_transform(s)) / s)
+
+    def _log_transform(self, s: np.ndarray) -> np.ndarray:
         # NumPy's log1p loses small complex arguments; SciPy's keeps them.
-        rest = -np.expm1(-self.shape * scipy.special.log1p(s * self.scale))
-        return np.where(s == 0, self.mean(), rest / s)
+        return -self.shape * scipy.special.log1p(s * self.scale)
 
 
 class Erlang(Gamma):
-    """A sum of equal exponential stages."""
+    """The Erlang law: a gamma law whose shape is its number of stages."""
 
     def __init__(self, stages: int, mean: float) -> None:
-        count, total = whole("stages", stages), amount("mean", mean)
-        given = {"stages": count, "mean": total}
-        Law.__init__(self, "erlang", given, shape=float(count), scale=total / count)
+        stages = whole("stages", stages)
+        mean = amount("mean", mean)
+        given = {"stages": stages, "mean": mean}
+        Law.__init__(self, "erlang", given, shape=float(stages), scale=mean / stages)
 
 
 class Exponential(Gamma):
-    """The law without memory."""
+    """The exponential law: a gamma law of shape 1. It remembers which argument it was given."""
 
     rate: float
 
     def __init__(self, mean: float | None = None, rate: float | None = None) -> None:
         if (mean is None) == (rate is None):
             raise ModelError("an exponential law takes 'mean' or 'rate'.", "Give exactly one.")
-        key = "mean" if rate is None else "rate"
-        value = amount(key, mean if rate is None else rate)
-        inverse = amount(f"1/{key}", 1 / value)
-        scale, rate = (value, inverse) if rate is None else (inverse, value)
-        Law.__init__(self, "exponential", {key: value}, shape=1.0, scale=scale, rate=rate)
+        if rate is None:
+            mean = amount("mean", mean)
+            rate = amount("1/mean", 1 / mean)
+            given = {"mean": mean}
+        else:
+            rate = amount("rate", rate)
+            mean = amount("1/rate", 1 / rate)
+            given = {"rate": rate}
+        Law.__init__(self, "exponential", given, shape=1.0, scale=mean, rate=rate)
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[Hashable, ...]:
         return self.family, self.rate
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
@@ -126,15 +141,12 @@ class Constant(Law):
     value: float
 
     def __init__(self, value: float) -> None:
-        given = {"value": amount("value", value, zero=True)}
-        super().__init__("constant", given, **given)
+        value = amount("value", value, zero=True)
+        atom = Component(1.0, value, ())
+        super().__init__("constant", {"value": value}, value=value, _components=(atom,))
 
     def support(self) -> tuple[float, float]:
         return self.value, self.value
-
-    @cached_property
-    def _components(self) -> tuple[Component, ...]:
-        return (Component(1.0, self.value, ()),)
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
         return (t >= self.value).astype(float)
@@ -162,7 +174,7 @@ class Constant(Law):
 
 
 class Uniform(Law):
-    """Any time between two, all equally likely."""
+    """The uniform law."""
 
     closed_form = True
     low: float
@@ -170,15 +182,15 @@ class Uniform(Law):
     width: float
 
     def __init__(self, low: float, high: float) -> None:
-        low, high = amount("low", low, zero=True), amount("high", high)
+        low = amount("low", low, zero=True)
+        high = amount("high", high)
         if high <= low:
             raise ModelError(
                 f"'high' is {high:g}, which is not above 'low', {low:g}.",
                 "Swap them, or use a constant law.",
             )
-        super().__init__(
-            "uniform", {"low": low, "high": high}, low=low, high=high, width=high - low
-        )
+        given = {"low": low, "high": high}
+        super().__init__("uniform", given, **given, width=high - low)
 
     def support(self) -> tuple[float, float]:
         return self.low, self.high
@@ -211,10 +223,11 @@ class Uniform(Law):
         return np.exp(-s * self.low) * decay_mean(s * self.width)
 
     def _survival_transform(self, s: np.ndarray) -> np.ndarray:
+        # The survival function is 1 until `low`, and then a ramp down to 0.
         z = s * self.width
         ramp = (1 - decay_mean(z)) / z
         small = np.abs(z) < 0.5
-        ramp[small] = np.polyval([1 / math.factorial(k) for k in range(16, 1, -1)], -z[small])
+        ramp[small] = np.polyval(_RAMP_SERIES, -z[small])
         return self.low * decay_mean(s * self.low) + np.exp(-s * self.low) * self.width * ramp
 
 
@@ -229,17 +242,18 @@ class Weibull(Law):
         super().__init__("weibull", given, **given)
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return -np.expm1(-((t / self.scale) ** self.shape))
+        return -np.expm1(self._log_sf(t))
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return np.exp(-((t / self.scale) ** self.shape))
+        return np.exp(self._log_sf(t))
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
         return -((t / self.scale) ** self.shape)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        hazard, alive = self.shape / self.scale * (t / self.scale) ** (self.shape - 1), self._sf(t)
-        return np.where(alive > 0, hazard * alive, 0.0)
+        hazard = self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+        survival = self._sf(t)
+        return np.where(survival > 0, hazard * survival, 0.0)
 
     def _ppf(self, p: np.ndarray) -> np.ndarray:
         return self.scale * (-np.log1p(-p)) ** (1 / self.shape)
@@ -251,15 +265,16 @@ class Weibull(Law):
         return self.scale**k * math.gamma(1 + k / self.shape)
 
     def _variance(self) -> float:
-        excess = math.lgamma(1 + 2 / self.shape) - 2 * math.lgamma(1 + 1 / self.shape)
-        return self.mean() ** 2 * math.expm1(max(excess, 0))
+        # This is log(E[X²]/E[X]²), so the variance comes without subtracting two moments.
+        log_ratio = math.lgamma(1 + 2 / self.shape) - 2 * math.lgamma(1 + 1 / self.shape)
+        return self.mean() ** 2 * math.expm1(max(log_ratio, 0))
 
     def _sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return self.scale * rng.weibull(self.shape, size)
 
 
 class Lognormal(Law):
-    """The law of a time whose logarithm is normal."""
+    """The lognormal law."""
 
     median: float
     sigma: float
@@ -268,21 +283,21 @@ class Lognormal(Law):
         given = {"median": amount("median", median), "sigma": amount("sigma", sigma)}
         super().__init__("lognormal", given, **given)
 
-    def _score(self, t: np.ndarray) -> np.ndarray:
+    def _z_score(self, t: np.ndarray) -> np.ndarray:
         return np.log(t / self.median) / self.sigma
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return scipy.special.ndtr(self._score(t))
+        return scipy.special.ndtr(self._z_score(t))
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return scipy.special.ndtr(-self._score(t))
+        return scipy.special.ndtr(-self._z_score(t))
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
-        return scipy.special.log_ndtr(-self._score(t))
+        return scipy.special.log_ndtr(-self._z_score(t))
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        bell = np.exp(-(self._score(t) ** 2) / 2) / math.sqrt(2 * math.pi)
-        return np.where(t > 0, bell / (t * self.sigma), 0.0)
+        normal_density = np.exp(-(self._z_score(t) ** 2) / 2) / math.sqrt(2 * math.pi)
+        return np.where(t > 0, normal_density / (t * self.sigma), 0.0)
 
     def _ppf(self, p: np.ndarray) -> np.ndarray:
         return self.median * np.exp(self.sigma * scipy.special.ndtri(p))

@@ -1,28 +1,56 @@
-"""SciPy's distributions as laws."""
+"""SciPy's continuous distributions as laws."""
 
 import math
 import warnings
+from collections.abc import Hashable
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from workbench.laws.law import Law
-from workbench.numerics.quadrature import NODES, WEIGHTS
-from workbench.numerics.tails import tail
+from workbench.numerics.quadrature import LARGEST, gauss_nodes, gauss_sums, tail_integral
+
+#: A frozen distribution of `scipy.stats`, or a `RandomVariable`. SciPy declares no type for it.
+Distribution = Any
+
+
+class RandomVariable(SimpleNamespace):
+    """One of SciPy's newer random variables, under the names of a frozen distribution's methods."""
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> np.ndarray:
+        return self.variable.sample(size, rng=random_state)
+
+
+def as_frozen(variable: Any) -> RandomVariable:
+    """Rename the methods of a random variable such as `scipy.stats.Normal()`."""
+    return RandomVariable(
+        variable=variable,
+        support=variable.support,
+        cdf=variable.cdf,
+        pdf=variable.pdf,
+        sf=variable.ccdf,
+        logsf=variable.logccdf,
+        ppf=variable.icdf,
+        isf=variable.iccdf,
+        mean=variable.mean,
+        var=variable.variance,
+        moment=variable.moment,
+    )
 
 
 class Frozen(Law):
     """A continuous distribution of SciPy's."""
 
-    frozen: Any
+    frozen: Distribution
 
-    def __init__(self, name: str, frozen: Any, arguments: dict[str, float]) -> None:
+    def __init__(self, name: str, frozen: Distribution, arguments: dict[str, float]) -> None:
         super().__init__(f"scipy.stats.{name}", arguments, frozen=frozen)
 
-    def _key(self) -> tuple[Any, ...]:
-        # Two histograms share a name and have no parameters: their quantiles tell them apart.
-        return self.family, *sorted(self._arguments.items()), self._ladder.tobytes()
+    def _key(self) -> tuple[Hashable, ...]:
+        # A reader's own distributions may share a name and parameters. Quantiles tell them apart.
+        return self.family, *sorted(self._arguments.items()), self._tail_quantiles.tobytes()
 
     def support(self) -> tuple[float, float]:
         low, high = self.frozen.support()
@@ -32,35 +60,39 @@ class Frozen(Law):
         return self.frozen.cdf(t)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        values = np.array(self.frozen.sf(t), float)
-        if self._far_tail is not None:
-            edges, beyond = self._far_tail
-            far = (t > edges[0]) & (t <= edges[-1])
-            panel = np.searchsorted(edges, t[far])
-            values[far] = beyond[panel] + self._areas(t[far], edges[panel])
-            values[t > edges[-1]] = 0
-        return values
+        survival = np.array(self.frozen.sf(t), float)
+        if self._integrated_tail:
+            edges, area_beyond = self._integrated_tail
+            in_tail = (t > edges[0]) & (t <= edges[-1])
+            next_edge = np.searchsorted(edges, t[in_tail])
+            survival[in_tail] = self._areas(t[in_tail], edges[next_edge]) + area_beyond[next_edge]
+            survival[t > edges[-1]] = 0
+        return survival
 
     @cached_property
-    def _far_tail(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Times, and the area beyond each, for a family whose sf is 1 − cdf and so lacks a tail."""
+    def _integrated_tail(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Times in the far tail, and the density's area beyond each, if SciPy's own sf is no use.
+
+        Many of its families compute sf as 1 − cdf, which is noise below 1e-16.
+        """
         start, far = self._isf(np.array([1e-4, 1e-20]))
         if not 0 < start < self.support()[1] == math.inf:
             return None
-        if math.isfinite(far) and math.isclose(self.frozen.sf(far), 1e-20, rel_tol=1e-7):
+        if math.isclose(self.frozen.sf(far), 1e-20, rel_tol=1e-7):
             return None
-        edges = start * 1.1 ** np.arange(math.log(1e280 / max(start, 1), 1.1))
-        edges = edges[: max(2, np.argmin(np.append(self._pdf(edges), 0) > 1e-270))]
+        ratio = 1.1  # of each edge to the one before
+        edges = start * ratio ** np.arange(math.log(LARGEST / max(start, 1), ratio))
+        before_underflow = np.argmin(np.append(self._pdf(edges), 0) > 1e-270)
+        edges = edges[: max(2, before_underflow)]
         areas = self._areas(edges[:-1], edges[1:])
-        rest = tail(self._pdf, edges[-1], body=1.0)
-        return edges, np.append(areas, rest)[::-1].cumsum()[::-1]
+        rest = tail_integral(self._pdf, edges[-1], body=1.0)
+        return edges, np.flip(np.cumsum([rest, *np.flip(areas)]))
 
     def _areas(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        half = (right - left) / 2
-        return self._pdf(left[:, None] + half[:, None] * (1 + NODES)) @ WEIGHTS * half
+        return gauss_sums(self._pdf(gauss_nodes(left, right)), left, right)
 
     def _log_sf(self, t: np.ndarray) -> np.ndarray:
-        return self.frozen.logsf(t) if self._far_tail is None else super()._log_sf(t)
+        return super()._log_sf(t) if self._integrated_tail else self.frozen.logsf(t)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
         return self.frozen.pdf(t)
@@ -69,33 +101,22 @@ class Frozen(Law):
         return np.maximum(self.frozen.ppf(p), 0)
 
     def _isf(self, p: np.ndarray) -> np.ndarray:
-        with warnings.catch_warnings():  # some families give up far out; those rungs are dropped
-            warnings.simplefilter("ignore", RuntimeWarning)
+        # Some families give up far out. Their callers drop those values.
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             return self.frozen.isf(p)
 
     def _moment(self, k: int) -> float:
         if k > 1 and math.isinf(self._variance()):
             return math.inf
-        moment = self.frozen.mean() if k == 1 else self.frozen.moment(k)
-        return moment if moment >= 0 else math.inf
+        return _diverged_as_infinite(self.frozen.mean() if k == 1 else self.frozen.moment(k))
 
     def _variance(self) -> float:
-        variance = self.frozen.var()
-        return variance if variance >= 0 else math.inf
+        return _diverged_as_infinite(self.frozen.var())
 
     def _sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return np.maximum(self.frozen.rvs(size, random_state=rng), 0)
 
 
-class Modern:
-    """One of SciPy's newer random variables, under the names of a frozen distribution's methods."""
-
-    def __init__(self, variable: Any) -> None:
-        self.variable = variable
-        self.support, self.cdf, self.pdf = variable.support, variable.cdf, variable.pdf
-        self.sf, self.logsf = variable.ccdf, variable.logccdf
-        self.ppf, self.isf = variable.icdf, variable.iccdf
-        self.mean, self.var, self.moment = variable.mean, variable.variance, variable.moment
-
-    def rvs(self, size: int, random_state: np.random.Generator) -> np.ndarray:
-        return self.variable.sample(size, rng=random_state)
+def _diverged_as_infinite(moment: float) -> float:
+    """SciPy gives NaN, or a negative number, for a moment that diverges."""
+    return moment if moment >= 0 else math.inf

@@ -1,159 +1,200 @@
-"""Inversion by the method of de Hoog, Knight and Stokes (SIAM J. Sci. Stat. Comput. 3, 1982):
-Bromwich's integral as a Fourier series, summed by a continued fraction. It stays in the right
-half-plane, so delays e^(−sd) do it no harm. All times within one octave share their values of F.
-Near a kink the series converges slowly, and more of its terms are then summed outright.
-A function that rises steeply gets more damping, so that its later periods do not swamp it.
+"""Laplace inversion by de Hoog, Knight and Stokes's method (SIAM J. Sci. Stat. Comput. 3, 1982).
+
+Bromwich's integral along the line Re s = γ/T becomes a Fourier series of half period T,
+
+    f(t) ≈ e^(γt/T)/T · Re Σ F((γ + iπk)/T)·e^(iπkt/T),    with the term k = 0 halved,
+
+and a continued fraction sums the series from 81 terms. The line stays in the right half-plane, so
+delays e^(−sd) do no harm. All times within one octave share T, and so their values of F: the cost
+is about 81 values of F an octave.
+
+Two things are added to the paper. Near a kink the series converges slowly, so a *head* of up to
+32,768 terms is summed outright, ahead of the fraction. And a function that rises steeply gets a
+greater *damping* γ, so that its later periods do not swamp it.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.errors import ModelError
+from workbench.numerics.chunks import chunks
 
+#: A Laplace transform, as a function of an array of complex s.
 Transform = Callable[[np.ndarray], np.ndarray]
 
-TOLERANCE = 1e-6
-TERMS = 81
+TOLERANCE = 1e-6  # relative to the value
+TERMS = 81  # in the continued fraction
+DAMPING = 18.4  # The series' later periods leak in by e^(−2·18.4) = 1e-16.
 MAX_HEAD = 32768
-_HEADS = (0, 128, 512, 2048, 8192, MAX_HEAD)  # terms summed ahead of the continued fraction
-_PROBES = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4])  # shares of the damping, to bound aliasing
-DAMPING = 18.4  # later periods of the Fourier series leak in by e^(−2·18.4) = 1e-16
+_HEADS = (0, 128, 512, 2048, 8192, MAX_HEAD)  # tried in turn, until the series converges
+_BLOCK = 64  # Every head is a multiple of it.
+_CHECKED_LENGTHS = (40, 60, 80)  # The fraction is cut at these, and the results are compared.
+_PROBES = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4])  # shares of γ at which F bounds aliasing
+_STEEP_DAMPINGS = DAMPING * 2 ** (np.arange(13) / 2)
+_ROUNDING = 2e-15  # of the sum, as a share of its greatest term
+_ALMOST_ZERO = 1e-290  # For an earlier time, s would overflow.
 
 
+class FourierSum(NamedTuple):
+    """The series at some times, and its three kinds of error."""
+
+    value: np.ndarray
+    truncation: np.ndarray  # the spread of the continued fraction's convergents
+    rounding: np.ndarray
+    aliasing: np.ndarray  # what the series' later periods may add
+    is_steep: np.ndarray  # whether the function rises so fast that more damping would help
+
+
+@np.errstate(all="ignore")
 def de_hoog(
     transform: Transform,
     t: np.ndarray,
     tolerance: float = TOLERANCE,
-    most: int = MAX_HEAD,
-    least: Any = 0,
+    max_head: int = MAX_HEAD,
+    min_head: np.ndarray | int = 0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Values and estimated errors at the finite times `t`.
+    """The function's values at the finite times `t`, and their estimated errors.
 
-    Up to `most` terms go ahead of the fraction, and for each time `least` of them, if that fits.
+    The head has up to `max_head` terms. At each time it has at least `min_head`, if that fits.
     """
-    least = np.broadcast_to(np.where(least <= most, least, 0), t.shape)
-    values, errors = np.zeros(t.size), np.zeros(t.size)
-    with np.errstate(all="ignore"):
-        if (start := t < 1e-290).any():  # f(0) is the limit of s·F(s).
-            far = np.array([1e20, 1e30], dtype=complex)
-            rough, values[start] = (far * transform(far)).real
-            values[start] *= np.abs(values[start]) > 1e-4 * np.abs(rough)  # It is on its way to 0.
-            errors[start] = np.abs(values[start] - rough) * (values[start] != 0)
-        todo, damping = np.flatnonzero(~start), np.full(t.size, DAMPING)
-        for head in (head for head in _HEADS if head <= most):
-            if not todo.size:
-                break
-            aim = tolerance / (100 if head < 512 else 2)
-            found = fourier(transform, t[todo], head, damping[todo])
-            steep = found.steep & (found.aliasing + found.noise > aim * np.abs(found.value))
-            if not head and steep.any():
-                damping[todo[steep]] = _saddle(transform, t[todo[steep]])
-                found = fourier(transform, t[todo], head, damping[todo])
-            spread = np.maximum(found.spread, np.abs(found.value - values[todo]) * (head > 0))
-            values[todo], errors[todo] = found.value, spread + found.aliasing + found.noise / 10
-            done = spread <= aim * np.abs(found.value) + found.noise
-            todo = todo[~done | (head < least[todo])]
+    min_heads = np.broadcast_to(np.where(min_head <= max_head, min_head, 0), t.shape)
+    values, errors = np.zeros((2, t.size))
+    at_zero = t < _ALMOST_ZERO
+    if at_zero.any():
+        values[at_zero], errors[at_zero] = _initial_value(transform)
+
+    dampings = np.full(t.size, DAMPING)
+    pending = np.flatnonzero(~at_zero)
+    for head in _HEADS:
+        if head > max_head or not pending.size:
+            break
+        times = t[pending]
+        # A short series is cheap, so it must do much better than the tolerance to be accepted.
+        aim = tolerance / (100 if head < 512 else 2)
+        series = fourier_sum(transform, times, half_period(times), head, dampings[pending])
+        if head == 0:
+            swamped = series.aliasing + series.rounding > aim * np.abs(series.value)
+            steep = pending[series.is_steep & swamped]
+            if steep.size:
+                dampings[steep] = _saddle_point(transform, t[steep])
+                series = fourier_sum(transform, times, half_period(times), 0, dampings[pending])
+            truncation = series.truncation
+        else:
+            truncation = np.maximum(series.truncation, np.abs(series.value - values[pending]))
+        values[pending] = series.value
+        errors[pending] = truncation + series.aliasing + series.rounding / 10
+        converged = truncation <= aim * np.abs(series.value) + series.rounding
+        pending = pending[~converged | (head < min_heads[pending])]
     return values, errors
 
 
-class _Series(NamedTuple):
-    """The Fourier series at some times, and its three kinds of error."""
-
-    value: np.ndarray
-    spread: np.ndarray  # of the continued fraction's convergents
-    noise: np.ndarray  # of rounding
-    aliasing: np.ndarray  # what the series' later periods may add
-    steep: np.ndarray  # whether the function rises so fast that more damping would help
+def _initial_value(transform: Transform) -> tuple[float, float]:
+    """f(0), which is the limit of s·F(s), and its error."""
+    s = np.array([1e20, 1e30], dtype=complex)
+    nearer, farther = (s * transform(s)).real
+    if abs(farther) <= 1e-4 * abs(nearer):  # It is on its way to 0.
+        return 0.0, 0.0
+    return farther, abs(farther - nearer)
 
 
 def half_period(t: np.ndarray) -> np.ndarray:
-    """Two to four times t."""
+    """The T for each time: the power of 2 that is two to four times t."""
     return 2 * 2.0 ** np.ceil(np.log2(t))
 
 
-def fourier(
+def fourier_sum(
     transform: Transform,
     t: np.ndarray,
+    half_periods: np.ndarray,
     head: int,
-    damping: Any = DAMPING,
-    fixed: float | None = None,
-) -> _Series:
-    """The series at `t`, with `head` terms summed outright. Its half period may be `fixed`."""
-    halves = half_period(t) if fixed is None else np.full(t.shape, fixed)
-    lines, group = np.unique(halves + 1j * damping, return_inverse=True)
-    period, dampings = lines.real[:, None], lines.imag[:, None]
-    s = np.hstack([dampings * _PROBES, dampings + 1j * np.pi * np.arange(head + TERMS)]) / period
-    probes, terms = np.hsplit(transform(s.ravel()).reshape(s.shape) / period, [len(_PROBES)])
+    damping: np.ndarray | float = DAMPING,
+) -> FourierSum:
+    """The series at each time, with its own T and γ, and `head` terms summed outright."""
+    # Times with the same T and γ share a line of values of F. A complex number holds the pair.
+    lines, line_of = np.unique(half_periods + 1j * damping, return_inverse=True)
+    line_period = lines.real[:, None]
+    line_damping = lines.imag[:, None]
+    probe_dampings = line_damping * _PROBES
+    s = np.hstack([probe_dampings, line_damping + 1j * np.pi * np.arange(head + TERMS)])
+    s /= line_period
+    samples = transform(s.ravel()).reshape(s.shape) / line_period
+    probes, terms = np.hsplit(samples, [len(_PROBES)])
     if not np.isfinite(terms).all():
-        bad = s[:, len(_PROBES) :][~np.isfinite(terms)][0]
         raise ModelError(
-            f"the transform is not finite at s = {bad:.4g}.",
+            f"the transform is not finite at s = {s[~np.isfinite(samples)][0]:.4g}.",
             "It must be defined wherever the real part of s is above 0.",
         )
-    size = np.abs(terms)
+    sizes = np.abs(terms)
     terms[:, 0] /= 2
-    phase = t / halves
-    sums = _convergents(_fraction(terms[:, head:])[:, group], np.exp(1j * np.pi * phase))
+
+    phase = t / half_periods
+    angle = 1j * np.pi * phase
+    sums = _convergents(_continued_fraction(terms[:, head:])[:, line_of], np.exp(angle))
     if head:
-        sums *= np.exp(1j * np.pi * head * phase)
-        for rows in np.array_split(np.arange(t.size), 1 + t.size * head // 1_000_000):
-            sums[:, rows] += power_sum(terms[group[rows], :head], phase[rows])
-    growth = np.exp(damping * phase)
-    *earlier, last = sums.real * growth
-    spread = np.abs(earlier - last).max(axis=0)
+        sums *= np.exp(head * angle)
+        for chunk in chunks(t.size, 2 * head):
+            sums[:, chunk] += sum_outright(terms[line_of[chunk], :head], phase[chunk])
+    undamping = np.exp(damping * phase)
+    *shorter, value = sums.real * undamping
+
     # Terms that still grow announce an oscillation beyond the highest frequency seen.
-    rising = size[:, -1] > 1.000001 * size[:, : size.shape[1] // 2].max(axis=1)
-    spread = np.where(rising[group], np.inf, spread)
-    # A function that rises has f(u) ≤ c·F(c)·e^(cu) for any c, and here u is one period on.
-    shallow = (dampings * _PROBES)[group]
-    bounds = np.log(np.abs(probes)[group] * shallow) + shallow * phase[:, None]
-    aliasing = np.exp(np.fmin.reduce(bounds + 2 * shallow, axis=1) - 2 * damping)
-    steep = np.log(size[group, 0] * damping) + damping * phase < bounds[:, -1]
-    return _Series(
-        last, spread, 2e-15 * size.max(axis=1)[group] * growth, np.fmax(aliasing, 0), steep
-    )
+    still_growing = sizes[:, -1] > 1.000001 * sizes[:, : (head + TERMS) // 2].max(axis=1)
+    truncation = np.where(still_growing[line_of], np.inf, np.abs(shorter - value).max(axis=0))
+    rounding = _ROUNDING * sizes.max(axis=1)[line_of] * undamping
+
+    # A rising function has f(u) ≤ c·F(c)·e^(cu) for any c. Aliasing is f at t + 2T, times e^(−2γ).
+    c = probe_dampings[line_of]
+    log_bounds = np.log(np.abs(probes)[line_of] * c) + c * phase[:, None]
+    aliasing = np.exp(np.fmin.reduce(log_bounds + 2 * c, axis=1) - 2 * damping)
+    is_steep = np.log(sizes[line_of, 0] * damping) + damping * phase < log_bounds[:, -1]
+    return FourierSum(value, truncation, rounding, np.fmax(aliasing, 0), is_steep)
 
 
-def _saddle(transform: Transform, t: np.ndarray) -> np.ndarray:
-    """The damping at which the terms are least beside their sum, so that little cancels."""
-    halves, group = np.unique(half_period(t), return_inverse=True)
-    ladder = DAMPING * 2 ** (np.arange(13) / 2)
-    s = ladder / halves[:, None]
+def _saddle_point(transform: Transform, t: np.ndarray) -> np.ndarray:
+    """The damping that makes s·F(s)·e^(st) least, so that the terms cancel least."""
+    half_periods, line_of = np.unique(half_period(t), return_inverse=True)
+    s = _STEEP_DAMPINGS / half_periods[:, None]
     sizes = np.abs(s * transform(s.ravel().astype(complex)).reshape(s.shape))
-    heights = np.where(sizes > 1e-270, np.log(sizes), np.inf)[group] + s[group] * t[:, None]
-    return ladder[np.argmin(heights, axis=1)]
+    log_sizes = np.where(sizes > 1e-270, np.log(sizes), np.inf)  # Keep clear of underflow.
+    return _STEEP_DAMPINGS[np.argmin(log_sizes[line_of] + s[line_of] * t[:, None], axis=1)]
 
 
-def power_sum(terms: np.ndarray, phase: np.ndarray) -> np.ndarray:
+def sum_outright(terms: np.ndarray, phase: np.ndarray) -> np.ndarray:
     """Σ terms[k]·e^(iπk·phase) along each row, in blocks of 64 that share their exponentials."""
-    blocks = terms.reshape(len(terms), -1, 64)
+    blocks = terms.reshape(len(terms), -1, _BLOCK)
     angle = 1j * np.pi * phase[:, None]
-    inner = np.einsum("tbk,tk->tb", blocks, np.exp(angle * np.arange(64)))
-    return (inner * np.exp(angle * 64 * np.arange(blocks.shape[1]))).sum(axis=1)
+    block_sums = np.einsum("tbk,tk->tb", blocks, np.exp(angle * np.arange(_BLOCK)))
+    return (block_sums * np.exp(angle * np.arange(0, terms.shape[1], _BLOCK))).sum(axis=1)
 
 
-def _fraction(terms: np.ndarray) -> np.ndarray:
-    """The d of d0/(1 + d1·z/(1 + d2·z/…)) = Σ terms[k]·z^k, by the quotient-difference scheme."""
+def _continued_fraction(terms: np.ndarray) -> np.ndarray:
+    """The d of d0/(1 + d1·z/(1 + d2·z/…)) = Σ terms[k]·z^k, by the quotient-difference scheme.
+
+    Each row of `terms` gives a column of the result.
+    """
     q = np.ascontiguousarray((terms[:, 1:] / terms[:, :-1]).T)
     e = np.zeros_like(q)
-    d = [-terms[:, 0]]
+    negated = [-terms[:, 0]]
     while len(q):
         e = q[1:] - q[:-1] + e[1 : len(q)]
-        d += [q[0], e[0]]
+        negated += [q[0], e[0]]
         q = q[1:-1] * e[1:] / e[:-1]
-    found = -np.array(d)
+    d = -np.array(negated)
     # The scheme breaks down when the fraction has ended, or the terms have underflowed.
-    return np.where(np.logical_and.accumulate(np.isfinite(found)), found, 0)
+    return np.where(np.logical_and.accumulate(np.isfinite(d)), d, 0)
 
 
 def _convergents(d: np.ndarray, z: np.ndarray) -> np.ndarray:
-    """The fraction cut at a half, three quarters and all of its length."""
-    before, now = np.array([0 * z, 1 + 0 * z]), np.array([d[0], 1 + 0 * z])
-    found = []
-    for n, step in enumerate(d[1:] * z, 1):
-        before, now = now, now + step * before
-        if n >= TERMS // 2 and n % (TERMS // 4) == 0:
-            found.append(now[0] / now[1])
-    return np.array(found)
+    """The fraction's value at each of `_CHECKED_LENGTHS`, by the three-term recurrence."""
+    ones = np.ones_like(z)
+    previous = np.array([0 * z, ones])  # a numerator and a denominator
+    current = np.array([d[0], ones])
+    convergents = []
+    for length, step in enumerate(d[1:] * z, 1):
+        previous, current = current, current + step * previous
+        if length in _CHECKED_LENGTHS:
+            numerator, denominator = current
+            convergents.append(numerator / denominator)
+    return np.array(convergents)

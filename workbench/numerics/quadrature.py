@@ -1,148 +1,301 @@
-"""Functions of time as piecewise polynomials, and their integrals.
+"""Adaptive Gauss–Legendre quadrature: integrals, Laplace transforms and convolutions.
 
-A function is sampled once, on panels that are halved until a polynomial fits each. The polynomial
-times e^(−st) then integrates exactly (Filon's idea), however fast the exponential oscillates.
+`Piecewise` samples a function once, on panels that are split until a polynomial fits each. That
+takes some hundreds of values. The polynomial times e^(−st) then integrates exactly, however fast
+the exponential oscillates (Filon's idea), so a transform needs no further values of the function.
+
+`tail_integral` goes on to infinity, where a heavy tail may hold much of the area, or make it
+infinite: t^(−1.04) still has a thousandth of its area beyond t = 1e77.
 """
 
+import math
+import warnings
 from collections.abc import Callable
 from functools import cached_property
-from math import factorial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.polynomial.polynomial import polyval
 
+from workbench.errors import AccuracyWarning
+from workbench.numerics.chunks import chunks
+from workbench.numerics.precision import absolute_accuracy
+
+#: A function of an array of times.
 Function = Callable[[np.ndarray], np.ndarray]
 
-ORDER = 16
+ORDER = 16  # nodes in a panel
 NODES, WEIGHTS = legendre.leggauss(ORDER)
-_TO_SERIES = np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T
+_VALUES_TO_SERIES = np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T
+_MAX_PANELS = 3000  # that splitting may add
+_NARROWEST = 1e-14  # A panel's half width over its time. Below this, rounding merges its nodes.
+
+# A panel's transform has one of three rules, by z = s·(half its width). For a small |z| it is the
+# Taylor series of the exponential; each entry is (from |z|, to |z|, terms that reach rounding).
+_TAYLOR_TERMS = 19
+_TAYLOR_RANGES = ((-1, 1e-3, 6), (1e-3, 0.1, 11), (0.1, 1, _TAYLOR_TERMS))
+# Up to this |z| it is a finer Gauss rule, and beyond it integration by parts.
+_MAX_GAUSS_Z = 8
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(24)
-_MAX_PANELS = 3000
+
+# The range in which floats keep all their digits, with room for a few products.
+SMALLEST, LARGEST = 1e-280, 1e280
+_DECADE = math.log(10)
+_TAIL_TOLERANCE = 1e-7
+
+
+def gauss_nodes(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The nodes of each panel from `left` to `right`, a row for each."""
+    return left[:, None] + np.outer((right - left) / 2, 1 + NODES)
+
+
+def gauss_sums(values: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The integral over each panel, from the `values` at its nodes."""
+    return values @ WEIGHTS * ((right - left) / 2)
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    """A node that falls on a pole of a density counts as 0."""
+    return np.where(np.isfinite(values), values, 0.0)
+
+
+class _TransformTables(NamedTuple):
+    """What the three rules need of the polynomials p(x), each on its panel −1 ≤ x ≤ 1."""
+
+    moments: np.ndarray  # ∫ x^k·p(x) dx / k!, by k and panel
+    weighted: np.ndarray  # p at the fine nodes times their weights, by panel and node
+    at_left: np.ndarray  # the k-th derivative of p at −1, by k and panel
+    at_right: np.ndarray  # the same at 1
 
 
 class Piecewise:
-    """A fit of `function` between the first and last of `edges`; it is 0 outside them.
+    """A piecewise polynomial fit of `function`, between the first and the last of `edges`.
 
-    The edges must include every jump, and bracket every narrow peak. A function may return
-    several curves, along a first axis; only `integral` then applies, and a curve is fitted no
-    more finely than if it had `floor` times the area of the greatest.
+    The edges must include every jump, and bracket every narrow peak. A panel is split while its
+    error passes `tolerance` times the whole area.
 
-    `doubt` is the share of the area by which the fit may be off, where its panels ran out.
+    A function may return several curves, along a first axis. Only `integral` then applies, and a
+    curve is fitted no more finely than if it had `floor` times the area of the greatest.
     """
 
+    edges: np.ndarray  # of the panels, in order
+    left: np.ndarray  # each panel's left edge
+    half: np.ndarray  # half of each panel's width
+    values: np.ndarray  # the function at `nodes`
+    relative_error: float  # the share of the area by which the fit may be off
+
+    @absolute_accuracy()
     def __init__(
         self, function: Function, edges: np.ndarray, floor: float = 0.0, tolerance: float = 1e-14
     ) -> None:
         edges = np.unique(edges)
-        left, right = edges[:-1], edges[1:]
-        kept: list[tuple[np.ndarray, ...]] = []
-        settled, unsettled, count = np.zeros(1), np.zeros(1), -min(left.size, 10 * _MAX_PANELS)
-        while not kept or left.size:
+        left = edges[:-1]
+        right = edges[1:]
+        panels_allowed = _MAX_PANELS + min(left.size, 10 * _MAX_PANELS)
+        accepted = []
+        accepted_area = accepted_error = 0.0
+        while True:
+            values = _finite(function(gauss_nodes(left, right)))
             half = (right - left) / 2
-            values = function((left + half)[:, None] + half[:, None] * NODES)
-            values = np.where(np.isfinite(values), values, 0.0)  # a node on a pole of a density
-            mass = np.abs(values) @ WEIGHTS * half
-            error = np.abs(values @ _TO_SERIES[:, -2:]).sum(axis=-1) * half
-            total = settled + mass.sum(axis=-1, keepdims=True)
+            areas = np.abs(values) @ WEIGHTS * half
+            # The last two Legendre coefficients stand for all those that the fit leaves out.
+            errors = np.abs(values @ _VALUES_TO_SERIES[:, -2:]).sum(axis=-1) * half
+            total = accepted_area + areas.sum(axis=-1, keepdims=True)
             total = np.maximum(total, floor * total.max())
-            rough = np.atleast_2d(error > tolerance * total + 1e-300).any(axis=0)
-            count += left.size
-            rough &= (half > 1e-14 * right) & (count < _MAX_PANELS)
-            unsettled = unsettled + error[..., ~rough].sum(axis=-1, keepdims=True)
-            settled = settled + mass[..., ~rough].sum(axis=-1, keepdims=True)
-            kept.append((left[~rough], right[~rough], values[..., ~rough, :]))
-            left, right = left[rough], right[rough]
-            middle = np.where(right > 4 * left, np.sqrt(left) * np.sqrt(right), (left + right) / 2)
-            middle = np.where(left > 0, middle, right / 4)
-            left, right = np.append(left, middle), np.append(middle, right)
-        self.doubt = float((unsettled / np.maximum(total, 1e-300)).max())
-        lefts, rights, samples = zip(*kept, strict=True)
-        order = np.argsort(np.concatenate(lefts))
-        self.left = np.concatenate(lefts)[order]
-        self.half = (np.concatenate(rights)[order] - self.left) / 2
-        self.edges = np.append(self.left, edges[-1:])
-        self.values = np.concatenate(samples, axis=-2)[..., order, :]
 
-    @cached_property
-    def _series(self) -> np.ndarray:
-        return self.values @ _TO_SERIES
+            panels_allowed -= left.size
+            split = np.atleast_2d(errors > tolerance * total + 1e-300).any(axis=0)
+            split &= (half > _NARROWEST * right) & (panels_allowed > 0)
+            keep = ~split
+            accepted.append((left[keep], values[..., keep, :]))
+            accepted_area += areas[..., keep].sum(axis=-1, keepdims=True)
+            accepted_error += errors[..., keep].sum(axis=-1, keepdims=True)
+            if not split.any():
+                break
+            left, right = _split_panels(left[split], right[split])
+
+        lefts, samples = zip(*accepted, strict=True)
+        self.left, order = np.unique(np.concatenate(lefts), return_index=True)
+        self.edges = np.append(self.left, edges[-1:])
+        self.half = np.diff(self.edges) / 2
+        self.values = np.concatenate(samples, axis=-2)[..., order, :]
+        self.relative_error = float((accepted_error / np.maximum(total, 1e-300)).max())
+        self.doubt = self.relative_error  # TEMPORARY
 
     def __call__(self, t: np.ndarray) -> np.ndarray:
         """The fit at `t`, continued beyond its ends as a constant."""
-        panel = np.clip(np.searchsorted(self.left, t, side="right") - 1, 0, self.left.size - 1)
+        panel = np.maximum(np.searchsorted(self.left, t, side="right") - 1, 0)
         x = np.clip((t - self.left[panel]) / self.half[panel] - 1, -1, 1)
-        return legendre.legval(x, self._series.T[:, panel], tensor=False)
+        return legendre.legval(x, self._series[:, panel], tensor=False)
 
     @property
     def nodes(self) -> np.ndarray:
         """The times at which the function was sampled, a row for each panel."""
-        return self.left[:, None] + self.half[:, None] * (1 + NODES)
+        return gauss_nodes(self.left, self.edges[1:])
 
     def integral(self) -> np.ndarray:
         """∫ f(t) dt."""
         return self.values @ WEIGHTS @ self.half
 
     def transform(self, s: np.ndarray, origin: float = 0.0) -> np.ndarray:
-        """∫ e^(−s·(t − origin)) · f(t) dt, for Re s ≥ 0. Before the origin, f must be 0."""
+        """∫ e^(−s·(t − origin))·f(t) dt, for Re s ≥ 0. Before the origin, f must be 0."""
         left = np.maximum(self.left - origin, 0)
-        pieces = np.array_split(s, 1 + s.size * self.left.size // 20_000)
-        return np.concatenate([self._transform(piece, left) for piece in pieces])
-
-    def _transform(self, s: np.ndarray, left: np.ndarray) -> np.ndarray:
-        fine, taylor, start, end = self._rules
-        damped = np.exp(-np.outer(s.real, left)) * self.half
-        bound = damped * np.abs(self.values).max(axis=1) / (1 + np.outer(s.real, self.half))
-        row, panel = np.nonzero(bound > 1e-24 * bound.max(axis=1, keepdims=True, initial=0))
-        z = s[row] * self.half[panel]
-        size, part = np.abs(z), np.zeros_like(z)
-        for low, high, terms in (-1, 1e-3, 6), (1e-3, 0.1, 11), (0.1, 1, 19):
-            slow = (size > low) & (size <= high)
-            series = polyval(-z[slow], taylor[:terms, panel[slow]], tensor=False)
-            part[slow] = series * np.exp(-z[slow])
-        brisk = (size > 1) & (size <= 8)
-        waves = np.exp(-z[brisk, None] * (1 + _FINE_NODES))
-        part[brisk] = np.einsum("ij,ij->i", waves, fine[panel[brisk]])
-        fast = size > 8  # by parts, which ends with the polynomial's degree
-        w = 1 / z[fast]
-        first, last = (polyval(w, side[:, panel[fast]], tensor=False) for side in (start, end))
-        part[fast] = w * (first - last * np.exp(-2 * z[fast]))
+        heights = np.abs(self.values).max(axis=1) * self.half
         total = np.zeros_like(s)
-        np.add.at(total, row, self.half[panel] * np.exp(-s[row] * left[panel]) * part)
+        for chunk in chunks(s.size, 100 * left.size):  # A pair of s and panel takes 100 numbers.
+            damping = s[chunk].real[:, None]
+            # Skip the panels that the exponential has damped to nothing beside the greatest.
+            bound = np.exp(-damping * left) * heights / (1 + damping * self.half)
+            row, panel = np.nonzero(bound > 1e-24 * bound.max(axis=1, keepdims=True, initial=0))
+            row += chunk.start
+            half = self.half[panel]
+            integrals = self._panel_transforms(s[row] * half, panel)
+            np.add.at(total, row, half * np.exp(-s[row] * left[panel]) * integrals)
         return total
 
+    def _panel_transforms(self, z: np.ndarray, panel: np.ndarray) -> np.ndarray:
+        """∫ e^(−z·(1 + x))·p(x) dx from −1 to 1, for each z and the polynomial p of its panel."""
+        tables = self._tables
+        size = np.abs(z)
+        integrals = np.zeros_like(z)
+        for low, high, terms in _TAYLOR_RANGES:
+            small = (size > low) & (size <= high)
+            exponent = -z[small]
+            series = polyval(exponent, tables.moments[:terms, panel[small]], tensor=False)
+            integrals[small] = series * np.exp(exponent)
+
+        medium = (size > 1) & (size <= _MAX_GAUSS_Z)
+        waves = np.exp(-z[medium, None] * (1 + _FINE_NODES))
+        integrals[medium] = np.einsum("ij,ij->i", waves, tables.weighted[panel[medium]])
+
+        large = size > _MAX_GAUSS_Z
+        inverse = 1 / z[large]
+        at_left = polyval(inverse, tables.at_left[:, panel[large]], tensor=False)
+        at_right = polyval(inverse, tables.at_right[:, panel[large]], tensor=False)
+        integrals[large] = inverse * (at_left - at_right * np.exp(-2 * z[large]))
+        return integrals
+
     @cached_property
-    def _rules(self) -> tuple[np.ndarray, ...]:
-        """Per panel: weighted values, scaled moments, and the derivatives at both ends."""
-        fine = legendre.legval(_FINE_NODES, self._series.T) * _FINE_WEIGHTS
-        taylor = np.stack([fine @ _FINE_NODES**k / factorial(k) for k in range(19)])
-        slopes = [legendre.legder(self._series.T, k) for k in range(ORDER)]
-        ends = [np.stack([legendre.legval(x, d) for d in slopes]) for x in (-1, 1)]
-        return fine, taylor, *ends
+    def _series(self) -> np.ndarray:
+        """The Legendre coefficients, a column for each panel."""
+        return (self.values @ _VALUES_TO_SERIES).T
+
+    @cached_property
+    def _tables(self) -> _TransformTables:
+        weighted = legendre.legval(_FINE_NODES, self._series) * _FINE_WEIGHTS
+        moments = [weighted @ _FINE_NODES**k / math.factorial(k) for k in range(_TAYLOR_TERMS)]
+        at_ends = [legendre.legval([-1, 1], legendre.legder(self._series, k)) for k in range(ORDER)]
+        at_left, at_right = np.transpose(at_ends, (2, 0, 1))
+        return _TransformTables(np.array(moments), weighted, at_left, at_right)
 
 
+def _split_panels(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Cut each panel in two: on a log scale if it is wide, and near 0 if it starts there."""
+    middle = np.where(right > 4 * left, np.sqrt(left) * np.sqrt(right), (left + right) / 2)
+    middle = np.where(left > 0, middle, right / 4)
+    return np.append(left, middle), np.append(middle, right)
+
+
+@absolute_accuracy()
 def convolve(
     f: Function, f_edges: np.ndarray, g: Function, g_edges: np.ndarray, t: np.ndarray
 ) -> np.ndarray:
-    """∫₀ᵗ f(u)·g(t − u) du, for functions that are smooth between their edges."""
-    flat = np.where(np.isfinite(t), np.maximum(t, 0), 0).ravel()
-    pieces = np.array_split(flat, 1 + flat.size * (f_edges.size + g_edges.size) // 50_000)
-    halves = [
-        _near_half(f, f_edges, g, g_edges, piece) + _near_half(g, g_edges, f, f_edges, piece)
-        for piece in pieces
-    ]
-    return np.concatenate(halves).reshape(t.shape)
+    """∫₀ᵗ f(u)·g(t − u) du, for functions that are smooth between their edges.
+
+    Each half runs in the variable that is small there, so a pole at 0 is not lost to rounding.
+    """
+    times = np.where(np.isfinite(t), np.maximum(t, 0), 0).ravel()
+    total = np.empty(times.size)
+    for chunk in chunks(times.size, 2 * ORDER * (f_edges.size + g_edges.size)):
+        total[chunk] = _half_convolution(f, f_edges, g, g_edges, times[chunk])
+        total[chunk] += _half_convolution(g, g_edges, f, f_edges, times[chunk])
+    return total.reshape(t.shape)
 
 
-def _near_half(
+def _half_convolution(
     f: Function, f_edges: np.ndarray, g: Function, g_edges: np.ndarray, t: np.ndarray
 ) -> np.ndarray:
-    """The integral up to t/2. Each half runs in the variable that is small there."""
+    """The convolution's integral from u = 0 to t/2."""
     column = t[:, None]
-    edges = np.hstack([0 * column, f_edges + 0 * column, column - g_edges, column])
+    own_edges = np.tile(np.append(0, f_edges), (t.size, 1))
+    edges = np.hstack([own_edges, column - g_edges, column])
     edges = np.sort(np.clip(edges, 0, column / 2), axis=1)
-    row, panel = np.nonzero(np.diff(edges, axis=1) > 0)
-    half = (edges[row, panel + 1] - edges[row, panel]) / 2
-    u = edges[row, panel, None] + half[:, None] * (1 + NODES)
-    values = f(u) * g(t[row, None] - u)
-    return np.bincount(row, np.where(np.isfinite(values), values, 0) @ WEIGHTS * half, t.size)
+    row, panel = np.nonzero(np.diff(edges, axis=1))
+    left = edges[row, panel]
+    right = edges[row, panel + 1]
+    u = gauss_nodes(left, right)
+    values = _finite(f(u) * g(t[row, None] - u))
+    return np.bincount(row, gauss_sums(values, left, right), t.size)
+
+
+def moment_integral(function: Function, edges: np.ndarray, power: int, *, has_tail: bool) -> float:
+    """∫ t^power·f(t) dt between the `edges`, and on to infinity if f `has_tail`."""
+    body = float(Piecewise(lambda t: _times_power(function, t, power), edges).integral())
+    if has_tail:
+        return body + tail_integral(function, float(edges.max()), power, body)
+    return body
+
+
+@absolute_accuracy()
+def tail_integral(function: Function, start: float, power: int = 0, body: float = 0.0) -> float:
+    """∫ t^power·f(t) dt from `start` on, for an f that is not negative and has no more jumps.
+
+    It is integrated in u = log(t/start) for as long as floats can hold it, and continued from there
+    as the power law that it has become. If it has not become one, a warning says so. `body` is
+    the integral up to `start`, beside which the tail's error is judged.
+    """
+    if not 0 < start < LARGEST:
+        return 0.0
+    # Probe once a decade. Begin well before the start, to see an f that is lost to rounding early.
+    u = _DECADE * np.arange(-40, math.log10(LARGEST / max(start, 1)))
+    t = start * np.exp(u)
+    values = function(t)
+    usable = (values > SMALLEST) & np.isfinite(values)
+    if usable.sum() < 4:
+        return 0.0
+    u, t, values = u[usable], t[usable], values[usable]
+
+    # In u the integrand is t^(power + 1)·f(t), and for a power law it decays at a constant rate.
+    log_integrand = np.log(values) + (power + 1) * np.log(t)
+    decay_rates = -np.diff(log_integrand) / np.diff(u)
+    last_u = u[-1]
+    last_rate = decay_rates[-1]
+    drift = abs(last_rate - decay_rates[-3])
+    is_power_law = drift < 0.05 * (last_rate + power + 1)
+
+    def integral_up_to(end: float) -> float:
+        edges = np.maximum(np.append(u, end), 0)
+        if not edges.any():
+            return 0.0
+        fit = Piecewise(lambda u: _times_power(function, start * np.exp(u), power + 1), edges)
+        return float(fit.integral())
+
+    if not is_power_law:  # It is a light tail, which underflows within one more decade.
+        matters = log_integrand[u >= 0] > math.log(1e-18 * body or SMALLEST)
+        return integral_up_to(last_u + _DECADE) if matters.any() else 0.0
+    if last_rate < 1e-9 and last_u > 0:
+        if drift > 1e-9:
+            _warn("seems to be infinite, but its tail had not settled")
+        return math.inf
+
+    area = integral_up_to(last_u)
+    rest = float(np.exp(log_integrand[-1]) / max(last_rate, 1e-9))
+    if values[-1] > 1e-20 and t[-1] < LARGEST / 100:  # f stopped short, long before underflow.
+        error = rest
+    else:  # Judge by how much the rate has changed over the last eighth of the decades.
+        error = rest * abs(last_rate / decay_rates[-1 - (len(decay_rates) - 1) // 8] - 1)
+    if error > _TAIL_TOLERANCE * (body + area + rest):
+        _warn(f"may be off by {error:.1g}, since floats cannot follow its tail far enough")
+    return area + rest if last_u >= 0 else area
+
+
+def _times_power(function: Function, t: np.ndarray, power: int) -> np.ndarray:
+    """f(t)·t^power, through logarithms where the power alone overflows."""
+    values = function(t)
+    direct = values * t**power
+    return np.where(np.isfinite(direct), direct, np.exp(np.log(values) + power * np.log(t)))
+
+
+def _warn(what: str) -> None:
+    warnings.warn(f"An integral over a heavy tail {what}.", AccuracyWarning, stacklevel=5)

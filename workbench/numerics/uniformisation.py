@@ -1,8 +1,12 @@
-"""The probabilities of a Markov chain's states in time, as sums of positive terms.
+"""The probabilities of a Markov chain's states in time, by uniformisation (Jensen, 1953).
 
-With Λ above every state's total rate, the chain is a walk whose steps come as a Poisson stream of
-rate Λ (Jensen, 1953). A small chain covers a long time by squaring its matrix. A large one takes
-steps until its live states have settled into fixed proportions, and then decays as one state would.
+With Λ above every state's total rate, the chain is a random walk whose steps come as a Poisson
+stream of rate Λ. So P(t) = Σ_k Poisson(k; Λt)·(the walk's distribution after k steps). No term is
+negative, and a tiny probability keeps its digits.
+
+The sum has about Λt terms, which may be far too many. A small chain covers a long time by squaring
+its transition matrix, at n³ for each doubling of the time. A large one takes steps until its
+transient states have settled into fixed proportions, and from there decays as one state would.
 """
 
 import math
@@ -13,114 +17,149 @@ from scipy import sparse
 from scipy.special import gammaln, xlogy
 
 from workbench.display import progress
-from workbench.numerics.occupation import MAX_WORK, SMALL, TINY, has_settled, too_slow
+from workbench.errors import LimitError
+from workbench.numerics.chunks import chunks
+from workbench.numerics.gth import (
+    MAX_WORK,
+    SMALL_CHAIN,
+    UNDERFLOW,
+    are_proportional,
+    too_stiff,
+    unit_vector,
+)
 
 _MAX_SQUARED = 1500  # states
-_TERMS = 150  # Later terms of a Poisson law of mean ½ underflow.
+_STEPS_BEFORE_SQUARING = 20_000
+_STEP_OVERHEAD = 3e4  # Python's cost for a step, in transitions
+_POISSON_TERMS = 150  # Later terms of a Poisson law of mean ½ underflow.
+_NEGLIGIBLE = 1e-17  # A term this small beside its sum is below rounding.
 
 
-class Course:
+class Uniformisation:
     """A chain with these `rates` between different states, from the state `start` on."""
 
     def __init__(self, rates: sparse.csr_array, start: int) -> None:
-        self._rates, self._totals = rates, rates.sum(axis=1)
-        self._pace = 1.25 * self._totals.max() or 1.0
-        staying = sparse.diags_array(1 - self._totals / self._pace)
-        self._step = (rates / self._pace + staying).T.tocsr()
-        self._first = np.eye(1, len(self._totals), start)[0]
-        self._squaring = len(self._first) <= SMALL
+        exit_rates = rates.sum(axis=1)
+        self._rates = rates
+        self._size = len(exit_rates)
+        self._is_transient = exit_rates > 0  # here: any state that has an exit
+        self._step_rate = 1.25 * exit_rates.max() or 1.0  # Λ. The margin keeps the walk aperiodic.
+        staying = sparse.diags_array(1 - exit_rates / self._step_rate)
+        self._step = (rates / self._step_rate + staying).T.tocsr()  # It acts on columns.
+        self._initial = unit_vector(self._size, start)
+        self._use_squaring = self._size <= SMALL_CHAIN
+        # At most half a step on average, and a power of 2 so that it divides any time exactly.
+        self._short_time = 2.0 ** math.floor(math.log2(0.5 / self._step_rate))
 
     def at(self, t: np.ndarray, weights: sparse.sparray | np.ndarray) -> np.ndarray:
         """A row for each finite time: the states' probabilities times the matrix `weights`."""
-        if not self._squaring:
-            steps = (
-                20_000 if len(self._first) <= _MAX_SQUARED else MAX_WORK / (self._step.nnz + 3e4)
-            )
-            if (found := self._by_steps(t, sparse.csr_array(weights.T), int(steps))) is not None:
-                return found
-            if len(self._first) > _MAX_SQUARED:
-                raise too_slow(len(self._first))
-            self._squaring = True
-        spans = np.array_split(t, 1 + t.size // 5000)
-        return np.concatenate([self._by_squaring(span) @ weights for span in spans])
+        if not self._use_squaring:
+            try:
+                return self._by_steps(t, sparse.csr_array(weights.T))
+            except LimitError:
+                if self._size > _MAX_SQUARED:
+                    raise
+                self._use_squaring = True
+        results = np.empty((t.size, weights.shape[1]))
+        for chunk in chunks(t.size, self._size + _POISSON_TERMS):
+            results[chunk] = self._by_squaring(t[chunk]) @ weights
+        return results
+
+    def _by_squaring(self, t: np.ndarray) -> np.ndarray:
+        """Cover each time's remainder by the series, and the rest by one matrix for each bit."""
+        span = self._short_time
+        remainder = np.fmod(t, span)
+        steps = np.arange(len(self._first_steps))
+        rows = _poisson(steps, self._step_rate * remainder[:, None]) @ self._first_steps
+        uncovered = t - remainder
+        matrices = self._transition_matrices
+        bit = 0
+        while uncovered.any():
+            if bit == len(matrices):
+                matrices.append(_normalised(matrices[-1] @ matrices[-1]))
+            has_bit = np.fmod(uncovered, 2 * span) > 0
+            rows[has_bit] = rows[has_bit] @ matrices[bit]
+            uncovered[has_bit] -= span
+            span *= 2
+            bit += 1
+        return rows
 
     @cached_property
-    def _span(self) -> float:
-        """A short time, which is a power of 2 so that it divides any other exactly."""
-        return 2.0 ** math.floor(math.log2(0.5 / self._pace))
-
-    @cached_property
-    def _walked(self) -> np.ndarray:
-        """The probabilities after 0, 1, 2, … steps."""
-        rows = [self._first]
-        for _ in range(min(len(self._first) + 20, _TERMS) - 1):
+    def _first_steps(self) -> np.ndarray:
+        """The walk's distribution after 0, 1, 2, … steps: enough to reach every state."""
+        rows = [self._initial]
+        for _ in range(1, min(self._size + 20, _POISSON_TERMS)):
             rows.append(self._step @ rows[-1])
         return np.array(rows)
 
     @cached_property
-    def _powers(self) -> list[np.ndarray]:
-        """The transition matrices for 1, 2, 4, … spans. The list grows as it is needed."""
-        term = total = np.eye(len(self._first))
-        for k in range(1, _TERMS):
-            term = self._step @ term * (self._pace * self._span / k)
+    def _transition_matrices(self) -> list[np.ndarray]:
+        """The transition matrices for 1, 2, 4, … short times. The list grows as it is needed."""
+        term = total = np.eye(self._size)
+        for k in range(1, _POISSON_TERMS):
+            term = self._step @ term * (self._step_rate * self._short_time / k)
             total = total + term
-            if (term <= 1e-17 * total).all():
+            if (term <= _NEGLIGIBLE * total).all():
                 break
-        return [_stochastic(total.T)]
+        return [_normalised(total.T)]
 
-    def _by_squaring(self, t: np.ndarray) -> np.ndarray:
-        rest, powers = np.fmod(t, self._span), self._powers
-        rows = _poisson(np.arange(len(self._walked)), self._pace * rest[:, None]) @ self._walked
-        left, span, level = t - rest, self._span, 0
-        while left.any():
-            if level == len(powers):
-                powers.append(_stochastic(powers[-1] @ powers[-1]))
-            odd = np.fmod(left, 2 * span) > 0
-            rows[odd] = rows[odd] @ powers[level]
-            left, span, level = left - odd * span, 2 * span, level + 1
-        return rows
+    def _by_steps(self, t: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
+        """Sum the series term by term. Here `weights` has a row for each result."""
+        max_steps = _STEPS_BEFORE_SQUARING
+        if self._size > _MAX_SQUARED:
+            max_steps = int(MAX_WORK / (self._step.nnz + _STEP_OVERHEAD))
+        mean_steps = self._step_rate * t
+        greatest_weights = weights.max(axis=1).toarray().ravel()
+        # The sums so far, by time: the results' parts from transient and from absorbing states,
+        # the probability of all transient states, and the Poisson probabilities themselves.
+        from_transient, from_absorbed = np.zeros((2, t.size, weights.shape[0]))
+        surviving, poisson_total = np.zeros((2, t.size))
+        # The rate of absorption into each state, once the transient ones are in fixed proportions.
+        absorption: np.ndarray | None = None
 
-    def _by_steps(self, t: np.ndarray, weights: sparse.csr_array, most: int) -> np.ndarray | None:
-        means, live = self._pace * t, self._totals > 0
-        alive, ended = np.zeros((2, len(t), weights.shape[0]))
-        mass, seen, largest = (
-            np.zeros(len(t)),
-            np.zeros(len(t)),
-            weights.max(axis=1).toarray().ravel(),
-        )
-        now, before, decay, endings = self._first, self._first * live, None, np.zeros(len(live))
-        for k in progress(range(most), "Markov chain"):
-            chances, living = _poisson(k, means), now * live
-            if chances.any():
-                alive += np.outer(chances, weights @ living)
-                ended += np.outer(chances, weights @ (now - living))
-                mass, seen = mass + chances * living.sum(), seen + chances
-            rest = np.outer(chances, largest) if k > means.max(initial=0) else np.inf
-            if np.all(rest <= 1e-17 * (alive + ended) + TINY):
-                break
-            if decay is None and k % 8 == 7:
-                if living.sum() < TINY or has_settled(living, before):
-                    endings = living @ self._rates * ~live / max(living.sum(), TINY)
-                    decay = endings.sum()
-                    # At this mean, the steps so far have no weight. Later times start from there.
-                    latest = (k + 12 * math.sqrt(k) + 100) / (1 - decay / self._pace)
-                    means = np.minimum(means, latest)
-                before = living
-            now = self._step @ now
+        current = self._initial
+        earlier = current * self._is_transient
+        for k in progress(range(max_steps), "Markov chain"):
+            poisson = _poisson(k, mean_steps)
+            transient = current * self._is_transient
+            if poisson.any():
+                from_transient += np.outer(poisson, weights @ transient)
+                from_absorbed += np.outer(poisson, weights @ (current - transient))
+                surviving += poisson * transient.sum()
+                poisson_total += poisson
+            if k > mean_steps.max(initial=0):
+                negligible = _NEGLIGIBLE * (from_transient + from_absorbed) + UNDERFLOW
+                if (np.outer(poisson, greatest_weights) <= negligible).all():
+                    break
+            if absorption is None and k % 8 == 7:
+                mass = transient.sum()
+                if mass < UNDERFLOW or are_proportional(transient, earlier):
+                    absorption = transient @ self._rates
+                    absorption *= ~self._is_transient / max(mass, UNDERFLOW)
+                    # At this mean the steps so far have no weight. Later times go on from there.
+                    latest = (k + 12 * math.sqrt(k) + 100) / (
+                        1 - absorption.sum() / self._step_rate
+                    )
+                    mean_steps = np.minimum(mean_steps, latest)
+                earlier = transient
+            current = self._step @ current
         else:
-            return None
-        if decay:
-            exponent = -decay * np.maximum(t - means / self._pace, 0)
-            ended += np.outer(-np.expm1(exponent) * mass, weights @ endings / decay)
-            alive *= np.exp(exponent)[:, None]
-        return (alive + ended) / seen[:, None]
+            raise too_stiff(self._size)
+
+        if absorption is not None and absorption.any():
+            decay_rate = absorption.sum()
+            exponent = -decay_rate * np.maximum(t - mean_steps / self._step_rate, 0)
+            absorbed_since = -np.expm1(exponent) * surviving
+            from_absorbed += np.outer(absorbed_since, weights @ absorption / decay_rate)
+            from_transient *= np.exp(exponent)[:, None]
+        return (from_transient + from_absorbed) / poisson_total[:, None]
 
 
 def _poisson(k: int | np.ndarray, mean: np.ndarray) -> np.ndarray:
     return np.exp(xlogy(k, mean) - mean - gammaln(k + 1))
 
 
-def _stochastic(matrix: np.ndarray) -> np.ndarray:
+def _normalised(matrix: np.ndarray) -> np.ndarray:
     """Rows that sum to 1, so that rounding does not double at each squaring."""
     scaled = matrix / matrix.sum(axis=1, keepdims=True)
     return np.where(scaled < 1e-305, 0.0, scaled)  # Subnormal numbers would make it slow.

@@ -1,35 +1,70 @@
 """Recovery under repeated strikes: the survivability paper's (41)–(46), the queue M^X/G/∞.
 
-A strike of age u still has each of its elements down with probability 1 − B(u). So the strikes
-that have exactly j elements down are Poisson in number, with a mean c_j that is an integral over
-u. The total k is compound Poisson, and Panjer's recursion gives its probabilities.
+Strikes come as a Poisson stream, and each damages a batch of elements, which are restored
+independently in a time with the distribution B. A strike of age u still has each of its elements
+down with probability 1 − B(u). So the strikes that have exactly j elements down are Poisson in
+number, with a mean c_j that is an integral over u. The total number down is compound Poisson, and
+Panjer's recursion gives its probabilities, at one dot product for each.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import ArrayLike
 
 from workbench import checks, display
 from workbench.errors import LimitError, ModelError, located
-from workbench.laws.compound import Law, as_law
-from workbench.numerics.quadrature import Piecewise
-from workbench.numerics.tails import tail
-from workbench.processes.simulation import OUTCOMES, Damage, simulate_damage
+from workbench.laws.compound import as_law
+from workbench.laws.law import Law, Values
+from workbench.numerics.monte_carlo import Estimate, Workers, average, proportion_table, run_batches
+from workbench.numerics.quadrature import Function, Piecewise, tail_integral
 
-MAX_BATCH, MAX_DOWN = 1000, 1_000_000
+OUTCOMES = pd.Index(["in time", "late", "not restored"], name="outcome")
+MAX_BATCH = 1000  # elements that one strike damages
+MAX_DOWN = 1_000_000  # unrestored elements
+_MAX_DRAWS_PER_RUN = 5e6
+_MAX_DRAWS = 2e10
+_DRAWS_AT_ONCE = 1e6
+_LOG_UNDERFLOW = -760  # e to this power is 0 in floats.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Damage:
+    """What a simulation found at the end of each run."""
+
+    down: np.ndarray  # the number of unrestored elements
+    delay: np.ndarray  # the further time until all of those are restored
+
+    def mean(self, confidence: float = 0.95) -> Estimate:
+        """The mean number of unrestored elements."""
+        return average(self.down, confidence)
+
+    def pmf(self, k: ArrayLike, confidence: float = 0.95) -> pd.DataFrame:
+        """The share of runs with each number of unrestored elements."""
+        counts = checks.counts(k).ravel()
+        hits = _look_up(np.bincount(self.down), counts)
+        return proportion_table(hits, self.down.size, pd.Index(counts, name="k"), confidence)
+
+    def outcomes(self, allowed: float, horizon: float, confidence: float = 0.95) -> pd.DataFrame:
+        """The share of runs restored in time, late, and not within the `horizon`."""
+        deadlines = checks.deadlines(allowed, horizon)
+        hits = np.bincount(np.searchsorted(deadlines, self.delay), minlength=3)
+        return proportion_table(hits, self.delay.size, OUTCOMES, confidence)
+
+    def __repr__(self) -> str:
+        return f"<Simulated unrestored elements: mean {self.mean()!r}>"
 
 
 @dataclass(frozen=True)
 class Recovery:
     """Strikes at a Poisson `rate`, each damaging a `batch` of elements that are restored apart.
 
-    Methods take a time `t` since an empty start; without it they
-    give the long run.
+    A method's `t` is the time since an undamaged start. Without it, the result is the long run.
 
     Parameters
     ----------
@@ -61,9 +96,9 @@ class Recovery:
             rate = checks.amount("rate", self.rate, zero=True)
         with located("", "batch"):
             batch = _read_batch(self.batch)
-        vars(self).update(rate=rate, batch=batch, restore=as_law(self.restore))
+        vars(self).update(rate=rate, batch=batch, restore=as_law(self.restore))  # It is frozen.
 
-    def pmf(self, k: Any, t: float | None = None) -> Any:
+    def pmf(self, k: ArrayLike, t: float | None = None) -> Values:
         """The probability that exactly `k` elements are unrestored, (45).
 
         Parameters
@@ -74,59 +109,31 @@ class Recovery:
             The time since an undamaged start. Without it, the result is the long run.
         """
         counts = checks.counts(k)
-        table = np.append(_panjer(self._groups(t), int(counts.max(initial=0))), 0)
-        return checks.plain(table[np.minimum(counts, table.size - 1)])
+        return _look_up(_panjer(self._open_strikes(t), counts.max(initial=0)), counts)
 
-    def sf(self, k: Any, t: float | None = None) -> Any:
-        """The probability that more than `k` elements are unrestored, summed directly.
-
-        Parameters
-        ----------
-        k : int or array
-            A number of elements.
-        t : float
-            The time since an undamaged start. Without it, the result is the long run.
-        """
+    def sf(self, k: ArrayLike, t: float | None = None) -> Values:
+        """The probability that more than `k` elements are unrestored; otherwise as `pmf`."""
         counts = checks.counts(k)
-        tails = np.append(np.cumsum(_panjer(self._groups(t), math.inf)[:0:-1])[::-1], 0)
-        return checks.plain(np.minimum(tails, 1)[np.minimum(counts, tails.size - 1)])
+        probabilities = _panjer(self._open_strikes(t), math.inf)
+        at_least = np.flip(np.cumsum(np.flip(probabilities)))  # summed from the far tail inwards
+        return _look_up(np.minimum(at_least, 1), counts + 1)
 
     def mean(self, t: float | None = None) -> float:
-        """The mean number of unrestored elements.
-
-        Parameters
-        ----------
-        t : float
-            The time since an undamaged start. Without it, the result is the long run.
-        """
-        groups = self._groups(t)
-        return float(groups @ np.arange(1, groups.size + 1))
+        """The mean number of unrestored elements. `t` is as for `pmf`."""
+        return self._cumulant(1, t)
 
     def std(self, t: float | None = None) -> float:
-        """Its standard deviation.
-
-        Parameters
-        ----------
-        t : float
-            The time since an undamaged start. Without it, the result is the long run.
-        """
-        groups = self._groups(t)
-        return math.sqrt(groups @ np.arange(1, groups.size + 1) ** 2)
+        """The standard deviation of the number of unrestored elements. `t` is as for `pmf`."""
+        return math.sqrt(self._cumulant(2, t))
 
     def restored(self, t: float | None = None) -> pd.Series:
-        """The paper's pair: φ(0), that all is restored (43), and 1 − φ(0), that it is not.
-
-        Parameters
-        ----------
-        t : float
-            The time since an undamaged start. Without it, the result is the long run.
-        """
-        strikes = self._groups(t).sum()
+        """The probabilities φ(0), that all is restored (43), and 1 − φ(0). `t` is as for `pmf`."""
+        strikes = self._cumulant(0, t)
         pair = {"restored": math.exp(-strikes), "not restored": -math.expm1(-strikes)}
         return pd.Series(pair, name="probability")
 
     def outcomes(self, allowed: float, horizon: float) -> pd.Series:
-        """The chances that the damage present at a random moment is cleared in time, late or not.
+        """The probabilities that the damage at a random moment is cleared in time, late or not.
 
         In time is within `allowed`; late is after that but within the `horizon`, the length of the
         conflict. The paper names these outcomes; the formula is ours.
@@ -139,15 +146,20 @@ class Recovery:
             The length of the conflict, which may be infinite.
         """
         allowed, horizon = checks.deadlines(allowed, horizon)
-        self._groups(None)
+        self._require_long_run()
         law = self.restore
         # The fit is quick, but only the law itself keeps its digits far out in the tail.
-        plain = law.support()[1] > 0 and law.survival_fit(np.array(horizon)) > 1e-5
-        down = law.survival_fit if plain else law.sf
-        late = self._integrals(down, allowed, horizon).sum()
-        never = self._integrals(down, horizon, math.inf).sum()
-        values = math.exp(-late - never), -math.exp(-never) * math.expm1(-late), -math.expm1(-never)
-        return pd.Series(values, OUTCOMES, name="probability") + 0.0
+        fit_serves = law.support()[1] > 0 and law.survival_fit(np.array(horizon)) > 1e-5
+        survival = law.survival_fit if fit_serves else law.sf
+        # These are the mean numbers of strikes, now open, that will be cleared late, and never.
+        late = self._open_strikes_aged(survival, allowed, horizon).sum()
+        never = self._open_strikes_aged(survival, horizon, math.inf).sum()
+        probabilities = [
+            math.exp(-late - never),
+            math.exp(-never) * abs(math.expm1(-late)),
+            abs(math.expm1(-never)),
+        ]
+        return pd.Series(probabilities, OUTCOMES, name="probability")
 
     def simulate(
         self,
@@ -155,81 +167,124 @@ class Recovery:
         *,
         t: float | None = None,
         seed: int | None = None,
-        executor: Any = None,
+        executor: Workers = None,
     ) -> Damage:
-        """Play the strikes out `runs` times. A seed gives the same sample on any `executor`.
+        """Simulate the strikes `runs` times, from an undamaged start.
 
         Parameters
         ----------
-        runs : int
-            How many to simulate.
+        runs, seed, executor
+            As for `wb.simulate`. A seed gives the same sample on any executor.
         t : float
-            The time since an undamaged start. Without it, the result is the long run.
-        seed : int
-            It makes the result repeatable.
-        executor : Executor
-            Any `concurrent.futures` executor or Dask client. It does not change the result.
+            As for `pmf`.
         """
-        if math.isinf(length := _time(t)):
-            length = self.restore.ppf(1 - 1e-9)  # older strikes have left no trace
-        return simulate_damage(self.rate, self.batch, self.restore, length, runs, seed, executor)
+        length = _read_time(t)
+        if math.isinf(length):
+            length = self.restore.ppf(1 - 1e-9)  # Older strikes have left no trace.
+        draws = 1 + self.rate * length * self._mean_batch
+        if draws > _MAX_DRAWS_PER_RUN or draws * checks.whole("runs", runs) > _MAX_DRAWS:
+            raise LimitError(
+                f"a run damages {draws:.3g} elements on average, and the limits are "
+                f"{_MAX_DRAWS_PER_RUN:.0e} for one and {_MAX_DRAWS:.0e} for all.",
+                "Use fewer runs, an earlier time t, or pmf().",
+            )
+        work = partial(self._simulate_batch, length)
+        size = 1 + int(_DRAWS_AT_ONCE / draws)
+        batches = run_batches(work, runs, seed=seed, executor=executor, size=size)
+        return Damage(*map(np.concatenate, zip(*batches, strict=True)))
 
     def summary(self) -> pd.Series:
         """The main figures of the long run."""
-        restored, not_restored = self.restored().tolist()
-        found = {"mean unrestored": self.mean(), "std": self.std(), "all restored": restored}
-        found |= {"not all restored": not_restored, "mean restore time": self.restore.mean()}
-        return pd.Series(found, dtype=object, name="recovery")
+        restored, not_restored = self.restored()
+        figures = {
+            "mean unrestored": self.mean(),
+            "std": self.std(),
+            "all restored": restored,
+            "not all restored": not_restored,
+            "mean restore time": self.restore.mean(),
+        }
+        return pd.Series(figures, dtype=object, name="recovery")
 
-    def _groups(self, t: float | None) -> np.ndarray:
-        """c_1, c_2, …: the mean numbers of strikes that have 1, 2, … elements down."""
-        if math.isinf(end := _time(t)) and math.isinf(self.restore.mean()):
+    @property
+    def _mean_batch(self) -> float:
+        return sum(size * share for size, share in self.batch.items())
+
+    def _cumulant(self, order: int, t: float | None) -> float:
+        """Σ j^order·c_j. For a compound Poisson count these are the mean, the variance, …."""
+        strikes = self._open_strikes(t)
+        return float(strikes @ np.arange(1, strikes.size + 1) ** order)
+
+    def _require_long_run(self) -> None:
+        if math.isinf(self.restore.mean()):
             raise ModelError(
                 "the mean time to restore is infinite, so there is no long run.", "Give a time t."
             )
-        return self._integrals(self.restore.survival_fit, 0.0, end)
 
-    def _integrals(self, down: Callable[..., np.ndarray], start: float, end: float) -> np.ndarray:
-        """The part of each c_j that strikes of ages from `start` to `end` make up."""
-        knots = self.restore.survival_fit.edges
-        edges = np.unique(np.clip(np.append(knots, start), start, max(start, min(end, knots[-1]))))
-        most = max(self.batch)
-        groups = np.zeros(max(most, 1))
+    def _open_strikes(self, t: float | None) -> np.ndarray:
+        """c_1, c_2, …: the mean numbers of strikes that have 1, 2, … elements down at time t."""
+        oldest = _read_time(t)
+        if math.isinf(oldest):
+            self._require_long_run()
+        return self._open_strikes_aged(self.restore.survival_fit, 0.0, oldest)
 
-        def thinned(u: np.ndarray) -> np.ndarray:
-            chance, found = np.clip(down(u), 0, 1), np.zeros((most, *u.shape))
+    def _open_strikes_aged(self, survival: Function, youngest: float, oldest: float) -> np.ndarray:
+        """The part of each c_j that strikes of these ages make up. `survival` is 1 − B."""
+        law = self.restore
+        largest = max(*self.batch, 1)
+
+        def still_down(age: np.ndarray) -> np.ndarray:
+            """The probabilities that a strike of this age has 1, 2, … elements down: binomial."""
+            p = np.clip(survival(age), 0, 1)
+            probabilities = np.zeros((largest, *age.shape))
             for size, share in self.batch.items():
                 j = np.arange(1, size + 1)[:, None, None]
-                log = scipy.special.xlogy(j, chance) + scipy.special.xlog1py(size - j, -chance)
-                found[:size] += share * scipy.special.binom(size, j) * np.exp(log)
-            return found
+                log_term = scipy.special.xlogy(j, p) + scipy.special.xlog1py(size - j, -p)
+                probabilities[:size] += share * scipy.special.binom(size, j) * np.exp(log_term)
+            return probabilities
 
-        if edges.size > 1 and most:
-            groups += Piecewise(thinned, edges, floor=1e-3).integral()
-        if end > (last := max(start, knots[-1])) and math.isinf(self.restore.support()[1]):
-            # So old a strike has at most one element down, but a heavy tail leaves many of them.
-            if math.isinf(end):
-                # A tail whose last knot, at 1e-40, is within a million means has no area left.
-                light = last == knots[-1] < 1e6 * self.restore.mean() < math.inf
-                area = (
-                    0.0
-                    if light and knots[-1] > start
-                    else tail(self.restore.sf, last, body=groups[0])
-                )
-            else:
-                area = float(Piecewise(self.restore.sf, np.geomspace(last, end, 30)).integral())
-            groups[0] += area * sum(size * share for size, share in self.batch.items())
-        return self.rate * groups
+        fitted_until = law.survival_fit.edges[-1]  # where the survival function is down to 1e-40
+        tail_start = max(youngest, fitted_until)
+        strikes = np.zeros(largest)
+        if youngest < min(oldest, fitted_until):
+            edges = np.clip(law.survival_fit.edges, youngest, oldest)
+            strikes += Piecewise(still_down, edges, floor=1e-3).integral()
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+        # A still older strike has at most one element down, but a heavy tail leaves many of them.
+        if oldest > tail_start and math.isinf(law.support()[1]):
+            area = 0.0
+            if math.isfinite(oldest):
+                area = float(Piecewise(law.sf, np.geomspace(tail_start, oldest, 30)).integral())
+            elif not youngest < fitted_until < 1e6 * law.mean():  # Else the tail is a light one.
+                area = tail_integral(law.sf, tail_start, body=strikes[0])
+            strikes[0] += area * self._mean_batch
+        return self.rate * strikes
+
+    def _simulate_batch(
+        self, length: float, rng: np.random.Generator, runs: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The fields of `Damage`, for some runs. This uses none of the formulas."""
+        run_of_strike = np.repeat(np.arange(runs), rng.poisson(self.rate * length, runs))
+        sizes = rng.choice(list(self.batch), run_of_strike.size, p=list(self.batch.values()))
+        run_of_element = np.repeat(run_of_strike, sizes)
+        ages = np.repeat(rng.uniform(0, length, run_of_strike.size), sizes)
+        remaining = self.restore.sample(ages.size, rng) - ages
+        is_down = remaining > 0
+        run_of_down = run_of_element[is_down]
+        delay = np.zeros(runs)
+        np.maximum.at(delay, run_of_down, remaining[is_down])
+        return np.bincount(run_of_down, minlength=runs), delay
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
         return display.picture("plot_recovery", self)
 
 
-def _read_batch(batch: Any) -> dict[int, float]:
-    """The law of the number of elements that one strike damages, checked."""
-    given = batch if isinstance(batch, Mapping | pd.Series) else {checks.whole("batch", batch): 1}
-    sizes = [checks.whole("batch size", size, 0) for size, _ in given.items()]
-    shares = checks.shares("batch", (share for _, share in given.items()))
+def _read_batch(batch: int | Mapping[int, float]) -> dict[int, float]:
+    """The probability of each number of elements that one strike may damage, checked."""
+    if not isinstance(batch, Mapping | pd.Series):
+        batch = {checks.whole("batch", batch): 1}
+    given = dict(batch)
+    sizes = [checks.whole("batch size", size, 0) for size in given]
+    shares = checks.shares("batch", given.values())
     if max(sizes) > MAX_BATCH:
         raise LimitError(
             f"'batch' passes the limit of {MAX_BATCH:,} elements a strike.", "Count them in groups."
@@ -237,34 +292,45 @@ def _read_batch(batch: Any) -> dict[int, float]:
     return {size: share for size, share in sorted(zip(sizes, shares, strict=True)) if share}
 
 
-def _time(t: Any) -> float:
-    if t is None:
-        return math.inf
-    if (time := checks.times(t)).ndim:
+def _read_time(t: float | None) -> float:
+    """One time, checked. The long run is infinity."""
+    time = checks.times(math.inf if t is None else t)
+    if time.ndim:
         raise ModelError("'t' holds several times.", "Give one at a time.")
     return float(time)
 
 
-def _panjer(groups: np.ndarray, last: float) -> np.ndarray:
-    """P(k) up to `last`, or until it underflows, by k·P(k) = Σ j·c_j·P(k − j).
+def _look_up(table: np.ndarray, counts: np.ndarray) -> Values:
+    """table[counts], with 0 past the table's end."""
+    return checks.plain(np.append(table, 0).take(counts, mode="clip"))
 
-    It starts from 1 in place of φ(0), which may underflow, and keeps the scale as a logarithm.
+
+def _panjer(strikes: np.ndarray, last: float) -> np.ndarray:
+    """P(0), P(1), … up to P(last) or underflow, by Panjer's k·P(k) = Σ j·c_j·P(k − j).
+
+    P(0) itself may underflow. So the recursion starts from 1, and keeps its scale as a logarithm.
     """
-    weights = (groups * np.arange(1, groups.size + 1))[::-1]
-    mean, scale = weights.sum(), -groups.sum()
+    weights = np.flip(strikes * np.arange(1, strikes.size + 1))
+    mean = weights.sum()
     if min(last, mean) > MAX_DOWN:
         raise LimitError(
             f"the number of unrestored elements passes the limit of {MAX_DOWN:,}.",
             "Use mean() and std(): at this size the law is normal.",
         )
-    window = np.append(np.zeros(groups.size - 1), 1.0)
-    logs = [scale]
-    while len(logs) <= last and (len(logs) <= mean or scale > -760):
-        value = weights @ window / len(logs)
-        logs.append(scale + math.log(value) if value else -math.inf)
-        window[:-1], window[-1] = window[1:], value
-        if not (top := window.max()):
+    log_scale = -strikes.sum()
+    recent = np.append(np.zeros(strikes.size - 1), 1.0)  # the latest values of P, over the scale
+    logs = [log_scale]
+    k = 1
+    while k <= last and (k <= mean or log_scale > _LOG_UNDERFLOW):
+        value = weights @ recent / k
+        logs.append(log_scale + math.log(value) if value else -math.inf)
+        recent[:-1] = recent[1:]
+        recent[-1] = value
+        greatest = recent.max()
+        if greatest == 0:
             break
-        if not 1e-20 < top < 1e20:
-            window, scale = window / top, scale + math.log(top)
+        if not 1e-20 < greatest < 1e20:
+            recent /= greatest
+            log_scale += math.log(greatest)
+        k += 1
     return np.exp(logs)

@@ -1,1 +1,1 @@
-"""Systems in time: semi-Markov processes, their times to failure, and recovery."""
+"""Semi-Markov processes: their long run, their course in time, and their time to failure."""

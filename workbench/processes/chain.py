@@ -1,68 +1,72 @@
 """A process as arrays of its transitions, and its long run.
 
-The long run of a semi-Markov process is that of its embedded chain, weighted by the mean stays. So
-one set of arrays serves both: rates for a Markov chain, or probabilities beside the stays.
+The long run of a semi-Markov process is that of its embedded chain, weighted by the mean sojourns.
+So one set of arrays serves both: rates for a Markov chain, or probabilities beside the sojourns.
+
+In a closed class of states, the shares of time are those of one cycle from a regeneration state
+until it is next entered. That is an absorbing chain, which `numerics.gth` solves.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from workbench.errors import ModelError
-from workbench.numerics.occupation import Leaky
-from workbench.numerics.uniformisation import Course
-from workbench.processes import symbols
+from workbench.numerics.gth import AbsorbingChain, Elimination, Number, unit_vector
+from workbench.numerics.uniformisation import Uniformisation
+from workbench.processes import symbolic
 
 
 class LongRun(NamedTuple):
-    """The share of time in each state, and how often a failed state follows a working one."""
+    """The steady state of a process."""
 
-    shares: np.ndarray
-    frequency: Any
+    shares: np.ndarray  # of the time, in each state
+    frequency: Number  # how often a failed state follows a working one
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Transition i leads from `sources[i]` to another state, `targets[i]`, with `values[i]`.
-
-    The values are rates, or else probabilities if there are mean `stays`. Rates in symbols are
-    members of a field of fractions, in an array of objects.
-    """
+    """Transition i leads from `sources[i]` to another state, `targets[i]`, with `values[i]`."""
 
     sources: np.ndarray
     targets: np.ndarray
+    #: Rates, or probabilities if there are `stays`. Rates in symbols are `RationalFunction`s.
     values: np.ndarray
-    down: np.ndarray
+    down: np.ndarray  # whether each state is failed
     start: int
-    stays: np.ndarray | None = None
+    stays: np.ndarray | None = None  # each state's mean sojourn, unless the process is Markov
 
     @property
     def is_symbolic(self) -> bool:
+        """Whether a rate has a symbol in it."""
         return self.values.dtype == object
 
     def __len__(self) -> int:
         return len(self.down)
 
+    def result(self, value: Number) -> Number:
+        """A computed value as a reader gets it: a float, or a factored SymPy expression."""
+        return symbolic.expression(value) if self.is_symbolic else float(value)
+
     def matrix(self, chosen: np.ndarray | slice = slice(None)) -> sparse.csr_array:
         """The `chosen` transitions. Symbols count as 1, which keeps the graph."""
-        values = np.ones(len(self.values)) if self.is_symbolic else self.values
+        values = np.ones(self.values.size) if self.is_symbolic else self.values
         ends = self.sources[chosen], self.targets[chosen]
-        return sparse.csr_array((values[chosen], ends), shape=(len(self), len(self)))
+        return sparse.csr_array((values[chosen], ends), shape=(self.down.size, self.down.size))
 
     def totals(self, states: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """The sum of the `values` at each state."""
-        if not self.is_symbolic:
-            return np.bincount(states, values, len(self)).astype(float)
-        found = np.zeros(len(self), object)
-        np.add.at(found, states, values)
-        return found
+        """For each state, the sum of the `values` that are listed beside it."""
+        totals = np.zeros(self.down.size, self.values.dtype)
+        np.add.at(totals, states, values)
+        return totals
 
     def inflow(self, times: np.ndarray) -> np.ndarray:
-        """The number of entries into each state, from these `times` in each."""
+        """The mean number of entries into each state, from these `times` in each."""
         return self.totals(self.targets, times[self.sources] * self.values)
 
     @cached_property
@@ -71,84 +75,100 @@ class Chain:
         fails = ~self.down[self.sources] & self.down[self.targets]
         return self.totals(self.sources[fails], self.values[fails])
 
-    def within(self, inside: np.ndarray, hub: int, returning: bool = True) -> "Region":
-        """The states `inside`, until they are left or, unless `returning`, `hub` is entered."""
-        return Region(self, inside, hub, returning)
-
     @cached_property
-    def course(self) -> Course:
+    def transient(self) -> Uniformisation:
         """The probabilities in time, for a Markov chain in numbers."""
-        return Course(self.matrix(), self.start)
+        return Uniformisation(self.matrix(), self.start)
 
     @cached_property
     def long_run(self) -> LongRun:
-        """With several closed classes of states, this is the limit from the start."""
+        """The steady state. With several closed classes it is the limit from the start."""
         graph = self.matrix()
-        count, classes = csgraph.connected_components(graph, connection="strong")
-        is_open = np.zeros(count, bool)
-        is_open[classes[self.sources[classes[self.sources] != classes[self.targets]]]] = True
-        reached = reachable(graph, [self.start]) if count > 1 else np.ones(len(self), bool)
-        passing, lasting = reached & is_open[classes], reached & ~is_open[classes]
-        closed, firsts, sizes = np.unique(classes[lasting], return_index=True, return_counts=True)
-        shares, frequency = np.zeros(len(self), self.values.dtype), 0
-        if len(closed) == 1:
-            shares[np.argmax(lasting)] = 1
+        count, class_of = csgraph.connected_components(graph, connection="strong")
+        source_classes = class_of[self.sources]
+        is_transient = np.isin(class_of, source_classes[source_classes != class_of[self.targets]])
+        reached = reachable(graph, [self.start]) if count > 1 else True
+        is_recurrent = reached & ~is_transient
+        recurrent = np.flatnonzero(is_recurrent)
+        _, firsts, sizes = np.unique(class_of[recurrent], return_index=True, return_counts=True)
+
+        # First find where the process enters a closed class, then spread that over the class.
+        if sizes.size == 1:
+            shares = unit_vector(len(self), recurrent[0], self.values.dtype)
         else:
-            shares = self.inflow(self.within(passing, self.start).times) * lasting
-        for first in np.flatnonzero(lasting)[firsts[sizes > 1]]:
-            inside = classes == classes[first]
-            times, entries = self._cycle(inside, self.start if inside[self.start] else first)
-            weight = shares[inside].sum()
-            shares[inside] = times[inside] * weight
-            frequency = frequency + entries @ self.failing * weight
+            times = Subchain(self, reached & is_transient, self.start).times
+            shares = self.inflow(times) * is_recurrent
+        frequency = 0
+        for first in recurrent[firsts[sizes > 1]]:
+            inside = class_of == class_of[first]
+            times, visit_rates = self._cycle(inside, self.start if inside[self.start] else first)
+            probability = shares[inside].sum()
+            shares[inside] = times[inside] * probability
+            frequency += visit_rates @ self.failing * probability
         return LongRun(shares, frequency)
 
-    def _cycle(self, inside: np.ndarray, hub: int) -> tuple[np.ndarray, np.ndarray]:
-        """For a closed class: the shares of time, and what `failing` is to be weighted by."""
-        visits = self.within(inside, hub, returning=False).times
+    def _cycle(self, inside: np.ndarray, regeneration: int) -> tuple[np.ndarray, np.ndarray]:
+        """For a closed class: the shares of time, and the weights of `failing` in the frequency."""
+        visits = Subchain(self, inside, regeneration, until_return=True).times
         if not self.is_symbolic and not visits.sum() < 1e250:
-            # The hub is so unlikely that the others overflow beside it. Take a likely one.
+            # That state is so unlikely that the others overflow beside it. Take the one where a
+            # long run, of about a billion transitions, spends most of its time.
             rates = self.totals(self.sources, self.values)
-            leaky = Leaky(self.matrix(), 1e-9 * rates + (rates == 0), hub)
-            hub = int(np.argmax(leaky.occupation(np.eye(1, len(self), hub)[0])))
-            visits = self.within(inside, hub, returning=False).times
-        times = visits if self.stays is None else visits * np.where(inside, self.stays, 0)
-        if self.stays is not None and (np.isinf(times).sum() > 1 or not times.any()):
-            raise ModelError(
-                "the states of a cycle all take no time, or several of them have infinite means.",
-                "Give laws whose means are finite, and not all 0.",
-            )
-        if self.stays is not None and np.isinf(times).any():
-            return np.isinf(times) * 1.0, 0 * visits
-        return times / times.sum(), visits / times.sum()
+            leaks = np.where(rates, 1e-9 * rates, 1)
+            long_run = AbsorbingChain(self.matrix(), leaks, regeneration)
+            likeliest = np.argmax(long_run.occupation(unit_vector(len(self), regeneration)))
+            visits = Subchain(self, inside, int(likeliest), until_return=True).times
+        times = visits
+        if self.stays is not None:
+            times = visits * np.where(inside, self.stays, 0)
+            is_endless = np.isinf(times)
+            if is_endless.sum() > 1 or not times.any():
+                raise ModelError(
+                    "the states of a cycle all take no time, or several of them have infinite "
+                    "means.",
+                    "Give laws whose means are finite, and not all 0.",
+                )
+            if is_endless.any():
+                return is_endless.astype(float), np.zeros_like(visits)
+        cycle_length = times.sum()
+        return times / cycle_length, visits / cycle_length
 
 
-class Region:
-    """Some of a chain's states. `times` is the mean time spent in each, starting at `hub`."""
+class Subchain:
+    """The states `inside` a chain, until they are left or, with `until_return`, `start` is entered.
 
-    def __init__(self, chain: Chain, inside: np.ndarray, hub: int, returning: bool) -> None:
-        self._chain, self._inside = chain, inside
-        numbers, size = np.cumsum(inside, dtype=np.int32) - 1, int(inside.sum())
-        within = inside[chain.sources] & inside[chain.targets]
-        within &= returning | (chain.targets != hub)
-        leak = chain.totals(chain.sources[~within], chain.values[~within])[inside]
-        ends = numbers[chain.sources[within]], numbers[chain.targets[within]]
-        self._solver: Any
+    `times` holds the mean time spent in each state of the whole chain, from `start` on.
+    """
+
+    def __init__(
+        self, chain: Chain, inside: np.ndarray, start: int, until_return: bool = False
+    ) -> None:
+        self._inside = inside
+        stays_inside = inside[chain.sources] & inside[chain.targets]
+        if until_return:
+            stays_inside &= chain.targets != start
+        leaves = ~stays_inside
+        leaks = chain.totals(chain.sources[leaves], chain.values[leaves])[inside]
+        numbers = np.cumsum(inside, dtype=np.int32) - 1  # each state's place among those inside
+        sources = numbers[chain.sources[stays_inside]]
+        targets = numbers[chain.targets[stays_inside]]
+        values = chain.values[stays_inside]
+        self._solver: Elimination | AbsorbingChain
         if chain.is_symbolic:
-            self._solver = symbols.factors(*ends, chain.values[within], leak)
+            self._solver = symbolic.eliminate(sources, targets, values, leaks)
         else:
-            moves = sparse.csr_array((chain.values[within], ends), shape=(size, size))
-            self._solver = Leaky(moves, leak, int(numbers[hub]))
-        self.times = self.after(np.eye(1, len(chain), hub, int)[0].astype(chain.values.dtype))
+            moves = sparse.csr_array((values, (sources, targets)), shape=(leaks.size, leaks.size))
+            self._solver = AbsorbingChain(moves, leaks, numbers[start])
+        self.times = self.occupation(unit_vector(inside.size, start, chain.values.dtype))
 
-    def after(self, source: np.ndarray) -> np.ndarray:
-        """The times from any `source`. From `times` as the source, they sum to E[T²]/2."""
-        found = np.zeros(len(self._chain), self._chain.values.dtype)
-        found[self._inside] = self._solver.occupation(source[self._inside])
-        return found
+    def occupation(self, source: np.ndarray) -> np.ndarray:
+        """The mean time in each state, if `source` holds the number of starts from each."""
+        times = np.zeros_like(source)
+        times[self._inside] = self._solver.occupation(source[self._inside])
+        return times
 
 
-def reachable(graph: sparse.csr_array, starts: Any) -> np.ndarray:
+def reachable(graph: sparse.csr_array, starts: Sequence[int] | np.ndarray) -> np.ndarray:
     """Which states can be reached from any of `starts`."""
     if not len(starts):
         return np.zeros(graph.shape[0], bool)

@@ -1,38 +1,47 @@
-"""The time to failure of a semi-Markov process, as a distribution."""
+"""`Lifetime`: the time to failure of a process, as a law. Its solvers are in `first_passage.py`."""
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from workbench import checks, display
 from workbench.errors import AccuracyWarning, LimitError, ModelError
-from workbench.laws.law import Law
-from workbench.numerics import inversion, laguerre
+from workbench.laws.derived import Numerical
+from workbench.laws.law import Values
+from workbench.numerics import laguerre
 from workbench.numerics.de_hoog import MAX_HEAD, TOLERANCE
-from workbench.numerics.inversion import FLOOR
-from workbench.processes.passage import DIGITS, Passage
-from workbench.processes.passage_law import PassageLaw
-from workbench.processes.quantiles import quantiles
-from workbench.processes.race import State
-from workbench.processes.ripples import Ripple, rippled, ripples
+from workbench.numerics.laplace import NOISE_FLOOR, check_method, warn_if_missed
+from workbench.numerics.monte_carlo import Workers
+from workbench.numerics.precision import ABSOLUTE_ACCURACY
+from workbench.processes.chain import Chain
+from workbench.processes.first_passage import DIGITS, ChainSolver, Curve, Solver, TransformSolver
+from workbench.processes.kernel import State
 from workbench.processes.simulation import Lives, simulate_lives
 from workbench.processes.state_graph import StateGraph
 
-_MAX_JUMPS, _MAX_JUMPS_PER_RUN = 5e9, 1e5
+_MAX_ORDER = 170  # of a moment: 171! overflows a float
+_MAX_INVERTED = 20_000  # states of a chain that is too stiff for uniformisation
+_MAX_TRANSITIONS = 5e9  # in a simulation
+_MAX_TRANSITIONS_PER_RUN = 1e5
+# A quantile is sought between these times after the earliest, and is 0 or infinite beyond them.
+_SHORTEST, _LONGEST = 1e-40, 1e80
+_QUANTILE_BITS = 50  # So many halvings narrow that range to 13 digits.
 
 
-class Lifetime:
+class Lifetime(Numerical):
     """The time T from a start to the first failure. `time_to_failure()` makes one.
 
-    Moments and causes are exact to rounding. `cdf`, `sf` and `pdf` invert the transform: they take
-    the `method`, `tolerance` and other options of `wb.invert`, and warn as it does. If every clock
-    is exponential, the default needs no inversion. A lifetime is accepted wherever a law is.
+    It is a law, and is accepted wherever one is. Moments and causes are exact to rounding. `cdf`,
+    `sf` and `pdf` invert the transform: they take the `method`, `tolerance` and other options of
+    `wb.invert`, and warn as it does. If every clock is exponential, the default needs no inversion,
+    and rates in symbols give the moments and causes as expressions.
 
     >>> import workbench as wb
     >>> life = wb.example("service-one-mode").time_to_failure()
@@ -40,201 +49,231 @@ class Lifetime:
     (81.5867, 0.455896, 9.3775)
     """
 
-    _noise = FLOOR  # The survival function is lost below this.
+    process: StateGraph
+    start: State
+    _chain_solver: ChainSolver | None  # for a Markov chain
+    _needs_inversion: bool  # whether its curves come from the transform
 
-    def __init__(self, process: StateGraph, start: State) -> None:
-        self.process, self.start, self.time_unit = process, start, process.time_unit
+    def __init__(
+        self,
+        process: StateGraph,
+        start: State,
+        chain: Chain | None = None,
+        failed: Callable[[], Sequence[State]] = tuple,
+    ) -> None:
+        """A Markov process also gives its `chain` and `failed`, as `ChainSolver` takes them."""
+        super().__init__(
+            "time_to_failure",
+            {},
+            process=process,
+            start=start,
+            time_unit=process.time_unit,
+            _chain_solver=None if chain is None else ChainSolver(chain, failed),
+            _needs_inversion=chain is None,
+        )
 
-    def mean(self) -> float:
-        """E[T]. It is infinite unless failure is certain."""
-        return float(self._first_two[0])
+    def as_law(self) -> "Lifetime":  # TEMPORARY
+        return self
+
+    @cached_property
+    def _transform_solver(self) -> TransformSolver:
+        """A Markov chain needs it too, for its transform, its high moments and its simulation."""
+        return TransformSolver(self.process, self.start)
+
+    @property
+    def _solver(self) -> Solver:
+        return self._chain_solver or self._transform_solver
+
+    # Moments and causes.
+
+    def moment(self, k: int) -> float:
+        """E[T^k]. It is infinite unless failure is certain."""
+        order = checks.whole("k", k, 0)
+        if order > _MAX_ORDER:
+            raise LimitError(f"'k' passes the limit of {_MAX_ORDER}.", "Ask for a lower moment.")
+        return self._solver.moment(order) if order else 1.0
 
     def std(self) -> float:
         """The standard deviation."""
-        mean, half_square = self._first_two
-        if half_square.is_infinite():
-            return math.inf
-        with laguerre.precision(DIGITS):
-            variance = 2 * half_square - mean**2
-            return float(variance.sqrt()) if variance > Decimal("1e-36") * half_square else 0.0
+        return self._solver.std()
 
-    def moment(self, k: int) -> float:
-        """E[T^k]."""
-        order = self._order(k)
-        return float(self._passage.taylor(order)[-1] * math.factorial(order)) if order else 1.0
+    def _variance(self) -> float:
+        return self.std() ** 2
 
     def causes(self, words: bool = False) -> pd.Series:
         """The probability of ending in each failed state, indexed by state or in `words`."""
-        failed = self.process.failed
-        return self._by_cause(
-            failed, [float(self._passage.visits.get(i, 0)) for i in failed], words
-        )
-
-    def transform(self, s: Any) -> Any:
-        """E[e^(−sT)], at real or complex s with Re s ≥ 0."""
-        return self._transformed(s, 0, self._ends[0])
-
-    def survival_transform(self, s: Any) -> Any:
-        """(1 − transform(s))/s, without cancellation. At 0 it is the mean."""
-        return self._transformed(s, 1, self.mean())
-
-    def support(self) -> tuple[float, float]:
-        """The earliest and the latest time at which failure can come."""
-        return self._passage.earliest, self._passage.latest
-
-    @property
-    def atoms(self) -> tuple[np.ndarray, np.ndarray]:
-        """The earliest times at which failure has a positive probability, and those."""
-        return self._passage.atoms
-
-    def as_law(self) -> Law:
-        """The same time as a law, which `wb.Element` and the others ask for themselves."""
-        return PassageLaw(self, self._noise)
-
-    def cdf(self, t: Any, method: str = "de_hoog", **options: Any) -> Any:
-        """P(T ≤ t), the paper's T(t)."""
-        return self._inverted("cdf", t, method, **options)
-
-    def sf(self, t: Any, method: str = "de_hoog", **options: Any) -> Any:
-        """P(T > t), from its own transform. A value below 1e-12 is noise, and a warning says so."""
-        return self._inverted("sf", t, method, **options)
-
-    def pdf(self, t: Any, method: str = "de_hoog", **options: Any) -> Any:
-        """The density. Times taken with positive probability add nothing to it."""
-        return self._inverted("pdf", t, method, **options)
-
-    def ppf(self, p: Any) -> Any:
-        """The least time t with P(T ≤ t) ≥ p."""
-        shares, (earliest, latest) = checks.probabilities(p), self.support()
-        found = np.where(shares == 0, earliest, math.inf)
-        found[shares == 1] = latest
-        within = (shares > 0) & (shares < self._ends[0])
-        if not self._spread:
-            times, masses = self.atoms
-            within |= (shares > 0) & (shares <= self._ends[0]) & (shares < 1)
-            reached = np.searchsorted(np.cumsum(masses), shares[within] * (1 - 1e-14))
-            found[within] = times[np.minimum(reached, len(times) - 1)]
-        elif within.any():
-            found[within] = quantiles(self, shares[within])
-        return checks.plain(found)
-
-    def decay_rate(self) -> float:
-        """The rate α at which the far tail of `sf` falls, as high moments show it."""
-        return laguerre.decay_rate(self.taylor(64))
-
-    def simulate(
-        self, runs: int = 10_000, *, seed: int | None = None, executor: Any = None
-    ) -> Lives:
-        """Play the process `runs` times. A seed gives the same sample on any `executor`."""
-        jumps = float(sum(self._passage.visits.values()))
-        if jumps > _MAX_JUMPS_PER_RUN or jumps * checks.whole("runs", runs) > _MAX_JUMPS:
-            raise LimitError(
-                f"a run takes {jumps:.3g} transitions on average, and the limits are "
-                f"{_MAX_JUMPS_PER_RUN:.0e} for one and {_MAX_JUMPS:.0e} for all.",
-                "Use fewer runs, or mean() and cdf(), which do not mind how rare failure is.",
-            )
-        return simulate_lives(self.process, self.start, self._passage.safe, runs, seed, executor)
-
-    def summary(self) -> pd.Series:
-        """The mean, the spread, three quantiles and the likeliest cause."""
-        early, median, late = self.ppf([0.1, 0.5, 0.9]).tolist()
-        found: dict[str, Any] = {"mean": self.mean(), "std": self.std(), "median": median}
-        found |= {"10% failed by": early, "90% failed by": late}
-        if self._ends[0]:
-            causes = self.causes(words=True)
-            found |= {"main cause": causes.idxmax(), "share of main cause": float(causes.max())}
-        if self._escapes:
-            found["note"] = self._caveat()
-        return pd.Series(found, dtype=object, name="time to failure")
+        causes = self._solver.causes()
+        names = list(map(self.process.label, causes) if words else causes)
+        index = pd.Index(names, name="cause", tupleize_cols=False)
+        return pd.Series(list(causes.values()) or np.zeros(0), index, name="probability")
 
     def taylor(self, count: int, digits: int = DIGITS) -> list[Decimal]:
         """E[Tⁿ]/n! for n = 1 … `count`, in extended precision: what the paper's series needs."""
-        if checks.whole("moments", count) > laguerre.MAX_MOMENTS:
+        count = checks.whole("moments", count)
+        if count > laguerre.MAX_MOMENTS:
             raise LimitError(
                 f"'moments' passes the limit of {laguerre.MAX_MOMENTS:,}.",
                 "Lower epsilon, or use method='weeks'.",
             )
+        solver = self._transform_solver
         if not 0 < self.mean() < math.inf:
             raise ModelError(
                 f"the mean is {self.mean():g}, so moments tell nothing.", "Use cdf(t)."
             )
-        for state, race in self._passage.races.items():
-            if not race.exact:
+        for state, row in solver.kernel.items():
+            if not row.exact:
                 raise ModelError(
                     f"the state '{self.process.label(state)}' needs quadrature, which cannot give "
                     "high moments to enough digits.",
                     "Use method='weeks', or the default.",
                 )
-        return self._passage.taylor(int(count), digits)
+        return solver.taylor(count, digits)
+
+    def decay_rate(self) -> float:
+        """The rate α at which the far tail of `sf` falls, as high moments show it."""
+        return laguerre.decay_rate(self.taylor(64))
+
+    # What else a law must give.
+
+    def support(self) -> tuple[float, float]:
+        """The earliest and the latest time at which failure can come."""
+        return self._solver.support
+
+    @cached_property
+    def atoms(self) -> tuple[tuple[float, float], ...]:
+        """The earliest times at which failure has a positive probability, each with that."""
+        times, masses = self._solver.atoms
+        return tuple(zip(times.tolist(), masses.tolist(), strict=True))
+
+    @cached_property
+    def breakpoints(self) -> np.ndarray:
+        """The atoms, and octaves from the earliest time on, until the density is spent."""
+        earliest, latest = self.support()
+        if math.isinf(earliest):
+            return np.ones(1)
+        scale = self.mean() if 0 < self.mean() < math.inf else 1.0
+        times = earliest + scale * 2.0 ** np.arange(-40, 7)
+        while True:
+            remaining = self.curve("sf", times, max_head=0)[0] - self._never()
+            is_spent = (remaining <= max(self._noise, 1e-40, 1e-13 * self._never())) | (
+                times > 1e200
+            )
+            if is_spent.any():
+                break
+            times = np.append(times, times[-1] * 2.0 ** np.arange(1, 21))
+        end = min(times[np.argmax(is_spent)], latest)
+        return np.unique(np.minimum([earliest, *times, *dict(self.atoms)], end))
+
+    def _never(self) -> float:
+        self.process.require_numbers()
+        return self._solver.escape_probability
+
+    def _transform(self, s: np.ndarray) -> np.ndarray:
+        transform, _ = self._transform_solver.transforms(np.where(s == 0, 1, s))
+        return np.where(s == 0, self._solver.failure_probability, transform)
+
+    def _survival_transform(self, s: np.ndarray) -> np.ndarray:
+        _, transform = self._transform_solver.transforms(np.where(s == 0, 1, s))
+        return np.where(s == 0, self.mean(), transform)
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return self.family, self.process, self.start
+
+    # The curves.
+
+    def cdf(self, t: ArrayLike, method: str = "de_hoog", **options: Any) -> Values:
+        """The distribution function P(T ≤ t), the paper's T(t)."""
+        return self._checked_curve("cdf", t, method, **options)
+
+    def sf(self, t: ArrayLike, method: str = "de_hoog", **options: Any) -> Values:
+        """The survival function P(T > t). Inverted, it is noise below 1e-12, and warns there."""
+        return self._checked_curve("sf", t, method, **options)
+
+    def pdf(self, t: ArrayLike, method: str = "de_hoog", **options: Any) -> Values:
+        """The density, to which atoms add nothing."""
+        return self._checked_curve("pdf", t, method, **options)
+
+    # Beside an inversion, checking the times again costs nothing.
+    _cdf = cdf
+    _sf = sf
+    _pdf = pdf
 
     def curve(
-        self, kind: str, t: np.ndarray, tolerance: float = TOLERANCE, most: int = MAX_HEAD
+        self, kind: Curve, t: np.ndarray, tolerance: float = TOLERANCE, max_head: int = MAX_HEAD
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The "cdf", "sf" or "pdf" with its estimated errors, and no warning."""
-        times, masses = self._passage.atoms
-        passed = np.searchsorted(times, t, side="right")
-        values, errors = np.zeros(t.shape), np.zeros(t.shape)
-        if kind == "cdf":
-            values += np.append(0, np.cumsum(masses))[passed]
-        elif kind == "sf":
-            values += np.append(np.cumsum(masses[::-1])[::-1], 0)[passed]
-        inside = np.isfinite(t) & (t >= self._passage.earliest) & ((t > 0) | (kind == "pdf"))
-        inside &= self._spread & (t >= self._passage.listed_until)
-        if kind == "sf":
-            values[~inside] += self._ends[1] + self._spread * (1 - self._ends[1] - masses.sum())
+        """The "cdf", "sf" or "pdf" with its estimated errors, and no warning.
 
-        # Just after a long delay the curve is too steep to see, unless the delay is taken out.
-        earliest = self._passage.earliest
-        soon = inside & (t < 1.25 * earliest)
-        for chosen, delay in ((inside & ~soon, 0.0), (soon, earliest)):
-            if not chosen.any():
-                continue
-
-            def transform(s: np.ndarray, delayed: bool = delay > 0) -> np.ndarray:
-                failing, lasting = self._passage.without_atoms(s, delayed)
-                return {"cdf": failing / s, "sf": lasting, "pdf": failing}[kind]
-
-            smooth, errors[chosen] = rippled(
-                transform, t[chosen] - delay, self._ripples, tolerance, most, density=kind == "pdf"
-            )
-            values[chosen] += smooth
-        values[np.isinf(t)] = {"cdf": self._ends[0], "sf": self._ends[1], "pdf": 0}[kind]
+        `tolerance` and `max_head` are as for `de_hoog`. A picture can do with less of both.
+        """
+        never = self._never()
+        at_infinity = {"cdf": self._solver.failure_probability, "sf": never, "pdf": 0.0}[kind]
+        values = np.full(t.shape, at_infinity)
+        errors = np.zeros(t.shape)
+        finite = t < self.support()[1]  # From then on, a curve has its value at infinity.
+        if self._chain_solver and not self._needs_inversion:
+            try:
+                values[finite], errors[finite] = self._chain_solver.curve(kind, t[finite])
+            except LimitError:
+                if len(self._chain_solver.chain) > _MAX_INVERTED:
+                    raise
+                vars(self)["_needs_inversion"] = True  # The chain is too stiff, from now on too.
+        if self._needs_inversion:
+            solver = self._transform_solver
+            values[finite], errors[finite] = solver.curve(kind, t[finite], tolerance, max_head)
         return np.clip(values, 0, None if kind == "pdf" else 1), errors
 
-    def _inverted(
+    @property
+    def _noise(self) -> float:
+        """The level below which the survival function is lost."""
+        return NOISE_FLOOR if self._needs_inversion and self._solver.has_density else 0.0
+
+    def _checked_curve(
         self,
-        kind: str,
-        t: Any,
+        kind: Curve,
+        t: ArrayLike,
         method: str,
         *,
         tolerance: float = TOLERANCE,
         with_error: bool = False,
         **options: Any,
-    ) -> Any:
-        times, tolerance = checks.times(t), checks.amount("tolerance", tolerance)
-        inversion.check_method(method, **options)
+    ) -> Values:
+        times = checks.times(t)
+        tolerance = checks.amount("tolerance", tolerance)
+        check_method(method, **options)
+        if ABSOLUTE_ACCURACY.get():
+            return checks.plain(self._without_noise(kind, times))
         if method == "de_hoog":
-            values, errors = self.curve(kind, times.ravel(), tolerance)
+            values, errors = self.curve(kind, times, tolerance)
         else:
-            values, errors = self._by_series(kind, times.ravel(), method, **options)
-        values, errors = values.reshape(times.shape), errors.reshape(times.shape)
+            by_series = self._by_series(kind, times.ravel(), method, **options)
+            values, errors = np.reshape(by_series, (2, *times.shape))
         if with_error:
             return checks.plain(values), checks.plain(errors)
-        noise = (np.abs(values) < self._noise) & np.isfinite(times) & (kind == "sf") & self._spread
-        if noise.any():
+
+        is_noise = (kind == "sf") & (np.abs(values) < self._noise) & (times < self.support()[1])
+        if is_noise.any():
             warnings.warn(
-                f"From t = {times[noise].min():g} on, the survival function is below {FLOOR:g}, "
-                "where the inversion gives only rounding noise.",
+                f"From t = {times[is_noise].min():g} on, the survival function of this process is "
+                f"below {NOISE_FLOOR:g}, where the inversion gives only rounding noise.",
                 AccuracyWarning,
                 stacklevel=3,
             )
-        size = 0 if kind == "cdf" and method == "de_hoog" else 1  # A cdf keeps its digits near 0.
-        inversion.warn_if_missed(times, values, np.where(noise, 0, errors), tolerance, method, size)
+        keeps_digits_near_0 = kind == "cdf" and method == "de_hoog"
+        size = 0 if keeps_digits_near_0 else 1
+        warn_if_missed(times, values, np.where(is_noise, 0, errors), tolerance, method, size)
         return checks.plain(values)
+
+    def _without_noise(self, kind: Curve, t: np.ndarray) -> np.ndarray:
+        """A curve for an integral, which would add up the noise of an endless tail."""
+        if self._noise:
+            t = np.where(t > self.breakpoints[-1], math.inf, t)
+        values, errors = self.curve(kind, t)
+        warn_if_missed(t, values, errors - 10 * self._noise)
+        return values
 
     def _by_series(
         self,
-        kind: str,
+        kind: Curve,
         t: np.ndarray,
         method: str,
         epsilon: float | None = None,
@@ -242,82 +281,147 @@ class Lifetime:
         moments: int | None = None,
         delta: float | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """T(s)/s has a pole at 0, so the cdf comes from the series of the survival function."""
+        """By Laguerre functions. T(s)/s has a pole at 0, so the cdf is 1 − the series of the sf."""
         if method == "weeks":
+            transform = self._transform if kind == "pdf" else self._survival_transform
+            self.process.require_numbers()
             if epsilon is None and 0 < self.mean() < math.inf:
                 epsilon = 10 / self.mean()
-            side = int(kind != "pdf")
-            series = laguerre.from_transform(
-                lambda s: self._passage.transforms(s)[side], t, epsilon, terms
-            )
+            series = laguerre.from_transform(transform, t, epsilon, terms)
         else:
             alpha = self.decay_rate()
             epsilon = alpha / 2 if epsilon is None else checks.amount("epsilon", epsilon)
-            ratio = epsilon / alpha if epsilon < 0.96 * alpha else 0.5  # beyond α nothing helps
-            count, digits = laguerre.needs(ratio, laguerre.term_count(terms))
+            ratio = epsilon / alpha if epsilon < 0.96 * alpha else 0.5  # Beyond α nothing helps.
+            count, digits = laguerre.moments_and_digits(ratio, laguerre.term_count(terms))
             taylor = self.taylor(count if moments is None else moments, digits)
-            series = laguerre.from_moments([Decimal(1)] * (kind == "pdf") + taylor, epsilon, terms)
+            if kind == "pdf":
+                taylor = [Decimal(1), *taylor]
+            series = laguerre.from_moments(taylor, epsilon, terms)
         values, errors = series.evaluate(t, delta)
         return 1 - values if kind == "cdf" else values, errors
 
-    def _transformed(self, s: Any, side: int, at_zero: float) -> Any:
-        values = checks.frequencies(s)
-        found = self._passage.transforms(np.where(values == 0, 1, values).ravel())[side]
-        return checks.plain(np.where(values == 0, at_zero, found.reshape(values.shape)))
+    # The quantiles.
 
-    def _by_cause(self, failed: Sequence[State], values: list[Any], words: bool) -> pd.Series:
-        names = [self.process.label(state) for state in failed] if words else list(failed)
-        index = pd.Index(names, name="cause", tupleize_cols=False)
-        return pd.Series(values or np.zeros(0), index, name="probability")
+    def _ppf(self, p: np.ndarray) -> np.ndarray:
+        self.process.require_numbers()
+        solver = self._solver
+        quantiles = np.select([p == 0, p == 1], solver.support, math.inf)
+        inside = (p > 0) & (p < 1)
+        if solver.has_density:
+            inside &= p < solver.failure_probability
+            quantiles[inside] = self._search_quantiles(p[inside])
+        else:
+            inside &= p <= solver.failure_probability
+            times, masses = solver.atoms
+            reached = np.searchsorted(np.cumsum(masses), p[inside] * (1 - 1e-14))
+            quantiles[inside] = times.take(reached, mode="clip")
+        return quantiles
 
-    @staticmethod
-    def _order(k: int) -> int:
-        if (order := checks.whole("k", k, 0)) > 170:
-            raise LimitError("'k' passes the limit of 170.", "Ask for a lower moment.")
-        return order
+    def _search_quantiles(self, p: np.ndarray) -> np.ndarray:
+        """Narrow a bracket round each quantile, on a log scale of the time since the earliest.
 
-    @cached_property
-    def _passage(self) -> Passage:
-        return Passage(self.process.races, self.process.failed, self.start)
+        An inversion costs little more for 31 times than for one. So a few quantiles gain five bits
+        in a round, where bisection gains one.
+        """
+        earliest, latest = self.support()
+        bits = 5 if p.size <= 100 else 1
+        high = np.minimum(min(latest - earliest, _LONGEST), self.mean() / (1 - p))  # by Markov
+        low = np.minimum(_SHORTEST, high / 2)
+        rows = np.arange(p.size)
+        for known_bits in range(0, _QUANTILE_BITS, bits):
+            max_head = (0, 128, 8192)[min(known_bits // 5, 2)]  # A wide bracket needs few terms.
+            grid = np.geomspace(low, high, 2**bits + 1, axis=1)
+            excess, _ = self._excess(p, earliest + grid[:, 1:-1], max_head)
+            step = np.cumprod(excess < 0, axis=1).sum(axis=1)  # the points that fall short
+            low = grid[rows, step]
+            high = grid[rows, step + 1]
+        since = np.select([high < 2 * _SHORTEST, high > _LONGEST / 2], [0.0, math.inf], high)
+        quantiles = earliest + since
+        for time, _ in self.atoms:
+            quantiles[np.abs(quantiles - time) <= 1e-12 * time] = time
+        if not ABSOLUTE_ACCURACY.get():
+            self._check_quantiles(p, quantiles)
+        return quantiles
 
-    @property
-    def _escapes(self) -> bool:
-        """Whether the process may come to a state from which it cannot fail."""
-        return bool(self._passage.safe)
+    def _check_quantiles(self, p: np.ndarray, quantiles: np.ndarray) -> None:
+        """Warn unless the cdf, whatever its error, crosses p within the tolerance of each."""
+        nearby = np.outer(quantiles, [1 - TOLERANCE, 1 + TOLERANCE])
+        excess, errors = self._excess(p, nearby, MAX_HEAD)
+        before, after = excess.T
+        error_before, error_after = errors.T
+        crosses = (before <= -error_before) & (after >= error_after)
+        fails_at_once = (quantiles == 0) & (after >= 0)
+        missed = p[~(crosses | fails_at_once)]
+        if missed.size:
+            warnings.warn(
+                f"The quantile for p = {missed[0]:.12g} may be off by more than {TOLERANCE:g} of "
+                "itself: there the curve lies in the inversion's rounding noise, or has a kink.",
+                AccuracyWarning,
+                stacklevel=7,
+            )
 
-    @cached_property
-    def _first_two(self) -> list[Decimal]:
-        return self._passage.taylor(2)
+    def _excess(self, p: np.ndarray, t: np.ndarray, max_head: int) -> tuple[np.ndarray, np.ndarray]:
+        """cdf(t) − p and its errors, a row for each p, from the tail that keeps its digits."""
+        excess, errors = np.empty((2, *t.shape))
+        upper = p > 0.5
+        lower = ~upper
+        failed, errors[lower] = self.curve("cdf", t[lower], max_head=max_head)
+        surviving, errors[upper] = self.curve("sf", t[upper], max_head=max_head)
+        excess[lower] = failed - p[lower, None]
+        excess[upper] = 1 - p[upper, None] - surviving
+        return excess, errors
 
-    @cached_property
-    def _ripples(self) -> list[Ripple]:
-        return ripples(self._passage.races)
+    # Simulation and display.
 
-    @cached_property
-    def _ends(self) -> tuple[float, float]:
-        """The probabilities of failing some time, and of never failing."""
-        if not self._passage.safe:
-            return 1.0, 0.0
-        never = sum(self._passage.visits.get(state, 0) for state in self._passage.safe)
-        return float(self.causes().sum()), float(never)
+    def simulate(
+        self, runs: int = 10_000, *, seed: int | None = None, executor: Workers = None
+    ) -> Lives:
+        """Simulate the process `runs` times. A seed gives the same sample on any `executor`."""
+        solver = self._transform_solver
+        per_run = float(sum(solver.visits.values()))
+        in_all = per_run * checks.whole("runs", runs)
+        if per_run > _MAX_TRANSITIONS_PER_RUN or in_all > _MAX_TRANSITIONS:
+            raise LimitError(
+                f"a run takes {per_run:.3g} transitions on average, and the limits are "
+                f"{_MAX_TRANSITIONS_PER_RUN:.0e} for one and {_MAX_TRANSITIONS:.0e} for all.",
+                "Use fewer runs, or mean() and cdf(), which do not mind how rare failure is.",
+            )
+        return simulate_lives(self.process, self.start, solver.safe, runs, seed, executor)
 
-    @cached_property
-    def _spread(self) -> bool:
-        """Whether failure can come at other than the listed fixed times."""
-        return bool(self.atoms[1].sum() < self._ends[0] * (1 - 1e-14))
+    def summary(self) -> pd.Series:
+        """The mean, the standard deviation, three quantiles and the likeliest cause."""
+        early, median, late = self.ppf([0.1, 0.5, 0.9]).tolist()
+        figures: dict[str, object] = {
+            "mean": self.mean(),
+            "std": self.std(),
+            "median": median,
+            "10% failed by": early,
+            "90% failed by": late,
+        }
+        if self._solver.failure_probability:
+            causes = self.causes(words=True)
+            figures |= {"main cause": causes.idxmax(), "share of main cause": float(causes.max())}
+        if self._solver.can_escape:
+            figures["note"] = self._why_infinite()
+        return pd.Series(figures, dtype=object, name="time to failure")
 
-    def _caveat(self) -> str:
-        if not self._ends[0]:
+    def _why_infinite(self) -> str:
+        if not self._solver.failure_probability:
             return "failure cannot be reached, so the mean is infinite"
-        never = display.number_text(self._ends[1])
+        never = display.number_text(self._never())
         return f"with probability {never} failure never comes, so the mean is infinite"
 
     def __repr__(self) -> str:
-        if self._escapes:
-            return f"<Time to failure: {self._caveat()}>"
+        if checks.is_symbolic(self.mean()):
+            return f"<Time to failure: mean {self.mean()}>"
+        if self._solver.can_escape:
+            return f"<Time to failure: {self._why_infinite()}>"
         unit = f" {self.time_unit}" if self.time_unit else ""
-        mean, std = (display.number_text(value) + unit for value in (self.mean(), self.std()))
-        return f"<Time to failure: mean {mean}, standard deviation {std}>"
+        mean = display.number_text(self.mean())
+        std = display.number_text(self.std())
+        return f"<Time to failure: mean {mean}{unit}, standard deviation {std}{unit}>"
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        if checks.is_symbolic(self.mean()):
+            return {"text/plain": repr(self)}
         return display.picture("plot_lifetime", self)

@@ -1,4 +1,11 @@
-"""A semi-Markov process: in each state some clocks start afresh, and the first to ring decides."""
+"""`wb.SemiMarkov`: in each state some clocks start afresh, and the first to ring picks the next.
+
+Its results come from the other files of this package:
+
+    the long run           chain.py
+    the course in time     numerics/uniformisation.py for a Markov chain, or else transient.py
+    the time to failure    lifetime.py
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -11,13 +18,13 @@ from scipy import sparse
 from workbench import checks, display
 from workbench.checks import Times
 from workbench.errors import LimitError, ModelError
-from workbench.numerics.laguerre import precision
-from workbench.processes import symbols
-from workbench.processes.chain_lifetime import ChainLifetime
-from workbench.processes.in_time import Renewals
+from workbench.laws.law import Values
+from workbench.numerics.gth import unit_vector
+from workbench.processes import symbolic
+from workbench.processes.kernel import State
 from workbench.processes.lifetime import Lifetime
-from workbench.processes.race import State
 from workbench.processes.state_graph import StateGraph
+from workbench.processes.transient import TransientSolver
 
 
 class SemiMarkov(StateGraph):
@@ -57,12 +64,12 @@ class SemiMarkov(StateGraph):
         start : state
             By default it is the process's own.
         """
-        start = self.start if start is None else self._known(start, "start")
+        start = self.start if start is None else self._checked_state(start, "start")
         if not self.is_markov:
             self.require_numbers()
             return Lifetime(self, start)
         chain = replace(self.chain, start=self.states.index(start))
-        return ChainLifetime(self, start, chain, partial(tuple, self.failed))
+        return Lifetime(self, start, chain, partial(tuple, self.failed))
 
     def steady(self) -> pd.Series:
         """The share of time in each state in the long run, for any laws.
@@ -75,8 +82,8 @@ class SemiMarkov(StateGraph):
         {'up': 0.9, 'down': 0.1}
         """
         shares = self.chain.long_run.shares
-        values = list(map(symbols.expression, shares)) if self.chain.is_symbolic else shares
-        return pd.Series(values, self._index(), name="share of time")
+        values = list(map(symbolic.expression, shares)) if self.chain.is_symbolic else shares
+        return pd.Series(values, self._state_index(), name="share of time")
 
     def probabilities(self, t: Times) -> pd.DataFrame:
         """The probability of each state, with a row for each time.
@@ -87,10 +94,12 @@ class SemiMarkov(StateGraph):
             The times since the start. An infinite time gives `steady()`.
         """
         times = checks.times(t).ravel()
-        weights = sparse.eye_array(len(self.chain) + 1, len(self.chain), format="csr")
-        return pd.DataFrame(self._at(times, weights), pd.Index(times, name="t"), self._index())
+        size = len(self.chain)
+        weights = sparse.eye_array(size + 1, size, format="csr")
+        table = self._in_time(times, weights)
+        return pd.DataFrame(table, pd.Index(times, name="t"), self._state_index())
 
-    def equations(self) -> symbols.Equations:
+    def equations(self) -> symbolic.Equations:
         """Kolmogorov's equations: a tuple of `sympy.Eq`, which a notebook typesets.
 
         >>> print(SemiMarkov({"up": {"down": 2}, "down": {"up": 9}}, failed="down").equations())
@@ -100,43 +109,45 @@ class SemiMarkov(StateGraph):
         import sympy
 
         if not self.is_markov:
-            law = next(law for law in self._laws() if law.family != "exponential")
+            law, *_ = (law for law in self._laws() if law.family != "exponential")
             raise ModelError(
                 f"Kolmogorov's equations need constant rates, and a clock here is {law!r:.60}.",
                 "Use steady() or probabilities(t), which take any laws.",
             )
-        if len(chain := self.chain) > symbols.MAX_STATES:
+        chain = self.chain
+        if len(chain) > symbolic.MAX_STATES:
             raise LimitError(
-                f"there would be {len(chain):,} equations, past the limit of {symbols.MAX_STATES}.",
+                f"there would be {len(chain):,} equations, past the limit of "
+                f"{symbolic.MAX_STATES}.",
                 "Use steady() or probabilities(t), which solve them.",
             )
-        rates = [
-            x.as_expr() if chain.is_symbolic else int(x) if x % 1 == 0 else sympy.Float(x, 12)
-            for x in chain.values
-        ]
-        moves = zip(chain.sources.tolist(), chain.targets.tolist(), rates, strict=True)
-        return symbols.Equations.of(list(map(self.label, self.states)), moves)
+        if chain.is_symbolic:
+            rates = [rate.as_expr() for rate in chain.values]
+        else:
+            rates = [int(x) if x.is_integer() else sympy.Float(x, 12) for x in chain.values]
+        transitions = zip(chain.sources, chain.targets, rates, strict=True)
+        return symbolic.Equations.of(list(map(self.label, self.states)), transitions)
 
-    def measure(self, name: str, t: Times | None = None) -> Any:
+    def measure(self, name: str, t: Times | None = None) -> Values:
         """The "availability", "unavailability" or "frequency", in the long run or at `t`.
 
         The functions of those names in `workbench` are the way to ask for it.
         """
         chain = self.chain
-        chosen = {"availability": ~chain.down, "unavailability": chain.down}.get(name)
+        if name == "frequency":
+            if t is None:
+                return chain.result(chain.long_run.frequency)
+            if not self.is_markov and self.time_to_failure().atoms:
+                raise ModelError(
+                    "this process can fail at a fixed time, so its frequency is no function of "
+                    "time.",
+                    "Ask for the long run.",
+                )
+            return self._one_curve(t, unit_vector(len(chain) + 1, len(chain)), most=None)
+        counted = chain.down if name == "unavailability" else ~chain.down
         if t is None:
-            shares, frequency = chain.long_run
-            value = frequency if chosen is None else shares[chosen].sum()
-            return symbols.expression(value) if chain.is_symbolic else float(value)
-        if chosen is None and not self.is_markov and self.time_to_failure().atoms[0].size:
-            raise ModelError(
-                "this process can fail at a fixed time, so its frequency is no function of time.",
-                "Ask for the long run.",
-            )
-        weights = np.append(0 * chain.down if chosen is None else chosen, chosen is None) * 1.0
-        times = checks.times(t)
-        values = self._at(times.ravel(), sparse.csr_array(weights[:, None])).reshape(times.shape)
-        return checks.plain(values if chosen is None else np.minimum(values, 1))
+            return chain.result(chain.long_run.shares[counted].sum())
+        return self._one_curve(t, np.append(counted, 0.0), most=1)
 
     @property
     def has_repair(self) -> bool:
@@ -144,35 +155,45 @@ class SemiMarkov(StateGraph):
         chain = self.chain
         return bool((chain.down[chain.sources] & ~chain.down[chain.targets]).any())
 
-    def turns(self) -> np.ndarray:
+    def breakpoints(self) -> np.ndarray:
         """Times at which its probabilities may first jump or change quickly."""
-        laws = set() if self.is_markov else set(self._laws())
-        return np.concatenate([np.zeros(0), *(law.knots for law in laws)])
+        laws = () if self.is_markov else set(self._laws())
+        return np.concatenate([[], *(law.breakpoints for law in laws)])
 
-    def _at(self, t: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
-        """`weights` has a row for each state, and a last one for the frequency of failure."""
+    turns = breakpoints  # TEMPORARY
+
+    def _one_curve(self, t: Times, weights: np.ndarray, most: float | None) -> Values:
+        """`_in_time` for one column of weights, in the shape of `t` and no greater than `most`."""
+        times = checks.times(t)
+        values = self._in_time(times.ravel(), sparse.csr_array(weights[:, None]))
+        return checks.plain(np.clip(values.reshape(times.shape), 0, most))
+
+    def _in_time(self, t: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
+        """Weighted sums of the states' probabilities and the failure frequency, by time.
+
+        `weights` has a row for each state, a last one for the frequency, and a column for each sum.
+        """
         self.require_numbers()
-        chain, finite = self.chain, np.isfinite(t)
-        found = np.empty((len(t), weights.shape[1]))
+        chain = self.chain
+        finite = np.isfinite(t)
+        sums = np.empty((t.size, weights.shape[1]))
         if not finite.all():
-            found[~finite] = np.append(*chain.long_run) @ weights
-        if chain.stays is None:
-            failing = sparse.csr_array(chain.failing[:, None]) @ weights[[-1]]
-            found[finite] = chain.course.at(t[finite], weights[:-1] + failing)
+            sums[~finite] = np.append(chain.long_run.shares, chain.long_run.frequency) @ weights
+        if self.is_markov:  # Its frequency is itself a weighted sum of the probabilities.
+            for_frequency = sparse.csr_array(chain.failing[:, None]) @ weights[[-1]]
+            sums[finite] = chain.transient.at(t[finite], weights[:-1] + for_frequency)
         else:
-            found[finite] = Renewals(self).at(t[finite], weights.toarray())
-        return found
+            sums[finite] = TransientSolver(self).at(t[finite], weights)
+        return sums
 
-    def _index(self) -> pd.Index:
+    def _state_index(self) -> pd.Index:
         return pd.Index(list(self.states), name="state", tupleize_cols=False)
 
     def sojourn_times(self) -> pd.Series:
         """The mean time spent in each working state at one visit, (19)."""
-        races = self.races
-        with precision(30):
-            means = [float(race.series(1)[0][0]) for race in races.values()]
-        index = pd.Index(list(map(self.label, races)), name="state")
-        return pd.Series(means, index, float, "mean sojourn")
+        kernel = self.working_kernel
+        index = pd.Index(list(map(self.label, kernel)), name="state")
+        return pd.Series([row.at_zero[0] for row in kernel.values()], index, float, "mean sojourn")
 
     def transitions(self, s: complex | None = None) -> pd.DataFrame:
         """The `probability` of each transition and, given `s`, its entry of the `kernel`.
@@ -184,28 +205,25 @@ class SemiMarkov(StateGraph):
         s : complex
             Where to evaluate the kernel.
         """
-        rows: dict[tuple[State, State], Any] = {}
-        for state, race in self.races.items():
-            with precision(30), np.errstate(all="ignore"):
-                columns = [[float(series[0]) for series in race.series(1)]]
-                if s is not None:
-                    columns.append([x.item() for x in race.transforms(checks.frequencies([s]))])
-            for weights, values in zip(race.channels, np.transpose(columns), strict=True):
-                for target, weight in weights.items():
-                    rows[state, target] = rows.get((state, target), 0) + weight * values
-        pairs = [(self.label(i), self.label(j)) for i, j in rows]
-        table = pd.DataFrame(
-            list(rows.values()),
-            pd.MultiIndex.from_tuples(pairs, names=["from", "to"]),
-            ["probability"] if s is None else ["probability", "kernel"],
-        )
-        return table.assign(probability=np.real(table["probability"]))
+        pairs = []
+        columns: dict[str, list[complex]] = {"probability": [], "kernel": []}
+        for state, row in self.working_kernel.items():
+            probabilities = row.entries(row.at_zero)
+            pairs += [(self.label(state), self.label(target)) for target in probabilities]
+            columns["probability"] += probabilities.values()
+            if s is not None:
+                with np.errstate(all="ignore"):
+                    transforms = np.ravel(row.transforms(checks.frequencies([s])))
+                columns["kernel"] += row.entries(list(transforms)).values()
+        if s is None:
+            del columns["kernel"]
+        return pd.DataFrame(columns, pd.MultiIndex.from_tuples(pairs, names=["from", "to"]))
 
     def summary(self) -> pd.Series:
         """The main figures of the time to failure."""
         return self.time_to_failure().summary()
 
-    def _key(self) -> tuple[Any, ...]:
+    def _key(self) -> tuple[object, ...]:
         return self.clocks, set(self.failed), self.start, self.labels, self.name, self.time_unit
 
     def __eq__(self, other: object) -> bool:
@@ -219,5 +237,5 @@ class SemiMarkov(StateGraph):
         states = display.counted(len(self.states), "state")
         return f"<SemiMarkov{title}: {states}, {len(self.failed):,} failed>"
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         return display.picture("plot_states", self)

@@ -1,4 +1,8 @@
-"""The states of a process and the clocks that lead out of them, as given and checked."""
+"""The states of a process and the clocks that lead out of them, as given and checked.
+
+The solvers read a process in one of two forms, which are made here: its `kernel`, a row for each
+state, and its `chain`, the transitions as arrays.
+"""
 
 import copy
 import re
@@ -12,21 +16,29 @@ import numpy as np
 from workbench import checks
 from workbench.errors import ModelError, located, suggestion
 from workbench.laws.compound import as_law
-from workbench.laws.families import Exponential
 from workbench.laws.law import Law
 from workbench.laws.rates import Symbolic, is_rate, rate_law
-from workbench.numerics.laguerre import precision
 from workbench.processes.chain import Chain
-from workbench.processes.race import Clock, Race, State
-from workbench.processes.symbols import as_values
+from workbench.processes.kernel import Clock, Kernel, KernelRow, State
+from workbench.processes.symbolic import as_values
 
 T = TypeVar("T")
+_MAX_TYPOS_SOUGHT = 100  # Each is compared with every state.
 
 
 class StateGraph:
     """What a process is made of. `SemiMarkov` documents the arguments, and adds the results."""
 
-    _results: tuple[Any, dict[str, Any]] = (None, {})
+    states: tuple[State, ...]
+    clocks: dict[State, tuple[Clock, ...]]  # for every state; none if it has no exit
+    failed: tuple[State, ...]  # in the order of `states`
+    start: State
+    labels: dict[State, str]
+    name: str
+    time_unit: str | None
+
+    _cache: dict[str, Any]
+    _cached_for: tuple[object, ...] = ()  # what the process was when the cache was begun
 
     def __init__(
         self,
@@ -43,106 +55,120 @@ class StateGraph:
                 f"'states' is {states!r:.60}.",
                 "Give a mapping such as {'up': {'down': wb.laws.exponential(rate=0.1)}}.",
             )
-        self.name, self.time_unit = name, time_unit
-        self.clocks: dict[State, tuple[Clock, ...]] = {}
-        targets: list[State] = []
-        leaving = set()
+        self.name = name
+        self.time_unit = time_unit
+        self.clocks = {}
+        targets = {}
         for state, exits in states.items():
             with located(f"state {state!r}", "states", state):
-                self.clocks[state], named = _read_clocks(exits)
-            targets += named
-            leaving.update([state] if named else [])
-        self.clocks |= {target: () for target in targets if target not in self.clocks}
+                self.clocks[state], targets[state] = _read_clocks(exits)
+        unlisted = list({j: None for named in targets.values() for j in named if j not in states})
+        self.clocks.update(dict.fromkeys(unlisted, ()))
         self.states = tuple(self.clocks)
+
         if failed is None:
-            failed = [state for state in self.states if state not in leaving]
-            _warn_of_slips([state for state in failed if state not in states], list(states))
-        elif not isinstance(failed, Iterable) or (
-            isinstance(failed, str) or (isinstance(failed, tuple) and failed in self.states)
-        ):
+            failed = [state for state in self.states if not targets.get(state)]
+            _warn_of_typos(unlisted, list(states))
+        elif self._is_one_state(failed):
             failed = [failed]
-        chosen = {self._known(state, "failed") for state in failed}
+        chosen = {self._checked_state(state, "failed") for state in failed}
         self.failed = tuple(state for state in self.states if state in chosen)
-        for state in targets:
-            if state not in states and state not in chosen:
-                raise ModelError(
-                    f"the target {state!r} is neither listed as a state nor failed.",
-                    f"Add it to one or the other. {suggestion(state, [*states, *self.failed])}",
-                    keys=("failed",),
-                )
-        self.start = self.states[0] if start is None else self._known(start, "start")
+        strays = [state for state in unlisted if state not in chosen]
+        if strays:
+            raise ModelError(
+                f"the target {strays[0]!r} is neither listed as a state nor failed.",
+                f"Add it to one or the other. {suggestion(strays[0], [*states, *self.failed])}",
+                keys=("failed",),
+            )
+
+        self.start = self.states[0] if start is None else self._checked_state(start, "start")
         if not isinstance(labels, Mapping | None):
             raise ModelError(f"'labels' is {labels!r:.60}.", "Map each state to its name in words.")
-        self.labels = {self._known(state, "labels"): text for state, text in (labels or {}).items()}
+        self.labels = {
+            self._checked_state(state, "labels"): text for state, text in (labels or {}).items()
+        }
 
     def label(self, state: State) -> str:
         """The state's name in words."""
         return self.labels.get(state, str(state))
 
     @property
-    def all_races(self) -> dict[State, Race]:
-        """The clocks of each state that has an exit, ready for analysis."""
+    def kernel(self) -> Kernel:
+        """The kernel's row for each state that has an exit."""
         self.require_numbers()
-        return self._kept("races", lambda: {i: Race(row) for i, row in self.clocks.items() if row})
+        return self._cached("kernel", self._as_kernel)
 
     @property
-    def races(self) -> dict[State, Race]:
+    def working_kernel(self) -> Kernel:
         """The same for the working states alone."""
         failed = set(self.failed)
-        return {state: race for state, race in self.all_races.items() if state not in failed}
+        return {state: row for state, row in self.kernel.items() if state not in failed}
 
     @property
     def chain(self) -> Chain:
         """The transitions as arrays."""
-        return self._kept("chain", self._as_chain)
+        return self._cached("chain", self._as_chain)
 
     @property
     def is_markov(self) -> bool:
         """Whether every clock is exponential."""
-        return all(isinstance(law, Exponential | Symbolic) for law in self._laws())
+        return all(law.family == "exponential" for law in self._laws())
 
     def require_numbers(self) -> None:
         """Refuse a process that has a symbol for a rate."""
-        if symbolic := [law for law in self._laws() if isinstance(law, Symbolic)]:
+        symbolic = [law for law in self._laws() if isinstance(law, Symbolic)]
+        if symbolic:
             symbolic[0].refuse()
 
     def _laws(self) -> Iterable[Law]:
-        return (clock.law for row in self.clocks.values() for clock in row)
+        return (clock.law for clocks in self.clocks.values() for clock in clocks)
 
-    def _kept(self, key: str, compute: Callable[[], T]) -> T:
+    def _cached(self, key: str, compute: Callable[[], T]) -> T:
         """A result that is computed again only if the process has been edited since."""
-        sources = self.clocks, self.failed, self.start
-        seen, results = self._results
-        if seen != sources:
-            seen, results = self._results = tuple(map(copy.copy, sources)), {}
-        return results[key] if key in results else results.setdefault(key, compute())
+        definition = self.clocks, self.failed, self.start
+        if self._cached_for != definition:
+            self._cached_for = tuple(map(copy.copy, definition))
+            self._cache = {}
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]
+
+    def _as_kernel(self) -> Kernel:
+        return {state: KernelRow(clocks) for state, clocks in self.clocks.items() if clocks}
 
     def _as_chain(self) -> Chain:
         numbers = {state: i for i, state in enumerate(self.states)}
-        moves: list[tuple[State, State, Any]] = []
+        transitions: list[tuple[State, State, Any]] = []
         stays = None
         if self.is_markov:
-            for state, row in self.clocks.items():
-                for law, targets in row:
-                    assert isinstance(law, Exponential | Symbolic)
-                    rate = law.rate
-                    moves += [(state, j, rate * x if x < 1 else rate) for j, x in targets.items()]
+            for state, clocks in self.clocks.items():
+                for law, targets in clocks:
+                    rate = law.rate  # type: ignore[attr-defined]
+                    transitions += [(state, j, rate * share) for j, share in targets.items()]
         else:
             stays = np.full(len(numbers), np.inf)
-            for state, race in self.all_races.items():
-                with precision(30):
-                    firsts = [float(series[0]) for series in race.series(1)]
-                stays[numbers[state]] = firsts[0]
-                for channel, first in zip(race.channels, firsts, strict=True):
-                    moves += [(state, j, weight * first) for j, weight in channel.items()]
-        moves = [move for move in moves if move[0] != move[1] and move[2] != 0]
-        tails, heads = (np.array([numbers[m[side]] for m in moves], int) for side in (0, 1))
-        down = np.zeros(len(numbers), bool)
-        down[[numbers[state] for state in self.failed]] = True
-        values = as_values([value for *_, value in moves])
-        return Chain(tails, heads, values, down, numbers[self.start], stays)
+            for state, row in self.kernel.items():
+                stays[numbers[state]] = row.at_zero[0]
+                transitions += [(state, j, p) for j, p in row.entries(row.at_zero).items()]
+        transitions = [(i, j, value) for i, j, value in transitions if i != j and value != 0]
+        failed = set(self.failed)
+        return Chain(
+            sources=np.array([numbers[i] for i, _, _ in transitions], int),
+            targets=np.array([numbers[j] for _, j, _ in transitions], int),
+            values=as_values([value for _, _, value in transitions]),
+            down=np.array([state in failed for state in self.states]),
+            start=numbers[self.start],
+            stays=stays,
+        )
 
-    def _known(self, state: Any, role: str) -> State:
+    def _is_one_state(self, given: object) -> bool:
+        """Whether it names one state, and not several. A tuple may be either."""
+        if isinstance(given, tuple):
+            return given in self.states
+        return isinstance(given, str) or not isinstance(given, Iterable)
+
+    def _checked_state(self, state: object, role: str) -> State:
+        """The state that the argument `role` names."""
         if not isinstance(state, State) or state not in self.clocks:
             raise ModelError(
                 f"'{role}' names {state!r:.60}, which is not a state.",
@@ -154,26 +180,43 @@ class StateGraph:
 
 def _read_clocks(exits: Any) -> tuple[tuple[Clock, ...], list[State]]:
     """The clocks of one state, checked, and its targets. A rate of 0 has a target but no clock."""
-    pairs = [(law, to) for to, law in exits.items()] if isinstance(exits, Mapping) else exits or ()
-    pairs = list(pairs) if isinstance(pairs, Iterable) else [pairs]
-    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
-        raise ModelError(
-            f"the exits are {exits!r:.60}.", "Give {target: law}, or a list of (law, target) pairs."
-        )
-    read = [(rate_law(law) if is_rate(law) else as_law(law), _targets(to)) for law, to in pairs]
-    clocks = tuple(Clock(law, targets) for law, targets in read if law is not None)
-    timed = [clock for clock in clocks if clock.law.atoms]
-    for one, other in combinations(timed, 2):
-        if shared := dict(one.law.atoms).keys() & dict(other.law.atoms).keys():
+    if isinstance(exits, Mapping):
+        pairs = [(law, target) for target, law in exits.items()]
+    else:
+        pairs = list(exits or ()) if isinstance(exits or (), Iterable) else [exits]
+    clocks = []
+    named: list[State] = []
+    for pair in pairs:
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise ModelError(
-                f"the clocks to {next(iter(one.targets))!r} and {next(iter(other.targets))!r} can "
-                f"tie at the time {min(shared):g}.",
+                f"the exits are {exits!r:.60}.",
+                "Give {target: law}, or a list of (law, target) pairs.",
+            )
+        given, target = pair
+        law = rate_law(given) if is_rate(given) else as_law(given)
+        targets = _read_targets(target)
+        named += targets
+        if law is not None:
+            clocks.append(Clock(law, targets))
+    _refuse_ties(clocks)
+    return tuple(clocks), named
+
+
+def _refuse_ties(clocks: list[Clock]) -> None:
+    """Two clocks that can ring at the same instant would leave the next state undecided."""
+    for one, other in combinations([clock for clock in clocks if clock.law.atoms], 2):
+        shared = dict(one.law.atoms).keys() & dict(other.law.atoms)
+        if shared:
+            first, *_ = one.targets
+            second, *_ = other.targets
+            raise ModelError(
+                f"the clocks to {first!r} and {second!r} can tie at the time {min(shared):g}.",
                 "Make them one clock, whose target maps states to probabilities.",
             )
-    return clocks, [state for _, targets in read for state in targets]
 
 
-def _targets(target: Any) -> dict[State, float]:
+def _read_targets(target: object) -> dict[State, float]:
+    """The probability of each state that a clock leads to, checked."""
     if isinstance(target, Mapping):
         shares = checks.shares("probabilities of the targets", target.values())
         return {state: share for state, share in zip(target, shares, strict=True) if share}
@@ -184,10 +227,11 @@ def _targets(target: Any) -> dict[State, float]:
     return {target: 1.0}
 
 
-def _warn_of_slips(unlisted: list[State], listed: list[State]) -> None:
+def _warn_of_typos(unlisted: list[State], listed: list[State]) -> None:
     """A target that is not listed becomes a failed state, which a slip in typing should not."""
-    for target in unlisted[:100]:
-        if meant := [state for state in listed if _is_slip(str(target), str(state))]:
+    for target in unlisted[:_MAX_TYPOS_SOUGHT]:
+        meant = [state for state in listed if _is_typo(str(target), str(state))]
+        if meant:
             warnings.warn(
                 f"The target {target!r} is not listed, so it counts as a new failed state. "
                 f"Did you mean {meant[0]!r}? If not, name it in failed=.",
@@ -195,16 +239,26 @@ def _warn_of_slips(unlisted: list[State], listed: list[State]) -> None:
             )
 
 
-def _is_slip(one: str, other: str) -> bool:
+_SPACING = re.compile(r"[\s_-]")
+# In "1 11" and "11 1", or in "-1" and "1", spacing and signs do tell states apart.
+_SPACED_NUMBERS = re.compile(r"\d[\s_-]*\d|-\d")
+# So do numbers, inner capitals and single letters, as in "pump A down".
+_DISTINGUISHING = re.compile(r"\d+|(?<=.)[A-Z]|(?<![^\W_])\w(?![^\W_])")
+
+
+def _is_typo(one: str, other: str) -> bool:
     """Whether two names differ only in case and spacing, or by one letter of a word."""
-    first, second = (re.sub(r"[\s_-]", "", name).casefold() for name in (one, other))
-    if first == second and not re.search(r"\d[\s_-]*\d|-\d", one + "," + other):
+    first = _SPACING.sub("", one).casefold()
+    second = _SPACING.sub("", other).casefold()
+    if first == second and not _SPACED_NUMBERS.search(f"{one},{other}"):
         return True
-    # Numbers, capitals and single letters tell states apart, as in "pump A down".
-    marks = [re.findall(r"\d+|(?<=.)[A-Z]|(?<![^\W_])\w(?![^\W_])", name) for name in (one, other)]
-    if marks[0] != marks[1] or min(len(first), len(second)) < 4:
+    if _DISTINGUISHING.findall(one) != _DISTINGUISHING.findall(other):
         return False
-    shorter = [
-        {name, *(name[:i] + name[i + 1 :] for i in range(len(name)))} for name in (first, second)
-    ]
-    return bool(shorter[0] & shorter[1])
+    return not _one_letter_off(first).isdisjoint(_one_letter_off(second))
+
+
+def _one_letter_off(name: str) -> set[str]:
+    """The name, and it without any one letter. A short name is too easy to match, and has none."""
+    if len(name) < 4:
+        return set()
+    return {name[:i] + name[i + 1 :] for i in range(len(name) + 1)}

@@ -1,6 +1,8 @@
 """Ustyugov's closed form (23)–(28) for the service system, in numbers and in SymPy.
 
-It shares no code with the general solver, so that each checks the other. In each mode,
+It shares no code with the general solver, so that each checks the other. The names are the paper's:
+λ1 … λ7 are the rates, f8 … f12 the transforms of the laws of patience, and G8 … G12 those of their
+survival functions. The transform T_i of the time to failure from idle in mode i solves
 
     T_i − Σ_j r_ij·(K − 1)·λ7/V_i · T_j = W_i/V_i,
 
@@ -9,40 +11,64 @@ Our copy of the paper lacks the leading λ1 of W and the λ7 of (27); both are n
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench import checks
-from workbench.papers.service.modes import Mode
+from workbench.laws.law import Values
+from workbench.papers.service.modes import PATIENCE, Mode
 
-Numbered = dict[int, Any]
-_ARGUMENTS = {8: "a", 9: "a", 10: "e", 11: "b", 12: "b"}  # where each patience is transformed
+#: A number, an array over s, or a SymPy expression: the same formulas serve for all.
+Term = Any
 
-
-def _shifts(s: Any, λ: Numbered, overflow: int) -> dict[str, Any]:
-    e = s + λ[2] + λ[3] + λ[5] + overflow * λ[1]
-    return {"a": s + λ[1] + λ[6], "b": s + λ[1] + λ[4], "e": e}
-
-
-def _factor(s: Any, a: Any, b: Any, λ: Numbered, G: Numbered) -> Any:
-    """A."""
-    above = 1 + λ[3] * λ[4] * G[12] / b + λ[5] * λ[6] * G[8] / a
-    returns = λ[2] * (1 - λ[1] * G[10]) + λ[3] * (1 - λ[4] * G[11]) + λ[5] * (1 - λ[6] * G[9])
-    return above / (s + λ[1] + returns)
+_RATE_NAMES = [f"lambda_{n}" for n in range(1, 8)]
+_F_NAMES = [f"f_{n}" for n in range(8, 13)]
+_G_NAMES = [f"G_{n}" for n in range(8, 13)]
 
 
-def _sides(
-    A: Any, a: Any, b: Any, λ: Numbered, f: Numbered, G: Numbered, overflow: int
-) -> tuple[Any, Any]:
-    """W and U."""
-    lost = {n: f[n] + λ[1] * G[n] for n in (8, 9, 11, 12)}
-    queued = f[10] + (λ[3] + λ[5] + overflow * λ[1]) * G[10]
-    serving = λ[1] * queued + λ[3] * lost[11] + λ[5] * lost[9]
-    W = λ[1] * (A * serving + λ[3] * lost[12] / b + λ[5] * lost[8] / a)
-    busy = λ[1] * (1 + λ[1] * G[10] + λ[3] * G[11] + λ[5] * G[9]) * A
-    return W, 1 + λ[5] * (1 + λ[1] * G[8]) / a + busy + λ[3] * (1 + λ[1] * G[12]) / b
+class _Inputs(NamedTuple):
+    """What one mode's formulas are written in."""
+
+    s: Term
+    a: Term
+    b: Term
+    rates: Sequence[Term]  # λ1 … λ7
+    f: Sequence[Term]  # f8 … f12
+    G: Sequence[Term]  # G8 … G12
+
+
+def _abbreviations(s: Term, rates: Sequence[Term], overflow: bool) -> tuple[Term, Term, Term]:
+    """a, b and e: s plus the rates that compete with a waiting request's patience."""
+    λ1, λ2, λ3, λ4, λ5, λ6, _ = rates
+    a = s + λ1 + λ6  # during maintenance
+    b = s + λ1 + λ4  # during repair
+    e = s + λ2 + λ3 + λ5  # in the queue
+    return a, b, e + λ1 if overflow else e
+
+
+def _formula_A(inputs: _Inputs) -> Term:
+    s, a, b, rates, _, G = inputs
+    λ1, λ2, λ3, λ4, λ5, λ6, _ = rates
+    G8, G9, G10, G11, G12 = G
+    numerator = 1 + λ3 * λ4 * G12 / b + λ5 * λ6 * G8 / a
+    return numerator / (s + λ1 + λ2 * (1 - λ1 * G10) + λ3 * (1 - λ4 * G11) + λ5 * (1 - λ6 * G9))
+
+
+def _formulas_W_and_U(inputs: _Inputs, A: Term, overflow: bool) -> tuple[Term, Term]:
+    _, a, b, rates, f, G = inputs
+    λ1, _, λ3, _, λ5, _, _ = rates
+    f8, f9, f10, f11, f12 = f
+    G8, G9, G10, G11, G12 = G
+    losing_the_queue = λ3 + λ5 + λ1 if overflow else λ3 + λ5
+    serving = λ1 * (f10 + losing_the_queue * G10) + λ3 * (f11 + λ1 * G11) + λ5 * (f9 + λ1 * G9)
+    W = λ1 * (A * serving + λ3 * (f12 + λ1 * G12) / b + λ5 * (f8 + λ1 * G8) / a)
+    busy = λ1 * (1 + λ1 * G10 + λ3 * G11 + λ5 * G9) * A
+    U = 1 + λ5 * (1 + λ1 * G8) / a + busy + λ3 * (1 + λ1 * G12) / b
+    return W, U
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,11 +87,11 @@ class ClosedForm:
     system: Any  # the ServiceSystem, which imports this file
     start: int
 
-    def transform(self, s: Any) -> Any:
-        """T(s) = E[e^(−sT)]."""
+    def transform(self, s: ArrayLike) -> Values:
+        """The Laplace transform T(s) = E[e^(−sT)]."""
         return self._solve(s)[0]
 
-    def survival_transform(self, s: Any) -> Any:
+    def survival_transform(self, s: ArrayLike) -> Values:
         """(1 − T(s))/s."""
         return self._solve(s)[1]
 
@@ -74,83 +100,94 @@ class ClosedForm:
         mean = self.survival_transform(0)
         return math.inf if math.isnan(mean) else mean
 
-    def formulas(self) -> dict[str, Any]:
+    def formulas(self) -> dict[str, Term]:
         """A, V, W and U of one mode in SymPy, with the abbreviations a, b and e."""
-        import sympy
+        from sympy import symbols
 
-        s, K, A, a, b = sympy.symbols("s K A a b")
-        λ = {n: sympy.Symbol(f"lambda_{n}") for n in range(1, 8)}
-        f, G = ({n: sympy.Symbol(f"{letter}_{n}") for n in _ARGUMENTS} for letter in "fG")
-        overflow = int(self.system.queue_overflow)
-        W, U = _sides(A, a, b, λ, f, G, overflow)
-        V = s + λ[1] * (1 - λ[2] * A) + λ[3] * (1 - λ[4] / b) + λ[5] * (1 - λ[6] / a)
-        found = {"A": _factor(s, a, b, λ, G), "V": V + (K - 1) * λ[7], "W": W, "U": U}
-        return _shifts(s, λ, overflow) | found
+        overflow = self.system.queue_overflow
+        s, K, A, a, b = symbols("s K A a b")
+        inputs = _Inputs(s, a, b, *symbols([_RATE_NAMES, _F_NAMES, _G_NAMES]))
+        λ1, λ2, λ3, λ4, λ5, λ6, λ7 = inputs.rates
+        V = s + λ1 * (1 - λ2 * A) + λ3 * (1 - λ4 / b) + λ5 * (1 - λ6 / a) + (K - 1) * λ7
+        W, U = _formulas_W_and_U(inputs, A, overflow)
+        a, b, e = _abbreviations(s, inputs.rates, overflow)
+        return {"a": a, "b": b, "e": e, "A": _formula_A(inputs), "V": V, "W": W, "U": U}
 
-    def values(self, s: complex) -> dict[str, Any]:
+    def values(self, s: complex) -> dict[str, complex]:
         """The number for each symbol of `formulas` at `s`, in the starting mode."""
-        λ, shifts, f, G = self._inputs(self.system.modes[self.start], s)
-        named = {"s": s, "K": len(self.system.modes), **shifts}
-        named["A"] = _factor(s, shifts["a"], shifts["b"], λ, G)
-        for letter, numbered in {"lambda": λ, "f": f, "G": G}.items():
-            named |= {f"{letter}_{n}": value for n, value in numbered.items()}
-        return named
+        inputs = self._inputs(self.system.modes[self.start], s)
+        a, b, e = _abbreviations(s, inputs.rates, self.system.queue_overflow)
+        names = ["s", "K", "a", "b", "e", "A", *_RATE_NAMES, *_F_NAMES, *_G_NAMES]
+        K = len(self.system.modes)
+        numbers = [s, K, a, b, e, _formula_A(inputs), *inputs.rates, *inputs.f, *inputs.G]
+        return dict(zip(names, numbers, strict=True))
 
     def latex(self) -> str:
         """The formulas, typeset."""
         import sympy
 
-        formulas, λ1 = self.formulas(), sympy.Symbol("lambda_1")
-        formulas["idle"], formulas["busy"] = (formulas["W"] / λ1).as_independent(
-            sympy.Symbol("A"), as_Add=True
-        )
+        formulas = self.formulas()
+        λ1, A = sympy.symbols("lambda_1 A")
+        # W is too long for one line, so its terms with A and without A get one each.
+        formulas["idle"], formulas["busy"] = (formulas["W"] / λ1).as_independent(A, as_Add=True)
         text = {
             name: sympy.latex(formula, order="old").replace("-1 + K", "K - 1")
             for name, formula in formulas.items()
         }
-        # W is too long for one line.
-        text["W"] = rf"\lambda_{{1}} \Bigl[{text['busy']} \\ &\qquad + {text['idle']}\Bigr]"
-        lines = [
-            rf"a &= {text['a']}, \quad b = {text['b']}, \quad e = {text['e']}",
-            *(f"{name} &= {text[name]}" for name in "AVWU"),
-            r"T_i &= \frac{W_i}{V_i} + \frac{(K - 1) \lambda_{7}}{V_i} \sum_j r_{ij} T_j",
-        ]
-        return "\\begin{aligned}\n" + " \\\\[4pt]\n".join(lines) + "\n\\end{aligned}"
+        return _LATEX % text
 
-    def _inputs(self, mode: Mode, s: Any) -> tuple[Numbered, dict[str, Any], Numbered, Numbered]:
-        λ = dict(enumerate([self.system.arrival, *list(vars(mode).values())[1:7]], 1))
-        shifts = _shifts(s, λ, self.system.queue_overflow)
-        laws = dict(enumerate(mode.patience.values(), 8))
-        f = {n: law.transform(shifts[_ARGUMENTS[n]]) for n, law in laws.items()}
-        G = {n: law.survival_transform(shifts[_ARGUMENTS[n]]) for n, law in laws.items()}
-        return λ, shifts, f, G
+    def _inputs(self, mode: Mode, s: Term) -> _Inputs:
+        rates = [self.system.arrival, *mode.rates]
+        a, b, e = _abbreviations(s, rates, self.system.queue_overflow)
+        arguments = dict(zip(PATIENCE, [a, a, e, b, b], strict=True))
+        f = [law.transform(arguments[key]) for key, law in mode.patience.items()]
+        G = [law.survival_transform(arguments[key]) for key, law in mode.patience.items()]
+        return _Inputs(s, a, b, rates, f, G)
 
-    def _solve(self, s: Any) -> tuple[Any, Any]:
-        """V as printed cancels; it equals W + s·U + (K − 1)·λ7, in which nothing does."""
+    @np.errstate(all="ignore")
+    def _solve(self, s: ArrayLike) -> tuple[Values, Values]:
+        """T(s) and (1 − T(s))/s, by eliminating every mode but the starting one.
+
+        V as printed cancels. It equals W + s·U + (K − 1)·λ7, in which nothing does.
+        """
         s = checks.frequencies(s)
-        sides, rows = [], []
-        with np.errstate(all="ignore"):
-            for mode, shares in zip(self.system.modes, self.system.switching, strict=True):
-                λ, shifts, f, G = self._inputs(mode, s)
-                a, b = shifts["a"], shifts["b"]
-                A = _factor(s, a, b, λ, G)
-                sides.append(np.array(_sides(A, a, b, λ, f, G, self.system.queue_overflow)))
-                leaving = (len(shares) - 1) * λ[7]
-                rows.append({j: leaving * r for j, r in enumerate(shares) if r and leaving})
-            remaining = set(range(len(rows)))
-            for k in sorted(remaining - {self.start}):
-                remaining.remove(k)
-                V = sides[k][0] + s * sides[k][1] + sum(rows[k].values())
-                for i in (i for i in remaining if k in rows[i]):
-                    weight = rows[i].pop(k) / V
-                    sides[i] = sides[i] + weight * sides[k]
-                    for j in rows[k].keys() - {i}:
-                        rows[i][j] = rows[i].get(j, 0) + weight * rows[k][j]
-            W, U = sides[self.start]
-            return checks.plain(W / (W + s * U)), checks.plain(U / (W + s * U))
+        system = self.system
+        sides = {}  # W and U, by mode
+        changes = {}  # the rates r_ij·(K − 1)·λ7, by mode i and then j
+        for i, mode in enumerate(system.modes):
+            inputs = self._inputs(mode, s)
+            sides[i] = np.array(
+                _formulas_W_and_U(inputs, _formula_A(inputs), system.queue_overflow)
+            )
+            leaving = (len(system.modes) - 1) * mode.mode_change
+            changes[i] = {j: leaving * r for j, r in enumerate(system.switching[i]) if leaving * r}
+
+        for k in sorted(changes.keys() - {self.start}):
+            onward = changes.pop(k)
+            W, U = sides[k]
+            V = W + s * U + sum(onward.values())
+            for i, row in changes.items():
+                if k in row:
+                    share = row.pop(k) / V
+                    sides[i] = sides[i] + share * sides[k]
+                    for j in onward.keys() - {i}:
+                        row[j] = row.get(j, 0) + share * onward[j]
+        W, U = sides[self.start]
+        V = W + s * U
+        return checks.plain(W / V), checks.plain(U / V)
 
     def __repr__(self) -> str:
         return f"<Closed form of {self.system!r}>"
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
+
+
+_LATEX = r"""\begin{aligned}
+a &= %(a)s, \quad b = %(b)s, \quad e = %(e)s \\[4pt]
+A &= %(A)s \\[4pt]
+V &= %(V)s \\[4pt]
+W &= \lambda_{1} \Bigl[%(busy)s \\ &\qquad + %(idle)s\Bigr] \\[4pt]
+U &= %(U)s \\[4pt]
+T_i &= \frac{W_i}{V_i} + \frac{(K - 1) \lambda_{7}}{V_i} \sum_j r_{ij} T_j
+\end{aligned}"""

@@ -6,10 +6,12 @@ from typing import Any, Self
 
 from workbench import checks, display
 from workbench.errors import ModelError, located, suggestion
-from workbench.laws.compound import Law, as_law
+from workbench.laws.compound import as_law
+from workbench.laws.law import Law
 
-#: The rates of a mode, λ2 to λ7, and its laws of patience, F8 to F12.
+#: The keys of a mode's rates, λ2 to λ7.
 RATES = ("service", "failure", "repair", "maintenance_start", "maintenance_end", "mode_change")
+#: The keys of its laws of patience, F8 to F12: how long a request waits in each situation.
 PATIENCE = (
     "maintenance",
     "interrupted_by_maintenance",
@@ -20,7 +22,10 @@ PATIENCE = (
 
 
 class Levels(float):
-    """A rate that has several `levels`, met in given `shares`: 1/Σ(share/level), (1)–(7)."""
+    """A rate that has several `levels`, met in given `shares`: 1/Σ(share/level), (1)–(7).
+
+    It is that float, and remembers its levels so that a file can be saved as it was written.
+    """
 
     levels: tuple[float, ...]
     shares: tuple[float, ...]
@@ -32,11 +37,13 @@ class Levels(float):
             raise ModelError(
                 "'levels' and 'shares' differ in length.", "Give a share for each level."
             )
-        made = super().__new__(cls, 1 / sum(w / r for w, r in zip(weights, rates, strict=True)))
-        made.levels, made.shares = rates, weights
-        return made
+        mean_time = sum(weight / rate for weight, rate in zip(weights, rates, strict=True))
+        mixed = super().__new__(cls, 1 / mean_time)
+        mixed.levels = rates
+        mixed.shares = weights
+        return mixed
 
-    def __getnewargs__(self) -> Any:
+    def __getnewargs__(self) -> Any:  # for pickle and copy
         return self.levels, self.shares
 
 
@@ -45,20 +52,39 @@ class Mode:
     """The rates and the laws of patience in one mode of operation."""
 
     name: str
-    service: float
-    failure: float
-    repair: float
-    maintenance_start: float
-    maintenance_end: float
-    mode_change: float
-    patience: dict[str, Law]
+    service: float  # λ2
+    failure: float  # λ3, of the channel
+    repair: float  # λ4
+    maintenance_start: float  # λ5
+    maintenance_end: float  # λ6
+    mode_change: float  # λ7. An idle channel leaves the mode at (K − 1)·λ7, for K modes.
+    patience: dict[str, Law]  # F8 to F12, under the keys of `PATIENCE` and in their order
+
+    @property
+    def rates(self) -> tuple[float, ...]:
+        """λ2 to λ7."""
+        return (
+            self.service,
+            self.failure,
+            self.repair,
+            self.maintenance_start,
+            self.maintenance_end,
+            self.mode_change,
+        )
 
 
-def read_rate(name: str, value: Any, zero: bool = True) -> float:
-    """A rate: a number, or a mixture of levels."""
+def rate_keys(mode_count: int) -> tuple[str, ...]:
+    """The rates that matter. A single mode never changes."""
+    return RATES if mode_count > 1 else RATES[:-1]
+
+
+def read_rate(name: str, value: object, zero: bool = True) -> float:
+    """A rate, checked: a number, which may be 0 if `zero`, or a mapping of levels and shares."""
+    if isinstance(value, Levels):
+        return value
     if not isinstance(value, Mapping):
         with located("", name):
-            return value if isinstance(value, Levels) else checks.amount(name, value, zero=zero)
+            return checks.amount(name, value, zero=zero)
     with located(f"'{name}'", name):
         _check_keys(value, ["levels", "shares"], [])
         if not all(isinstance(listed, Iterable) for listed in value.values()):
@@ -66,8 +92,8 @@ def read_rate(name: str, value: Any, zero: bool = True) -> float:
         return Levels(**value)
 
 
-def read_mode(mode: Any, number: int, count: int) -> Mode:
-    """The mode that stands at `number`, from 1, among `count`."""
+def read_mode(mode: object, number: int, count: int) -> Mode:
+    """One of `count` modes, checked. Its `number`, from 1, places an error."""
     if isinstance(mode, Mode):
         return mode
     if not isinstance(mode, Mapping):
@@ -76,9 +102,9 @@ def read_mode(mode: Any, number: int, count: int) -> Mode:
         )
     name = str(mode.get("name") or f"mode {number}")
     with located(f"mode '{name}'", "modes", number - 1):
-        _check_keys(mode, [*(RATES if count > 1 else RATES[:-1]), "patience"], ["name", RATES[-1]])
+        _check_keys(mode, [*rate_keys(count), "patience"], ["name", "mode_change"])
         patience = mode["patience"]
-        if not isinstance(patience, Mapping):
+        if not isinstance(patience, Mapping):  # One law serves for all five.
             patience = dict.fromkeys(PATIENCE, patience)
         with located("'patience'", "patience"):
             _check_keys(patience, PATIENCE, [])
@@ -87,8 +113,8 @@ def read_mode(mode: Any, number: int, count: int) -> Mode:
         return Mode(name, **rates, patience=laws)
 
 
-def read_switching(rows: Any, count: int) -> tuple[tuple[float, ...], ...]:
-    """The matrix r_ij. With one mode or two there is only one, so it may be left out."""
+def read_switching(rows: object, count: int) -> tuple[tuple[float, ...], ...]:
+    """The matrix r_ij of the next mode, checked. With one mode or two it may be left out."""
     if rows is None and count <= 2:
         return ((0.0,),) if count == 1 else ((0.0, 1.0), (1.0, 0.0))
     rows = list(rows) if isinstance(rows, Iterable) else []
@@ -105,9 +131,10 @@ def read_switching(rows: Any, count: int) -> tuple[tuple[float, ...], ...]:
     return tuple(matrix)
 
 
-def _switching_row(row: Any, index: int, count: int) -> tuple[float, ...]:
+def _switching_row(row: object, index: int, count: int) -> tuple[float, ...]:
     """The probabilities of the mode that follows the one at `index`."""
-    name, entries = f"switching, row {index + 1}", list(row) if isinstance(row, Iterable) else []
+    name = f"switching, row {index + 1}"
+    entries = list(row) if isinstance(row, Iterable) else []
     if len(entries) != count:
         raise ModelError(
             f"'{name}' has the length {len(entries)}.", f"Give {count} entries, one a mode."
@@ -118,9 +145,10 @@ def _switching_row(row: Any, index: int, count: int) -> tuple[float, ...]:
 
 
 def _check_keys(given: Mapping[str, Any], needed: Sequence[str], optional: Sequence[str]) -> None:
+    known = [*needed, *optional]
     for key in given:
-        if key not in needed and key not in optional:
-            raise ModelError(f"'{key}' is not a key here.", suggestion(key, [*needed, *optional]))
+        if key not in known:
+            raise ModelError(f"'{key}' is not a key here.", suggestion(key, known))
     for key in needed:
         if key not in given:
             raise ModelError(f"'{key}' is missing.", "Add it.")

@@ -14,21 +14,25 @@ import pandas as pd
 
 from workbench import display
 from workbench.errors import ModelError, suggestion
-from workbench.laws.compound import Law, stretched
+from workbench.laws.compound import stretched
 from workbench.laws.families import Exponential
+from workbench.laws.law import Law
 from workbench.papers.service.closed_form import ClosedForm
 from workbench.papers.service.modes import (
     PATIENCE,
     RATES,
     Mode,
+    rate_keys,
     read_mode,
     read_rate,
     read_switching,
 )
+from workbench.processes.kernel import State
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 
-#: For each working state, the target of each λ and F, by the paper's numbers.
+#: For each working state, {n: target}: the clock λn or Fn leads to that state. All the numbers are
+#: the paper's. States 1 to 9 work, and the others have lost a request.
 EXITS = {
     1: {5: 2, 1: 4, 3: 8},
     2: {6: 1, 1: 3},
@@ -40,6 +44,7 @@ EXITS = {
     8: {4: 1, 1: 9},
     9: {4: 4, 12: 19, 1: 20},
 }
+#: What each state means.
 WORDS = {
     1: "idle",
     2: "maintenance",
@@ -63,33 +68,36 @@ WORDS = {
     20: "second arrival during repair",
     21: "arrival while one is queued",
 }
+#: The row of `sensitivity` for each law of patience.
+_PATIENCE_ROWS = {f"patience: {key}": key for key in PATIENCE}
+_IDLE = 1
+_LOG_STEP = 1e-4  # of the central difference in `sensitivity`
 
 
 def state_exits(queue_overflow: bool) -> dict[int, dict[int, int]]:
     """The paper's exits, and with `queue_overflow` the one that only its prose has."""
-    return EXITS | ({6: EXITS[6] | {1: 21}} if queue_overflow else {})
+    if queue_overflow:
+        return {**EXITS, 6: {**EXITS[6], 1: 21}}
+    return EXITS
 
 
 @dataclass(frozen=True, repr=False)
 class ServiceSystem:
     """A channel that serves requests at the rate `arrival` (λ1), in one of its `modes`.
 
-    A mode is a mapping with the keys of a model file: a `name`, the rates `service`, `failure`,
-    `repair`, `maintenance_start`, `maintenance_end` and `mode_change`, and `patience`, which is one
-    law, or five by name. A rate may be `{"levels": [...], "shares": [...]}`. `switching` is the
-    matrix of the next mode's probabilities. With `queue_overflow`, a request that arrives behind
-    a queued one is lost, as the paper's prose says and its formulas do not.
-
     Parameters
     ----------
     arrival : float or mapping
-        The rate of requests.
+        The rate of requests. Any rate may be `{"levels": [...], "shares": [...]}`.
     modes : list of mappings
-        The rates and the patience in each mode, with the keys above.
+        Each has the keys of a model file: a `name`, the rates `service`, `failure`, `repair`,
+        `maintenance_start`, `maintenance_end` and `mode_change`, and `patience`, which is one law,
+        or five by name.
     switching : matrix
         The next mode's probabilities. With one mode or two it may be left out.
     queue_overflow : bool
-        Whether a request that arrives behind a queued one is lost.
+        Whether a request that arrives behind a queued one is lost, as the paper's prose says and
+        its formulas do not.
     name, time_unit : str
         They appear in pictures and reports.
 
@@ -118,10 +126,12 @@ class ServiceSystem:
             )
         modes = tuple(read_mode(mode, number, len(given)) for number, mode in enumerate(given, 1))
         names = [mode.name for mode in modes]
-        if len(set(names)) < len(names):
-            twice = next(name for name in names if names.count(name) > 1)
-            raise ModelError(f"two modes are called '{twice}'.", "Rename one.", keys=("modes",))
-        vars(self).update(
+        repeated = [name for name in names if names.count(name) > 1]
+        if repeated:
+            raise ModelError(
+                f"two modes are called '{repeated[0]}'.", "Rename one.", keys=("modes",)
+            )
+        vars(self).update(  # The dataclass is frozen.
             arrival=read_rate("arrival", self.arrival, zero=False),
             modes=modes,
             switching=read_switching(self.switching, len(modes)),
@@ -131,44 +141,44 @@ class ServiceSystem:
     def process(self) -> SemiMarkov:
         """The general process. Its working states are (mode, 1 … 9), or 1 … 9 with one mode."""
         exits = state_exits(self.queue_overflow)
-        failed = [j for j in WORDS if j > 9 and (j < 21 or self.queue_overflow)]
-        states: dict[Any, Any] = {}
-        labels: dict[Any, str] = {j: f"{j} {WORDS[j]}" for j in failed}
-        for mode, row in zip(self.modes, self.switching, strict=True):
-            rates = enumerate([self.arrival, *(getattr(mode, key) for key in RATES[:-1])], 1)
+        failed = range(10, 22 if self.queue_overflow else 21)
+        states: dict[State, list[tuple[Law, Any]]] = {}
+        labels: dict[State, str] = {j: f"{j} {WORDS[j]}" for j in failed}
+        for mode, shares in zip(self.modes, self.switching, strict=True):
+            rates = enumerate([self.arrival, *mode.rates], 1)
             laws: dict[int, Law] = {n: Exponential(rate=rate) for n, rate in rates if rate}
-            laws |= {n: mode.patience[key] for n, key in enumerate(PATIENCE, 8)}
+            laws.update(enumerate(mode.patience.values(), 8))
+            prefix = f"{mode.name}: " if len(self.modes) > 1 else ""
             for i, targets in exits.items():
                 state = self._state(mode, i)
+                labels[state] = f"{prefix}{i} {WORDS[i]}"
                 states[state] = [
                     (laws[n], self._state(mode, j)) for n, j in targets.items() if n in laws
                 ]
-                labels[state] = f"{mode.name}: " * (len(self.modes) > 1) + f"{i} {WORDS[i]}"
-            if leaving := (len(self.modes) - 1) * mode.mode_change:
-                others = {self._state(m, 1): r for m, r in zip(self.modes, row, strict=True) if r}
-                states[self._state(mode, 1)].append((Exponential(rate=leaving), others))
-        states |= dict.fromkeys(failed, ())
+            leaving = (len(self.modes) - 1) * mode.mode_change
+            if leaving:
+                next_modes = zip(self.modes, shares, strict=True)
+                idle = {self._state(other, _IDLE): share for other, share in next_modes if share}
+                states[self._state(mode, _IDLE)].append((Exponential(rate=leaving), idle))
+        states.update({state: [] for state in failed})
         return SemiMarkov(
             states, failed=failed, labels=labels, name=self.name, time_unit=self.time_unit
         )
 
     def time_to_failure(self, mode: str | int = 0) -> Lifetime:
-        """The time until a request is lost, from idle in `mode`: a name, or a position from 0.
+        """The time until a request is lost, from idle in `mode`.
 
         Parameters
         ----------
         mode : str or int
             The mode in which it starts idle, by name or by position from 0.
         """
-        return self.process.time_to_failure(self._state(self.modes[self._position(mode)], 1))
+        return self.process.time_to_failure(self._state(self.modes[self._position(mode)], _IDLE))
 
     def closed_form(self, mode: str | int = 0) -> ClosedForm:
         """The paper's formulas (23)–(28): a second route, apart from the general solver.
 
-        Parameters
-        ----------
-        mode : str or int
-            The mode in which it starts idle, by name or by position from 0.
+        `mode` is as for `time_to_failure`.
         """
         return ClosedForm(self, self._position(mode))
 
@@ -182,49 +192,53 @@ class ServiceSystem:
         **values
             New values, under the keys of a mode.
         """
-        arrival, modes = values.pop("arrival", self.arrival), list(self.modes)
-        for index in range(len(modes)) if mode is None else [self._position(mode)]:
+        arrival = values.pop("arrival", self.arrival)
+        modes = list(self.modes)
+        chosen = range(len(modes)) if mode is None else [self._position(mode)]
+        for index in chosen:
             old = modes[index]
-            modes[index] = vars(old) | values
-            if isinstance(values.get("patience"), Mapping):
-                modes[index]["patience"] = old.patience | dict(values["patience"])
+            patience = values.get("patience", {})
+            if isinstance(patience, Mapping):  # The laws that it does not name stay.
+                patience = {**old.patience, **patience}
+            modes[index] = {**vars(old), **values, "patience": patience}
         return replace(self, arrival=arrival, modes=modes)
 
     def sensitivity(self, mode: str | int = 0) -> pd.Series:
         """The percent gained in mean time to failure per percent added to each rate or patience.
 
-        A quantity changes in all modes at once. The greatest effect comes first.
-
-        Parameters
-        ----------
-        mode : str or int
-            The mode in which it starts idle, by name or by position from 0.
+        These are elasticities. A quantity changes in all modes at once, and the greatest effect
+        comes first. `mode` is as for `time_to_failure`.
         """
-
-        def log_mean(key: str, factor: float) -> float:
-            modes = [vars(one) | {"patience": dict(one.patience)} for one in self.modes]
-            for one in modes:
-                if key in RATES:
-                    one[key] *= factor
-                elif (law := key.removeprefix("patience: ")) in PATIENCE:
-                    one["patience"][law] = stretched(one["patience"][law], factor)
-            arrival = self.arrival * (factor if key == "arrival" else 1)
-            return math.log(replace(self, arrival=arrival, modes=modes).closed_form(mode).mean())
-
-        rates = RATES if len(self.modes) > 1 else RATES[:-1]
-        step = 1e-4
-        slopes = {
-            key: (log_mean(key, math.exp(step)) - log_mean(key, math.exp(-step))) / (2 * step)
-            for key in ["arrival", *rates, *(f"patience: {law}" for law in PATIENCE)]
-        }
-        return pd.Series(slopes, name="elasticity").sort_values(key=abs, ascending=False)
+        elasticities = {}
+        for key in ["arrival", *rate_keys(len(self.modes)), *_PATIENCE_ROWS]:
+            above, below = (
+                self._scaled(key, math.exp(step)).closed_form(mode).mean()
+                for step in (_LOG_STEP, -_LOG_STEP)
+            )
+            elasticities[key] = math.log(above / below) / (2 * _LOG_STEP)
+        return pd.Series(elasticities, name="elasticity").sort_values(key=abs, ascending=False)
 
     def summary(self) -> pd.Series:
         """The main figures of the time to failure, from idle in the first mode."""
         return self.time_to_failure().summary()
 
-    def _state(self, mode: Mode, number: int) -> Any:
-        return number if number > 9 or len(self.modes) == 1 else (mode.name, number)
+    def _scaled(self, row: str, factor: float) -> "ServiceSystem":
+        """A copy in which the quantity of one row of `sensitivity` is `factor` times as great."""
+        if row == "arrival":
+            return replace(self, arrival=self.arrival * factor)
+        modes = []
+        for mode in self.modes:
+            if row in RATES:
+                modes.append(replace(mode, **{row: vars(mode)[row] * factor}))
+            else:
+                key = _PATIENCE_ROWS[row]
+                patience = {**mode.patience, key: stretched(mode.patience[key], factor)}
+                modes.append(replace(mode, patience=patience))
+        return replace(self, modes=modes)
+
+    def _state(self, mode: Mode, number: int) -> State:
+        """The process's name for the paper's state. All modes share the failed states."""
+        return (mode.name, number) if number in EXITS and len(self.modes) > 1 else number
 
     def _position(self, mode: str | int) -> int:
         names = [one.name for one in self.modes]
@@ -238,5 +252,5 @@ class ServiceSystem:
         title = f" {self.name!r}" if self.name else ""
         return f"<ServiceSystem{title}: {display.counted(len(self.modes), 'mode')}>"
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
         return display.picture("plot_states", self)

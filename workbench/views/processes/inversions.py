@@ -76,7 +76,11 @@ def explore_inversion(life: Lifetime | SemiMarkov | ServiceSystem) -> Explorer:
         error = float(worst[terms - 1])
         readout: dict[str, object] = {"α": alpha, "ε": ratio * alpha, "greatest error": error}
         if method == "laguerre":
-            needed = laguerre.needs(ratio, terms)[0] if ratio < 0.95 else "no number is enough"
+            needed = (
+                laguerre.moments_and_digits(ratio, terms)[0]
+                if ratio < 0.95
+                else "no number is enough"
+            )
             readout["moments for full precision"] = "too many" if 0.95 <= ratio < 1 else needed
         columns = {"t": t, "default": exact, "series": found[terms - 1]}
         return State(error, readout, lambda: pd.DataFrame(columns))

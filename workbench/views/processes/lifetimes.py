@@ -10,8 +10,10 @@ from matplotlib.axes import Axes
 
 from workbench import laws
 from workbench.errors import ModelError
-from workbench.laws.compound import Law, with_mean
+from workbench.laws.compound import with_mean
+from workbench.laws.law import Law
 from workbench.papers.service.service_system import PATIENCE, RATES, ServiceSystem
+from workbench.processes.first_passage import Curve
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.simulation import Lives
@@ -41,9 +43,9 @@ def span(life: Lifetime) -> float:
     return 1.5 * late if 0 < late < math.inf else 1.0
 
 
-def _drawn(life: Lifetime, kind: str, t: np.ndarray) -> np.ndarray:
+def _drawn(life: Lifetime, kind: Curve, t: np.ndarray) -> np.ndarray:
     """A curve, to the accuracy of a picture."""
-    return life.curve(kind, t, 1e-2, most=0)[0]
+    return life.curve(kind, t, 1e-2, max_head=0)[0]
 
 
 @themed
@@ -127,15 +129,15 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
     below.set(ylim=(0, 1 / span(first)), xlabel=time_label(first.time_unit), ylabel="density")
     side.set_xlim(0, 1)
     places, bars = cause_axes(side, first), Bars(side, horizontal=True)
-    panels = {"cdf": above, "pdf": below}
+    panels: dict[Curve, Axes] = {"cdf": above, "pdf": below}
     curves = {k: ax.plot([], [], animated=True, **EXACT_LINE)[0] for k, ax in panels.items()}
     starts = {
         k: ax.plot([], [], label="before any move", **GUIDE_LINE)[0] for k, ax in panels.items()
     }
     above.legend(loc="lower right")
     editor = _ServiceEditor(model) if isinstance(model, ServiceSystem) else _ClockEditor(model)
-    races = first.process.races.values()
-    if len(races) > 60 or not all(race.exact for race in races):  # too slow to follow a drag
+    rows = first.process.working_kernel.values()
+    if len(rows) > 60 or not all(row.exact for row in rows):  # too slow to follow a drag
         for control in editor.controls.values():
             control.continuous_update = False
 
@@ -237,7 +239,7 @@ class _ClockEditor:
         self._model = model
         self.controls: dict[str, Any] = {}
         self._names: dict[tuple[Any, int], str] = {}
-        for state in model.races:
+        for state in model.working_kernel:
             for index, (law, targets) in enumerate(model.clocks[state]):
                 if len(self.controls) < _MOST_CLOCKS and law.mean() < math.inf:
                     name = self._names[state, index] = f"clock_{len(self.controls) + 1}"

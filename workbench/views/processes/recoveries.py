@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 
 from workbench.display import probability_text
 from workbench.errors import ModelError
-from workbench.laws.compound import Law, Sum, with_mean
-from workbench.papers.recovery import OUTCOMES, Recovery
-from workbench.processes.simulation import Damage
+from workbench.laws.compound import Sum, with_mean
+from workbench.laws.law import Law
+from workbench.papers.recovery import OUTCOMES, Damage, Recovery
 from workbench.views.kit import style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from workbench.display import number_text
 from workbench.errors import ModelError
-from workbench.laws.compound import Law
 from workbench.laws.families import Constant, Exponential
+from workbench.laws.law import Law
 from workbench.laws.rates import Symbolic
 from workbench.papers.service.service_system import WORDS, ServiceSystem, state_exits
 from workbench.processes.lifetime import Lifetime
