@@ -123,3 +123,50 @@ def test_equations_keep_a_name_as_text_and_need_rates():
     assert r"0.001\,P_{0} && \$\text{a}\_\text{1}\$\text{ }\&\text{ b}" in latex
     with pytest.raises(wb.ModelError, match="need constant rates, and a clock here is constant"):
         wb.example("hot-pair").equations()
+
+
+def ticking(step, into_b=0.1, staying=0.5):
+    """A chain in discrete time, as a process, and its matrix."""
+    tick = laws.constant(step)
+    states = {
+        "a": [(tick, {"a": 1 - into_b, "b": into_b})],
+        "b": [(tick, {"a": 1 - staying, "b": staying})],
+    }
+    matrix = np.array([[1 - into_b, into_b], [1 - staying, staying]])
+    return wb.SemiMarkov(states, failed="b"), matrix
+
+
+@pytest.mark.parametrize("step", [1, 0.1, 1 / 3])
+def test_constant_stays_give_a_chain_in_discrete_time(step):
+    process, matrix = ticking(step)
+    ticks = np.array([0, 0.5, 1, 2, 3, 3.999, 7, 400])
+    expected = np.array([np.linalg.matrix_power(matrix, int(n))[0] for n in ticks])
+    assert expected[2:5, 1] == close([0.1, 0.14, 0.156])
+    assert process.probabilities(ticks * step).to_numpy() == close(expected, 1e-11)
+    assert wb.unavailability(unit(process=process), t=3 * step) == close(0.156, 1e-11)
+    assert wb.unavailability(process, over=4 * step) == close((0.1 + 0.14 + 0.156) / 4, 1e-9)
+
+
+def test_jumps_past_the_end_of_the_list_are_owned_up_to():
+    process, _ = ticking(1, into_b=1, staying=0)
+    assert wb.unavailability(process, t=[1500, 1501]).tolist() == [0, 1]
+    with pytest.warns(wb.AccuracyWarning, match="may jump"):
+        wb.unavailability(process, t=1e6)
+
+
+def test_a_constant_stay_that_races_a_rate_jumps_exactly():
+    states = {"a": {"b": laws.constant(1), "c": 0.3}, "b": {"d": laws.constant(2), "c": 0.5}}
+    t = np.array([0.5, 1, 2, 3, 10])
+    a = np.exp(-0.3 * t) * (t < 1)
+    b = np.exp(-0.3 - 0.5 * (t - 1)) * ((t >= 1) & (t < 3))
+    d = math.exp(-1.3) * (t >= 3)
+    process = wb.SemiMarkov(states | {"d": {}}, failed="c")
+    found = process.probabilities(t[[0, 2, 4]])[list("abcd")].to_numpy()
+    assert found == close(np.transpose([a, b, 1 - a - b - d, d])[[0, 2, 4]], 1e-6)
+    assert wb.frequency(process, t) == close(0.3 * a + 0.5 * b, 1e-9)
+
+
+def test_the_frequency_of_a_density_that_is_infinite_at_zero():
+    life = laws.weibull(0.5, 100)
+    process = wb.SemiMarkov({"up": {"down": life}, "down": {"up": laws.constant(5)}}, failed="down")
+    assert wb.frequency(process, [0, 1e-9, 2]) == close(life.pdf([0, 1e-9, 2]), 1e-8)

@@ -54,10 +54,12 @@ def de_hoog(
     tolerance: float = TOLERANCE,
     max_head: int = MAX_HEAD,
     min_head: np.ndarray | int = 0,
+    known: np.ndarray | float = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The function's values at the finite times `t`, and their estimated errors.
 
     The head has up to `max_head` terms. At each time it has at least `min_head`, if that fits.
+    If the caller will add a `known` part to the values, the tolerance is relative to the total.
     """
     min_heads = np.broadcast_to(np.where(min_head <= max_head, min_head, 0), t.shape)
     values, errors = np.zeros((2, t.size))
@@ -85,7 +87,7 @@ def de_hoog(
             truncation = np.maximum(series.truncation, np.abs(series.value - values[pending]))
         values[pending] = series.value
         errors[pending] = truncation + series.aliasing + series.rounding / 10
-        converged = truncation <= aim * np.abs(series.value) + series.rounding
+        converged = truncation <= aim * np.abs(values + known)[pending] + series.rounding
         pending = pending[~converged | (head < min_heads[pending])]
     return values, errors
 

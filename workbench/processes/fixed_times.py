@@ -125,17 +125,18 @@ def invert_with_ripples(
     max_head: int = MAX_HEAD,
     *,
     density: bool,
+    known: np.ndarray | float = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
     """De Hoog's values and errors, with terms enough to see the `ripples`.
 
     A ripple that `max_head` terms cannot see counts as error: in full for a `density`, and spread
-    over the periods so far for a curve that accumulates.
+    over the periods so far for a curve that accumulates. `known` is as for `de_hoog`.
     """
     periods = np.zeros(t.shape)  # how many of the finest ripple have gone by
     for ripple in ripples:
         periods = np.maximum(periods, np.where(t < ripple.lasts, t / ripple.period, 0))
     min_head = np.where(periods > 5, 16 * periods, 0)  # terms that reach its second harmonic
-    values, errors = de_hoog(transform, t, tolerance, max_head, min_head)
+    values, errors = de_hoog(transform, t, tolerance, max_head, min_head, known)
     unseen = min_head > max_head
     errors[unseen] += np.abs(values[unseen]) / (1 if density else periods[unseen])
     return values, errors

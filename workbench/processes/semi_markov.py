@@ -21,6 +21,7 @@ from workbench.errors import LimitError, ModelError
 from workbench.laws.law import Values
 from workbench.numerics.gth import unit_vector
 from workbench.processes import symbolic
+from workbench.processes.fixed_times import fixed_time_entries
 from workbench.processes.kernel import State
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.state_graph import StateGraph
@@ -156,9 +157,12 @@ class SemiMarkov(StateGraph):
         return bool((chain.down[chain.sources] & ~chain.down[chain.targets]).any())
 
     def breakpoints(self) -> np.ndarray:
-        """Times at which its probabilities may first jump or change quickly."""
-        laws = () if self.is_markov else set(self._laws())
-        return np.concatenate([[], *(law.breakpoints for law in laws)])
+        """Times at which its probabilities may jump, or first change quickly."""
+        if self.is_markov:
+            return np.zeros(0)
+        entries, _ = fixed_time_entries(self.kernel, self.start)
+        jumps = [entry.time for entry in entries]
+        return np.concatenate([jumps, *(law.breakpoints for law in set(self._laws()))])
 
     turns = breakpoints  # TEMPORARY
 
@@ -183,7 +187,7 @@ class SemiMarkov(StateGraph):
             for_frequency = sparse.csr_array(chain.failing[:, None]) @ weights[[-1]]
             sums[finite] = chain.transient.at(t[finite], weights[:-1] + for_frequency)
         else:
-            sums[finite] = TransientSolver(self).at(t[finite], weights)
+            sums[finite] = TransientSolver(self, t[finite]).results(weights)
         return sums
 
     def _state_index(self) -> pd.Index:

@@ -1,0 +1,3 @@
+# TEMPORARY
+# ruff: noqa
+from workbench.numerics.laplace import warn_if_missed

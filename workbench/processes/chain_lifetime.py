@@ -1,0 +1,3 @@
+# TEMPORARY
+# ruff: noqa
+from workbench.processes.lifetime import Lifetime as ChainLifetime

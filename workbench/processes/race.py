@@ -1,0 +1,3 @@
+# TEMPORARY
+# ruff: noqa
+from workbench.processes.kernel import Clock, State, KernelRow as Race

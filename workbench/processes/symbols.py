@@ -1,0 +1,3 @@
+# TEMPORARY
+# ruff: noqa
+from workbench.processes.symbolic import as_values
