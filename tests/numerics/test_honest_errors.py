@@ -176,3 +176,30 @@ def test_a_histogram_is_a_law():
     assert [wb.mttf(unit(life=histogram)), wb.unreliability(unit(life=histogram), t=3)] == close(
         [2.375, 0.625]
     )
+
+
+@pytest.mark.parametrize("given_as", ["process", "life"])
+def test_the_far_tail_of_a_process_warns_as_an_element_too(given_as):
+    process = wb.SemiMarkov({"a": {"b": laws.erlang(2, 2)}, "b": {"c": 1}})  # Erlang, 3 stages
+    element = unit(**{given_as: process if given_as == "process" else process.time_to_failure()})
+    assert wb.reliability(element, t=10) == close(special.gammaincc(3, 10), 1e-7)
+    assert [wb.mttf(element), wb.time_to_failure(element).std()] == close([3, 3**0.5], 1e-8)
+    assert wb.time_to_failure(element).ppf(0.9) == close(special.gammaincinv(3, 0.9), 1e-7)
+    for measure in wb.reliability, wb.hazard:
+        _, caught = with_warnings(lambda measure=measure: measure(element, t=200))
+        assert any("below 1e-12" in str(each.message) for each in caught)
+
+
+def test_a_narrow_life_keeps_its_standard_deviation():
+    narrow = laws.uniform(1e6, 1e6 + 0.01)
+    pair = wb.Scheme("y = a | b", default={"life": narrow})
+    assert wb.time_to_failure(pair).std() == close(0.01 / math.sqrt(18), 1e-6)
+    race = wb.SemiMarkov({"up": {"a": narrow, "b": narrow}}).time_to_failure()
+    with pytest.warns(wb.AccuracyWarning, match="so small beside the mean"):
+        race.std()
+
+
+@pytest.mark.parametrize("shape", [1.5, 2, 2.1, 5])
+def test_the_standard_deviation_of_a_system_with_a_heavy_tail(shape):
+    life = stats.lomax(shape)
+    assert wb.time_to_failure(unit(life=life)).std() == close(life.std(), 1e-8)

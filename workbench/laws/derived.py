@@ -65,8 +65,21 @@ class Numerical(Law):
         return k * moment_integral(self.sf, edges, k - 1, has_tail=math.isinf(self.support()[1]))
 
     def _variance(self) -> float:
-        second = self.moment(2)
-        return second if math.isinf(second) else max(second - self.mean() ** 2, 0.0)
+        """2·∫ |t − mean|·P(X is beyond t) dt. For a narrow law, E[X²] − mean² would cancel."""
+        mean = self.mean()
+        if math.isinf(mean):
+            return math.inf
+
+        def integrand_over_t(t: np.ndarray) -> np.ndarray:  # so that it falls as the tail does
+            below = t < mean
+            beyond = np.empty_like(t)
+            beyond[below] = self.cdf(t[below])
+            beyond[~below] = self.sf(t[~below])
+            return np.abs(t - mean) / t * beyond
+
+        edges = np.append([0.0, mean], self.breakpoints)
+        has_tail = math.isinf(self.support()[1])
+        return 2 * moment_integral(integrand_over_t, edges, 1, has_tail=has_tail)
 
     def _ppf(self, p: np.ndarray) -> np.ndarray:
         return np.where(1 - p < self._never(), math.inf, super()._ppf(p))

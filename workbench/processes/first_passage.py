@@ -15,6 +15,7 @@ fail: these are the unknowns. A *safe* one can never fail, and entering it makes
 """
 
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -26,6 +27,7 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from workbench.errors import AccuracyWarning
 from workbench.numerics.chunks import chunks
 from workbench.numerics.gth import (
     MAX_DENSE,
@@ -274,6 +276,14 @@ class TransformSolver(Solver):
             return math.inf
         with precision(DIGITS):
             variance = 2 * half_second - mean**2
+            in_floats = not all(row.exact for row in self.kernel.values())
+            if in_floats and variance < half_second.scaleb(-9):
+                warnings.warn(
+                    "The standard deviation is so small beside the mean that quadrature leaves it "
+                    f"an error of up to {1e-7 * float(mean):.1g}.",
+                    AccuracyWarning,
+                    stacklevel=3,
+                )
             is_rounding = variance <= half_second.scaleb(4 - DIGITS)
             return 0.0 if is_rounding else float(variance.sqrt())
 
