@@ -239,7 +239,7 @@ class Mixture(Law):
 class _Curve(NamedTuple):
     """One of a law's three curves, with its values outside the law's support."""
 
-    method: str
+    method: str  # the name of a law's method
     before: float
     after: float
 

@@ -40,7 +40,8 @@ _MAX_GAUSS_Z = 8
 _FINE_NODES, _FINE_WEIGHTS = legendre.leggauss(24)
 
 # The range in which floats keep all their digits, with room for a few products.
-SMALLEST, LARGEST = 1e-280, 1e280
+SMALLEST = 1e-280
+LARGEST = 1e280
 _DECADE = math.log(10)
 _TAIL_TOLERANCE = 1e-7
 
@@ -254,7 +255,7 @@ def tail_integral(function: Function, start: float, power: int = 0, body: float 
     usable = (values > SMALLEST) & np.isfinite(values)
     if usable.sum() < 4:
         return 0.0
-    u, t, values = u[usable], t[usable], values[usable]
+    u, t, values = np.array([u, t, values])[:, usable]
 
     # In u the integrand is t^(power + 1)·f(t), and for a power law it decays at a constant rate.
     log_integrand = np.log(values) + (power + 1) * np.log(t)

@@ -31,7 +31,8 @@ _MAX_INVERTED = 20_000  # states of a chain that is too stiff for uniformisation
 _MAX_TRANSITIONS = 5e9  # in a simulation
 _MAX_TRANSITIONS_PER_RUN = 1e5
 # A quantile is sought between these times after the earliest, and is 0 or infinite beyond them.
-_SHORTEST, _LONGEST = 1e-40, 1e80
+_SHORTEST = 1e-40
+_LONGEST = 1e80
 _QUANTILE_BITS = 50  # So many halvings narrow that range to 13 digits.
 
 
@@ -268,7 +269,7 @@ class Lifetime(Numerical):
         if self._noise:
             t = np.where(t > self.breakpoints[-1], math.inf, t)
         values, errors = self.curve(kind, t)
-        warn_if_missed(t, values, errors - 10 * self._noise)
+        warn_if_missed(t, values, errors - 100 * self._noise)  # An integral allows 1e-10.
         return values
 
     def _by_series(

@@ -25,7 +25,7 @@ from workbench.processes.state_graph import StateGraph
 
 # Fixed times are rounded to 14 digits. A time this much later is surely past a jump that it is at.
 _PAST_ROUNDING = 1 + 2e-13
-_HORIZON = 4  # times the last time: a later jump is outside the inversion's half period
+_HORIZON = 1.25  # times the last time. A later jump is too far off to slow the inversion.
 
 
 class TransientSolver:
@@ -109,13 +109,13 @@ class TransientSolver:
     def _transforms(self, s: np.ndarray) -> np.ndarray:
         """What all the other entries add to each probability and the frequency, as transforms."""
         size = len(self._index)
-        fixed, later_fixed, source, failing = np.zeros((4, size, s.size), s.dtype)
-        for number, (time, state, mass) in enumerate(self._fixed):
+        later_fixed, source, failing = np.zeros((3, size, s.size), s.dtype)
+        start, *later = self._fixed
+        for time, state, mass in later:
             felt = s.real * time < 100  # Elsewhere e^(−s·time) is 0, and need not be computed.
-            transform = mass * np.exp(-s[felt] * time)
-            fixed[self._index[state], felt] += transform
-            if number > 0:
-                later_fixed[self._index[state], felt] += transform
+            later_fixed[self._index[state]][felt] += mass * np.exp(-s[felt] * time)
+        fixed = later_fixed.copy()
+        fixed[self._index[start.state]] += 1
 
         staying = np.tile(1 / s, (size, 1))  # A state with no exit is never left.
         transitions = []
