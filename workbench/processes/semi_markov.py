@@ -7,12 +7,14 @@ Its results come from the other files of this package:
     the time to failure    lifetime.py
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from workbench import checks, display
@@ -24,7 +26,7 @@ from workbench.processes import symbolic
 from workbench.processes.fixed_times import fixed_time_entries
 from workbench.processes.kernel import State
 from workbench.processes.lifetime import Lifetime
-from workbench.processes.state_graph import StateGraph
+from workbench.processes.state_graph import StateGraph, numbers_as_text, read_rate_matrix
 from workbench.processes.transient import TransientSolver
 
 
@@ -56,6 +58,46 @@ class SemiMarkov(StateGraph):
     >>> round(pair.time_to_failure().mean(), 4)
     62.5417
     """
+
+    @staticmethod
+    def from_rates(
+        rates: ArrayLike | pd.DataFrame,
+        *,
+        failed: Any = None,
+        start: State | None = None,
+        labels: Mapping[Any, str] | None = None,
+        name: str = "",
+        time_unit: str | None = None,
+    ) -> "SemiMarkov":
+        """The Markov chain that has this matrix of rates, as a textbook prints it.
+
+        Parameters
+        ----------
+        rates : square array or DataFrame
+            The rate from each row's state to each column's: a number or a SymPy expression. The
+            diagonal is zero, or minus the sum of the rest of its row. A DataFrame names the states,
+            and an array's are "0", "1", ….
+        failed, start, labels, name, time_unit
+            As for `SemiMarkov`. Here the state "2" may also be given as 2.
+
+        Examples
+        --------
+        >>> states = ["up", "down"]
+        >>> rates = pd.DataFrame([[-1, 1], [9, -9]], index=states, columns=states)
+        >>> unit = SemiMarkov.from_rates(rates, failed=["down"], start="up")
+        >>> unit.steady().round(12).to_dict()
+        {'up': 0.9, 'down': 0.1}
+        """
+        if isinstance(labels, Mapping):
+            labels = {numbers_as_text(state): text for state, text in labels.items()}
+        return SemiMarkov(
+            read_rate_matrix(rates),
+            failed=numbers_as_text(failed),
+            start=numbers_as_text(start),
+            labels=labels,
+            name=name,
+            time_unit=time_unit,
+        )
 
     def time_to_failure(self, start: State | None = None) -> Lifetime:
         """The time from entering `start` until a failed state is first entered.

@@ -9,18 +9,21 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from itertools import combinations
+from numbers import Integral
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from workbench import checks
-from workbench.errors import ModelError, located, suggestion
+from workbench.errors import ModelError, listing, located, suggestion
 from workbench.laws.compound import as_law
 from workbench.laws.law import Law
 from workbench.laws.rates import Symbolic, is_rate, rate_law
 from workbench.processes.chain import Chain
 from workbench.processes.kernel import Clock, Kernel, KernelRow, State
-from workbench.processes.symbolic import as_values
+from workbench.processes.symbolic import as_values, exact
 
 T = TypeVar("T")
 _MAX_TYPOS_SOUGHT = 100  # Each is compared with every state.
@@ -176,6 +179,55 @@ class StateGraph:
                 keys=(role,),
             )
         return state
+
+
+def numbers_as_text(states: Any) -> Any:
+    """A state, or a list of them, with each whole number as its text, which a file can hold."""
+    if isinstance(states, list | range | set | np.ndarray):
+        return list(map(numbers_as_text, states))
+    return str(states) if isinstance(states, Integral) else states
+
+
+def read_rate_matrix(rates: ArrayLike | pd.DataFrame) -> dict[State, dict[State, Any]]:
+    """Each state's rates to the others, from a square matrix, checked."""
+    values = np.array(rates, object)
+    if values.ndim != 2 or len(values) != values.shape[1] or not values.size:
+        raise ModelError(
+            f"'rates' has the shape {values.shape}.",
+            "Give a square matrix, with a row and a column for each state.",
+        )
+    table = rates if isinstance(rates, pd.DataFrame) else pd.DataFrame(values)
+    table = table.rename(index=numbers_as_text, columns=numbers_as_text)
+    if not table.index.is_unique or set(table.index) != set(table.columns):
+        raise ModelError(
+            f"the rows of 'rates' are {listing(table.index)}, and its columns are "
+            f"{listing(table.columns)}.",
+            "Name each state once in both.",
+        )
+    rows = table.to_dict("index")
+    exits = {}
+    for state, row in rows.items():
+        exits[state] = {j: row[j] for j in rows if j != state and row[j] != 0}
+        with located(f"row {state!r} of 'rates'"):
+            for target, rate in exits[state].items():
+                rate_law(rate, f"rate to {target}")
+    for state, row in rows.items():
+        if row[state] != 0 and not _sums_to_zero(list(row.values())):
+            remedy = "Make it 0, or minus the sum of the rest of its row."
+            if all(_sums_to_zero([each[j] for each in rows.values()]) for j in rows):
+                remedy = "The columns sum to zero, but rates go from row to column: transpose it."
+            raise ModelError(f"the diagonal of 'rates' is {row[state]!r} in row {state!r}.", remedy)
+    return exits
+
+
+def _sums_to_zero(rates: list[Any]) -> bool:
+    """Whether they do so exactly in symbols, or else to rounding in the ninth place."""
+    if not all(map(is_rate, rates)):
+        return False
+    if any(checks.is_symbolic(rate) and rate.free_symbols for rate in rates):
+        return sum(map(exact, rates), exact(0)).cancel() == 0
+    numbers = np.array(rates, float)
+    return bool(abs(numbers.sum()) <= 1e-9 * abs(numbers).max() < np.inf)
 
 
 def _read_clocks(exits: Any) -> tuple[tuple[Clock, ...], list[State]]:
