@@ -95,8 +95,11 @@ def test_a_vote_that_iec_61508_reads_otherwise_is_doubted(tmp_path):
     assert wb.unreliability(symmetric, q=0.1) == close(0.028)
 
 
-def test_spaces_part_inputs_that_have_no_row():
-    assert wb.unreliability(wb.load(CASES / "spaces.csv"), q=0.1) == close(0.19 * 0.19 * 0.1)
+@pytest.mark.parametrize(("old", "new"), [("", ""), (" ", "\xa0"), ("\n", ",\n")])
+def test_spaces_part_inputs_that_have_no_row(old, new, tmp_path):
+    tree = loaded(tmp_path, (CASES / "spaces.csv").read_text(encoding="utf-8").replace(old, new))
+    assert wb.unreliability(tree, q=0.1) == close(0.19 * 0.19 * 0.1)
+    assert "which spaces part" in tree.notes[0]
 
 
 def test_an_inhibit_gate():

@@ -231,7 +231,7 @@ def test_units_as_capital_letters():
 
 @pytest.mark.parametrize(
     ("name", "where"),
-    [("units_basis.csv", "the column 'Basis'"), ("unit_in_comment.csv", "line 1")],
+    [("units_basis.csv", "the column 'Basis'"), ("unit_in_comment.csv", "row 1")],
 )
 def test_a_unit_out_of_its_place_is_doubted_until_it_is_mapped(name, where):
     with pytest.warns(UserWarning, match=f"'per year' in {where} changes no number"):

@@ -173,3 +173,8 @@ def test_a_last_option_is_a_sum_only_if_no_element_is_named_total(name, expected
     path = saved(tmp_path, "element,cost,q\na,1,0\nTotal,1,0\n")
     plan = wb.improve(wb.formula(f"a & {name}"), path, 1, q={"a": 0.1, name: 0.5})
     assert plan.unreliability == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_an_accent_that_a_workbook_stores_apart_joins_its_letter(tmp_path):
+    content = workbook(a=[["name", "q"], ["Ku\u0308hler", 0.1]])
+    assert list(wb.read_table(saved(tmp_path, content, "data.xlsx")).index) == ["K\u00fchler"]

@@ -112,9 +112,11 @@ def read_gates(file: File, mapping: HeaderMapping, sheet: str | None) -> Scheme 
         gates, places, elements=events | unlisted, name=file.path.stem, time_unit=table.time_unit
     )
     tree.labels = labels
+    kind_header = grid.headers[kind_column]
     input_headers = listing(filter(None, (grid.headers[column] for column in input_columns)))
+    parted = ", which spaces part" if by_spaces else ""
     tree.notes = tree.file_notes = (
-        f"Read '{grid.headers[kind_column]}' as the kind, and {input_headers} as the inputs.",
+        f"Read '{kind_header}' as the kind, and {input_headers} as the inputs{parted}.",
         *table.notes,
         *doubts,
         *_unlisted_notes(list(unlisted), records, lists_events=bool(events)),
@@ -193,12 +195,13 @@ def _lists_by_spaces(records: Mapping[str, Record], input_columns: list[int]) ->
     It does if it has no other way to part them, no row's name has a space, and some cell has a
     row's name beside other words.
     """
-    column, *others = input_columns
-    cells = [cell_text(record.row.cells[column]) for record in records.values()]
-    has_other_ways = others or any(map(_SEPARATOR.search, cells))
-    if has_other_ways or any(" " in name for name in records):
-        return False
-    return any(" " in cell and records.keys() & cell.split() for cell in cells)
+    cells = []
+    for record in records.values():
+        first, *others = (cell_text(record.row.cells[column]) for column in input_columns)
+        if any(others) or _SEPARATOR.search(first) or len(record.name.split()) > 1:
+            return False
+        cells.append(first.split())
+    return any(len(words) > 1 and records.keys() & words for words in cells)
 
 
 def _split(cell: str, known: Collection[str]) -> list[str]:

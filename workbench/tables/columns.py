@@ -114,9 +114,8 @@ def make_schema(meanings: Sequence[str], mapping: HeaderMapping = None) -> Schem
     mapping = mapping or {}
     is_reversed = all(map(parse, mapping)) and not all(map(parse, mapping.values()))
     assigned = {}
-    for header, text in mapping.items():
-        if is_reversed:
-            header, text = text, header
+    pairs = zip(mapping.values(), mapping, strict=True) if is_reversed else mapping.items()
+    for header, text in pairs:
         assignment = parse(text)
         if assignment is None:
             raise ModelError(f"A column cannot mean '{text}'.", suggestion(text, meanings))

@@ -8,6 +8,7 @@ delimiter and the sheet with the best score are taken.
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -96,7 +97,7 @@ def _find_header(lines: dict[int, list[Cell]], source: str, word: str, scorer: S
     """Split numbered rows at their likeliest header. `word` is "line" or "row"."""
     rows = []
     for number, cells in lines.items():
-        cells = [_INVISIBLE.sub("", cell).strip() if type(cell) is str else cell for cell in cells]
+        cells = [_tidy(cell) if type(cell) is str else cell for cell in cells]
         if _count_filled(cells):
             rows.append(Row(number, cells, f"{source}, {word} {number}"))
     if not rows:
@@ -108,6 +109,11 @@ def _find_header(lines: dict[int, list[Cell]], source: str, word: str, scorer: S
     best = max(scores)
     top = scores.index(best)
     return Grid(rows[top], rows[top + 1 :], source, above=rows[:top], score=best)
+
+
+def _tidy(text: str) -> str:
+    """Text without outer spaces and invisible marks, and with each accent joined to its letter."""
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).strip()
 
 
 def _count_filled(cells: list[Cell]) -> int:

@@ -197,7 +197,7 @@ QUANTILES: dict[str, Callable[..., Values]] = {
 def _switch(*arguments: Values) -> Values:
     """The arguments are conditions and values in turn, and then the value if none holds."""
     *cases, result = arguments
-    while cases:
+    while cases:  # from the last to the first, which thus has its way
         *cases, condition, value = cases
         result = np.where(condition, value, result)
     return result
