@@ -291,7 +291,7 @@ def test_costs_with_a_currency(rows, tmp_path):
 def test_doubtful_tables_of_options(tmp_path):
     model, path = wb.Scheme("y = a", default=MENDED), tmp_path / "o.csv"
     path.write_text("Element;Cost;Copies\na;$1;2\na;2 €;3\n", encoding="utf-8")
-    with pytest.raises(wb.ModelError, match=r"line 3: cost: '2 €' is not in \$"):
+    with pytest.raises(wb.ModelError, match=r"line 3 .'a'.: cost: '2 €' is not in \$"):
         wb.improve(model, path, 9, t=1)
     for text, words in [
         ("Element;Cost;Copies\na;9.000;2\n", "between thousands"),

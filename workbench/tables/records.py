@@ -338,6 +338,7 @@ def _doubt_unused_units(grid: Grid, layout: Layout, units: Mapping[str, list[Uni
     used = {unit for seen in units.values() for unit in seen}
     lacks_time = any(not unit.time for meaning in TIMED for unit in units.get(meaning, ()))
     remarks = [row for row in layout.rows if row.cells.count("") == len(row.cells) - 1]
+    sources: dict[str, Sequence[Cell]]
     sources = {f"row {row.number}": row.cells for row in (*grid.above, *remarks)}
     sources |= {f"the column '{column.title}'": column.values for column in layout.passed_over}
 
