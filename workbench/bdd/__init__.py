@@ -1,1 +1,1 @@
-"""Binary decision diagrams as flat arrays, and the passes over them."""
+"""Binary decision diagrams: how one is stored, how it is built, and the passes that measure it."""

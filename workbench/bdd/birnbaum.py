@@ -1,117 +1,147 @@
-"""For every variable at once: the function's probabilities given its value, and their difference.
+"""Birnbaum's importance of every variable at once, and the probability of failure given each.
 
-One pass up gives each node's chance of ending in false or true, and one pass down the chance of
-reaching it. A walk from the root either meets a node of a level or jumps over the level.
+The importance of a variable is P(true | it is true) − P(true | it is false). A walk from the root
+either meets a node that tests the variable, or jumps over its level and does not depend on it. So
+
+    importance = Σ P(the walk reaches the node) · (P(high child) − P(low child))
+
+over the nodes of its level. One pass up and one pass down give all these terms, so all the
+variables together cost about three times one probability. See Dutuit and Rauzy, "Efficient
+algorithms to assess component and gate importance in fault tree analysis" (2001).
 """
 
-from collections.abc import Callable
 from decimal import Decimal, localcontext
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.bdd.diagram import Diagram, reach, weigh
+from workbench.bdd.diagram import TERMINALS, Diagram
+from workbench.bdd.passes import node_probabilities, reach_probabilities
 
-_TOLERANCE = 1e-10  # relative, on a slope
-_NEGLIGIBLE = Decimal("1e-330")  # below every float
-
-
-class Conditioned(NamedTuple):
-    """`false` is P(false). The arrays have an entry per level."""
-
-    false: float
-    false_if_high: np.ndarray
-    false_if_low: np.ndarray
-    slope: np.ndarray  # P(true | high) − P(true | low)
+_TOLERANCE = 1e-10  # relative, on an importance
+_FLOAT_ROUNDING = 2e-16
+_DECIMAL_DIGITS = (57, 152, 380)  # tried in turn; the last resolves anything that a float can hold
+_DIGITS_LOST_IN_A_PASS = 5
+_BELOW_EVERY_FLOAT = Decimal("1e-330")
 
 
-def conditioned(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> Conditioned:
-    """For floats `p` and `q` by variable. A slope lost to cancellation is redone in more digits."""
-    if diagram.root < 2:
-        return Conditioned(1.0 - diagram.root, *np.zeros((3, 0)))
-    found = Slopes(diagram, p, q)
-    slope = fine_slopes(diagram, p, q) if is_lost(found.slope, found.size).any() else found.slope
-    if_high, if_low = found.given(lambda values: values)
-    return Conditioned(float(found.false), if_high, if_low, slope)
+class Birnbaum:
+    """The two passes, for floats `p` and `q` by variable and scenario.
 
-
-class Slopes:
-    """The two passes over a diagram that is not constant, for one scenario or a column for each.
-
-    `slope` is a difference between two numbers whose sum is `size`.
+    Attributes
+    ----------
+    failure
+        The probability that the function is false, in each scenario.
+    importance
+        By variable and scenario.
+    magnitude
+        The sum of the two numbers whose difference is the importance. See `has_cancelled`.
     """
 
     def __init__(self, diagram: Diagram, p: np.ndarray, q: np.ndarray) -> None:
-        both = weigh(diagram, p, q, 1j, 1)  # This is P(true) + i·P(false), in one pass.
-        true, false, flow = both.real, both.imag, reach(diagram, p, q)[2:]
-        high, low, self._firsts = diagram.high[2:], diagram.low[2:], diagram.starts[:-1] - 2
-        self._diagram, self._p, self._q, self.false = diagram, p, q, false[-1]
-        self._if_high, self._if_low = flow * false[high], flow * false[low]
-        # Of the two equal differences, take the one between the smaller numbers.
-        small = false[2:] <= 0.5
-        plus = np.where(small, self._if_low, flow * true[high])
-        minus = np.where(small, self._if_high, flow * true[low])
-        self.slope = np.add.reduceat(plus - minus, self._firsts)
-        self.size = np.add.reduceat(plus + minus, self._firsts)
+        self._diagram = diagram
+        self._p = p
+        self._q = q
+        if p.shape[1] == 1:  # The passes are much quicker without an axis of scenarios.
+            p = p.ravel()
+            q = q.ravel()
+        by_node = len(diagram), -1
+        # With the terminals i and 1, one pass gives P(true) + i·P(false).
+        both = node_probabilities(diagram, p, q, false=1j, true=1).reshape(by_node)
+        reached = reach_probabilities(diagram, p, q).reshape(by_node)
+        self.failure = both.imag[diagram.root]
+        via_high = reached * both.take(diagram.high, axis=0)
+        via_low = reached * both.take(diagram.low, axis=0)
+        self._false_via_high = via_high.imag
+        self._false_via_low = via_low.imag
+        # P(true) rises by as much as P(false) falls. Take the difference of the smaller pair.
+        rarely_false = both.imag <= 0.5
+        plus = np.where(rarely_false, via_low.imag, via_high.real)
+        minus = np.where(rarely_false, via_high.imag, via_low.real)
+        self.importance = self._sum_by_variable(plus - minus)
+        self.magnitude = self._sum_by_variable(plus + minus)
 
-    def given(self, mean: Callable[[np.ndarray], np.ndarray]) -> list[np.ndarray]:
-        """By level, P(false) given high and given low. `mean` averages over the scenarios."""
-        tested, sides = self._diagram.tested()[2:], (self._if_high, self._if_low)
-        by_high, by_low = mean(sides[0] * self._p[tested]), mean(sides[1] * self._q[tested])
-        over = _jumped(self._diagram, by_high, by_low)
-        return [np.add.reduceat(mean(side), self._firsts) + over for side in sides]
+    def failure_given(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """P(false | the variable is true) and P(false | it is false), for each variable.
+
+        They are summed over the scenarios with these `weights`.
+        """
+        diagram = self._diagram
+        tested = diagram.node_variables[TERMINALS:]
+        high_edges = (self._false_via_high[TERMINALS:] * self._p[tested]) @ weights
+        low_edges = (self._false_via_low[TERMINALS:] * self._q[tested]) @ weights
+        # This is the probability of ending in FALSE without ever testing the variable.
+        untested = np.full(len(self._p), self.failure @ weights)
+        untested[diagram.variables] = _jumping_over(diagram, high_edges, low_edges)
+        if_true = untested + self._sum_by_variable(self._false_via_high @ weights)
+        if_false = untested + self._sum_by_variable(self._false_via_low @ weights)
+        return if_true, if_false
+
+    def refine(self, scenarios: np.ndarray) -> None:
+        """Work out the importance again in decimal arithmetic, where `scenarios` is true."""
+        for column in np.flatnonzero(scenarios):
+            self.importance[:, column] = self._in_decimals(self._p[:, column], self._q[:, column])
+
+    def _in_decimals(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        """The importance in one scenario, with as many digits as it needs."""
+        diagram = self._diagram
+        to_decimal = np.frompyfunc(Decimal, 1, 1)
+        for digits in _DECIMAL_DIGITS:
+            with localcontext(prec=digits):
+                # The smaller of p and q is the accurate one, and the other is made to match it.
+                smaller = +to_decimal(np.minimum(p, q))  # The plus rounds to the digits in use.
+                works = np.where(p < q, smaller, 1 - smaller)
+                fails = np.where(p < q, 1 - smaller, smaller)
+                false = node_probabilities(diagram, works, fails, false=1, true=0)
+                reached = reach_probabilities(diagram, works, fails)
+                plus = self._sum_by_variable(reached * false[diagram.low])
+                minus = self._sum_by_variable(reached * false[diagram.high])
+                importance = plus - minus
+                error = (plus + minus) * Decimal(10) ** (_DIGITS_LOST_IN_A_PASS - digits)
+                allowed = np.maximum(abs(importance) * Decimal(_TOLERANCE), _BELOW_EVERY_FLOAT)
+                if (error <= allowed).all():
+                    break
+        return importance.astype(float) + 0.0  # Adding 0.0 turns −0 into 0.
+
+    def _sum_by_variable(self, by_node: np.ndarray) -> np.ndarray:
+        """The sum over each variable's nodes, which is 0 if it has none."""
+        sums = np.zeros((len(self._p), *by_node.shape[1:]), by_node.dtype)
+        sums[self._diagram.variables] = np.add.reduceat(by_node, self._diagram.starts[:-1])
+        return sums
 
 
-def is_lost(difference: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """Whether a difference between numbers of this size has too few of its digits left."""
-    return np.abs(difference) * _TOLERANCE < size * 2e-16
+def has_cancelled(difference: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
+    """Whether a difference between floats of this magnitude has too few of its digits left."""
+    return np.abs(difference) * _TOLERANCE < magnitude * _FLOAT_ROUNDING
 
 
-def _jumped(diagram: Diagram, by_high: np.ndarray, by_low: np.ndarray) -> np.ndarray:
-    """For each level, the total weight of the edges that jump over it.
+def _jumping_over(diagram: Diagram, high_edges: np.ndarray, low_edges: np.ndarray) -> np.ndarray:
+    """For each level, the total weight of the edges that start above it and end below it.
 
-    A running sum of starts and ends would cancel. Instead each jump is split where the binary
-    numbers of its ends first differ, and both parts are summed outwards from there.
+    The usual way adds a weight at one end of its edge, subtracts it at the other, and takes a
+    running sum. That would lose a small total to cancellation. So we only add, as a disjoint
+    sparse table does. Cut the levels into blocks of 2^k. For just one k, the two ends of an edge
+    lie in the two halves of one block of 2^(k + 1). The edge then covers its lower block from its
+    end upwards, and its upper block from its start downwards, and those are running sums.
     """
-    count = len(diagram.variables)
-    depth = (count + 1).bit_length()
-    level = diagram.node_levels + 1
-    halves = np.zeros((2, depth << depth))
-    for children, weights in ((diagram.high[2:], by_high), (diagram.low[2:], by_low)):
-        below, above = level[children], level[2:]
-        row = np.frexp(below ^ above)[1].astype(np.intp) - 1 << depth
-        halves[0] += np.bincount(row + below, weights, depth << depth)
-        halves[1] += np.bincount(row + above, weights, depth << depth)
-    total = np.zeros(1 << depth)
-    for bit in range(1, depth):
-        rising, falling = halves[:, bit << depth : bit + 1 << depth].reshape(2, -1, 1 << bit)
-        blocks = total.reshape(-1, 1 << bit)
-        blocks[:, 1:] += rising[:, :-1].cumsum(axis=1)
-        blocks[:, -2::-1] += falling[:, :0:-1].cumsum(axis=1)
-    return total[1 : count + 1]
+    level = diagram.node_levels + 1  # Here the terminals are level 0.
+    children = np.append(diagram.high[TERMINALS:], diagram.low[TERMINALS:])
+    weights = np.append(high_edges, low_edges)
+    lower = level[children]
+    upper = np.tile(level[TERMINALS:], 2)
+    # The k of an edge is the highest binary digit in which its two levels differ.
+    edge_k = np.frexp(lower ^ upper)[1] - 1
 
-
-def fine_slopes(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """The slopes of one scenario, in decimal arithmetic with as many digits as they need."""
-    high, low, firsts = diagram.high[2:], diagram.low[2:], diagram.starts[:-1] - 2
-    for digits in (57, 152, 380):
-        with localcontext(prec=digits):
-            # The smaller of p and q is the accurate one, and the other is made to match it.
-            fine_q = np.array(
-                [+Decimal(b) if b <= a else 1 - Decimal(a) for a, b in zip(p, q, strict=True)]
-            )
-            fine_p = np.array(
-                [+Decimal(a) if a < b else 1 - Decimal(b) for a, b in zip(p, q, strict=True)]
-            )
-            false = weigh(diagram, fine_p, fine_q, Decimal(1), Decimal(0))
-            flow = reach(diagram, fine_p, fine_q)[2:]
-            slope: Any
-            size: Any
-            slope, size = (
-                np.add.reduceat(flow * terms, firsts)
-                for terms in (false[low] - false[high], false[low] + false[high])
-            )
-            error = size * Decimal(10) ** (5 - digits)
-            if ((abs(slope) * Decimal(_TOLERANCE) >= error) | (error < _NEGLIGIBLE)).all():
-                break
-    return slope.astype(float) + 0.0
+    digits = (len(diagram.variables) + 1).bit_length()
+    size = 2**digits
+    at_lower, at_upper = (
+        np.bincount(edge_k * size + end, weights, digits * size).reshape(digits, size)
+        for end in (lower, upper)
+    )
+    total = np.zeros(size)
+    for k in range(1, digits):
+        blocks = total.reshape(-1, 2**k)  # a view, so that adding to it adds to the total
+        upwards = at_lower[k].reshape(blocks.shape).cumsum(axis=1)
+        downwards = np.fliplr(at_upper[k].reshape(blocks.shape)).cumsum(axis=1)
+        blocks[:, 1:] += upwards[:, :-1]
+        blocks[:, :-1] += np.fliplr(downwards)[:, 1:]
+    return total[1 : len(diagram.variables) + 1]

@@ -1,1 +1,1 @@
-"""The kinds of element, each of which answers a question with its p and q."""
+"""What is known about one element, and how that becomes its probability of failure."""

@@ -4,20 +4,25 @@ In a group of m, every subset of k members has an event of probability Q_k = sha
 one member's whole probability of failure. The models differ only in the shares (NUREG/CR-5485).
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
-from math import comb, fsum, isclose, prod
+from math import comb, fsum, prod
 from typing import Any
 
+from workbench.checks import as_list
 from workbench.display import counted
 from workbench.elements.element import is_probability
-from workbench.errors import MAX_ELEMENTS, LimitError, ModelError, listing, suggestion
+from workbench.elements.failure_models import FailureModel, Fixed
+from workbench.errors import MAX_ELEMENTS, LimitError, ModelError, listing, located, suggestion
 
-_TESTING = ("staggered", "non-staggered")
 _MODELS = ("beta", "mgl", "alpha", "phi")
+_KEYS = ("members", *_MODELS, "testing")
+_TESTING = ("staggered", "non-staggered")
+# How far the sum of the factors may be from 1. Published alpha factors have three digits.
+_ROUNDING = {"alpha": 5e-3, "phi": 1e-4}
 
 
 @dataclass(frozen=True)
@@ -56,28 +61,18 @@ class CommonCause:
     testing: str | None = None
 
     def __post_init__(self) -> None:
-        members = tuple(map(str, _listed(self.members)))
+        members = tuple(map(str, as_list(self.members)))
         if len(set(members)) != len(members) or len(members) < 2:
             raise ModelError(
                 f"a common-cause group has the members {self.members!r:.80}.",
                 "List two or more different elements.",
             )
         object.__setattr__(self, "members", members)
-        models = [model for model in _MODELS if getattr(self, model) is not None]
+        models = [key for key in self.arguments() if key in _MODELS]
         if len(models) != 1:
             raise self._fault(f"needs exactly one of {listing(_MODELS)}.", "Give one.")
-        model, given = models[0], getattr(self, models[0])
-        factors = (given,) if model == "beta" else _listed(given)
-        wanted = {"beta": 1, "mgl": len(members) - 1}.get(model, len(members))
-        if len(factors) != wanted or not all(map(is_probability, factors)):
-            raise self._fault(
-                f"has {model} = {given!r}.", f"Give {counted(wanted, 'number')} from 0 to 1."
-            )
-        # Published alpha factors are rounded to three digits.
-        slack = 5e-3 if model == "alpha" else 1e-4
-        if model in ("alpha", "phi") and not isclose(fsum(factors), 1, abs_tol=slack):
-            raise self._fault(f"has {model} factors that sum to {fsum(factors):g}.", "Make that 1.")
-        factors = tuple(x if isinstance(x, Fraction) else float(x) for x in factors)
+        (model,) = models
+        factors = self._checked_factors(model)
         object.__setattr__(self, model, factors[0] if model == "beta" else factors)
         if model == "alpha" and self.testing not in _TESTING:
             raise self._fault(
@@ -87,40 +82,59 @@ class CommonCause:
         if model != "alpha" and self.testing is not None:
             raise self._fault("sets testing, which only alpha factors use.", "Remove it.")
 
+    def _checked_factors(self, model: str) -> tuple[float | Fraction, ...]:
+        given = self.arguments()[model]
+        factors = [given] if model == "beta" else as_list(given)
+        size = len(self.members)
+        wanted = {"beta": 1, "mgl": size - 1, "alpha": size, "phi": size}[model]
+        if len(factors) != wanted or not all(map(is_probability, factors)):
+            remedy = f"Give {counted(wanted, 'number')} from 0 to 1."
+            raise self._fault(f"has {model} = {given!r}.", remedy)
+        total = fsum(factors)
+        if model in _ROUNDING and abs(total - 1) > _ROUNDING[model]:
+            raise self._fault(f"has {model} factors that sum to {total:g}.", "Make that 1.")
+        return tuple(each if isinstance(each, Fraction) else float(each) for each in factors)
+
     @classmethod
-    def of(cls, given: Any) -> "CommonCause":
-        """A group from itself or from a mapping of its arguments."""
-        if isinstance(given, cls):
+    def from_mapping(cls, given: object) -> "CommonCause":
+        """A group from a mapping of its arguments. A group stands for itself."""
+        if isinstance(given, CommonCause):
             return given
         if not (isinstance(given, Mapping) and "members" in given):
             raise ModelError(
                 f"{given!r:.60} is not a common-cause group.",
                 "Give one such as {'members': ['a', 'b'], 'beta': 0.1}.",
             )
-        known = [field.name for field in fields(cls)]
-        for key in given.keys() - known:
-            raise ModelError(f"'{key}' is not a key of a common cause.", suggestion(key, known))
+        for key in given:
+            if key not in _KEYS:
+                raise ModelError(f"'{key}' is not a key of a common cause.", suggestion(key, _KEYS))
         return cls(**given)
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that make it."""
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
     @cached_property
     def shares(self) -> dict[int, float]:
         """Q_k / Q for each number k of members that can fail together."""
-        m, sizes = len(self.members), range(1, len(self.members) + 1)
+        m = len(self.members)
         if self.beta is not None:
             return {1: 1 - self.beta, m: self.beta}
         if self.phi is not None:
-            return dict(zip(sizes, self.phi, strict=True))
+            return dict(enumerate(self.phi, 1))
+        # These are the shares of a member's failures that involve k members, for k = 1 ... m.
         if self.mgl is not None:
             letters = [1, *self.mgl, 0]
-            parts = [prod(letters[:k]) * (1 - letters[k]) for k in sizes]
+            by_size = [prod(letters[:k]) * (1 - letters[k]) for k in range(1, m + 1)]
         else:
-            parts = list(self.alpha or ())
+            by_size = list(self.alpha or ())
             if self.testing == "non-staggered":
-                weighted = [k * part for k, part in zip(sizes, parts, strict=True)]
-                parts = [part / fsum(weighted) for part in weighted]
-            elif not isclose(total := fsum(parts), 1, abs_tol=1e-4):
-                parts = [part / total for part in parts]
-        return {k: part / comb(m - 1, k - 1) for k, part in zip(sizes, parts, strict=True)}
+                by_size = [k * alpha for k, alpha in enumerate(by_size, 1)]
+            total = fsum(by_size)
+            if self.testing == "non-staggered" or abs(total - 1) > _ROUNDING["phi"]:
+                by_size = [share / total for share in by_size]
+        # A member belongs to C(m − 1, k − 1) events of size k, which divide that share.
+        return {k: share / comb(m - 1, k - 1) for k, share in enumerate(by_size, 1)}
 
     @cached_property
     def events(self) -> dict[str, tuple[str, ...]]:
@@ -135,13 +149,35 @@ class CommonCause:
         subsets = (subset for k in sizes for subset in combinations(self.members, k))
         return {f"common({', '.join(subset)})": subset for subset in subsets}
 
+    def parts(self, wholes: Mapping[str, FailureModel], repaired: bool) -> dict[str, FailureModel]:
+        """The failure models of the members' own parts and of the events, from the members' wholes."""
+        first = self.members[0]
+        for other in self.members[1:]:
+            if not wholes[first].resembles(wholes[other], repaired):
+                same_tests = wholes[first].test_interval == wholes[other].test_interval
+                raise ModelError(
+                    f"'{first}' and '{other}' are in one common-cause group, but their "
+                    f"{'probabilities' if same_tests else 'tests'} differ.",
+                    "Give all its members the same data.",
+                )
+        strikes = {member: (member,) for member in self.members} | self.events
+        parts = {}
+        with located(f"element '{first}'"):
+            for name, members in strikes.items():
+                whole = wholes[first].for_members([wholes[member] for member in members])
+                share = self.shares[len(members)]
+                parts[name] = whole.part(share) if isinstance(whole, Fixed) else _part(whole, share)
+        return parts
+
     def _fault(self, cause: str, remedy: str) -> ModelError:
         return ModelError(f"the common-cause group of {listing(self.members)} {cause}", remedy)
 
     def __repr__(self) -> str:
-        given = [(field.name, getattr(self, field.name)) for field in fields(self)]
-        return f"CommonCause({', '.join(f'{k}={v!r}' for k, v in given if v is not None)})"
+        arguments = ", ".join(f"{key}={value!r}" for key, value in self.arguments().items())
+        return f"CommonCause({arguments})"
 
 
-def _listed(given: Any) -> tuple[Any, ...]:
-    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+@lru_cache(maxsize=256)
+def _part(whole: FailureModel, share: float) -> FailureModel:
+    """A part of a law may have taken a quadrature, which a slider should not repeat."""
+    return whole.part(float(share))

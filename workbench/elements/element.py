@@ -1,21 +1,44 @@
-"""What is known about one element."""
+"""What is known about one element, as the reader gives it."""
 
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from collections.abc import Collection, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from workbench import checks
-from workbench.elements.kind import Deviate, Fixed, Kind
+from workbench.elements.failure_models import Deviate, FailureModel, Fixed
 from workbench.errors import ModelError, located, suggestion
+from workbench.tables.cells import is_blank
+from workbench.tables.headers import COLUMNS, STANDBY, TEXTS
 
-_VALUES = ("p", "q", "life", "process", "curve")  # an element has at most one of these
-Z95 = 1.6448536269514722  # The logarithm of an error factor is so many standard deviations.
-_OF_A_LIFE = ("tested_every", "first_test", "standby")
+# Laws and processes need SciPy, which is slow to import. So this file imports them only for an
+# element that has one.
+if TYPE_CHECKING:
+    from workbench.laws.law import Law
+    from workbench.processes.semi_markov import SemiMarkov
+
+#: The 95% point of the normal law. The logarithm of an error factor is so many deviations.
+Z95 = 1.6448536269514722
+
+# The keys that say how an element fails, with the columns of a table that stand for a life.
+_VALUES = ("p", "q", "rate", "mtbf", "scale", "life", "process", "curve")
+_NEED_A_LIFE = ("tested_every", "first_test", "standby")
+#: For each key, the keys that cannot stand beside it.
+EXCLUDES = {
+    **dict.fromkeys(_VALUES, _VALUES),
+    **dict.fromkeys(("p", "q", "curve"), (*_VALUES, *_NEED_A_LIFE)),
+    "process": (*_VALUES, *_NEED_A_LIFE, "repair"),
+    "mttr": ("repair",),
+    "tested_every": ("standby",),
+    "standby": ("tested_every", "first_test", *STANDBY),
+    "error_factor": ("deviate",),
+    "deviate": ("error_factor",),
+}
 
 
 @dataclass(frozen=True)
@@ -39,14 +62,14 @@ class Element:
         (one for each unit) repair them. `life` and `repair` are then those of one unit.
     process : SemiMarkov
         In place of a life: the element is down while this process is in a failed state.
-    curve
+    curve : object
         In place of a life: a probability that varies in time, as read from an Open-PSA file.
     error_factor : float
         For `wb.uncertainty`: its q, or the speed of its life, is multiplied by a lognormal factor
         of mean 1, whose 95% point is so many times its median.
     family : str
         The elements of one family share a draw of their error factors.
-    deviate
+    deviate : object
         In place of an error factor: any other uncertainty, as read from an Open-PSA file.
 
     Examples
@@ -57,74 +80,81 @@ class Element:
 
     p: float | None = None
     q: float | None = None
-    life: Any = None
-    repair: Any = None
+    life: "Law | None" = None
+    repair: "Law | None" = None
     label: str | None = None
     _: KW_ONLY
     tested_every: float | None = None
     first_test: float | None = None
-    standby: Any = None
-    process: Any = None
-    curve: Kind | None = None
+    standby: Mapping[str, float] | None = None
+    process: "SemiMarkov | None" = None
+    curve: FailureModel | None = None
     error_factor: float | None = None
     family: str | None = None
     deviate: Deviate | None = None
 
     def __post_init__(self) -> None:
-        if len(given := self._given(KEYS)) > 1:
-            self._refuse_clashes()
-        for key, value in (("p", self.p), ("q", self.q)):
-            if value is not None and not is_probability(value):
-                raise not_a_probability(key, value)
-        for key, text in (("label", self.label), ("family", self.family)):
-            if not isinstance(text, str | None):
-                raise ModelError(f"{key} is {text!r:.60}.", "Give it as text.")
-        if not isinstance(self.deviate, Deviate | None):
-            raise ModelError(f"deviate is {self.deviate!r:.60}.", "Give an `error_factor` instead.")
-        if not isinstance(self.curve, Kind | None):
-            raise ModelError(f"curve is {self.curve!r:.60}.", "Give a law as `life` instead.")
-        for key in given:
-            if key in ("life", "repair", "process", "error_factor") or key in _OF_A_LIFE:
-                object.__setattr__(self, key, _checked(key, getattr(self, key)))
-
-    def _refuse_clashes(self) -> None:
-        values = self._given(_VALUES)
-        beside = self._given(_OF_A_LIFE) if values not in ([], ["life"]) else []
-        rivals = ("tested_every", "standby"), ("process", "repair"), ("error_factor", "deviate")
-        for clash in (values + beside, *map(self._given, rivals)):
-            if len(clash) > 1:
-                raise ModelError(f"'{clash[0]}' and '{clash[1]}' are both given.", "Keep one.")
+        arguments = self.arguments()
+        _refuse_clashes(arguments)
+        for key, value in arguments.items():
+            object.__setattr__(self, key, _checked(key, value))
 
     @classmethod
-    def of(cls, given: Any) -> "Element":
-        """An element from itself, from a mapping of its arguments, or from None."""
-        if isinstance(given, cls):
+    def from_mapping(cls, given: object) -> "Element":
+        """An element from its arguments, or from a table's row, such as `{"mtbf": 900}`.
+
+        An element stands for itself, and None for one with no data.
+        """
+        if isinstance(given, Element):
             return given
-        if not isinstance(given, Mapping | None):
-            raise ModelError(
-                f"{given!r:.60} does not say what it is.", "Write {'p': 0.9} or the like."
-            )
-        if unknown := [key for key in given or () if key not in KEYS]:
-            cause = f"'{unknown[0]}' is not a key of an element."
-            raise ModelError(cause, suggestion(unknown[0], KEYS))
-        return cls(**(given or {}))
+        if given is None:
+            return cls()
+        if not isinstance(given, Mapping):
+            cause = f"{given!r:.60} does not say what it is."
+            raise ModelError(cause, "Write {'p': 0.9} or the like.")
+        columns = [key for key in given if key not in KEYS]
+        for key in columns:
+            if key not in COLUMNS:
+                cause = f"'{key}' is not a key of an element."
+                raise ModelError(cause, suggestion(key, (*KEYS, *COLUMNS)))
+        return cls(**(_as_arguments(cleaned_row(given)) if columns else given))
+
+    def updated(self, changes: "Element") -> "Element":
+        """This element with the data of `changes`, and without those that these exclude.
+
+        >>> Element(p=0.9, label="pump").updated(Element(q=0.01))
+        Element(q=0.01, label='pump')
+        """
+        new = changes.arguments()
+        if not new:
+            return self
+        dropped = {other for key in new for other in EXCLUDES.get(key, ())}
+        if changes.has_value:
+            dropped.add("deviate")  # It describes the value that it was read with.
+        kept = {key: value for key, value in self.arguments().items() if key not in dropped}
+        return Element(**(kept | new)) if kept else changes
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that make it."""
+        pairs = zip(KEYS, _get_fields(self), strict=True)
+        return {key: value for key, value in pairs if value is not None}
 
     @property
     def has_value(self) -> bool:
         """Whether it has a probability, a life or something that stands for one."""
-        return bool(self._given(_VALUES))
+        return self.p is not None or self.q is not None or self.is_time_dependent
 
     @property
-    def ages(self) -> bool:
+    def is_time_dependent(self) -> bool:
         """Whether its probability depends on the time."""
         return self.life is not None or self.process is not None or self.curve is not None
 
     @property
-    def mends(self) -> bool:
-        """Whether it ages, and its data tell how it comes back after a failure."""
+    def is_repairable(self) -> bool:
+        """Whether it fails in time, and its data tell how it then comes back."""
         if self.life is not None:
             return self.repair is not None or self.tested_every is not None
-        return self.kind is not None and self.kind.mends
+        return self.failure_model is not None and self.failure_model.is_repairable
 
     @property
     def is_uncertain(self) -> bool:
@@ -132,85 +162,144 @@ class Element:
         return self.deviate is not None or (self.error_factor or 1) > 1
 
     @property
-    def spread(self) -> tuple[Any, ...]:
+    def spread(self) -> tuple[object, ...]:
         """Its uncertainty, which the members of a common-cause group must have alike."""
         return (self.error_factor, self.family, self.deviate) if self.is_uncertain else ()
 
     @cached_property
-    def kind(self) -> Kind | None:
-        """What answers the questions about it, or None if it has no value."""
-        if self.p is not None or self.q is not None:
-            return Fixed(_number(self.p), _number(self.q))
-        if self.life is None and self.process is None:
-            return self.curve
-        from workbench.elements.choice import aging_kind
-
-        data = self._given(("life", "repair", "process", *_OF_A_LIFE))
-        return aging_kind(**{key: getattr(self, key) for key in data})
-
-    def filled(self, other: "Element") -> "Element":
-        """This element, with its gaps filled from `other` where that makes no contradiction."""
-        closed = set(self._given(KEYS))
-        if self.has_value:
-            closed.update(_VALUES, () if self.life is not None else _OF_A_LIFE)
-        if self.has_value or self.error_factor is not None:
-            closed.add("deviate")
-        if self.deviate is not None:
-            closed.update(("error_factor", "family"))
+    def failure_model(self) -> FailureModel | None:
+        """What answers the queries about it, or None if it has no value."""
+        if self.p is not None:
+            return Fixed(p=_float_or_exact(self.p))
+        if self.q is not None:
+            return Fixed(q=_float_or_exact(self.q))
         if self.process is not None:
-            closed.add("repair")
-        if self.standby is not None:
-            closed.update(("tested_every", "first_test"))
+            from workbench.elements.lives import Process
+
+            return Process(self.process)
+        return self.curve if self.life is None else self._model_of_life(self.life)
+
+    def _model_of_life(self, life: "Law") -> FailureModel:
+        from workbench.elements.lives import Life, Repaired, constant_rate
+        from workbench.elements.proof_tests import Tested
+        from workbench.elements.standby import Standby, StandbyGroup
+
         if self.tested_every is not None:
-            closed.add("standby")
-        gaps = {key: getattr(other, key) for key in other._given(KEYS) if key not in closed}
-        return replace(self, **gaps) if gaps else self
-
-    def arguments(self) -> dict[str, Any]:
-        """The keyword arguments that make it."""
-        return {key: getattr(self, key) for key in self._given(KEYS)}
-
-    def _given(self, keys: tuple[str, ...]) -> list[str]:
-        return [key for key in keys if getattr(self, key) is not None]
+            first = self.tested_every if self.first_test is None else self.first_test
+            repair_rate = None
+            if self.repair is not None and self.repair.mean() > 0:
+                repair_rate = constant_rate(self.repair, "repair", "a proof test")
+            rate = constant_rate(life, "life", "a proof test")
+            return Tested(rate, self.tested_every, first, repair_rate)
+        if self.first_test is not None:
+            raise ModelError("it has a first test, but no interval.", "Give tested_every too.")
+        if isinstance(self.standby, Standby):
+            return StandbyGroup(life, self.repair, self.standby)
+        return Life(life) if self.repair is None else Repaired(life, self.repair)
 
     def __repr__(self) -> str:
-        return f"Element({', '.join(f'{k}={v!r}' for k, v in self.arguments().items())})"
+        arguments = ", ".join(f"{key}={value!r}" for key, value in self.arguments().items())
+        return f"Element({arguments})"
 
 
 KEYS = tuple(field.name for field in fields(Element))
+_get_fields = attrgetter(*KEYS)
 
 
-def _checked(key: str, value: Any) -> Any:
-    if key in ("tested_every", "first_test"):
+def cleaned_row(row: Mapping[str, Any]) -> dict[str, Any]:
+    """A table's row without its blank cells, and with a label such as 12 as text."""
+    filled = {key: cell for key, cell in row.items() if isinstance(cell, str) or not is_blank(cell)}
+    return filled | {key: str(filled[key]) for key in TEXTS if key in filled}
+
+
+def _refuse_clashes(keys: Collection[str]) -> None:
+    for key in keys:
+        for other in EXCLUDES.get(key, ()):
+            if other != key and other in keys:
+                raise ModelError(f"'{key}' and '{other}' are both given.", "Keep one.")
+
+
+def _as_arguments(row: dict[str, Any]) -> dict[str, Any]:
+    """A table's row as the arguments of an element. A rate, MTBF or MTTR is an exponential law."""
+    from workbench import laws
+
+    _refuse_clashes(row)
+    standby = {key: row.pop(key) for key in STANDBY if key in row}
+    if standby:
+        row["standby"] = standby
+    if _is_zero(row.get("rate")):  # No law has this rate, but its meaning is plain.
+        row = {key: cell for key, cell in row.items() if key not in ("rate", *_NEED_A_LIFE)}
+        row["q"] = 0.0
+    if _is_zero(row.get("mttr")):
+        del row["mttr"]
+        row["repair"] = laws.constant(0)
+    if ("shape" in row) != ("scale" in row):
+        raise ModelError("a Weibull life needs a 'shape' and a 'scale'.", "Give both.")
+    if "shape" in row:
+        row["life"] = laws.weibull(row.pop("shape"), row.pop("scale"))
+    exponentials = ("rate", "life", "rate"), ("mtbf", "life", "mean"), ("mttr", "repair", "mean")
+    for column, key, parameter in exponentials:
+        if column in row:
+            with located(column):
+                row[key] = laws.exponential(**{parameter: row.pop(column)})
+    return row
+
+
+def _is_zero(cell: object) -> bool:
+    return isinstance(cell, Real) and cell == 0
+
+
+def _checked(key: str, value: Any) -> object:
+    """An argument of an element in its usual form. A bad one is refused."""
+    if key in ("p", "q") and not is_probability(value):
+        raise not_a_probability(key, value)
+    if key in TEXTS and not isinstance(value, str):
+        raise ModelError(f"{key} is {value!r:.60}.", "Give it as text.")
+    if key == "deviate" and not isinstance(value, Deviate):
+        raise ModelError(f"deviate is {value!r:.60}.", "Give an `error_factor` instead.")
+    if key == "curve" and not isinstance(value, FailureModel):
+        raise ModelError(f"curve is {value!r:.60}.", "Give a law as `life` instead.")
+    if key in ("tested_every", "first_test", "error_factor"):
         with located("", key):
-            return checks.amount(key, value, zero=key == "first_test")
-    if key == "error_factor":
-        with located("", key):
-            if isinstance(value, Real) and float(value) < 1:
+            if key == "error_factor" and isinstance(value, Real) and value < 1:
                 remedy = "Give 1 or more: it is the ratio of the 95% point to the median."
                 raise ModelError(f"'error_factor' is {float(value):g}.", remedy)
-            return checks.amount(key, value)
-    from workbench.elements.choice import READERS
+            return checks.amount(key, value, zero=key == "first_test")
+    if key in ("life", "repair", "standby", "process"):
+        with located(key, key):
+            return _checked_behaviour(key, value)
+    return value
 
-    with located(key, key):
-        return READERS[key](value)
+
+def _checked_behaviour(key: str, value: object) -> object:
+    from workbench.elements.standby import Standby
+    from workbench.laws.compound import as_law
+    from workbench.processes.semi_markov import SemiMarkov
+
+    if key == "standby":
+        return Standby(value)
+    if key != "process":
+        return as_law(value)
+    if not isinstance(value, SemiMarkov):
+        raise ModelError(f"it is {value!r:.60}.", "Give a wb.SemiMarkov, or what wb.markov makes.")
+    return value
 
 
-def _number(value: Any) -> Any:
+def _float_or_exact(value: Any) -> checks.Number:
     """A float, unless the value is exact. NumPy's narrower floats would round 1 − q."""
-    exact = value is None or isinstance(value, Fraction) or checks.is_symbolic(value)
-    return value if exact else float(value)
+    return value if isinstance(value, Fraction) or checks.is_symbolic(value) else float(value)
 
 
 def is_probability(value: Any) -> bool:
+    """Whether it is one number from 0 to 1."""
     try:
         return not isinstance(value, bool | np.bool_ | np.ndarray) and bool(0 <= value <= 1)
     except (TypeError, ValueError):
         return False
 
 
-def not_a_probability(what: str, value: Any) -> ModelError:
+def not_a_probability(what: str, value: object) -> ModelError:
+    """The refusal of a value that should have been a probability."""
     shown = value.item() if isinstance(value, np.generic) else value
-    return ModelError(
-        f"{what} is {shown!r:.60}, which is not a probability.", "Give a number from 0 to 1."
-    )
+    cause = f"{what} is {shown!r:.60}, which is not a probability."
+    return ModelError(cause, "Give a number from 0 to 1.")

@@ -1,31 +1,28 @@
-"""Elements that have a law of life, and perhaps a law of repair."""
+"""Elements that have a law of life, a life and a repair, or a whole process of their own."""
 
 import math
+import warnings
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
-from workbench import checks
-from workbench.checks import Times
+from workbench.checks import Number, Times
 from workbench.elements.curves import Glm
-from workbench.elements.interpolation import interpolated
-from workbench.elements.kind import NEVER_FAILS, Kind, Pair, Question
+from workbench.elements.failure_models import NEVER_FAILS, FailureModel, Pair, all_but_equal
+from workbench.elements.query import Query
 from workbench.errors import ModelError
 from workbench.laws.derived import hazard_share
 from workbench.laws.families import Exponential
 from workbench.laws.law import Law
 from workbench.laws.rates import Symbolic
-from workbench.numerics.de_hoog import TOLERANCE, Transform
-from workbench.numerics.inversion import warn_if_missed
-from workbench.processes.race import Clock, Race
-from workbench.processes.ripples import rippled, ripples
+from workbench.processes.semi_markov import SemiMarkov
 
-_MAX_CYCLES = 200  # of a life and a repair whose corners are marked for quadrature
+_MAX_CYCLES = 200  # of a life and a repair, whose kinks are listed for a mean over time
 
 
 @dataclass(frozen=True)
-class Life(Kind):
+class Life(FailureModel):
     """An element that stays down once it has failed."""
 
     life: Law
@@ -33,36 +30,35 @@ class Life(Kind):
     def without_repair(self, t: Times) -> Pair:
         return self.life.sf(t), self.life.cdf(t)
 
-    def failures(self, question: Question) -> Any:
+    def failure_frequency(self, query: Query) -> Times:
         self._require_density()
-        return self.life.pdf(question.t)
+        return self.life.pdf(query.t)
 
-    def first_life(self) -> Law:
+    def time_to_failure(self) -> Law:
         return self.life
 
-    def rates(self) -> tuple[float, float]:
+    def rates(self) -> tuple[Number, Number]:
         return constant_rate(self.life, "life"), 0.0
 
-    def part(self, share: float) -> Kind:
-        return replace(self, life=hazard_share(self.life, share)) if share else NEVER_FAILS
+    def breakpoints(self, end: float) -> np.ndarray:
+        return jumps_of(self.life)
 
-    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
-        return self.without_repair(question.t * factor)
+    def time_scales(self) -> np.ndarray:
+        return self.life.breakpoints
 
-    def resembles(self, other: Kind, repaired: bool) -> bool:
-        if not isinstance(other, Life) or (repaired and self.mends != other.mends):
+    def resembles(self, other: FailureModel, repaired: bool) -> bool:
+        if not isinstance(other, Life) or not _same_law(self.life, other.life):
             return False
-        keys = vars(self) if repaired else ["life"]
-        laws = ((getattr(self, key), getattr(other, key)) for key in keys)
-        return all(a == b or np.allclose(a.cdf(a.knots), b.cdf(a.knots), 1e-9, 0) for a, b in laws)
+        return not repaired or self.is_repairable == other.is_repairable
 
-    def edges(self, end: float) -> np.ndarray:
-        return self.life.knots
+    def part(self, share: float) -> FailureModel:
+        return replace(self, life=hazard_share(self.life, share)) if share else NEVER_FAILS
 
     def _require_density(self) -> None:
         if self.life.atoms:
+            time, _ = self.life.atoms[0]
             raise ModelError(
-                f"it can fail at exactly the time {self.life.atoms[0][0]:g}, so its frequency of "
+                f"it can fail at exactly the time {time:g}, so its frequency of "
                 "failure is no function of time.",
                 "Ask for the long run, or give it a continuous life.",
             )
@@ -70,97 +66,168 @@ class Life(Kind):
 
 @dataclass(frozen=True)
 class Repaired(Life):
-    """An element whose repair starts when it fails, and leaves it as good as new."""
+    """An alternating renewal process: repair starts at each failure, and makes it as good as new."""
 
     repair: Law
-    mends = True
+    # In the long run, a part of a common cause has a mean life that is not that of its `life`.
+    part_mean_life: float | None = None
 
-    def long_run(self, phase: Times | None) -> Pair:
-        return self.life.mean() / self._cycle(), self.repair.mean() / self._cycle()
+    @property
+    def is_repairable(self) -> bool:
+        return True
+
+    @property
+    def has_fixed_cycle(self) -> bool:
+        ends = (law.support() for law in (self.life, self.repair))
+        return all(0 < earliest == latest for earliest, latest in ends)
+
+    @property
+    def has_constant_rates(self) -> bool:
+        """Whether both laws are exponential, so that there is a closed form."""
+        return isinstance(self.life, Exponential) and isinstance(self.repair, Exponential)
+
+    @property
+    def mean_life(self) -> float:
+        """The mean time from a repair to the next failure, in the long run."""
+        return self.part_mean_life or self.life.mean()
+
+    def long_run(self, query: Query) -> Pair:
+        return self.mean_life / self._mean_cycle, self.repair.mean() / self._mean_cycle
 
     def with_repair(self, t: Times) -> Pair:
-        up, down = self.long_run(None)
-        life, repair = self.life, self.repair
-        if isinstance(life, Exponential) and isinstance(repair, Exponential):
-            settling = -(life.rate + repair.rate) * t
-            return up + down * np.exp(settling), -down * np.expm1(settling)
-        # At each time the smaller of the two is inverted, and the other is its complement.
-        q = np.array(self._inverted(lambda s: self._renewals(s)[1], t, down, 1))
-        p, mostly_down = np.array(1 - q), q > 0.5
-        later = np.asarray(t)[mostly_down]
-        p[mostly_down] = self._inverted(lambda s: self._renewals(s)[0], later, up, 1)
-        return checks.plain(p), checks.plain(q)
+        if self.has_constant_rates:
+            return Glm(0.0, *self.rates()).with_repair(t)
+        if self.part_mean_life:
+            warnings.warn(
+                "Under repair at a given time, each part of a common cause wears on its own "
+                "clock, so its share of the failures is not the one given. The long run keeps it.",
+                stacklevel=2,
+            )
+        return _up_and_down(self._process, t)
 
-    def failures(self, question: Question) -> Any:
-        if question.t is None:
-            return 1 / self._cycle()
+    def failure_frequency(self, query: Query) -> Times:
+        if query.t is None:
+            return 1 / self._mean_cycle
         if isinstance(self.life, Exponential):
-            return self.life.rate * self.with_repair(question.t)[0]
+            p, _ = self.with_repair(query.t)
+            return self.life.rate * p
         self._require_density()
-        # The first failure is known exactly, and only the later ones need inverting.
-        life, repair = self.life, self.repair
+        return self._process.measure("frequency", query.t)
 
-        def later(s: np.ndarray) -> np.ndarray:
-            return self._renewals(s)[2] * life.transform(s) * repair.transform(s)
-
-        return life.pdf(question.t) + self._inverted(later, question.t, 1 / self._cycle(), None)
-
-    def rates(self) -> tuple[float, float]:
+    def rates(self) -> tuple[Number, Number]:
         return constant_rate(self.life, "life"), constant_rate(self.repair, "repair")
 
-    def hastened(self, factor: np.ndarray, question: Question) -> Pair:
-        if not question.repaired:
-            return super().hastened(factor, question)
-        if question.t is None:
-            up, down = self.life.mean() / factor, self.repair.mean()
-            return up / (up + down), down / (up + down)
-        if isinstance(self.life, Exponential) and isinstance(self.repair, Exponential):
-            return Glm(0.0, *self.rates()).hastened(factor, question)
-        return interpolated(self, factor, question)
-
-    def edges(self, end: float) -> np.ndarray:
-        life, repair = self.life, self.repair
-        corners = [np.array([*law.support(), *dict(law.atoms)]) for law in (life, repair)]
-        found, latest = [life.knots, repair.knots + life.support()[0]], np.zeros(1)
-        for turn in range(2 * _MAX_CYCLES):
-            latest = np.unique(np.add.outer(latest, corners[turn % 2]))
-            if (latest := latest[latest < end]).size > _MAX_CYCLES or not latest.any():
+    def breakpoints(self, end: float) -> np.ndarray:
+        """The sums of the jumps of a life, a repair, a life, and so on."""
+        found = []
+        sums = np.zeros(1)
+        for jumps in [jumps_of(self.life), jumps_of(self.repair)] * _MAX_CYCLES:
+            sums = np.unique(np.add.outer(sums, jumps))
+            sums = sums[sums < end]
+            if sums.size > _MAX_CYCLES or (len(found) > 1 and not sums.any()):
                 break
-            found.append(latest)
-        return np.concatenate(found)
+            found.append(sums)
+        return np.concatenate([[0.0], *found])
 
-    def _cycle(self) -> float:
-        if not 0 < (cycle := self.life.mean() + self.repair.mean()) < math.inf:
+    def time_scales(self) -> np.ndarray:
+        earliest_failure, _ = self.life.support()
+        return np.append(self.life.breakpoints, earliest_failure + self.repair.breakpoints)
+
+    def resembles(self, other: FailureModel, repaired: bool) -> bool:
+        if repaired and isinstance(other, Repaired) and not _same_law(self.repair, other.repair):
+            return False
+        return super().resembles(other, repaired)
+
+    def part(self, share: float) -> FailureModel:
+        part = super().part(share)
+        if isinstance(part, Repaired) and share < 1 and self.life.family != "exponential":
+            # So that `share` of the failures are this part's, it must fail that much more rarely.
+            return replace(part, part_mean_life=self.mean_life / share)
+        return part
+
+    @cached_property
+    def _mean_cycle(self) -> float:
+        cycle = self.mean_life + self.repair.mean()
+        if not 0 < cycle < math.inf:
             raise ModelError(
                 f"a life and a repair take {cycle:g} on average.",
                 "Give laws whose means are finite, and not both 0.",
             )
         return cycle
 
-    def _renewals(self, s: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The transforms of the chances of being up and down, and of the rate of failures."""
-        failing, working = self.life.transform(s), self.life.survival_transform(s)
-        mending = failing * self.repair.survival_transform(s)
-        return tuple(part / (s * (working + mending)) for part in (working, mending, failing))
-
-    def _inverted(self, transform: Transform, t: Times, limit: float, most: float | None) -> Any:
-        values, finite = np.full(np.shape(t), limit), np.isfinite(t)
-        turns: dict[Any, Race] = {
-            "up": Race((Clock(self.life, {"down": 1}),)),
-            "down": Race((Clock(self.repair, {"up": 1}),)),
-        }
-        at = np.asarray(t)[finite]
-        found, errors = rippled(transform, at, ripples(turns), density=True)
-        warn_if_missed(at, found, errors, TOLERANCE, "de_hoog", limit)
-        values[finite] = np.clip(found, 0, most)
-        return checks.plain(values)
+    @cached_property
+    def _process(self) -> SemiMarkov:
+        assert self._mean_cycle  # This refuses a cycle that takes no time, or for ever.
+        return SemiMarkov({"up": {"down": self.life}, "down": {"up": self.repair}}, failed="down")
 
 
-def constant_rate(law: Law, role: str, needer: str = "a Markov chain") -> float:
-    """The rate of a law, which must be exponential."""
+class ProcessModel(FailureModel):
+    """An element that is down while its `process` is. Without repair, its first failure counts."""
+
+    process: SemiMarkov
+
+    @cached_property
+    def _unrepaired(self) -> Life:
+        return Life(self._first_failure())
+
+    def _first_failure(self) -> Law:
+        return self.process.time_to_failure()
+
+    def time_to_failure(self) -> Law:
+        return self._unrepaired.life
+
+    def without_repair(self, t: Times) -> Pair:
+        return self._unrepaired.without_repair(t)
+
+    def with_repair(self, t: Times) -> Pair:
+        return _up_and_down(self.process, t) if self.is_repairable else self.without_repair(t)
+
+    def long_run(self, query: Query) -> Pair:
+        return _up_and_down(self.process, None) if self.is_repairable else super().long_run(query)
+
+    def failure_frequency(self, query: Query) -> Times:
+        if self.is_repairable:
+            return self.process.measure("frequency", query.t)
+        return self._unrepaired.failure_frequency(query)
+
+    def breakpoints(self, end: float) -> np.ndarray:
+        if self.is_repairable:
+            return self.process.breakpoints()
+        return self.time_to_failure().breakpoints
+
+
+@dataclass(frozen=True)
+class Process(ProcessModel):
+    """Any process that the reader gives."""
+
+    process: SemiMarkov
+    what = "a process of its own"
+
+    @cached_property
+    def is_repairable(self) -> bool:
+        return self.process.has_repair
+
+
+def constant_rate(law: Law, role: str, needed_by: str = "a Markov chain") -> Number:
+    """The rate of a law, which must be exponential. `role` is "life" or "repair"."""
     if not isinstance(law, Exponential | Symbolic):
         raise ModelError(
-            f"its {role} is {law!r:.80}, and {needer} needs a constant rate.",
+            f"its {role} is {law!r:.80}, and {needed_by} needs a constant rate.",
             f"Give it an exponential {role}.",
         )
     return law.rate
+
+
+def jumps_of(law: Law) -> np.ndarray:
+    """The times at which a law or its density may jump: its two ends, and its atoms."""
+    return np.array([*law.support(), *dict(law.atoms)])
+
+
+def _same_law(one: Law, other: Law) -> bool:
+    """Whether two laws agree, though they may have been given in different ways."""
+    return one == other or all_but_equal(one.cdf(one.breakpoints), other.cdf(one.breakpoints))
+
+
+def _up_and_down(process: SemiMarkov, t: Times | None) -> Pair:
+    process.require_numbers()
+    return process.measure("availability", t), process.measure("unavailability", t)

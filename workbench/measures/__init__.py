@@ -1,1 +1,1 @@
-"""What can be asked of a system: each measure is a pass over its diagram."""
+"""The measures of a system. Start at `probability.py`; all get their inputs from `query.py`."""

@@ -1,25 +1,26 @@
 """How much of the time a repaired system or process is up, and how often it goes down."""
 
 import math
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from workbench import checks
-from workbench.checks import Times
+from workbench.bdd.birnbaum import Birnbaum, has_cancelled
+from workbench.bdd.diagram import Diagram
+from workbench.checks import Number, Times
 from workbench.display import first_few, number_text, probability_text
-from workbench.elements.processes import Process
-from workbench.errors import ModelError
-from workbench.measures.chance import chance
-from workbench.measures.flows import failure_rates, flow
-from workbench.measures.periods import asked, at_nodes, edges_of
+from workbench.elements.failure_models import Fixed
+from workbench.elements.query import Query
+from workbench.measures.probability import Subject, relevant_system
+from workbench.measures.query import ElementProbabilities, element_probabilities
+from workbench.models.model import Model
 from workbench.models.system import System
-from workbench.models.values import Values, as_system
-from workbench.processes.semi_markov import SemiMarkov
+
+_BIRNBAUM_ARRAYS = 8  # how many numbers `Birnbaum` holds for each node and scenario
 
 
-def availability(system: System | SemiMarkov, t: Any = None, *, over: float | None = None) -> Times:
+def availability(system: Subject, t: Times | None = None, *, over: float | None = None) -> Times:
     """The probability that a system holds when each element is repaired on its own.
 
     Parameters
@@ -27,7 +28,8 @@ def availability(system: System | SemiMarkov, t: Any = None, *, over: float | No
     system : System, model or SemiMarkov
         A process is available while it is in no failed state.
     t : float or array
-        A time after a start with everything new. Without it or `over`, the result is the long run.
+        A time after a start with everything new. Without it or `over`, the result is the long run,
+        which with proof tests is the mean over their common period.
     over : float
         The result is the mean from 0 to this time.
 
@@ -38,23 +40,18 @@ def availability(system: System | SemiMarkov, t: Any = None, *, over: float | No
     >>> round(availability(wb.Scheme("y = a | b", default=data).system()), 12)
     0.99
     """
-    return _measure("availability", system, t, over)
+    return _measure("availability", system, Query(t=t, repaired=True, over=over))
 
 
-def unavailability(
-    system: System | SemiMarkov, t: Any = None, *, over: float | None = None
-) -> Times:
+def unavailability(system: Subject, t: Times | None = None, *, over: float | None = None) -> Times:
     """The complement of `availability`, computed directly.
+
+    Its mean `over` a period is PFDavg, to a safety engineer.
 
     Parameters
     ----------
-    system : System, model or SemiMarkov
-        A process is unavailable while it is in a failed state.
-    t : float or array
-        A time after a start with everything new. Without it or `over`, the result is the long run,
-        which with proof tests is the mean over their common period.
-    over : float
-        The result is the mean from 0 to this time: PFDavg, to a safety engineer.
+    system, t, over
+        As for `wb.availability`.
 
     Examples
     --------
@@ -63,20 +60,18 @@ def unavailability(
     >>> round(unavailability(wb.Scheme("y = a", default=valve), over=8760), 9)
     0.003550394
     """
-    return _measure("unavailability", system, t, over)
+    return _measure("unavailability", system, Query(t=t, repaired=True, over=over))
 
 
-def frequency(system: System | SemiMarkov, t: Any = None) -> Times:
+def frequency(system: Subject, t: Times | None = None) -> Times:
     """How often a repaired system fails, in a unit of time.
 
     An element with a fixed probability adds no failures of its own.
 
     Parameters
     ----------
-    system : System, model or SemiMarkov
-        A system must be monotone, and its elements are each repaired on their own.
-    t : float or array
-        A time after a start with everything new. Without it, the result is the long run.
+    system, t
+        As for `wb.availability`. A system must be monotone.
 
     Examples
     --------
@@ -85,16 +80,16 @@ def frequency(system: System | SemiMarkov, t: Any = None) -> Times:
     >>> round(frequency(wb.Scheme("y = a | b", default=data)), 12)
     0.002
     """
-    return _measure("frequency", system, t, None)
+    return _measure("frequency", system, Query(t=t, repaired=True))
 
 
-def outages(system: System | SemiMarkov) -> pd.Series:
+def outages(system: Subject) -> pd.Series:
     """The long run of a repaired system or process.
 
     Parameters
     ----------
     system : System, model or SemiMarkov
-        As for `frequency`. A process whose rates are symbols gives expressions.
+        As for `wb.frequency`. A process whose rates are symbols gives expressions.
 
     Returns
     -------
@@ -109,32 +104,102 @@ def outages(system: System | SemiMarkov) -> pd.Series:
     >>> outages(wb.Scheme("y = a | b", default=data))[["mean_up", "mean_down"]].round(9).tolist()
     [495.0, 5.0]
     """
-    names = "availability", "unavailability", "frequency"
-    if isinstance(system, SemiMarkov):
-        up, down, often = map(system.measure, names)
+    if _is_process(system):
+        found = Outages(*(_measure(name, system, Query()) for name in Outages._fields[:3]))
     else:
-        values = asked(system := as_system(system), repaired=True)
-        up, down, often = (from_values(name, system, values) for name in names)
-    means = [
-        share / often if often != 0 else math.inf if share != 0 else math.nan
-        for share in (up, down)
-    ]
-    found = _Figures([up, down, often, *means], [*names, "mean_up", "mean_down"], name="outages")
-    if isinstance(system, System) and (caveat := outage_caveat(system)):
-        found.attrs["notes"] = (f"The mean outage may be too long: {caveat}.",)
-    return found
+        relevant = relevant_system(system)
+        found = outages_of(relevant, element_probabilities(relevant, Query(repaired=True)))
+    names = "availability", "unavailability", "frequency", "mean_up", "mean_down"
+    figures = _Figures([*found[:3], found.mean_up, found.mean_down], names, name="outages")
+    if found.caveat:
+        figures.attrs["notes"] = (f"The mean outage may be too long: {found.caveat}.",)
+    return figures
 
 
-def outage_caveat(system: System) -> str:
-    """Words on the elements that add to the time down and not to the failures, if there are any."""
+class Outages(NamedTuple):
+    """How a repaired system fares. The means of its spells have a meaning only in the long run."""
+
+    availability: Number
+    unavailability: Number
+    frequency: Number
+    caveat: str = ""  # why the mean outage may be too long, if it may
+
+    @property
+    def mean_up(self) -> Number:
+        return self._mean_spell(self.availability)
+
+    @property
+    def mean_down(self) -> Number:
+        return self._mean_spell(self.unavailability)
+
+    def _mean_spell(self, share_of_time: Number) -> Number:
+        if self.frequency != 0:
+            return share_of_time / self.frequency
+        return math.inf if share_of_time != 0 else math.nan
+
+
+def outages_of(system: System, elements: ElementProbabilities) -> Outages:
+    """The figures of a monotone system, from its elements' probabilities under repair."""
     fixed = [
         name
-        for name, each in system.relevant().data.items()
-        if not each.ages and each.has_value and (each.q if each.p is None else 1 - each.p) != 0
+        for name in system.relevant().elements
+        if isinstance(elements.models[name], Fixed) and name in system.model.given
+        if np.any(elements.q[system.positions[name]])
     ]
-    if not fixed:
-        return ""
-    return f"the fixed probability of {first_few(fixed, 4)} adds time down, but no failures"
+    caveat = f"the fixed probability of {first_few(fixed, 4)} adds time down, but no failures"
+    return Outages(
+        availability=elements.probability(system.diagram, True),
+        unavailability=elements.probability(system.diagram, False),
+        frequency=_frequency(system, elements),
+        caveat=caveat if fixed else "",
+    )
+
+
+def system_frequency(
+    diagram: Diagram, p: np.ndarray, q: np.ndarray, frequencies: np.ndarray
+) -> np.ndarray:
+    """How often a monotone system fails, in each scenario, if its elements fail so often.
+
+    A failure of an element fails the system with the probability that the element is critical,
+    which is its Birnbaum importance. So the system's frequency is Σ importance · frequency.
+    """
+    birnbaum = Birnbaum(diagram, p.astype(float), q.astype(float))
+    used = diagram.variables
+
+    def total(by_element: np.ndarray) -> np.ndarray:
+        return (by_element[used] * frequencies[used]).sum(axis=0)
+
+    with np.errstate(invalid="ignore"):  # An infinite density may meet an importance of 0.
+        birnbaum.refine(has_cancelled(total(birnbaum.importance), total(birnbaum.magnitude)))
+        return total(birnbaum.importance)
+
+
+def _measure(name: str, subject: Subject, query: Query) -> Times:
+    """The "availability", "unavailability" or "frequency"."""
+    if _is_process(subject) and query.over is None:
+        return subject.measure(name, query.t)  # type: ignore[union-attr]
+    system = relevant_system(subject)
+    elements = element_probabilities(system, query)
+    if name == "frequency":
+        return _frequency(system, elements)
+    return elements.probability(system.diagram, name == "availability", name)
+
+
+def _frequency(system: System, elements: ElementProbabilities) -> Times:
+    system.require_monotone("The frequency of failure")
+    parts = [
+        system_frequency(system.diagram, p, q, elements.frequencies(span))
+        for span, p, q in elements.chunks(_BIRNBAUM_ARRAYS * len(system.diagram))
+    ]
+    return elements.as_result(np.concatenate(parts), "frequency")
+
+
+def _is_process(subject: Subject) -> bool:
+    if isinstance(subject, System | Model):
+        return False
+    from workbench.processes.semi_markov import SemiMarkov  # It needs SciPy.
+
+    return isinstance(subject, SemiMarkov)
 
 
 class _Figures(pd.Series):
@@ -147,29 +212,3 @@ class _Figures(pd.Series):
         texts["availability"] = probability_text(self["availability"], self["unavailability"])
         lines = [f"{name:16}{text}" for name, text in texts.items()]
         return "\n".join([*lines, *self.attrs.get("notes", ())])
-
-
-def _measure(name: str, subject: System | SemiMarkov, t: Any, over: float | None) -> Any:
-    if over is not None and t is not None:
-        raise ModelError("Both t and over are given.", "Give one: a moment, or a period.")
-    if isinstance(subject, SemiMarkov):
-        return subject.measure(name, t) if over is None else _process_mean(subject, name, over)
-    system = as_system(subject)
-    return from_values(name, system, asked(system, t=t, repaired=True, over=over))
-
-
-def from_values(name: str, system: System, values: Values) -> Any:
-    """The "availability", "unavailability" or "frequency", from the values under repair."""
-    if name != "frequency":
-        return values.wrap(chance(system.diagram, values, name == "availability"), name)
-    system.require_monotone("The frequency of failure")
-    return values.wrap(flow(system, values, failure_rates(values)), name)
-
-
-def _process_mean(process: SemiMarkov, name: str, over: float) -> float:
-    """The mean of a process's "availability" or "unavailability" from 0 to `over`."""
-    end = checks.amount("over", over)
-    edges = edges_of({"process": Process(process)}, end)
-    curve = partial(process.measure, name)
-    values, weights = at_nodes(curve, curve, edges)
-    return float(weights @ values)

@@ -1,20 +1,25 @@
 """Working states counted by the number m of failed elements, and what follows from the counts."""
 
-import math
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from workbench import checks
-from workbench.bdd.diagram import Diagram, fold
+from workbench.bdd.diagram import FALSE, Diagram
+from workbench.bdd.passes import fold, holds_in_each
 from workbench.display import progress
 from workbench.errors import MAX_TERMS, LimitError, ModelError
 from workbench.measures.probability import reliability
+from workbench.models.model import as_system
 from workbench.models.system import System
-from workbench.models.values import as_system
+
+if TYPE_CHECKING:
+    import sympy
+
+_MACHINE_LEVELS = 62  # Past so many levels, a count may outgrow a 64-bit integer.
 
 
 def working_counts(system: System, most: int | None = None) -> list[int]:
@@ -34,11 +39,12 @@ def working_counts(system: System, most: int | None = None) -> list[int]:
     [1, 4, 2, 0, 0]
     """
     system = as_system(system)
-    most = len(system.elements) if most is None else checks.whole("most", most, 0)
-    if most < len(system.elements) // 4:
-        return _first_counts(system.diagram, len(system.elements), most)
+    n = len(system.elements)
+    most = n if most is None else checks.integer("most", most, 0)
+    if most < n // 4:
+        return _first_counts(system.diagram, n, most)
     counts = _relevant_counts(system)
-    for _ in range(len(system.elements) + 1 - len(counts)):
+    while len(counts) <= n:  # Each element that the criterion ignores may work, or have failed.
         counts = np.append(counts, 0) + np.append(0, counts)
     return counts.tolist()[: most + 1]
 
@@ -48,10 +54,8 @@ def failsafety(system: System, most: int | None = None) -> pd.Series:
 
     Parameters
     ----------
-    system : System or model
-        Any criterion. A model stands for its first.
-    most : int
-        The greatest m. For a small one, the time is in proportion to the diagram's size.
+    system, most
+        As for `wb.working_counts`.
 
     Examples
     --------
@@ -59,7 +63,8 @@ def failsafety(system: System, most: int | None = None) -> pd.Series:
     >>> failsafety(wb.formula("a & b | c & d")).tolist()[:3]
     [Fraction(1, 1), Fraction(1, 1), Fraction(1, 3)]
     """
-    counts = working_counts(system := as_system(system), most)
+    system = as_system(system)
+    counts = working_counts(system, most)
     shares = list(map(Fraction, counts, _binomials(len(system.elements))))
     return pd.Series(shares, name="C(m)").rename_axis("failed")
 
@@ -81,10 +86,10 @@ def shoulder(system: System) -> int:
     2
     """
     system = as_system(system)
-    diagram, ends = system.diagram, np.array([0, len(system.elements) + 1])
-    return (
-        int(fold(diagram, ends, lambda _, high, low: np.minimum(high, low + 1))[diagram.root]) - 1
-    )
+    # For each node, the fewest failures that lead to FALSE. From TRUE, no number is enough.
+    terminals = np.array([0, len(system.elements) + 1])
+    fewest = fold(system.diagram, terminals, lambda _, high, low: np.minimum(high, low + 1))
+    return int(fewest[system.diagram.root]) - 1
 
 
 def shoulder_of(shares: pd.Series) -> int:
@@ -108,7 +113,7 @@ def signature(system: System) -> pd.Series:
     """
     system = as_system(system)
     system.require_monotone("The signature")
-    if system.diagram.root < 2:
+    if system.diagram.is_constant:
         raise ModelError(
             "The criterion is constant, so no failure is fatal.", "Choose another one."
         )
@@ -116,7 +121,7 @@ def signature(system: System) -> pd.Series:
     return pd.Series(steps, pd.RangeIndex(1, len(steps) + 1, name="failed"), name="signature")
 
 
-def polynomial(system: System) -> Any:
+def polynomial(system: System) -> "sympy.Poly":
     """The reliability as a `sympy.Poly` in p, when every element works with probability p.
 
     Parameters
@@ -132,14 +137,15 @@ def polynomial(system: System) -> Any:
     """
     import sympy
 
-    if (system := as_system(system)).model.common_causes:  # their events take shares of q
-        p = sympy.Symbol("p")
+    system = as_system(system)
+    p = sympy.Symbol("p")
+    if system.model.common_causes:  # Their events take shares of q, so the states are not alike.
         return sympy.Poly(reliability(system, p=p), p)
     # Horner's rule in (1 − p) for the sum of k(m)·p^(n − m)·(1 − p)^m, the highest power first.
     total = np.zeros(0, object)
     for count in _relevant_counts(system)[::-1]:
         total = np.append(count, total) - np.append(total, 0)
-    return sympy.Poly(total.tolist(), sympy.Symbol("p"))
+    return sympy.Poly(total.tolist(), p)
 
 
 def truth_table(system: System) -> pd.DataFrame:
@@ -164,72 +170,76 @@ def truth_table(system: System) -> pd.DataFrame:
     0      0  0       2  False
     """
     system = as_system(system)
-    n, diagram = len(system.elements), system.diagram
+    n = len(system.elements)
     if 2**n > MAX_TERMS:
         raise LimitError(
             f"A table of {n} elements passes the limit of {MAX_TERMS:,} rows.",
             "wb.working_counts counts the states without listing them.",
         )
     states = np.arange(2**n)[::-1]
-    bits = states[:, None] >> np.arange(n)[::-1] & 1
-    nodes = np.full(len(states), diagram.root)
-    for variable, span, _, _ in reversed(diagram.levels):
-        child = np.where(bits[:, variable], diagram.high[nodes], diagram.low[nodes])
-        nodes = np.where(nodes >= span.start, child, nodes)
-    index, failed = pd.Index(states, name="state"), n - bits.sum(axis=1)
-    outcome = pd.DataFrame({"failed": failed, "works": nodes == 1}, index)
+    bits = (states[:, None] >> np.arange(n)[::-1]) & 1
+    works = holds_in_each(system.diagram, lambda element: bits[:, element], len(states))
+    failed = n - bits.sum(axis=1)
+    index = pd.Index(states, name="state")
+    outcome = pd.DataFrame({"failed": failed, "works": works}, index)
     table = pd.concat([pd.DataFrame(bits, index, system.elements), outcome], axis=1)
     return table.iloc[np.argsort(failed, kind="stable")]
 
 
 def _binomials(n: int) -> list[int]:
+    """C(n, m) for m = 0 ... n."""
     return list(accumulate(range(n), lambda ways, m: ways * (n - m) // (m + 1), initial=1))
 
 
 def _relevant_counts(system: System) -> np.ndarray:
-    return system.kept("counts", lambda: _count(system.diagram))
+    """The working states by m, among the elements that the criterion depends on."""
+    return system.cached("counts", lambda: _all_counts(system.diagram))
 
 
-def _count(diagram: Diagram) -> np.ndarray:
-    """Walk down the levels. `counts[i, m]` is the number of ways to `nodes[i]` with m failures."""
-    nodes, counts = np.array([diagram.root]), np.ones((1, 1), np.int64)
-    for depth, (_, span, _, _) in enumerate(progress(diagram.levels[::-1], "Counting states")):
-        if depth == 62:  # the counts are about to outgrow a machine integer
-            counts = counts.astype(object)
-        here = nodes >= span.start
-        high, low = (np.where(here, side[nodes], nodes) for side in (diagram.high, diagram.low))
-        nodes = np.setdiff1d(np.append(high, low), 0)
-        grown = np.zeros((len(nodes), depth + 2), counts.dtype)
-        for targets, columns in ((high, slice(None, -1)), (low, slice(1, None))):
-            rows = np.flatnonzero(targets)
-            if len(rows := rows[np.argsort(targets[rows])]):
-                reached, firsts = np.unique(targets[rows], return_index=True)
-                sums = np.add.reduceat(counts[rows], firsts)
-                grown[np.searchsorted(nodes, reached), columns] += sums
-        counts = grown
-    return (counts[-1] * int(diagram.root > 0)).astype(object)
+def _all_counts(diagram: Diagram) -> np.ndarray:
+    """Walk down the levels, counting the ways to each node by the number of failures so far."""
+    if diagram.root == FALSE:
+        return np.zeros(1, object)
+    nodes = np.array([diagram.root])  # where the walks have come to
+    ways = np.ones((1, 1), np.int64)  # by those nodes, and by the number of failures
+    for depth, level in enumerate(progress(diagram.levels[::-1], "Counting states")):
+        if depth == _MACHINE_LEVELS:
+            ways = ways.astype(object)
+        # A walk that jumps over this level stays where it is, whether the element works or not.
+        is_tested = nodes >= level.nodes.start
+        if_works = np.where(is_tested, diagram.high[nodes], nodes)
+        if_fails = np.where(is_tested, diagram.low[nodes], nodes)
+        nodes = np.setdiff1d(np.append(if_works, if_fails), FALSE)
+        grown = np.zeros((len(nodes), depth + 2), ways.dtype)
+        _add_ways(grown[:, :-1], nodes, if_works, ways)
+        _add_ways(grown[:, 1:], nodes, if_fails, ways)
+        ways = grown
+    (at_true,) = ways
+    return at_true.astype(object)
+
+
+def _add_ways(totals: np.ndarray, nodes: np.ndarray, targets: np.ndarray, ways: np.ndarray) -> None:
+    """Add each row of `ways` to its target's row of `totals`, as np.add.at would but quicker."""
+    rows = np.flatnonzero(targets != FALSE)
+    rows = rows[np.argsort(targets[rows])]
+    reached, firsts = np.unique(targets[rows], return_index=True)
+    totals[np.searchsorted(nodes, reached)] += np.add.reduceat(ways[rows], firsts)
 
 
 def _first_counts(diagram: Diagram, n: int, most: int) -> list[int]:
-    """The counts up to `most`, as the first terms of (1 + z)ⁿ·R at the odds of failure z.
+    """The counts up to `most`, by one pass in power series.
 
-    R is a power series in z with whole coefficients, and a skipped level leaves it unchanged. They
-    outgrow a machine integer, so each pass is modulo one number, and the remainders are combined.
+    Let z = q / p be the odds of failure. Then Σ count(m)·z^m = (1 + z)ⁿ·R, and R is a power series
+    in z with integer coefficients. At a node, R = (high + z·low) / (1 + z).
     """
-    ways, counts, known = _binomials(n)[: most + 1], [0] * (most + 1), 1
-    moduli = iter(range(2**61 - 1, 0, -2))
-    while known <= max(ways):
-        modulus = next(each for each in moduli if math.gcd(each, known) == 1)
 
-        def step(_: int, high: np.ndarray, low: np.ndarray, modulus: int = modulus) -> np.ndarray:
-            for k in range(1, most + 1):  # This is (high + z·low) / (1 + z).
-                high[:, k] = (high[:, k] + low[:, k - 1] - high[:, k - 1]) % modulus
-            return high
+    def combine(_: int, high: np.ndarray, low: np.ndarray) -> np.ndarray:
+        for k in range(1, most + 1):  # long division, in place
+            high[:, k] += low[:, k - 1] - high[:, k - 1]
+        return high
 
-        ends = np.eye(2, most + 1, -1, np.int64)  # the series 0 and 1
-        series = fold(diagram, ends, step)[diagram.root].tolist()
-        for m, count in enumerate(counts):
-            remainder = sum(ways[m - k] * series[k] for k in range(m + 1))
-            counts[m] += known * ((remainder - count) * pow(known, -1, modulus) % modulus)
-        known *= modulus
-    return counts
+    terminals = np.zeros((2, most + 1), object)
+    terminals[1, 0] = 1
+    series = fold(diagram, terminals, combine)[diagram.root]
+    binomials = np.array(_binomials(n)[: most + 1], object)
+    return np.convolve(series, binomials)[: most + 1].tolist()

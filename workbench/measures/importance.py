@@ -1,26 +1,30 @@
-"""How much each element matters."""
+"""How much each element matters. Every measure is a ratio of terms that `bdd/birnbaum.py` gives."""
 
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from workbench.bdd.birnbaum import Slopes, conditioned, fine_slopes, is_lost
-from workbench.bdd.compile.minimal_sets import covers
-from workbench.bdd.diagram import Diagram, weigh
-from workbench.checks import Probabilities
+from workbench.bdd.birnbaum import Birnbaum, has_cancelled
+from workbench.bdd.compile.minimal_sets import measure_unions
+from workbench.bdd.diagram import Diagram
+from workbench.checks import Number, Probabilities, Times
 from workbench.display import progress
+from workbench.elements.query import Query
 from workbench.errors import ModelError
-from workbench.measures.chance import chance
-from workbench.measures.flows import by_level, failure_rates, pieces
-from workbench.measures.periods import asked
+from workbench.measures.query import (
+    Arithmetic,
+    ElementProbabilities,
+    element_probabilities,
+    probability_in,
+)
 from workbench.measures.sets import cuts
+from workbench.models.model import as_system
 from workbench.models.system import System
-from workbench.models.values import Values, as_system
 
-_COLUMNS = ["birnbaum", "structural", "contribution", "criticality", "diagnostic", "raw", "rrw"]
+_ONE_SCENARIO = np.ones(1)  # the weights of a "mean" over a single scenario
 
 
 def importance(
@@ -28,7 +32,7 @@ def importance(
     *,
     p: Probabilities = None,
     q: Probabilities = None,
-    t: Any = None,
+    t: Times | None = None,
     fussell_vesely: bool = False,
     repaired: bool = False,
 ) -> pd.DataFrame:
@@ -50,10 +54,8 @@ def importance(
     ----------
     system : System or model
         Any criterion.
-    p, q : number, array, mapping or DataFrame
-        The probability that an element works, or that it fails, as for `reliability`.
-    t : float or array
-        The time.
+    p, q, t
+        As for `wb.reliability`.
     fussell_vesely : bool
         Whether to add that column, which needs the minimal cuts.
     repaired : bool
@@ -67,155 +69,170 @@ def importance(
     {'a': 0.99, 'b': 0.09, 'c': 0.09}
     """
     system = as_system(system)
-    return importance_at(system, asked(system, p=p, q=q, t=t, repaired=repaired), fussell_vesely)
+    elements = element_probabilities(system, Query(p, q, t, repaired))
+    return importance_at(system, elements, fussell_vesely)
 
 
-def importance_at(system: System, values: Values, fussell_vesely: bool = False) -> pd.DataFrame:
-    """The same table, for values that are already known."""
-    if 0 in values.shape:
+def importance_at(
+    system: System, elements: ElementProbabilities, fussell_vesely: bool = False
+) -> pd.DataFrame:
+    """The same table, for probabilities that are already known."""
+    if elements.size == 0:
         raise ModelError("The sweep is empty.", "Give at least one scenario.")
-    rates = _rates(system, values) if values.question.repaired and system.is_monotone else None
-    if values.weights is not None:
-        return _table(system, values, _means(system, values, rates), fussell_vesely)
-    if not values.shape:
-        return _table(system, values, _parts(system, values, rates), fussell_vesely)
-    tables = []
-    for at, (p, q) in enumerate(progress(values.pieces(1), "Scenarios")):
-        one = Values(list(zip(p[:, 0], q[:, 0], strict=True)), values.kind)
-        own = rates and [np.broadcast_to(rate, values.shape).flat[at] for rate in rates]
-        tables.append(_table(system, one, _parts(system, one, own), fussell_vesely))
-    scenarios = range(len(tables)) if values.index is None else values.index
-    return pd.concat(tables, keys=scenarios, names=["scenario"])
+    if fussell_vesely:
+        system.require_monotone("The Fussell–Vesely measure")
+        if elements.arithmetic == "symbol":
+            cause = "The Fussell–Vesely measure takes no symbols."
+            raise ModelError(cause, "Give numbers or fractions.")
+
+    def terms(span: slice, p: np.ndarray, q: np.ndarray, weights: np.ndarray) -> _Terms:
+        frequencies = _frequencies(elements, span)
+        if elements.arithmetic == "float":
+            return _terms_in_floats(system.diagram, p, q, frequencies, weights)
+        return _exact_terms(elements.arithmetic, system.diagram, p, q, frequencies)
+
+    def table(found: _Terms, span: slice) -> pd.DataFrame:
+        columns = _ratios(system, found, elements.arithmetic)
+        if fussell_vesely:
+            in_a_cut = _failed_cut_probabilities(system, elements, span)
+            columns["fussell_vesely"] = _divide(in_a_cut, found.failure)
+        if elements.query.repaired and system.is_monotone:
+            columns["frequency_share"] = _divide(found.frequency, found.frequency.sum())
+        index = system.cached("index", lambda: pd.Index(system.elements, name="element"))
+        return pd.DataFrame(np.array([*columns.values()]).T, index.copy(), [*columns], copy=False)
+
+    if elements.is_sweep:
+        tables = []
+        for scenario in progress(range(elements.size), "Scenarios"):
+            span = slice(scenario, scenario + 1)
+            p, q = elements.within(span)
+            tables.append(table(terms(span, p, q, _ONE_SCENARIO), span))
+        labels = range(elements.size) if elements.index is None else elements.index
+        return pd.concat(tables, keys=labels, names=["scenario"])
+    # Over a period, each term is averaged. A ratio of these means is the long run's own ratio.
+    weights = _ONE_SCENARIO if elements.query.weights is None else elements.query.weights
+    chunks = elements.chunks(4 * len(system.diagram))
+    parts = [terms(span, p, q, weights[span]) for span, p, q in chunks]
+    return table(_Terms(*map(sum, zip(*parts, strict=True))), slice(0, elements.size))
 
 
-class _Parts(NamedTuple):
-    """What the columns are made of: Q, and then an array by element for each of the others."""
+class _Terms(NamedTuple):
+    """What the columns are made of: Q, and then arrays by element."""
 
-    total: Any
+    failure: Number
     if_works: np.ndarray  # Q, given that the element works
     if_failed: np.ndarray
-    slope: np.ndarray
-    p_slope: np.ndarray
-    q_slope: np.ndarray
+    birnbaum: np.ndarray
+    p_birnbaum: np.ndarray
+    q_birnbaum: np.ndarray
     both_failed: np.ndarray  # the probability that the element and the system have failed
-    flow: np.ndarray | None  # the slope times the element's frequency of failure
+    frequency: np.ndarray  # how often the element's failure fails the system
 
 
-def _rates(system: System, values: Values) -> list[Any]:
-    """The frequencies of failure. If an element has none, all its share's column is NaN."""
-    try:
-        return failure_rates(values)
-    except ModelError:
-        return [np.nan] * len(system.elements)
+def _terms_in_floats(
+    diagram: Diagram, p: np.ndarray, q: np.ndarray, frequencies: np.ndarray, weights: np.ndarray
+) -> _Terms:
+    """The terms, summed over the scenarios with these `weights`."""
+    passes = Birnbaum(diagram, p, q)
+    if has_cancelled(passes.importance @ weights, passes.magnitude @ weights).any():
+        passes.refine(has_cancelled(passes.importance, passes.magnitude).any(axis=0))
+    birnbaum = passes.importance
+    if_works, if_failed = passes.failure_given(weights)
+    if len(weights) == 1:
+        both_failed = q.ravel() * if_failed
+    else:  # At each moment, Q given the element's failure is Q + p·birnbaum.
+        both_failed = q * (passes.failure + p * birnbaum) @ weights
+    with np.errstate(invalid="ignore"):  # An infinite density may meet an importance of 0.
+        frequency = frequencies * birnbaum @ weights
+    return _Terms(
+        failure=passes.failure @ weights,
+        if_works=if_works,
+        if_failed=if_failed,
+        birnbaum=birnbaum @ weights,
+        p_birnbaum=p * birnbaum @ weights,
+        q_birnbaum=q * birnbaum @ weights,
+        both_failed=both_failed,
+        frequency=frequency,
+    )
 
 
-def _parts(system: System, values: Values, rates: list[Any] | None) -> _Parts:
-    p, q = values.p, values.q
-    found = _in_floats(system, p, q) if values.kind == "float" else _exactly(system, values)
-    total, if_works, if_failed, slope = found
-    with np.errstate(invalid="ignore"):
-        flow = None if rates is None else slope * np.array(rates, float)
-    return _Parts(total, if_works, if_failed, slope, p * slope, q * slope, q * if_failed, flow)
+def _exact_terms(
+    arithmetic: Arithmetic, diagram: Diagram, p: np.ndarray, q: np.ndarray, frequencies: np.ndarray
+) -> _Terms:
+    """The terms of one scenario in fractions or symbols, straight from their definitions."""
+    (failure,) = probability_in(arithmetic, diagram, p, q, holds=False)
+    given = np.empty((len(p), 2), object)
+    for place in progress(range(len(p)), "Elements"):
+        two_cases = np.repeat(p, 2, axis=1)
+        two_cases[place] = Fraction(1), Fraction(0)
+        given[place] = probability_in(arithmetic, diagram, two_cases, 1 - two_cases, holds=False)
+    if_works, if_failed = given.T
+    birnbaum = if_failed - if_works
+    return _Terms(
+        failure=failure,
+        if_works=if_works,
+        if_failed=if_failed,
+        birnbaum=birnbaum,
+        p_birnbaum=p.ravel() * birnbaum,
+        q_birnbaum=q.ravel() * birnbaum,
+        both_failed=q.ravel() * if_failed,
+        frequency=frequencies.ravel() * birnbaum,
+    )
 
 
-def _means(system: System, values: Values, rates: list[Any] | None) -> _Parts:
-    """The parts averaged over a period. A ratio of these means is the long run's own ratio."""
-    diagram, weights = system.diagram, np.asarray(values.weights)
-    total = float(weights @ chance(diagram, values, False))
-    used, table = diagram.variables, np.zeros((7, len(system.elements)))
-    for fine in (False, True):  # The second round is for slopes that were lost to cancellation.
-        table[:], table[:2], size = 0, total, np.zeros(len(used))
-        table[:2, used] = 0
-        for span, p, q in progress(pieces(system, values), "Period"):
-            share = weights[span]
-            if diagram.root < 2:
-                table[5] += q @ share * total
-                continue
-            found = Slopes(diagram, p, q)
-            slope, size = found.slope, size + found.size @ share
-            for column in np.flatnonzero(is_lost(slope, found.size).any(axis=0) & fine):
-                slope[:, column] = fine_slopes(diagram, p[:, column], q[:, column])
-            own = 0 if rates is None else by_level(system, values, rates, span)
-            table[:2, used] += found.given(partial(np.dot, b=share))
-            table[2:5, used] += [slope @ share, p[used] * slope @ share, q[used] * slope @ share]
-            table[5] += q @ (share * found.false)  # Q given failure is Q + p·slope.
-            table[5, used] += q[used] * p[used] * slope @ share
-            table[6, used] += own * slope @ share
-        if not is_lost(table[2, used], size).any():
-            break
-    return _Parts(total, *table[:6], None if rates is None else table[6])  # type: ignore[call-arg]
+def _frequencies(elements: ElementProbabilities, span: slice) -> np.ndarray:
+    """The elements' frequencies of failure. Without repair, or if one has none, they are NaN."""
+    if elements.query.repaired:
+        with suppress(ModelError):
+            return elements.frequencies(span)
+    return np.full((len(elements.pairs), 1), np.nan)
 
 
-def _table(system: System, values: Values, parts: _Parts, fussell_vesely: bool) -> pd.DataFrame:
-    count = len(system.elements)
-    if values.kind == "float":
-        half = np.full(count, 0.5)
-        structural = system.kept("structural", lambda: _in_floats(system, half, half)[3])
-        divide: Any = np.divide
-    else:
-        halves = Values([(Fraction(1, 2),) * 2] * count, "fraction")
-        structural = system.kept("exact structural", lambda: _exactly(system, halves)[3])
-        divide = np.frompyfunc(_ratio, 2, 1)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        shares = [
-            divide(x, parts.total) for x in (parts.q_slope, parts.both_failed, parts.if_failed)
-        ]
-        found = [
-            parts.slope,
-            structural,
-            parts.p_slope,
-            *shares,
-            divide(parts.total, parts.if_works),
-        ]
-        columns = dict(zip(_COLUMNS, found, strict=True))
-        if fussell_vesely:
-            columns["fussell_vesely"] = divide(_covered(system, values), parts.total)
-        if parts.flow is not None:
-            columns["frequency_share"] = divide(parts.flow, parts.flow.sum())
-    index = system.kept("index", lambda: pd.Index(system.elements, name="element"))
-    return pd.DataFrame(np.array([*columns.values()]).T, index.copy(), [*columns], copy=False)
+def _ratios(system: System, terms: _Terms, arithmetic: Arithmetic) -> dict[str, np.ndarray]:
+    def structural() -> np.ndarray:
+        zeros = np.zeros((len(system.elements), 1))
+        if arithmetic == "float":
+            half = zeros + 0.5
+            return _terms_in_floats(system.diagram, half, half, zeros, _ONE_SCENARIO).birnbaum
+        half = np.full(zeros.shape, Fraction(1, 2))
+        return _exact_terms("fraction", system.diagram, half, half, zeros).birnbaum
+
+    return {
+        "birnbaum": terms.birnbaum,
+        "structural": system.cached(("structural", arithmetic), structural),
+        "contribution": terms.p_birnbaum,
+        "criticality": _divide(terms.q_birnbaum, terms.failure),
+        "diagnostic": _divide(terms.both_failed, terms.failure),
+        "raw": _divide(terms.if_failed, terms.failure),
+        "rrw": _divide(terms.failure, terms.if_works),
+    }
 
 
-def _in_floats(system: System, p: np.ndarray, q: np.ndarray) -> tuple[Any, ...]:
-    """Q, and by element: Q given that it works, Q given that it fails, and their difference."""
-    found = conditioned(system.diagram, p, q)
-    table = np.repeat([[found.false], [found.false], [0.0]], len(p), axis=1)
-    table[:, system.diagram.variables] = found[1:]
-    return found.false, *table
+def _divide(top: Number | np.ndarray, bottom: Number | np.ndarray) -> np.ndarray:
+    """A quotient in any arithmetic. As in floats, x / 0 is infinite and 0 / 0 is NaN."""
+
+    def exactly(above: Number, below: Number) -> Number:
+        if below != 0:
+            return above / below
+        return np.inf if above != 0 else np.nan
+
+    is_exact = np.asarray(top).dtype == object
+    with np.errstate(all="ignore"):
+        return np.frompyfunc(exactly, 2, 1)(top, bottom) if is_exact else np.divide(top, bottom)
 
 
-def _exactly(system: System, values: Values) -> tuple[Any, ...]:
-    """The same for fractions and symbols, where subtraction loses nothing."""
-    diagram, pairs = system.diagram, values.pairs
+def _failed_cut_probabilities(
+    system: System, elements: ElementProbabilities, span: slice
+) -> np.ndarray:
+    """For each element, the probability that some minimal cut that has it has wholly failed."""
+    p, q = elements.within(span)
+    weights = elements.query.weights
 
-    def given(place: int, works: int) -> Any:
-        fixed = [*pairs[:place], (Fraction(works), Fraction(1 - works)), *pairs[place + 1 :]]
-        return chance(diagram, Values(fixed, values.kind), False)[0]
+    def measure(union: Diagram) -> Number:
+        # The pass should not cost in proportion to the elements that this union does not test.
+        diagram, used = union.compacted()
+        found = probability_in(elements.arithmetic, diagram, q[used], p[used], holds=True)
+        return found.item() if weights is None else weights @ found
 
-    places = progress(range(len(pairs)), "Elements")
-    if_works, if_failed = np.array([[given(i, 1), given(i, 0)] for i in places]).reshape(-1, 2).T
-    return chance(diagram, values, False)[0], if_works, if_failed, if_failed - if_works
-
-
-def _ratio(top: Any, bottom: Any) -> Any:
-    return top / bottom if bottom != 0 else np.inf if top != 0 else np.nan
-
-
-def _covered(system: System, values: Values) -> np.ndarray:
-    system.require_monotone("The Fussell–Vesely measure")
-    if values.kind == "symbol":
-        raise ModelError(
-            "The Fussell–Vesely measure takes no symbols.", "Give numbers or fractions."
-        )
-    family = cuts(system).family
-    chances = np.zeros(len(system.elements), values.p.dtype)
-
-    def use(place: int, cover: Diagram) -> None:
-        # The pass should not cost in proportion to the elements that the cover does not test.
-        used, numbers = cover.variables, np.zeros(len(chances), np.intp)
-        numbers[used] = np.arange(len(used))
-        found = weigh(cover.renamed(numbers), values.q[used], values.p[used], 0, 1)[cover.root]
-        chances[place] = found if values.weights is None else values.weights @ found
-
-    covers(family, use)
-    return chances
+    by_element = measure_unions(cuts(system).family, measure)
+    return np.array([by_element.get(place, 0) for place in range(len(p))], p.dtype)

@@ -1,32 +1,38 @@
-"""A system in time, when nothing is repaired."""
+"""The time to failure of a system in which nothing is repaired, and what follows from it."""
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from workbench.bdd.diagram import fold
-from workbench.checks import Times
-from workbench.elements.kind import Question
+from workbench import checks
+from workbench.bdd.passes import max_min
+from workbench.checks import Number, Times
+from workbench.elements.failure_models import Fixed, ask_each
+from workbench.elements.lives import jumps_of
+from workbench.elements.query import Query
 from workbench.errors import ModelError, listing
 from workbench.laws.derived import Numerical
 from workbench.laws.law import Law
-from workbench.measures.chance import chance
-from workbench.measures.flows import flow
-from workbench.models.given import times
-from workbench.models.sharing import element_kinds
+from workbench.measures.availability import system_frequency
+from workbench.measures.probability import Subject
+from workbench.measures.query import FailureModels, ask_models, failure_models
+from workbench.measures.time_average import thinned
+from workbench.models.model import as_system
+from workbench.models.scheme import Scheme
 from workbench.models.system import System
-from workbench.models.values import Values, answered, as_system, each_kind
+from workbench.papers.service.service_system import ServiceSystem
+from workbench.processes.semi_markov import SemiMarkov
 
 
-def time_to_failure(system: System) -> Law:
+def time_to_failure(system: Subject) -> Law:
     """The law of the time until a monotone system fails, if nothing is repaired.
 
     Parameters
     ----------
-    system : System or model
-        Its elements have lives. One with a fixed probability has failed from the start, or never.
+    system : System, model, process or law
+        A system's elements have lives; one with a fixed probability has failed from the start, or
+        never fails. A process lasts until it first enters a failed state, with all its repairs.
 
     Returns
     -------
@@ -40,28 +46,30 @@ def time_to_failure(system: System) -> Law:
     >>> round(time_to_failure(chain).ppf(0.1), 4)  # the B10 life
     52.6803
     """
-    return SystemLife(system, "The time to failure")
+    return _life_of(system, "The time to failure")
 
 
-def mttf(system: System) -> float:
+def mttf(system: Subject) -> Number:
     """The mean time to failure of a monotone system in which nothing is repaired.
+
+    For the mean with repair, give it the system's chain: `wb.mttf(wb.markov(system))`.
 
     Parameters
     ----------
-    system : System or model
-        Its elements have lives. For the mean with repair, see `wb.markov`.
+    system : System, model, process or law
+        As for `wb.time_to_failure`.
 
     Examples
     --------
     >>> import workbench as wb
-    >>> pair = wb.Scheme("y = a | b", default={"life": wb.laws.exponential(mean=100)})
-    >>> round(mttf(pair.system()), 9)
-    150.0
+    >>> pair = wb.Scheme("y = a | b", default={"mtbf": 100, "mttr": 10})
+    >>> round(mttf(pair), 9), round(mttf(wb.markov(pair)), 9)
+    (150.0, 650.0)
     """
-    return SystemLife(system, "The mean time to failure").mean()
+    return _life_of(system, "The mean time to failure").mean()
 
 
-def hazard(system: System, *, t: Times) -> Times:
+def hazard(system: Subject, *, t: Times) -> Times:
     """The failure rate −R′(t) / R(t) of a monotone system in which nothing is repaired.
 
     It is NaN where R(t) is too small for a float, and at t = 0 if an element that is not a single
@@ -69,8 +77,8 @@ def hazard(system: System, *, t: Times) -> Times:
 
     Parameters
     ----------
-    system : System or model
-        Its elements have lives.
+    system : System, model, process or law
+        As for `wb.time_to_failure`.
     t : float or array
         The time.
 
@@ -81,80 +89,106 @@ def hazard(system: System, *, t: Times) -> Times:
     >>> round(hazard(chain.system(), t=50), 12)
     0.02
     """
-    life, at = SystemLife(system, "The hazard"), times(t)
+    life = _life_of(system, "The hazard")
+    times = checks.times(t)
     with np.errstate(all="ignore"):
-        rates = np.divide(life.pdf(at), life.sf(at))
-    return rates if np.ndim(at) else float(rates)
+        return checks.unwrap(np.divide(life.pdf(times), life.sf(times)))
+
+
+def as_one_element(subject: Subject) -> Subject:
+    """A process or a law as a scheme of one element. Anything else is returned as it is."""
+    if isinstance(subject, ServiceSystem):
+        subject = subject.process
+    if isinstance(subject, SemiMarkov):
+        data = {"process": {"process": subject}}
+        return Scheme("y = process", elements=data, name=subject.name, time_unit=subject.time_unit)
+    if isinstance(subject, Law):
+        return Scheme("y = law", elements={"law": {"life": subject}}, time_unit=subject.time_unit)
+    return subject
+
+
+def _life_of(subject: Subject, what: str) -> Law:
+    """`what` names the result that was asked for, in a refusal."""
+    if isinstance(subject, SemiMarkov | ServiceSystem):
+        return subject.time_to_failure()
+    if isinstance(subject, Law):
+        return subject
+    system = as_system(subject).relevant()
+    system.require_monotone(what)
+    if system.elements and not system.is_time_dependent:
+        raise ModelError(
+            f"{what} needs laws of life, and {listing(system.elements)} have none.",
+            "Give each a `life`, or a failure rate or MTBF in a table.",
+        )
+    return SystemLife(system)
 
 
 class SystemLife(Numerical):
-    """The time to failure of a system. `what` names the result that was asked for, in a refusal."""
+    """The time to failure of a monotone system. Its survival function is the reliability R(t)."""
 
     system: System
-    lives: list[Law | None]
-    _kinds: dict[str, Any]
+    _models: FailureModels
+    _lives: list[Law | None]  # by element; None for a fixed probability
+    _laws: set[Law]  # the different ones among them
 
-    def __init__(self, subject: System, what: str) -> None:
-        system = as_system(subject).relevant()
-        system.require_monotone(what)
-        if system.elements and not any(each.ages for each in system.data.values()):
-            raise ModelError(
-                f"{what} needs laws of life, and {listing(system.elements)} have none.",
-                "Give each a `life`, or a failure rate or MTBF in a table.",
-            )
-        kinds = element_kinds(system, {})
-        lives = each_kind(kinds, lambda kind: kind.first_life())
-        super().__init__("time_to_failure", {}, system=system, lives=lives, _kinds=kinds)
+    def __init__(self, system: System) -> None:
+        models = failure_models(system, {})
+        lives = ask_each(models, lambda model: model.time_to_failure())
+        super().__init__(
+            "time_to_failure",
+            {},
+            time_unit=system.model.time_unit,
+            system=system,
+            _models=models,
+            _lives=lives,
+            _laws={life for life in lives if life is not None},
+        )
 
-    def _values(self, t: np.ndarray) -> Values:
-        return answered(self._kinds, Question(t))
-
-    def _chance(self, t: np.ndarray, holds: bool) -> np.ndarray:
-        return chance(self.system.diagram, self._values(t), holds)[: t.size].astype(float)
+    def _probability(self, t: np.ndarray, holds: bool) -> np.ndarray:
+        elements = ask_models(self._models, Query(t=t))
+        return elements.probabilities(self.system.diagram, holds).astype(float)
 
     def _sf(self, t: np.ndarray) -> np.ndarray:
-        return self._chance(t, True)
+        return self._probability(t, True)
 
     def _cdf(self, t: np.ndarray) -> np.ndarray:
-        return self._chance(t, False)
+        return self._probability(t, False)
 
     def _pdf(self, t: np.ndarray) -> np.ndarray:
-        densities = {law: law.pdf(t) for law in set(self.lives) if law is not None}
-        rates = [0.0 if law is None else densities[law] for law in self.lives]
-        return flow(self.system, self._values(t), rates)
+        """Without repair, the frequency of failure is the density."""
+        diagram = self.system.diagram
+        density = {law: law.pdf(t) for law in self._laws} | {None: np.zeros(len(t))}
+        found = np.empty(len(t))
+        for span, p, q in ask_models(self._models, Query(t=t)).chunks(4 * len(diagram)):
+            densities = np.reshape([density[life][span] for life in self._lives], p.shape)
+            found[span] = system_frequency(diagram, p, q, densities)
+        return found
 
     def _never(self) -> float:
         return self.sf(math.inf)
 
     def _jumps(self) -> list[float]:
-        return [0.0, *(time for law in set(self.lives) if law for time, _ in law.atoms)]
+        return [0.0, *(time for law in self._laws for time, _ in law.atoms)]
 
     def support(self) -> tuple[float, float]:
-        """Each end is that of the best path, if all fail as early or as late as they can."""
-        ends = [(0.0, math.inf) if law is None else law.support() for law in self.lives]
-        for place, kind in enumerate(self._kinds.values()):
-            if self.lives[place] is None and {kind.p, kind.q} & {0, 1}:
-                ends[place] = (math.inf if kind.p == 1 or kind.q == 0 else 0.0,) * 2
-        own, diagram = np.array(ends), self.system.diagram
-        terminals = np.array([[0, 0], [math.inf] * 2])
-        best = fold(
-            diagram, terminals, lambda v, high, low: np.maximum(np.minimum(high, own[v]), low)
-        )
-        return float(best[diagram.root, 0]), float(best[diagram.root, 1])
+        """The system lasts as long as its best path, if all fail as early or as late as they can."""
+        ends = np.zeros((len(self._lives), 2))  # by element: its earliest and its latest failure
+        for place, (model, life) in enumerate(zip(self._models.values(), self._lives, strict=True)):
+            if life is not None:
+                ends[place] = life.support()
+            elif isinstance(model, Fixed) and not model.surely_fails:
+                ends[place] = math.inf if model.surely_works else 0, math.inf
+        earliest, latest = max_min(self.system.diagram, ends, 0, math.inf).tolist()
+        return earliest, latest
 
     @cached_property
-    def knots(self) -> np.ndarray:
-        laws = {law for law in self.lives if law is not None}
-        knots = np.unique(np.concatenate([[0.0], *(law.knots for law in laws)]))
-        if len(knots) <= 200:
-            return knots
-        # Of many laws, keep their jumps, and of the rest one time in each octave.
-        jumps = [time for law in laws for time in (*law.support(), *dict(law.atoms))]
-        octaves = np.unique(np.frexp(knots)[1], return_index=True)[1]
-        return np.unique(np.minimum([*knots[octaves], *jumps, 0, math.inf], knots[-1]))
+    def breakpoints(self) -> np.ndarray:
+        smooth = thinned([law.breakpoints for law in self._laws])
+        every = np.concatenate([smooth, *map(jumps_of, self._laws)])
+        return np.unique(np.minimum(every, smooth.max()))
 
-    def _key(self) -> tuple[Any, ...]:
-        return self.family, self.system.diagram, *self._kinds.values()
+    def _key(self) -> tuple[object, ...]:
+        return self.family, self.system.diagram, *self._models.values()
 
     def __repr__(self) -> str:
         return f"time_to_failure({self.system.name!r})"

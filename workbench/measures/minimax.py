@@ -6,18 +6,20 @@ monotone system a node has the index max(low, min(p, high)).
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from workbench.bdd.diagram import fold
-from workbench.checks import plain, probabilities
+from workbench import checks
+from workbench.bdd.passes import max_min
+from workbench.checks import Numbers, Probabilities, Times
 from workbench.display import number_text
+from workbench.elements.query import Query
 from workbench.errors import ModelError
-from workbench.models import expression as ex
+from workbench.measures.query import element_probabilities
+from workbench.models.expression import Constant, Expression, Name, Not, Xor, threshold
+from workbench.models.model import as_system
 from workbench.models.parser import parse_expression
 from workbench.models.system import System
-from workbench.models.values import Values, as_system, element_values
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ class Minimax:
     For a sweep both are arrays. A criterion that always or never holds has no critical element.
     """
 
-    value: Any
-    element: Any
+    value: Numbers
+    element: str | np.ndarray | None
 
     def __repr__(self) -> str:
         if np.ndim(self.value):
@@ -36,20 +38,18 @@ class Minimax:
         return f"Minimax(value={number_text(self.value, 15)}, element={self.element!r})"
 
 
-def minimax(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> Minimax:
+def minimax(system: System, *, p: Probabilities = None, q: Probabilities = None, t: Times | None = None) -> Minimax:
     """The greatest, over the minimal paths, of the least resistance `p` within a path.
 
-    Values are given as to `wb.reliability`. Of equal elements, the later one counts as the weaker;
-    that can change the critical element, but never the index.
+    Of equal elements, the later one counts as the weaker. That can change the critical element,
+    but never the index.
 
     Parameters
     ----------
     system : System or model
         A monotone criterion.
-    p, q : number, array, mapping or DataFrame
-        The probability that an element works, or that it fails, as for `wb.reliability`.
-    t : float or array
-        The time, for elements that have a life.
+    p, q, t
+        As for `wb.reliability`.
 
     Examples
     --------
@@ -59,44 +59,44 @@ def minimax(system: System, *, p: Any = None, q: Any = None, t: Any = None) -> M
     """
     system = as_system(system)
     system.require_monotone("The minimax index")
-    values = element_values(system, p=p, q=q, t=t)
-    names = np.array([*system.elements, None, None], dtype=object)
-    found, critical = [], []
-    for works, fails in numeric(values).pieces(1 + 2**22 // (len(system.diagram) + len(names))):
-        places = critical_places(system, works, fails)
-        ends = np.outer([1, 0], np.ones(works.shape[1], int))
-        found.append(np.vstack([works, ends])[places, np.arange(len(places))])
-        critical.append(names[places])
-    index, element = np.concatenate(found), np.concatenate(critical)
-    return Minimax(values.wrap(index, "minimax"), values.wrap(element, "element"))
-
-
-def numeric(values: Values) -> Values:
-    """Refuse symbols, which have no order."""
-    if values.kind == "symbol":
+    elements = element_probabilities(system, Query(p, q, t))
+    if elements.arithmetic == "symbol":
         raise ModelError("Symbols cannot be put in order of resistance.", "Give numbers.")
-    return values
+    # The two extra rows are for a criterion that always holds, and for one that never does.
+    names = np.array([*system.elements, None, None], object)
+    indices = []
+    critical = []
+    for _, works, fails in elements.chunks(len(system.diagram)):
+        places = critical_places(system, works, fails)
+        resistances = np.vstack([works, np.ones_like(places), np.zeros_like(places)])
+        indices.append(resistances[places, np.arange(len(places))])
+        critical.append(names[places])
+    return Minimax(
+        value=elements.as_result(np.concatenate(indices), "minimax"),
+        element=elements.as_result(np.concatenate(critical), "element"),
+    )
 
 
 def weakest_first(p: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """The places of the elements in order of failure, down each column. q parts what p rounds."""
-    later = -np.indices(p.shape)[0]
-    return np.lexsort((later, -q, p), axis=0)
+    """The places of the elements in order of failure, down each column.
+
+    Where two values of p round to the same float, q tells them apart.
+    """
+    later_first = -np.indices(p.shape)[0]
+    return np.lexsort((later_first, -q, p), axis=0)
 
 
 def critical_places(system: System, p: np.ndarray, q: np.ndarray) -> np.ndarray:
     """For each column, the critical element; n if the criterion always holds, and −1 if never."""
-    order, columns = weakest_first(p, q), np.arange(p.shape[1])
-    ranks, ends = np.argsort(order, axis=0), np.outer([-1, len(p)], np.ones_like(columns))
-
-    def combine(variable: int, high: np.ndarray, low: np.ndarray) -> np.ndarray:
-        return np.maximum(low, np.minimum(high, ranks[variable]))
-
-    rank = fold(system.diagram, ends, combine)[system.diagram.root]
-    return np.vstack([order, ends[::-1]])[rank, columns]
+    n, scenarios = p.shape
+    order = weakest_first(p, q)
+    ranks = np.argsort(order, axis=0)
+    rank = max_min(system.diagram, ranks, weakest=-1, strongest=n)
+    by_rank = np.vstack([order, np.full(scenarios, n), np.full(scenarios, -1)])
+    return by_rank[rank, np.arange(scenarios)]
 
 
-def literal_minimax(formula: str, p: Mapping[str, Any]) -> Any:
+def literal_minimax(formula: str, p: Times | Mapping[str, Times]) -> Times:
     """A formula as it is written, with min for AND, max for OR and 1 − p for NOT.
 
     Without negation this is the index (Theorems 1 and 2). With it, equal Boolean functions can
@@ -107,7 +107,7 @@ def literal_minimax(formula: str, p: Mapping[str, Any]) -> Any:
     formula : str
         An expression over elements.
     p : number or mapping
-        The elements' resistances, from 0 to 1.
+        The elements' resistances, from 0 to 1: one for all, or by name.
 
     Examples
     --------
@@ -116,26 +116,23 @@ def literal_minimax(formula: str, p: Mapping[str, Any]) -> Any:
     (0.9, 0.8)
     """
 
-    def value(part: ex.Expression) -> Any:
+    def value(part: Expression) -> Times:
         match part:
-            case ex.Name(name):
-                if not hasattr(p, "keys") or name not in p:
+            case Name(name):
+                if not checks.is_by_name(p):
+                    return checks.probabilities(p)
+                if name not in p:
                     raise ModelError(f"'{name}' has no value.", "Add it to the mapping p.")
-                return probabilities(p[name], name)
-            case ex.Constant(truth):
+                return checks.probabilities(p[name], name)
+            case Constant(truth):
                 return float(truth)
-            case ex.Not(operand):
+            case Not(operand):
                 return 1 - value(operand)
-            case ex.Xor():
+            case Xor():
                 raise ModelError("xor has no form in min and max.", "Write it with &, | and ~.")
-        ordered = np.sort(np.broadcast_arrays(1.0, 0.0, *map(value, ex.children(part))), axis=0)
-        return ordered[::-1][min(needed(part), len(ordered) - 1)]
+        # A gate that needs k operands has the k-th greatest value. The 1 serves where k is 0.
+        values = np.broadcast_arrays(1.0, *map(value, part.operands))
+        greatest_first = np.sort(values, axis=0)[::-1]
+        return greatest_first[threshold(part)]
 
-    return plain(value(parse_expression(formula)))
-
-
-def needed(part: ex.Expression) -> int:
-    """How many operands of an AND, an OR or a vote must hold: its index is the k-th greatest."""
-    if isinstance(part, ex.AtLeast):
-        return part.k
-    return len(part.operands) if isinstance(part, ex.And) else 1
+    return checks.unwrap(value(parse_expression(formula)))

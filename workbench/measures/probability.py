@@ -1,21 +1,36 @@
 """The probability that a criterion holds, and that it does not."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Union
 
-from workbench.measures.chance import chance
+from workbench.checks import Numbers, Probabilities, Times
+from workbench.elements.query import Query
+from workbench.measures.query import element_probabilities
+from workbench.models.model import Model, as_system
 from workbench.models.system import System
-from workbench.models.values import as_system, element_values
+
+if TYPE_CHECKING:
+    from workbench.laws.law import Law
+    from workbench.papers.service.service_system import ServiceSystem
+    from workbench.processes.semi_markov import SemiMarkov
+
+#: Whatever can fail in time: a structure, or a process or a law as a whole.
+Subject = Union[System, Model, "SemiMarkov", "ServiceSystem", "Law"]
 
 
 def reliability(
-    system: System, *, p: Any = None, q: Any = None, t: Any = None, dependence: float | None = None
-) -> Any:
+    system: Subject,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: Times | None = None,
+    dependence: float | None = None,
+) -> Numbers:
     """The probability that the criterion holds.
 
     Parameters
     ----------
-    system : System or model
-        Any criterion. A model stands for its first.
+    system : System, model, process or law
+        Any criterion. A model stands for its first. A process or a law holds until it first fails.
     p, q : number, array, mapping or DataFrame
         The probability that an element works, or that it fails: one for all, a sweep of such, some
         by name, or a scenario per row. The model's own data fill the gaps. A Fraction gives an
@@ -32,26 +47,25 @@ def reliability(
     >>> reliability(wb.formula("a & (b | c)"), p=Fraction(9, 10))
     Fraction(891, 1000)
     """
-    return _measure(as_system(system), True, p, q, t, dependence)
+    return _probability(system, Query(p, q, t), dependence, holds=True)
 
 
 def unreliability(
-    system: System, *, p: Any = None, q: Any = None, t: Any = None, dependence: float | None = None
-) -> Any:
-    """The probability that the criterion fails, with the arguments of `reliability`.
+    system: Subject,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: Times | None = None,
+    dependence: float | None = None,
+) -> Numbers:
+    """The probability that the criterion fails.
 
     It is computed directly, and so keeps its precision however small it is.
 
     Parameters
     ----------
-    system : System or model
-        Any criterion. A model stands for its first.
-    p, q : number, array, mapping or DataFrame
-        The probability that an element works, or that it fails, as for `wb.reliability`.
-    t : float or array
-        The time, for elements that have a life.
-    dependence : float
-        From 0, for independent elements, to 1, for one load that tests them all.
+    system, p, q, t, dependence
+        As for `wb.reliability`.
 
     Examples
     --------
@@ -59,15 +73,25 @@ def unreliability(
     >>> print(f"{unreliability(wb.formula('a | b'), q=1e-12):.6g}")
     1e-24
     """
-    return _measure(as_system(system), False, p, q, t, dependence)
+    return _probability(system, Query(p, q, t), dependence, holds=False)
 
 
-def _measure(system: System, holds: bool, p: Any, q: Any, t: Any, dependence: float | None) -> Any:
-    values = element_values(system, p=p, q=q, t=t)
-    if dependence is not None:
-        from workbench.measures.dependence import dependent_chance
-
-        result = dependent_chance(system, values, holds, dependence)
+def _probability(subject: Subject, query: Query, dependence: float | None, holds: bool) -> Numbers:
+    system = relevant_system(subject)
+    elements = element_probabilities(system, query)
+    if dependence is None:
+        by_scenario = elements.probabilities(system.diagram, holds)
     else:
-        result = chance(system.diagram, values, holds)
-    return values.wrap(result, "reliability" if holds else "unreliability")
+        from workbench.measures.dependence import dependent_probabilities  # It needs SciPy.
+
+        by_scenario = dependent_probabilities(system, elements, holds, dependence)
+    return elements.as_result(by_scenario, "reliability" if holds else "unreliability")
+
+
+def relevant_system(subject: Subject) -> System:
+    """A criterion without the elements that it ignores, or a process or a law as one element."""
+    if not isinstance(subject, System | Model):
+        from workbench.measures.lifetimes import as_one_element  # It needs SciPy.
+
+        subject = as_one_element(subject)
+    return as_system(subject).relevant()

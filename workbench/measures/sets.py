@@ -5,21 +5,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from workbench.bdd import zdd
 from workbench.bdd.compile import minimal_sets
 from workbench.bdd.diagram import Diagram
+from workbench.bdd.zdd import Members
 from workbench.checks import Probabilities
 from workbench.display import as_html, counted
+from workbench.elements.query import Query
 from workbench.errors import MAX_TERMS, LimitError, ModelError
-from workbench.measures.periods import asked
+from workbench.measures.query import element_probabilities
+from workbench.models.model import as_system
 from workbench.models.system import System
-from workbench.models.values import as_system, single
+
+#: An element's name or, in a prime implicant, its name and whether it works.
+Member = str | tuple[str, bool]
 
 _SHOWN = 12
+_MAX_TRIED = 500_000  # sets, in a search for those that are likeliest on average
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +38,20 @@ class Sets:
 
     system: System
     works: bool  # paths, or else cuts
-    family: Diagram
+    family: Diagram  # the sets as a ZDD
 
     def count(self) -> int:
         """How many sets there are."""
-        return self.system.kept(("count", self.works), lambda: minimal_sets.count(self.family))
+        return self.system.cached(("count", self.works), lambda: zdd.count(self.family))
 
     def by_order(self) -> dict[int, int]:
         """How many sets there are of each size."""
-        return minimal_sets.count_by_size(self.family)
+        return zdd.count_by_size(self.family)
 
-    def shortest(self, number: int) -> list[frozenset[Any]]:
+    def shortest(self, number: int) -> list[frozenset[Member]]:
         """The first `number` sets, however many there are in all."""
-        return list(map(self._named, islice(minimal_sets.members(self.family), self._most(number))))
+        first = islice(zdd.smallest_first(self.family), self._listable(number))
+        return [self._named(members) for members in first]
 
     def likeliest(
         self,
@@ -63,75 +71,96 @@ class Sets:
         p, q, t, repaired
             As for `wb.importance`, with one value for each element.
         """
-        values = single(asked(self.system, p=p, q=q, t=t, repaired=repaired), "A ranking of sets")
-        weights, most = self.weights(values.p, values.q).astype(float), self._most(number)
-        if values.weights is None:
-            found = list(islice(minimal_sets.heaviest(self.family, weights), most))
+        elements = element_probabilities(self.system, Query(p, q, t, repaired))
+        elements.require_single("A ranking of sets")
+        weights = self.weights(elements.p, elements.q).astype(float)
+        number = self._listable(number)
+        if elements.query.weights is None or number == 0:
+            found = list(islice(zdd.heaviest_first(self.family, weights), number))
         else:
-            found = self._likeliest_on_average(most, weights, values.weights)
-        rows = [(self.text(self._named(each)), len(each), weight) for weight, each in found]
+            found = self._likeliest_on_average(number, weights, elements.query.weights)
+        rows = [(self.text(self._named(members)), len(members), mean) for mean, members in found]
         return pd.DataFrame(rows, columns=["set", "order", "probability"])
 
     def _likeliest_on_average(
-        self, most: int, weights: np.ndarray, shares: np.ndarray
-    ) -> list[Any]:
-        """Sets come in the order of their members' peaks, which bound their means from above."""
-        best: list[tuple[float, int, tuple[int, ...]]] = []
-        for tried, (peak, members) in enumerate(
-            minimal_sets.heaviest(self.family, weights.max(axis=1))
-        ):
-            if len(best) == most and (not most or peak <= best[0][0] * (1 + 1e-12)):
+        self, number: int, weights: np.ndarray, shares: np.ndarray
+    ) -> list[tuple[float, Members]]:
+        """The sets whose probabilities have the greatest means over moments with these `shares`.
+
+        By Hölder's inequality, the mean of a product of up to k curves is at most the product of
+        their k-norms. So we try the sets in the order of that bound, until it is too low to matter.
+        """
+        k = max(1, *self.by_order())
+        peaks = np.maximum(weights.max(axis=1), np.finfo(float).tiny)
+        norms = peaks * ((weights / peaks[:, None]) ** k @ shares) ** (1 / k)
+        best: list[tuple[float, int, Members]] = []  # a heap, with the least likely on top
+        least = 0.0
+        for tried, (bound, members) in enumerate(zdd.heaviest_first(self.family, norms)):
+            if len(best) == number and bound <= least * (1 + _ROUNDING):
                 break
-            self._most(tried)
-            heapq.heappush(
-                best, (float(weights[list(members)].prod(axis=0) @ shares), -tried, members)
-            )
-            if len(best) > most:
+            if tried > _MAX_TRIED:
+                raise LimitError(
+                    f"Over {_MAX_TRIED:,} sets are too near in their mean probability to be ranked.",
+                    "Rank them at one moment, with t=.",
+                )
+            mean = float(weights[list(members)].prod(axis=0) @ shares)
+            heapq.heappush(best, (mean, -tried, members))
+            if len(best) > number:
                 heapq.heappop(best)
+            least, _, _ = best[0]
         return [(mean, members) for mean, _, members in sorted(best, reverse=True)]
 
     def weights(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         """The probability of each member of `family`."""
         if self.system.is_monotone:
             return p if self.works else q
-        return np.stack([p, q] if self.works else [q, p], axis=1).reshape(-1, *p.shape[1:])
+        both = np.stack([p, q] if self.works else [q, p], axis=1)
+        return both.reshape(-1, *p.shape[1:])
 
-    def text(self, members: frozenset[Any]) -> str:
+    def text(self, members: frozenset[Member]) -> str:
         """One set in words, in the order of the elements."""
-        pairs = [(m, None) if isinstance(m, str) else m for m in members]
-        pairs.sort(key=lambda pair: self.system.positions[pair[0]])
-        suffix = {None: "", True: " works", False: " failed"}
-        return ", ".join(name + suffix[works] for name, works in pairs) or "(no condition)"
+        words = []
+        for member in sorted(members, key=self._position):
+            if isinstance(member, str):
+                words.append(member)
+            else:
+                name, works = member
+                words.append(f"{name} works" if works else f"{name} failed")
+        return ", ".join(words) or "(no condition)"
 
-    def __iter__(self) -> Iterator[frozenset[Any]]:
-        for number, members in enumerate(minimal_sets.members(self.family), 1):
-            self._most(number)
+    def __iter__(self) -> Iterator[frozenset[Member]]:
+        for number, members in enumerate(zdd.smallest_first(self.family), 1):
+            self._listable(number)
             yield self._named(members)
 
     def __len__(self) -> int:
         # list() asks for the length first, so that too long a list is refused before any work.
-        return self._most(self.count())
+        return self._listable(self.count())
 
     def __bool__(self) -> bool:
-        return self.family.root > 0
+        return self.family.root != zdd.NO_SETS
 
-    def _most(self, number: int) -> int:
+    def _listable(self, number: int) -> int:
+        """How many sets a request for `number` gets. Too many are refused."""
         if not isinstance(number, Integral) or number < 0:
-            raise ModelError(
-                f"The number of sets is {number!r}.", "Give a whole number, 0 or more."
-            )
-        if min(number, self.count()) > MAX_TERMS:
+            raise ModelError(f"The number of sets is {number!r}.", "Give a whole number, 0 or more.")
+        number = min(number, self.count())
+        if number > MAX_TERMS:
             raise LimitError(
                 f"There are {self._title()}, past the limit of {MAX_TERMS:,} listed at once.",
                 "Use .count(), .by_order(), .shortest(n) or .likeliest(n).",
             )
-        return min(number, self.count())
+        return number
 
-    def _named(self, members: tuple[int, ...]) -> frozenset[Any]:
+    def _named(self, members: Members) -> frozenset[Member]:
         names = self.system.elements
         if self.system.is_monotone:
             return frozenset(names[member] for member in members)
-        return frozenset((names[m // 2], (m % 2 == 0) == self.works) for m in members)
+        # The member 2v says that element v is in the state of the outcome, and 2v + 1 the other.
+        return frozenset((names[each // 2], (each % 2 == 0) == self.works) for each in members)
+
+    def _position(self, member: Member) -> int:
+        return self.system.positions[member if isinstance(member, str) else member[0]]
 
     def _title(self) -> str:
         if self.system.is_monotone:
@@ -140,14 +169,10 @@ class Sets:
         return f"{counted(self.count(), 'prime implicant')} of {outcome}"
 
     def _lines(self) -> list[str]:
-        shown = sorted(
-            self.shortest(_SHOWN),
-            key=lambda s: (
-                len(s),
-                sorted(self.system.positions[m if isinstance(m, str) else m[0]] for m in s),
-            ),
-        )
-        return [f"{{{self.text(each)}}}" for each in shown] + ["…"] * (self.count() > _SHOWN)
+        shown = self.shortest(_SHOWN)
+        shown.sort(key=lambda members: (len(members), sorted(map(self._position, members))))
+        lines = [f"{{{self.text(members)}}}" for members in shown]
+        return [*lines, "…"] if self.count() > _SHOWN else lines
 
     def __repr__(self) -> str:
         return f"{self._title()}: {' '.join(self._lines())}"
@@ -197,9 +222,8 @@ def cuts(system: System) -> Sets:
 def _sets(system: System, works: bool) -> Sets:
     def family() -> Diagram:
         diagram = system.diagram if works else system.diagram.dual()
-        find = (
-            minimal_sets.minimal_solutions if system.is_monotone else minimal_sets.prime_implicants
-        )
-        return find(diagram)
+        if system.is_monotone:
+            return minimal_sets.minimal_solutions(diagram)
+        return minimal_sets.prime_implicants(diagram)
 
-    return Sets(system, works, system.kept(("sets", works), family))
+    return Sets(system, works, system.cached(("sets", works), family))

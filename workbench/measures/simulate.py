@@ -1,28 +1,36 @@
 """Estimates with confidence limits, for a model that is too large to compile.
 
-The unreliability is Σ P(m elements fail) · P(the system fails | m). The first factors are exact.
-The second are found by trying every such state where there are few, and by sampling elsewhere. So
-the runs are spent on states that matter, however rare those are.
+This is stratified sampling, with a stratum for each number m of failed elements:
+
+    unreliability = Σ P(m elements fail) · P(the system fails | m).
+
+The first factors are exact. The second are found by trying every such state where there are few,
+and by sampling elsewhere. So the runs are spent on states that matter, however rare those are.
 """
 
 import math
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from workbench import checks
+from workbench.checks import Probabilities
+from workbench.elements.query import Query
 from workbench.errors import MAX_RUNS, ModelError
-from workbench.measures.sampling import ANY, Sampler
+from workbench.measures.query import element_probabilities
+from workbench.measures.sampling import ANY_NUMBER, Sampler
 from workbench.models.model import Model
 from workbench.models.system import System
-from workbench.models.values import element_values, single
-from workbench.numerics.batches import Estimate, proportion_limits, run_batches, too_many_runs
+from workbench.numerics.monte_carlo import Estimate, proportion_limits, run_batches, too_many_runs
 
-_MAX_FAILED = 256  # failures in a state that is drawn by their number
-_BITS = 1 << 27  # elements times states, in one batch
+_MAX_FAILED = 256  # the greatest m that has a stratum
+_BITS_PER_BATCH = 1 << 27  # elements times states
+_SMALLEST_BATCH = 1024
+_LARGEST_BATCH = 50_000
+_TRIES_PER_RUN = 4  # Trying a state in turn is so many times cheaper than drawing one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +50,16 @@ class Simulation:
 
 
 def simulate(
-    model: Any,
-    criterion: Any = None,
+    model: Model | System,
+    criterion: object = None,
     *,
-    p: Any = None,
-    q: Any = None,
-    t: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
     runs: int = 200_000,
     seed: int | None = None,
     confidence: float = 0.95,
-    executor: Any = None,
+    executor: Executor | None = None,
 ) -> Simulation:
     """Estimate the reliability and C(m) of a scheme or network, with no diagram.
 
@@ -82,72 +90,95 @@ def simulate(
     >>> print(f"{found.unreliability.value:.6g}", found.failsafety["estimate"].round(3).tolist())
     2e-18 [1.0, 1.0, 0.8, 0.2, 0.0, 0.0]
     """
-    if checks.whole("runs", runs) > MAX_RUNS:  # The states that are all tried depend on it too.
+    runs = checks.integer("runs", runs)
+    if runs > MAX_RUNS:  # The states that are all tried depend on it too.
         raise too_many_runs()
-    subject = model
-    if isinstance(model, System):
-        subject = model if criterion is None else model.model
-        model, criterion = model.model, model.criterion if criterion is None else criterion
-    if not isinstance(model, Model):
-        raise ModelError(f"{model!r:.60} is not a scheme or a network.", "Give one.")
-    values = element_values(subject, p=p, q=q, t=t)
-    fails = single(values, "A simulation").q.astype(float)
-    places = [place for place, name in enumerate(model.all_elements) if name in values.kinds]
-    sampling = partial(Sampler, *model.wired(criterion), places)
-    most = min(len(fails), _MAX_FAILED)
-    trial = _Trial(checks.whole("runs", runs), checks.seed(seed), confidence, executor, len(fails))
-    even = sampling(np.full(len(fails), 0.5), most)
-    shares = trial.table(even, dict.fromkeys(range(most + 1), 1 / (most + 1)), stream=0)
-
-    sampler = sampling(fails, most)
-    chances = pd.Series(sampler.chances())
-    if (
-        fails[fails < 1].sum() > _MAX_FAILED / 2
-    ):  # failures are so many that their number tells little
-        chances, plan, beyond = pd.Series({ANY: 1.0}), {ANY: 1.0}, 0.0
+    if isinstance(model, System) and criterion is None:
+        system = model
+        criterion = system.criterion
+    elif isinstance(model, System | Model):
+        system = (model.model if isinstance(model, System) else model).without_criterion()
     else:
-        # Neyman's allocation, guided by C(m). What is left out counts towards the upper limit.
-        stakes = chances * np.sqrt(shares["upper"] * (1 - shares["lower"]) + 1 / trial.runs)
-        plan = (stakes / stakes.sum())[chances > 0].to_dict()
-        beyond = float(chances.iloc[-1]) if most < len(fails) else 0.0  # the terms halve by then
-    given = trial.table(sampler, plan, stream=1)
-    if ANY not in plan and np.ptp(fails if len(fails) else [0]) == 0 and (fails < 1).all():
-        shares.update(given[given["runs"] > shares["runs"][given.index]])
-    weights = chances[given.index]
-    down, up = (
-        _combined(weights, table, beyond, confidence, int(given["runs"].sum()))
-        for table in (given, _complement(given))
+        raise ModelError(f"{model!r:.60} is not a scheme or a network.", "Give one.")
+    elements = element_probabilities(system, Query(p, q, t)).require_single("A simulation")
+    fails = elements.q.astype(float)
+    wiring, root = system.model.wired(criterion)
+    places = [place for place, name in enumerate(system.model.all_elements) if name in system.data]
+    most = min(len(fails), _MAX_FAILED)
+    experiment = _Experiment(runs, checks.seed(seed), confidence, executor)
+
+    # For C(m), all the states with m failures are equally likely.
+    even = Sampler(wiring, root, places, np.full(len(fails), 0.5), most)
+    equal_shares = dict.fromkeys(range(most + 1), 1 / (most + 1))
+    fatal_share = experiment.run(even, equal_shares, stream=0, spare_tries=0)
+
+    sampler = Sampler(wiring, root, places, fails, most)
+    strata, allocation, left_out = _strata(sampler, fatal_share, runs)
+    fatal = experiment.run(sampler, allocation, stream=1, spare_tries=_TRIES_PER_RUN * runs)
+    if ANY_NUMBER not in allocation and len(set(fails)) <= 1 and (fails < 1).all():
+        # With equal elements, these runs measure C(m) too.
+        fatal_share.update(fatal[fatal["runs"] > fatal_share["runs"][fatal.index]])
+    return Simulation(
+        reliability=_combined(strata, _complement(fatal), left_out, confidence),
+        unreliability=_combined(strata, fatal, left_out, confidence),
+        failsafety=_complement(fatal_share).rename_axis("failed"),
     )
-    return Simulation(up, down, _complement(shares).rename_axis("failed"))
+
+
+def _strata(
+    sampler: Sampler, fatal_share: pd.DataFrame, runs: int
+) -> tuple[pd.Series, dict[int, float], float]:
+    """Each stratum's probability and share of the runs, and a bound on what the strata leave out."""
+    if sampler.q[sampler.q < 1].sum() > _MAX_FAILED / 2:
+        # Failures are so many that their number tells little.
+        return pd.Series({ANY_NUMBER: 1.0}), {ANY_NUMBER: 1.0}, 0.0
+    strata = pd.Series(sampler.stratum_probabilities())
+    # Neyman's allocation: by a stratum's probability times its deviation, as C(m) suggests it.
+    variance = fatal_share["upper"] * (1 - fatal_share["lower"]) + 1 / runs
+    stakes = strata * np.sqrt(variance)
+    allocation = (stakes / stakes.sum())[strata > 0].to_dict()
+    # Past the last stratum each term is at most half the one before, so they sum to less than it.
+    left_out = float(strata.iloc[-1]) if sampler.most < len(sampler.q) else 0.0
+    return strata, allocation, left_out
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Experiment:
+    """The arguments of `simulate` that say how to sample."""
+
     runs: int
     seed: int | None
     confidence: float
-    executor: Any
-    elements: int
+    executor: Executor | None
 
-    def table(self, sampler: Sampler, shares: dict[Any, float], stream: int) -> pd.DataFrame:
-        """For each number of failures: the chance that the system fails, its limits and runs."""
-        size, rows = min(max(_BITS // (self.elements + 1), 1024), 50_000), {}
-        spare = 4 * self.runs  # for trying every state, which is cheaper than drawing one
-        for m in (m for m in shares if m != ANY):
-            states = math.comb(self.elements, m)
-            if states <= (spare if stream else 0) or states <= 4 * shares[m] * self.runs:
-                rows[m], spare = [sampler.exhaust(m, size)] * 3 + [states], spare - states
-        rest = {m: share + 1e-300 for m, share in shares.items() if m not in rows}
-        rest = {m: share / sum(rest.values()) for m, share in rest.items()}
-        if rest:
+    def run(
+        self, sampler: Sampler, shares: dict[int, float], stream: int, spare_tries: int
+    ) -> pd.DataFrame:
+        """For each stratum: the probability that the system fails, its limits and its runs.
+
+        A stratum is tried state by state if its share of the runs, or `spare_tries`, pays for that.
+        """
+        count = len(sampler.q)
+        batch = int(np.clip(_BITS_PER_BATCH // (count + 1), _SMALLEST_BATCH, _LARGEST_BATCH))
+        rows = {}
+        to_sample = {}
+        for m, share in shares.items():
+            states = math.inf if m == ANY_NUMBER else math.comb(count, m)
+            if states <= max(spare_tries, _TRIES_PER_RUN * share * self.runs):
+                exact = sampler.try_all(m, batch)
+                rows[m] = exact, exact, exact, states
+                spare_tries -= int(states)
+            else:
+                to_sample[m] = share + 1e-300  # Even the rarest stratum gets a run.
+        total = sum(to_sample.values())
+        fatal = runs = np.zeros(0, int)
+        if to_sample:
+            work = partial(sampler.sample, {m: share / total for m, share in to_sample.items()})
             seed = None if self.seed is None else 2 * self.seed + stream
-            work = partial(sampler.sample, rest)
-            batches = run_batches(work, self.runs, seed=seed, executor=self.executor, size=size)
-            hits, runs = np.sum(batches, axis=0)
-        else:
-            hits = runs = np.zeros(0, int)
-        limits = proportion_limits(hits, runs, self.confidence)
-        rows |= dict(zip(rest, zip(hits / runs, *limits, runs, strict=True), strict=True))
+            batches = run_batches(work, self.runs, seed=seed, executor=self.executor, size=batch)
+            fatal, runs = np.sum(batches, axis=0)
+        lower, upper = proportion_limits(fatal, runs, self.confidence)
+        rows |= zip(to_sample, zip(fatal / runs, lower, upper, runs, strict=True), strict=True)
         columns = ["estimate", "lower", "upper", "runs"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).sort_index()
 
@@ -158,14 +189,12 @@ def _complement(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _combined(
-    weights: pd.Series, table: pd.DataFrame, beyond: float, confidence: float, runs: int
-) -> Estimate:
-    """The weighted sum, with the distances to its terms' limits added in quadrature."""
+def _combined(strata: pd.Series, table: pd.DataFrame, left_out: float, confidence: float) -> Estimate:
+    """The sum over the strata, with the distances to their limits added in quadrature."""
+    weights = strata[table.index]
     value = min(1.0, float(weights @ table["estimate"]))
-    below, above = (
-        math.hypot(*(weights * (table[s] - table["estimate"]))) for s in ("lower", "upper")
-    )
-    return Estimate(
-        value, max(0.0, value - below), min(1.0, value + above + beyond), confidence, runs
-    )
+    below = math.hypot(*(weights * (table["estimate"] - table["lower"])))
+    above = math.hypot(*(weights * (table["upper"] - table["estimate"])))
+    lower = max(0.0, value - below)
+    upper = min(1.0, value + above + left_out)
+    return Estimate(value, lower, upper, confidence, int(table["runs"].sum()))

@@ -1,1 +1,1 @@
-"""Equations, schemes and networks, and the System that they compile to."""
+"""The structures that a reader describes (schemes, fault trees, networks), and their systems."""

@@ -1,11 +1,13 @@
 """An event tree as the list of its paths, with every rule, link and test already followed."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from workbench.elements.kind import Kind
-from workbench.models.expression import Expression, names
+from workbench.elements.failure_models import FailureModel
+from workbench.errors import ModelError
+from workbench.models.expression import And, Expression, Or, names
+from workbench.models.failure_logic import negated
 
 
 class Condition(NamedTuple):
@@ -15,8 +17,8 @@ class Condition(NamedTuple):
     settings: tuple[tuple[str, bool], ...] = ()
 
 
-#: A plain number, or the probability of failure of a kind, which varies in time.
-Factor = float | Kind
+#: A plain number, or the probability of failure of a failure model, which varies in time.
+Factor = float | FailureModel
 #: The column of a functional event, and the state that it takes.
 Step = tuple[int, str]
 
@@ -41,7 +43,20 @@ class EventTree:
     def fits(self, known: Set[str], equations: Mapping[str, Expression]) -> bool:
         """Whether all that it names is `known`, and all that it sets has one of the `equations`."""
         conditions = {each for path in self.paths for each in path.conditions}
-        return all(
-            known >= {*names(holds)} and equations.keys() >= dict(settings).keys()
-            for holds, settings in conditions
-        )
+        mentioned = set(names(*(condition.holds for condition in conditions)))
+        houses = {house for condition in conditions for house, _ in condition.settings}
+        return mentioned <= known and houses <= equations.keys()
+
+
+def sequence_avoided(trees: Iterable[EventTree], sequence: str) -> Expression:
+    """The criterion that holds unless a sequence occurs: each of its paths lacks some condition."""
+    paths = [path for tree in trees for path in tree.paths if path.sequence == sequence]
+    for path in paths:
+        if path.factors or any(condition.settings for condition in path.conditions):
+            raise ModelError(
+                f"the sequence '{sequence}' collects a number or sets a house event, so it is no "
+                "criterion over the elements.",
+                "Ask wb.sequences for its probability.",
+            )
+    avoided = (Or(tuple(negated(each.holds) for each in path.conditions)) for path in paths)
+    return And(tuple(avoided))

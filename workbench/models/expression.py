@@ -16,26 +16,36 @@ class Name:
 
 @dataclass(frozen=True, slots=True)
 class Constant:
+    """Always true, or always false."""
+
     value: bool
 
 
 @dataclass(frozen=True, slots=True)
 class Not:
+    """True when the operand is false."""
+
     operand: "Expression"
 
 
 @dataclass(frozen=True, slots=True)
 class And:
+    """True when all the operands are: a series."""
+
     operands: tuple["Expression", ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Or:
+    """True when any operand is: a parallel group."""
+
     operands: tuple["Expression", ...]
 
 
 @dataclass(frozen=True, slots=True)
 class AtLeast:
+    """True when k or more of the operands are: a vote."""
+
     k: int
     operands: tuple["Expression", ...]
 
@@ -57,9 +67,16 @@ def children(expression: Expression) -> tuple[Expression, ...]:
     return (expression.operand,) if isinstance(expression, Not) else expression.operands
 
 
-def names(expression: Expression) -> Iterator[str]:
+def threshold(gate: And | Or | AtLeast) -> int:
+    """How many of its operands must be true."""
+    if isinstance(gate, AtLeast):
+        return gate.k
+    return len(gate.operands) if isinstance(gate, And) else 1
+
+
+def names(*expressions: Expression) -> Iterator[str]:
     """Every name mentioned, left to right, with repeats."""
-    stack = [expression]
+    stack = list(reversed(expressions))
     while stack:
         top = stack.pop()
         if isinstance(top, Name):
@@ -95,4 +112,5 @@ def to_text(expression: Expression) -> str:
 
 
 def _bracketed(expression: Expression, looser: tuple[type, ...]) -> str:
+    """An operand's text, in brackets if it is of a kind that binds more loosely."""
     return f"({to_text(expression)})" if isinstance(expression, looser) else to_text(expression)

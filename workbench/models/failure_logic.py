@@ -1,4 +1,8 @@
-"""Failure logic, in which a name is true when its event has occurred, and back again."""
+"""Between success logic and failure logic.
+
+In a scheme, a name is true when its element works. In a fault tree, it is true when its event has
+occurred. The library keeps everything in success logic, and converts at the edges.
+"""
 
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
@@ -30,7 +34,7 @@ def dual(expression: Expression) -> Expression:
             return expression
         case Constant(value):
             return Constant(not value)
-        case Not(Xor(operands)) if len(operands) % 2 == 0:
+        case Not(Xor(operands)) if len(operands) % 2 == 0:  # This undoes the last line below.
             return Xor(tuple([dual(each) for each in operands]))
         case Not(operand):
             return Not(dual(operand))
@@ -54,8 +58,9 @@ def refuse_cycle(
     equations: Mapping[str, Expression], places: Mapping[str, str] | None = None
 ) -> None:
     """Refuse equations that no fault tree can hold, at the place of the cycle's first gate."""
+    inputs = {gate: names(expression) for gate, expression in equations.items()}
     try:
-        TopologicalSorter({gate: set(names(each)) for gate, each in equations.items()}).prepare()
+        TopologicalSorter(inputs).prepare()
     except CycleError as error:
         members = set(error.args[1])
     else:

@@ -1,14 +1,13 @@
 """A scheme that is typed as a fault tree."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from workbench.errors import ModelError, located, suggestion
+from workbench.errors import ModelError, suggestion
 from workbench.models.expression import Expression, Name, names, to_text
 from workbench.models.failure_logic import dual, refuse_cycle
-from workbench.models.model import Elements, named
-from workbench.models.parser import parse_equations
-from workbench.models.scheme import Scheme, natural, parsed
+from workbench.models.model import CommonCauses, ElementLike, Elements
+from workbench.models.scheme import Scheme, read_criteria, read_equations
 from workbench.models.system import System
 
 
@@ -17,8 +16,8 @@ def fault_tree(
     criteria: Mapping[str, str | Expression] | None = None,
     *,
     elements: Elements | None = None,
-    default: Any = None,
-    common_causes: Iterable[Any] = (),
+    default: ElementLike = None,
+    common_causes: CommonCauses = (),
     name: str = "",
     time_unit: str | None = None,
     mission_time: float | None = None,
@@ -37,14 +36,8 @@ def fault_tree(
         Named top events, in failure logic too. With none, each gate that no other uses is one.
     elements : list or mapping
         The basic events, with data as for `Element` or as in a table: `{"pump": {"q": 0.01}}`.
-    default : Element or mapping
-        The data that an event has unless it gives its own.
-    common_causes : list of CommonCause
-        The groups of events that can occur together.
-    name, time_unit : str
-        Labels that results repeat.
-    mission_time : float
-        The time at which lives are read unless `t=` is given.
+    default, common_causes, name, time_unit, mission_time
+        As for `Scheme`.
 
     Examples
     --------
@@ -53,11 +46,7 @@ def fault_tree(
     >>> round(wb.unreliability(tree), 12), tree.source, tree.text
     (0.010099, 'top = a | b & c', 'top = a & (b | c)\\n')
     """
-    if isinstance(text, Mapping):
-        listed = named(text, "the tree", "{'top': 'a | b'}")
-        gates, places = {gate: parsed(each) for gate, each in listed.items()}, dict[str, str]()
-    else:
-        gates, places = parse_equations(text)
+    gates, places = read_equations(text, "the tree")
     tree = tree_of(
         gates,
         places,
@@ -70,7 +59,7 @@ def fault_tree(
         mission_time=mission_time,
     )
     if isinstance(text, str):
-        tree._keep_source(text)
+        tree.keep_source(text)
     return tree
 
 
@@ -82,22 +71,15 @@ def tree_of(
 ) -> Scheme:
     """The scheme of `gates`, which are in failure logic and stand at `places`."""
     refuse_cycle(gates, places)
-    tops = {}
-    for title, top in named(criteria, "criteria", "{'loss': 'top'}").items():
-        with located(f"criterion '{title}'", "criteria", title):
-            tops[title] = parsed(top)
-    if options.get("elements") is None:
-        used = {name for each in (*gates.values(), *tops.values()) for name in names(each)}
-        options["elements"] = sorted(used.difference(gates), key=natural)
+    tops = {title: dual(top) for title, top in read_criteria(criteria).items()}
+    equations = {gate: dual(expression) for gate, expression in gates.items()}
     try:
-        tree = Scheme(
-            {gate: dual(each) for gate, each in gates.items()},
-            {title: dual(each) for title, each in tops.items()} or _unused(gates),
-            **options,
-        )
+        tree = Scheme(equations, tops or _unused(gates), **options)
     except ModelError as error:
-        at_gate = error.keys[:1] == ("equations",) and error.keys[1] in places
-        raise error.found_at(places[str(error.keys[1])]) if at_gate else error from None
+        match error.keys:
+            case ("equations", str(gate), *_) if gate in places:
+                raise error.found_at(places[gate]) from None
+        raise
     tree.is_fault_tree = True
     return tree
 
@@ -110,13 +92,14 @@ def has_own_criteria(scheme: Scheme) -> bool:
 
 def _unused(gates: Mapping[str, Expression]) -> dict[str, Expression]:
     """The gates that no other uses, as criteria under their own names."""
-    used = {name for each in gates.values() for name in names(each)}
+    used = set(names(*gates.values()))
     return {gate: Name(gate) for gate in gates if gate not in used}
 
 
 def top_event(system: System) -> str:
     """The top event whose absence is a fault tree's criterion, in words. Otherwise it is ""."""
-    tree, goal = system.model, system.criterion
+    tree = system.model
+    goal = system.criterion
     if not tree.is_fault_tree:
         return ""
     if isinstance(goal, Name):
@@ -127,10 +110,8 @@ def top_event(system: System) -> str:
 
 def label_gates(tree: Scheme, labels: Mapping[str, str]) -> None:
     """Give gates or vertices their names in words."""
-    if unknown := [gate for gate in labels if gate not in tree.equations]:
-        raise ModelError(
-            f"'{unknown[0]}' has a label, but no equation.",
-            suggestion(unknown[0], tree.equations),
-            keys=("labels", unknown[0]),
-        )
+    for gate in labels:
+        if gate not in tree.equations:
+            cause = f"'{gate}' has a label, but no equation."
+            raise ModelError(cause, suggestion(gate, tree.equations), keys=("labels", gate))
     tree.labels = dict(labels)

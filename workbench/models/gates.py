@@ -11,20 +11,23 @@ from workbench.models.expression import (
     Name,
     Not,
     Or,
+    Xor,
     children,
     to_text,
 )
 from workbench.models.failure_logic import dual, refuse_cycle
 from workbench.models.scheme import Scheme
 
-BASIC, HOUSE = "basic", "house"
+BASIC = "basic"
+HOUSE = "house"
+_SIGNS = {And: "AND", Or: "OR", Not: "NOT", Xor: "XOR", Constant: HOUSE, Name: ""}
 
 
 class Event(NamedTuple):
-    """`sign` is BASIC, HOUSE or a gate's, which is "" if it only passes its one input on."""
+    """A basic event, a house event or a gate."""
 
     name: str
-    sign: str
+    sign: str  # BASIC, HOUSE, or a gate's, such as "AND" or "2/3"; "" if it passes one input on
     formula: Expression  # in failure logic
     inputs: tuple[str, ...] = ()
     label: str = ""
@@ -49,10 +52,10 @@ class Gates(dict[str, Event]):
         self._taken = {*scheme.all_elements, *scheme.equations}
         for name, element in scheme.data.items():
             self[name] = Event(name, BASIC, Name(name), label=element.label or "")
-        for name, each in scheme.equations.items():
-            self._add(name, dual(each), scheme.labels.get(name, ""), True)
-        title = next((n for n, each in scheme.criteria.items() if each == criterion), "top")
-        self.top = self._part(title if scheme.is_fault_tree else "failure", dual(criterion))
+        for name, expression in scheme.equations.items():
+            self._add(name, dual(expression), scheme.labels.get(name, ""), named=True)
+        title = scheme.title_of(criterion) or "top"
+        self.top = self._input(title if scheme.is_fault_tree else "failure", dual(criterion))
 
     def gate(self, name: str) -> str:
         """`name`, if it is that of an event here."""
@@ -61,24 +64,23 @@ class Gates(dict[str, Event]):
             raise ModelError(f"'{name}' is not a gate.", suggestion(name, known))
         return name
 
-    def _part(self, name: str, formula: Expression) -> str:
+    def _input(self, name: str, formula: Expression) -> str:
+        """The event for a gate's input. If that has no name of its own, it is added under `name`."""
         if isinstance(formula, Name):
             return formula.name
-        name = to_text(formula) if isinstance(formula, Constant) else name
+        if isinstance(formula, Constant):
+            name = to_text(formula)
         while name in self._taken:
             name += " "
         self._taken.add(name)
-        self._add(name, formula, "", False)
+        self._add(name, formula, label="", named=False)
         return name
 
     def _add(self, name: str, formula: Expression, label: str, named: bool) -> None:
-        parts = (formula,) if isinstance(formula, Name) else children(formula)
-        start = f"{name} (" if named or not name.endswith(")") else f"{name[:-1]}."
-        inputs = [self._part(f"{start}{i})", part) for i, part in enumerate(parts, 1)]
-        self[name] = Event(name, _sign(formula), formula, tuple(inputs), label, named)
-
-
-def _sign(formula: Expression) -> str:
-    if isinstance(formula, AtLeast):
-        return f"{formula.k}/{len(formula.operands)}"
-    return {And: "AND", Or: "OR", Not: "NOT", Name: "", Constant: HOUSE}.get(type(formula), "XOR")
+        operands = (formula,) if isinstance(formula, Name) else children(formula)
+        # The gates within "y" are called "y (1)", "y (2)", and those within these "y (2.1)".
+        is_numbered = not named and name.endswith(")")
+        prefix = f"{name.removesuffix(')')}." if is_numbered else f"{name} ("
+        inputs = [self._input(f"{prefix}{i})", operand) for i, operand in enumerate(operands, 1)]
+        sign = f"{formula.k}/{len(operands)}" if isinstance(formula, AtLeast) else _SIGNS[type(formula)]
+        self[name] = Event(name, sign, formula, tuple(inputs), label, named)

@@ -1,24 +1,33 @@
 """A system described by a graph: it works while chosen nodes stay connected."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
-from functools import cached_property
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
-from workbench.bdd.compile.backend import with_needs
+from workbench import checks
+from workbench.bdd.compile.backend import with_common_causes
 from workbench.bdd.diagram import Diagram
 from workbench.bdd.networks.frontier import connection
 from workbench.bdd.networks.graph_parts import Graph
-from workbench.display import counted
-from workbench.elements.rows import element_of
+from workbench.display import MimeBundle, counted
+from workbench.elements.element import Element
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
 from workbench.models.expression import And, Constant, Expression, Name, Or
-from workbench.models.model import Elements, Model, declared, named
+from workbench.models.model import CommonCauses, ElementLike, Elements, Model, named
 from workbench.models.system import System
 from workbench.models.wiring import Wiring
 
+if TYPE_CHECKING:
+    import networkx as nx
+
+#: A criterion's name, a list of terminals, or "all". None stands for the first criterion.
+Terminals = str | Iterable[object] | None
+#: What a graph holds for one node or link.
+Attributes = Mapping[str, Any]
+
 ALL = "all"
 _FAILING = ("links", "nodes", "both")
+# The attributes that are element data.
 _DATA = ("p", "q", "life", "repair", "tested_every", "first_test", "standby", "error_factor")
 
 
@@ -52,102 +61,72 @@ class Network(Model):
     2 minimal cuts: {Oslo-Rome, Oslo-Bern} {Oslo-Rome, Rome-Bern}
     """
 
-    _editable = ("links", "criteria", "labels")
-
     def __init__(
         self,
-        graph: Any,
+        graph: "nx.Graph",
         failing: str = "links",
         *,
-        criteria: Mapping[str, Any] | None = None,
+        criteria: Mapping[str, Terminals] | None = None,
         elements: Elements | None = None,
-        default: Any = None,
-        common_causes: Iterable[Any] = (),
+        default: ElementLike = None,
+        common_causes: CommonCauses = (),
         name: str | None = None,
         time_unit: str | None = None,
         mission_time: float | None = None,
     ) -> None:
-        if not hasattr(graph, "is_multigraph"):
+        import networkx as nx
+
+        if not isinstance(graph, nx.Graph):
             raise ModelError(f"{graph!r:.60} is not a graph.", "Give a networkx graph.")
         if failing not in _FAILING:
             raise ModelError(f"failing is {failing!r}.", f"Choose from {listing(_FAILING)}.")
-        if not len(graph):
+        if len(graph) == 0:
             raise ModelError("the graph has no nodes.", "Add its links.")
         self.directed: bool = graph.is_directed()
         self.nodes = tuple(map(str, graph))
-        _refuse_twins(self.nodes, "nodes")
-        found = _named_links(graph)
-        _refuse_twins([link for link, *_ in found], "links")
-        self.links = {link: (str(tail), str(head)) for link, tail, head, _ in found}
-        self.places = {str(n): place for n, place in graph.nodes(data="pos") if place is not None}
-        self.labels = {
-            str(node): label
-            for node, label in graph.nodes(data="label")
-            if isinstance(label, str) and label.strip() not in ("", str(node))
-        }
+        _refuse_repeats(self.nodes, "nodes")
+        nodes = dict(zip(self.nodes, graph.nodes.values(), strict=True))
+        links = list(_named_links(graph))
+        _refuse_repeats([link for link, _, _ in links], "links")
+        self.links = {link: ends for link, ends, _ in links}
+        self.places = {node: own["pos"] for node, own in nodes.items() if own.get("pos") is not None}
+        labels = {node: _own_label(node, attributes) for node, attributes in nodes.items()}
+        self.labels = {node: label for node, label in labels.items() if label}
         if elements is None:
-            parts = [(link, data) for link, *_, data in found] * (failing != "nodes")
-            parts += [(str(node), data) for node, data in graph.nodes.items()] * (
-                failing != "links"
-            )
-            # A graph often has a "family" of its own, which has nothing to do with uncertainty.
-            with located("default"):
-                rough = element_of(default).is_uncertain
-            rough |= any("error_factor" in data for _, data in parts)
-            keys = (*_DATA, "family") if rough else _DATA
-            elements = {
-                part: {k: data[k] for k in keys if k in data} | {"label": self._label(part, data)}
-                for part, data in parts
-            }
+            parts = {} if failing == "nodes" else {link: own for link, _, own in links}
+            if failing != "links":
+                parts |= nodes
+            elements = self._element_data(parts, default)
+        self.criteria = {}
         title = str(graph.name) if name is None else name
-        self._describe(elements, default, common_causes, title, time_unit, mission_time)
-        self.criteria: dict[str, Any] = {}
+        super().__init__(elements, default, common_causes, title, time_unit, mission_time)
         for title, terminals in named(criteria, "criteria", "{'ends': ['a', 'b']}").items():
             with located(f"criterion '{title}'", "criteria", title):
-                checked = self.criterion(terminals)
-            self.criteria[title] = (
-                ALL if isinstance(terminals, str) and terminals == ALL else checked
-            )
+                checked = self._terminals(terminals)
+            is_all = isinstance(terminals, str) and terminals == ALL
+            self.criteria[title] = ALL if is_all else checked
 
-    def _label(self, part: str, data: Mapping[str, Any]) -> str | None:
-        """A node's or link's own label, or else those of a link's ends."""
-        if isinstance(label := data.get("label"), str) and label.strip() not in ("", part):
-            return label
-        ends = self.links.get(part, ())
-        labelled = any(end in self.labels for end in ends)
-        return " – ".join(self.labels.get(end, end) for end in ends) if labelled else None
+    def _element_data(self, parts: Mapping[str, Attributes], default: ElementLike) -> Elements:
+        """The data of the nodes and links that can fail, from their attributes."""
+        with located("default"):
+            is_uncertain = Element.from_mapping(default).is_uncertain
+        is_uncertain |= any("error_factor" in attributes for attributes in parts.values())
+        # A graph often has a "family" of its own, which has nothing to do with uncertainty.
+        keys = (*_DATA, "family") if is_uncertain else _DATA
+        data = {}
+        for part, attributes in parts.items():
+            label = _own_label(part, attributes) or self._label_of_ends(part)
+            data[part] = {key: attributes[key] for key in keys if key in attributes}
+            data[part]["label"] = label
+        return data
 
-    def _node(self, key: Any) -> str:
-        """The node that has this name or else this label. Anything else is returned as text."""
-        if (name := str(key)) not in self.labels.values() or name in self.nodes:
-            return name
-        nodes = [node for node, label in self.labels.items() if label == name]
-        if len(nodes) > 1:
-            raise ModelError(
-                f"{len(nodes)} nodes have the label '{name}'.", f"Name one of {listing(nodes)}."
-            )
-        return nodes[0]
+    def _label_of_ends(self, link: str) -> str | None:
+        ends = self.links.get(link, ())
+        if self.labels.keys().isdisjoint(ends):
+            return None
+        return " – ".join(self.labels.get(end, end) for end in ends)
 
-    def _sources(self) -> tuple[Any, ...]:
-        return *super()._sources(), self.links, self.nodes, self.directed
-
-    def _settle(self) -> None:
-        self.__dict__.pop("_joining", None)
-        self.given = declared(self.given)
-        nodes = set(self.nodes)
-        for element in self.given:
-            if element in self.links and element in nodes:
-                raise ModelError(f"'{element}' is both a link and a node.", "Rename the link.")
-            if element not in self.links and element not in nodes:
-                advice = suggestion(element, [*self.links, *self.nodes])
-                raise ModelError(
-                    f"the element '{element}' is neither a link nor a node.",
-                    advice,
-                    keys=("elements", element),
-                )
-        super()._settle()
-
-    def criterion(self, criterion: Any = None) -> tuple[str, ...]:
+    def criterion(self, criterion: Terminals = None) -> tuple[str, ...]:
         """The terminals for a criterion's name, a list of nodes or "all"; by default, the first.
 
         Parameters
@@ -155,7 +134,9 @@ class Network(Model):
         criterion : str or list
             A criterion's name, a list of terminals, or "all".
         """
-        self.refresh()
+        return self.frozen()._terminals(criterion)
+
+    def _terminals(self, criterion: Terminals) -> tuple[str, ...]:
         if criterion is None:
             criterion = next(iter(self.criteria.values()), ALL)
         elif isinstance(criterion, str) and criterion in self.criteria:
@@ -166,41 +147,45 @@ class Network(Model):
                     "a directed network needs its terminals.", "List them, source first."
                 )
             return self.nodes
-        if isinstance(criterion, str) or not isinstance(criterion, Iterable):
+        if not checks.is_several(criterion):
             advice = suggestion(criterion, [*self.criteria, ALL])
             raise ModelError(f"'{criterion}' is not a criterion or a list of terminals.", advice)
-        terminals = tuple(dict.fromkeys(map(self._node, criterion)))
-        for terminal in set(terminals).difference(self.nodes):
-            advice = suggestion(terminal, [*self.labels.values(), *self.nodes])
-            raise ModelError(f"the terminal '{terminal}' is not a node.", advice)
+        terminals = tuple(dict.fromkeys(map(self._node, checks.as_list(criterion))))
+        unknown = sorted(set(terminals).difference(self.nodes))
+        if unknown:
+            advice = suggestion(unknown[0], [*self.labels.values(), *self.nodes])
+            raise ModelError(f"the terminal '{unknown[0]}' is not a node.", advice)
         if len(terminals) < min(2, len(self.nodes)):
-            raise ModelError(
-                f"the terminals are [{listing(terminals)}].", "Name two or more nodes."
-            )
+            cause = f"the terminals are [{listing(terminals)}]."
+            raise ModelError(cause, "Name two or more nodes.")
         return terminals
 
-    def finds(self, key: Any) -> str | None:
+    def _node(self, key: object) -> str:
+        """The node that has this name or else this label. Anything else is returned as text."""
+        name = str(key)
+        if name not in self.labels.values() or name in self.nodes:
+            return name
+        nodes = [node for node, label in self.labels.items() if label == name]
+        if len(nodes) > 1:
+            cause = f"{len(nodes)} nodes have the label '{name}'."
+            raise ModelError(cause, f"Name one of {listing(nodes)}.")
+        return nodes[0]
+
+    def finds(self, key: object) -> str | None:
         """A link may also be given by its two ends, unless another link joins them too."""
-        if (name := super().finds(key)) or not isinstance(key, tuple):
+        name = super().finds(key)
+        if name or not isinstance(key, tuple):
             return name or super().finds(self._node(key))
-        links = self._joining.get(tuple(map(self._node, key)), [])
+        links = self._links_between.get(tuple(map(self._node, key)), [])
         return super().finds(links[0]) if len(links) == 1 else None
 
-    @cached_property
-    def _joining(self) -> dict[tuple[str, ...], list[str]]:
-        found: dict[tuple[str, ...], list[str]] = {}
-        for link, ends in self.links.items():
-            for pair in {ends} if self.directed else {ends, ends[::-1]}:
-                found.setdefault(pair, []).append(link)
-        return found
-
-    def system(self, criterion: Any = None, *, max_nodes: int = MAX_NODES) -> System:
+    def system(self, criterion: Terminals = None, *, max_nodes: int = MAX_NODES) -> System:
         """Compile a criterion, given by name or as a list of terminals; by default, the first.
 
         Parameters
         ----------
         criterion : str or list
-            A criterion's name, a list of terminals, or "all".
+            As for `criterion`.
         max_nodes : int
             The budget of diagram nodes, past which a `LimitError` is raised.
         """
@@ -210,39 +195,72 @@ class Network(Model):
             number = {node: i for i, node in enumerate(self.nodes)}
             variable = {element: i for i, element in enumerate(self.all_elements)}
             graph = Graph(
-                [(number[tail], number[head]) for tail, head in self.links.values()],
-                [variable.get(link) for link in self.links],
-                [variable.get(node) for node in self.nodes],
-                self.directed,
+                links=[(number[tail], number[head]) for tail, head in self.links.values()],
+                link_variables=[variable.get(link) for link in self.links],
+                node_variables=[variable.get(node) for node in self.nodes],
+                directed=self.directed,
+                terminals=[number[node] for node in terminals],
             )
-            diagram = connection(graph, [number[node] for node in terminals], max_nodes)
-            needs = {variable[m]: [variable[e] for e in each] for m, each in self._shared.items()}
-            return with_needs(diagram, needs, max_nodes) if needs else diagram, True
+            diagram = connection(graph, max_nodes)
+            needs = {
+                variable[member]: [variable[event] for event in events]
+                for member, events in self._needs.items()
+            }
+            if needs:
+                diagram = with_common_causes(diagram, needs, max_nodes)
+            return diagram, True
 
-        whole = len(terminals) == len(self.nodes) > 2 and not self.directed
+        joins_all = len(terminals) == len(self.nodes) > 2 and not self.directed
         first, *others = (self.labels.get(node, node) for node in terminals)
-        title = "all nodes" if whole else f"{first} to {', '.join(others)}"
+        title = "all nodes" if joins_all else f"{first} to {', '.join(others)}"
         return self._system(terminals, terminals, title, max_nodes, compiled)
 
-    def wired(self, criterion: Any = None) -> tuple[Wiring, int]:
-        source, *others = self.criterion(criterion)
+    def wired(self, criterion: Terminals = None) -> tuple[Wiring, int]:
+        """A node is reached if it works, and a working link leads to it from one that is reached."""
+        terminals = self.criterion(criterion)
 
-        def up(part: str) -> tuple[Expression, ...]:
-            return (Name(part),) if part in self.given else ()
+        def works(part: str) -> Expression:
+            return Name(part) if part in self.given else Constant(True)
 
-        reached = {node: Name(f"\0{node}") for node in self.nodes}  # no element has such a name
-        feeds: dict[str, list[Expression]] = {node: [] for node in self.nodes}
-        for link, ends in self.links.items():
-            for tail, head in [ends] if self.directed else [ends, ends[::-1]]:
-                feeds[head].append(And((*up(link), reached[tail])))
-        feeds[source] = [Constant(True)]
-        equations = {reached[n].name: And((*up(n), Or(tuple(feeds[n])))) for n in self.nodes}
-        wiring = Wiring(self.all_elements, equations, self._shared)
-        return wiring, wiring.literal(And(tuple(reached[node] for node in (source, *others))))
+        reached = {node: Name(f"\0{node}") for node in self.nodes}  # No element has such a name.
+        feeds: dict[str, list[Expression]] = defaultdict(list)
+        for (tail, head), links in self._links_between.items():
+            feeds[head] += [And((works(link), reached[tail])) for link in links]
+        feeds[terminals[0]] = [Constant(True)]
+        equations = {
+            vertex.name: And((works(node), Or(tuple(feeds[node])))) for node, vertex in reached.items()
+        }
+        wiring = Wiring(self.all_elements, equations, self._needs)
+        return wiring, wiring.literal(And(tuple(reached[node] for node in terminals)))
 
-    def _content(self) -> tuple[Any, ...]:
-        links = {link: ends if self.directed else set(ends) for link, ends in self.links.items()}
-        return *super()._content(), self.directed, set(self.nodes), links, self.labels
+    def _validate(self) -> None:
+        super()._validate()
+        self._links_between: dict[tuple[str, ...], list[str]] = {}  # from one node to another
+        for link, (tail, head) in self.links.items():
+            for ends in self._directions(tail, head):
+                self._links_between.setdefault(ends, []).append(link)
+
+    def _directions(self, tail: str, head: str) -> set[tuple[str, str]]:
+        return {(tail, head)} if self.directed else {(tail, head), (head, tail)}
+
+    def _check_names(self) -> None:
+        nodes = set(self.nodes)
+        for element in self.given:
+            if element in self.links and element in nodes:
+                raise ModelError(f"'{element}' is both a link and a node.", "Rename the link.")
+            if element not in self.links and element not in nodes:
+                raise ModelError(
+                    f"the element '{element}' is neither a link nor a node.",
+                    suggestion(element, [*self.links, *self.nodes]),
+                    keys=("elements", element),
+                )
+
+    def _structure(self) -> object:
+        links = {link: self._directions(*ends) for link, ends in self.links.items()}
+        return self.directed, set(self.nodes), links
+
+    def _content(self) -> tuple[object, ...]:
+        return *super()._content(), self.labels
 
     def __repr__(self) -> str:
         return (
@@ -250,21 +268,27 @@ class Network(Model):
             f"{counted(len(self.links), 'link')}, of which {len(self.elements):,} can fail>"
         )
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> MimeBundle:
         return self._picture("plot_network")
 
 
-def _named_links(graph: Any) -> list[tuple[str, Any, Any, dict[str, Any]]]:
-    keyed = {"keys": True} if graph.is_multigraph() else {}
-    links = []
-    for tail, head, *key, data in graph.edges(data=True, **keyed):
-        suffix = f"#{key[0]}" if graph.number_of_edges(tail, head) > 1 else ""
-        name = f"{tail}-{head}{suffix}" if data.get("name") in (None, "") else str(data["name"])
-        links.append((name, tail, head, data))
-    return links
+def _named_links(graph: "nx.Graph") -> Iterator[tuple[str, tuple[str, str], Attributes]]:
+    """Each link's name, ends and attributes."""
+    for (tail, head, *key), attributes in graph.edges.items():
+        name = attributes.get("name")
+        if name in (None, ""):
+            is_parallel = graph.number_of_edges(tail, head) > 1
+            name = f"{tail}-{head}#{key[0]}" if is_parallel else f"{tail}-{head}"
+        yield str(name), (str(tail), str(head)), attributes
 
 
-def _refuse_twins(names: Iterable[str], what: str) -> None:
+def _own_label(name: str, attributes: Attributes) -> str | None:
+    """The `label` attribute, if it says more than the name."""
+    label = attributes.get("label")
+    return label if isinstance(label, str) and label.strip() not in ("", name) else None
+
+
+def _refuse_repeats(names: Iterable[str], what: str) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise ModelError(f"{count} {what} are called '{name}'.", "Give each a name of its own.")

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench.errors import MAX_NESTING, LimitError, ModelError, located
 from workbench.models.expression import (
@@ -18,6 +18,10 @@ from workbench.models.expression import (
     children,
 )
 
+if TYPE_CHECKING:
+    from lark import Lark
+
+# In Lark's notation. A rule marked ? is skipped where it has only one part.
 _GRAMMAR = r"""
 equation: name "=" any
 ?any: all (("|" | "∨" | "or"i) all)*
@@ -41,13 +45,14 @@ class _Builder:
     """Lark calls the method named after each rule, with the rule's parts."""
 
     def equation(self, parts: list[Any]) -> tuple[str, Expression]:
-        return parts[0].name, parts[1]
+        vertex, expression = parts
+        return vertex.name, expression
 
     def any(self, parts: list[Expression]) -> Expression:
-        return Or(tuple(parts)) if len(parts) > 1 else parts[0]
+        return Or(tuple(parts))
 
     def all(self, parts: list[Expression]) -> Expression:
-        return And(tuple(parts)) if len(parts) > 1 else parts[0]
+        return And(tuple(parts))
 
     def negation(self, parts: list[Expression]) -> Expression:
         return Not(parts[0])
@@ -70,12 +75,13 @@ class _Builder:
             )
         return AtLeast(int(k), tuple(operands))
 
-    def name(self, parts: list[Any]) -> Expression:
+    def name(self, parts: list[str]) -> Expression:
         text = str(parts[0])
         if text.startswith('"'):
-            if not text[1:-1].strip():
+            inner = text[1:-1]
+            if not inner.strip():
                 raise ModelError("a name is empty.", "Write it between the quotes.")
-            return Name(text[1:-1].replace('""', '"'))
+            return Name(inner.replace('""', '"'))
         if not text.isidentifier():
             raise ModelError(
                 f"'{text}' is neither a name nor an operator.",
@@ -85,7 +91,7 @@ class _Builder:
 
 
 @cache
-def _parser() -> Any:
+def _parser() -> "Lark":
     from lark import Lark
 
     start = ["equation", "any"]
@@ -101,8 +107,13 @@ def parse_expression(text: str) -> Expression:
     if not isinstance(text, str):
         raise ModelError(f"{text!r:.60} is not an expression.", "Give text, such as 'a & (b | c)'.")
     expression = _parse(text, "any")
-    check_nesting(expression)
+    _check_nesting(expression)
     return expression
+
+
+def parsed(given: str | Expression) -> Expression:
+    """An expression, from itself or from its text."""
+    return given if isinstance(given, Expression) else parse_expression(given)
 
 
 def parse_equations(
@@ -115,41 +126,45 @@ def parse_equations(
     places: dict[str, str] = {}
     lines: dict[str, int] = {}
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text.lstrip("\ufeff")), first_line):
-        if line.strip() and not line.lstrip().startswith("#"):
-            place = f"{source}, line {number}" if source else f"line {number}"
-            with located(place):
-                if "=" not in _QUOTED_OR_COMMENT.sub("", line):
-                    raise ModelError(
-                        f"'{line.strip():.60}' is not an equation.",
-                        "Write name = expression, each on one line.",
-                    )
-                vertex, expression = _parse(line, "equation")
-                check_nesting(expression)
-                if vertex in equations:
-                    raise ModelError(
-                        f"'{vertex}' already has an equation, on line {lines[vertex]}.", "Keep one."
-                    )
-            equations[vertex], places[vertex], lines[vertex] = expression, place, number
+        content = line.strip()
+        if not content or content.startswith("#"):
+            continue
+        place = f"{source}, line {number}" if source else f"line {number}"
+        with located(place):
+            if "=" not in _QUOTED_OR_COMMENT.sub("", line):
+                remedy = "Write name = expression, each on one line."
+                raise ModelError(f"'{content:.60}' is not an equation.", remedy)
+            vertex, expression = _parse(line, "equation")
+            _check_nesting(expression)
+            if vertex in equations:
+                cause = f"'{vertex}' already has an equation, on line {lines[vertex]}."
+                raise ModelError(cause, "Keep one.")
+        equations[vertex] = expression
+        places[vertex] = place
+        lines[vertex] = number
     return equations, places
 
 
-def check_nesting(expression: Expression) -> None:
+def _check_nesting(expression: Expression) -> None:
     layer = [expression]
-    for _ in range(MAX_NESTING + 2):
-        if not (layer := [child for parent in layer for child in children(parent)]):
+    for _ in range(MAX_NESTING + 2):  # Brackets may hold a gate, and that a name.
+        layer = [child for parent in layer for child in children(parent)]
+        if not layer:
             return
     raise too_deep()
 
 
 def too_deep() -> LimitError:
+    """The refusal of an expression that is nested past the limit."""
     return LimitError(
         f"nesting passes the limit of {MAX_NESTING} levels.",
         "Give the inner parts names of their own: a chain of equations or gates has no limit.",
     )
 
 
-def _parse(text: str, start: str) -> Any:
-    from lark import UnexpectedInput
+def _parse(text: str, rule: str) -> Any:
+    """What `_Builder` makes of a text that follows this rule of the grammar."""
+    from lark import UnexpectedCharacters, UnexpectedToken
 
     text = unicodedata.normalize("NFC", text)
     depth = 0
@@ -158,16 +173,17 @@ def _parse(text: str, start: str) -> Any:
         if depth > MAX_NESTING:
             raise too_deep()
     try:
-        return _parser().parse(text, start=start)
-    except UnexpectedInput as error:
-        token, at = getattr(error, "token", None), error.pos_in_stream or 0
-    if token is None:
-        raise ModelError(f"the quote at column {at + 1} is never closed.", "Close it.")
+        return _parser().parse(text, start=rule)
+    except UnexpectedCharacters as error:  # Every character but a lone quote starts some token.
+        cause = f"the quote at column {error.pos_in_stream + 1} is never closed."
+        raise ModelError(cause, "Close it.") from None
+    except UnexpectedToken as error:
+        token = error.token
     if token.type == "$END":
         remedy = "Close the bracket." if depth > 0 else "Add the missing name."
         raise ModelError(f"'{text.strip()[-60:]}' ends too soon.", remedy)
     raise ModelError(
-        f"'{token}' is not expected at column {at + 1} of '{text.strip():.80}'.",
+        f"'{token}' is not expected at column {token.start_pos + 1} of '{text.strip():.80}'.",
         "Join names with one &, | or ~, match the brackets, and put a name that has spaces or is "
         "a keyword in double quotes.",
     )

@@ -1,23 +1,26 @@
 """A system described by equations: the textbook's functional integrity scheme."""
 
-import copy
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import replace
 
-from workbench.bdd.compile.build import Undefined, build
+from workbench.bdd.compile.build import build
+from workbench.bdd.compile.circuit import Undefined
 from workbench.bdd.diagram import Diagram
-from workbench.display import counted
+from workbench.display import MimeBundle, counted
 from workbench.errors import MAX_NODES, ModelError, listing, located, suggestion
-from workbench.models.event_trees import EventTree
+from workbench.models.event_trees import EventTree, sequence_avoided
 from workbench.models.expression import Expression, Name, names, quoted, to_text
 from workbench.models.failure_logic import dual
-from workbench.models.model import Elements, Model, declared, named
-from workbench.models.parser import parse_equations, parse_expression
+from workbench.models.model import CommonCauses, ElementLike, Elements, Model, named
+from workbench.models.parser import parse_equations, parse_expression, parsed
 from workbench.models.system import System
 from workbench.models.wiring import Wiring
 
+#: A criterion's name, or any expression. None stands for the first criterion.
 Criterion = str | Expression | None
+#: Expressions by name, perhaps still as text.
+Definitions = Mapping[str, str | Expression]
 
 
 class Scheme(Model):
@@ -52,51 +55,27 @@ class Scheme(Model):
     0.891
     """
 
-    _editable = ("equations", "criteria", "labels")
     event_trees: tuple[EventTree, ...] = ()  # those of the Open-PSA files that it came from
-    _typed: tuple[str, list[tuple[str, Expression]]] = ("", [])
 
     def __init__(
         self,
-        equations: str | Mapping[str, Expression] = "",
-        criteria: Mapping[str, str | Expression] | None = None,
+        equations: str | Definitions = "",
+        criteria: Definitions | None = None,
         *,
         elements: Elements | None = None,
-        default: Any = None,
-        common_causes: Iterable[Any] = (),
+        default: ElementLike = None,
+        common_causes: CommonCauses = (),
         name: str = "",
         time_unit: str | None = None,
         mission_time: float | None = None,
     ) -> None:
-        self._lines: dict[str, str] = {}
+        self.equations, self._places = read_equations(equations, "equations")
+        self.criteria: dict[str, Expression] = read_criteria(criteria)
         self.labels: dict[str, str] = {}  # the vertices' names in words
-        if isinstance(equations, Mapping):
-            listed = named(equations, "equations", "{'y': 'a & b'}")
-            self.equations = {vertex: parsed(each) for vertex, each in listed.items()}
-        else:
-            self.equations, self._lines = parse_equations(equations)
-            self._keep_source(equations)
-        self.criteria: dict[str, Expression] = {}
-        for title, text in named(criteria, "criteria", "{'works': 'y'}").items():
-            with located(f"criterion '{title}'", "criteria", title):
-                self.criteria[title] = parsed(text)
         if elements is None:
-            elements = sorted(self._used().difference(self.equations), key=natural)
-        self._describe(elements, default, common_causes, name, time_unit, mission_time)
-
-    def _used(self) -> set[str]:
-        return {n for e in (*self.equations.values(), *self.criteria.values()) for n in names(e)}
-
-    def _sources(self) -> tuple[Any, ...]:
-        return *super()._sources(), self.equations, self.criteria
-
-    def _settle(self) -> None:
-        for expressions in (self.equations, self.criteria):
-            expressions |= {n: parsed(e) for n, e in expressions.items() if isinstance(e, str)}
-        given = self.given = declared(self.given)
-        if self._used().difference(self.equations, given) or given.keys() & self.equations:
-            self._check_names()
-        super()._settle()
+            elements = sorted(self._names_without_equation(), key=natural)
+        super().__init__(elements, default, common_causes, name, time_unit, mission_time)
+        self.keep_source(equations if isinstance(equations, str) else None)
 
     def criterion(self, criterion: Criterion = None) -> Expression:
         """The expression for a criterion's name or for any text; by default, the first.
@@ -104,26 +83,34 @@ class Scheme(Model):
         Parameters
         ----------
         criterion : str
-            A criterion's name, or any expression.
+            A criterion's name, or any expression. It may also be a sequence of an event tree, and
+            then fails when that occurs.
         """
-        self.refresh()
+        self.frozen()
         if criterion is None:
             return next(iter(self.criteria.values()), None) or self._output()
-        if isinstance(criterion, str) and criterion in self.criteria:
-            return self.criteria[criterion]
-        if isinstance(criterion, str) and (criterion in self.equations or criterion in self.given):
-            return Name(criterion)
+        if isinstance(criterion, str):
+            if criterion in self.criteria:
+                return self.criteria[criterion]
+            if self._is_defined(criterion):
+                return Name(criterion)
+            if criterion in self._sequences():
+                return sequence_avoided(self.event_trees, criterion)
         with located("criterion"):
             expression = parsed(criterion)
         for name in names(expression):
-            if name not in self.equations and name not in self.given:
-                whole = isinstance(expression, Name)
-                known = [*(self.criteria if whole else ()), *self.equations, *self.elements]
-                raise ModelError(
-                    f"'{name}' is not {'a criterion, ' * whole}a vertex or an element.",
-                    suggestion(name, known),
-                )
+            if not self._is_defined(name):
+                kinds = "a vertex or an element"
+                known = [*self.equations, *self.elements]
+                if isinstance(expression, Name):
+                    kinds = f"a criterion, {kinds}"
+                    known = [*self.criteria, *self._sequences(), *known]
+                raise ModelError(f"'{name}' is not {kinds}.", suggestion(name, known))
         return expression
+
+    def title_of(self, expression: Expression) -> str | None:
+        """The name of the first criterion that has this expression, if any has."""
+        return next((title for title, each in self.criteria.items() if each == expression), None)
 
     def system(self, criterion: Criterion = None, *, max_nodes: int = MAX_NODES) -> System:
         """Compile a criterion, given by name or as an expression; by default, the first.
@@ -131,7 +118,7 @@ class Scheme(Model):
         Parameters
         ----------
         criterion : str
-            A criterion's name, or any expression.
+            As for `criterion`.
         max_nodes : int
             The budget of diagram nodes, past which a `LimitError` is raised.
         """
@@ -141,14 +128,25 @@ class Scheme(Model):
             wiring, root = self.wired(expression)
             try:
                 diagram = build(wiring.circuit, root, max_nodes)
-            except Undefined as gap:
-                raise wiring.paradox(root, gap.state) from None
-            gates = wiring.circuit.gates.values()
-            return diagram, root >= 0 and all(min(each, default=0) >= 0 for _, each in gates)
+            except Undefined as undefined:
+                raise wiring.paradox([root], undefined.state) from None
+            return diagram, not wiring.circuit.has_negation(root)
 
-        title = next((n for n, each in self.criteria.items() if each is expression), None)
         text = to_text(expression)
-        return self._system(text, expression, title or text, max_nodes, compiled)
+        title = next((name for name, each in self.criteria.items() if each is expression), text)
+        if isinstance(criterion, str) and criterion in self._sequences():
+            title = criterion
+        return self._system(text, expression, title, max_nodes, compiled)
+
+    def wired(self, criterion: Criterion = None) -> tuple[Wiring, int]:
+        expression = self.criterion(criterion)
+        wiring = self.wiring()
+        return wiring, wiring.literal(expression)
+
+    def wiring(self) -> Wiring:
+        """The equations as a circuit."""
+        self.frozen()
+        return Wiring(self.all_elements, self.equations, self._needs)
 
     def live(self, failed: Iterable[str] = ()) -> frozenset[str]:
         """The vertices and elements that are true when exactly those in `failed` have failed.
@@ -158,16 +156,15 @@ class Scheme(Model):
         failed : name or list of names
             The elements that have failed.
         """
-        self.refresh()
-        wiring = Wiring(self.all_elements, self.equations, self._shared)
-        surely = wiring.solved(self._failed(failed), list(wiring.nodes.values())).surely
-        return frozenset(name for name, node in wiring.nodes.items() if surely[node])
+        wiring = self.wiring()
+        state = wiring.one_state(self.down(failed))
+        solution = wiring.solved(state, list(wiring.nodes.values()))
+        return frozenset(name for name, node in wiring.nodes.items() if solution.surely[node])
 
     @property
     def text(self) -> str:
         """The equations, as they can be typed."""
-        self.refresh()
-        return _lines(self.equations)
+        return _lines(self.frozen().equations)
 
     @property
     def source(self) -> str:
@@ -179,66 +176,77 @@ class Scheme(Model):
         >>> Scheme("y = a or b  # one is enough").source
         'y = a or b  # one is enough'
         """
-        self.refresh()
-        typed, meaning = self._typed
-        if meaning == list(self.equations.items()):
-            return typed
-        return _lines({vertex: self.as_typed(each) for vertex, each in self.equations.items()})
+        equations = self.frozen().equations.items()
+        if self._source is not None and self._source_equations == list(equations):
+            return self._source
+        return _lines({vertex: self.as_typed(expression) for vertex, expression in equations})
 
     def as_typed(self, expression: Expression) -> Expression:
         """An expression in the logic of `source`, from one in success logic; or the other way."""
         return dual(expression) if self.is_fault_tree else expression
 
-    def _keep_source(self, typed: str) -> None:
-        self._typed = typed, list(self.equations.items())
+    def keep_source(self, typed: str | None) -> None:
+        """Remember the text from which the present equations were read."""
+        self._source = typed
+        self._source_equations = list(self.equations.items())
 
-    def wired(self, criterion: Criterion = None) -> tuple[Wiring, int]:
-        expression = self.criterion(criterion)
-        wiring = Wiring(self.all_elements, self.equations, self._shared)
-        return wiring, wiring.literal(expression)
+    _keep_source = keep_source  # TEMPORARY
+
+    def _is_defined(self, name: str) -> bool:
+        return name in self.equations or name in self.given
+
+    def _sequences(self) -> list[str]:
+        return [path.sequence for tree in self.event_trees for path in tree.paths]
+
+    def _names_without_equation(self) -> set[str]:
+        return set(names(*self.equations.values(), *self.criteria.values())) - self.equations.keys()
 
     def _check_names(self) -> None:
         """Refuse, at its place, a name that is both a vertex and an element, or neither."""
+        for definitions in (self.equations, self.criteria):  # An edit may have left text here.
+            definitions |= {name: parsed(each) for name, each in definitions.items()}
+        unknown = self._names_without_equation() - self.given.keys()
+        if not unknown and self.given.keys().isdisjoint(self.equations):
+            return
         for vertex, expression in self.equations.items():
-            with located(self._lines.get(vertex, f"'{vertex}'"), "equations", vertex):
+            with located(self._places.get(vertex, f"'{vertex}'"), "equations", vertex):
                 if vertex in self.given:
                     cause = f"'{vertex}' is an element, so it cannot have an equation."
                     raise ModelError(cause, "Rename one.")
-                self._check_known(expression)
+                self._require_defined(expression)
         for title, expression in self.criteria.items():
             with located(f"criterion '{title}'", "criteria", title):
-                self._check_known(expression)
+                self._require_defined(expression)
 
-    def _check_known(self, expression: Expression) -> None:
+    def _require_defined(self, expression: Expression) -> None:
         for name in names(expression):
-            if name not in self.equations and name not in self.given:
+            if not self._is_defined(name):
                 advice = suggestion(name, [*self.given, *self.equations]) or "Declare it."
                 raise ModelError(f"'{name}' is neither an element nor a vertex.", advice)
 
     def _output(self) -> Expression:
-        used = {name for v, each in self.equations.items() for name in names(each) if name != v}
+        """The one vertex that no other uses, which is the criterion if none is given."""
+        used = set()
+        for vertex, expression in self.equations.items():
+            used |= set(names(expression)) - {vertex}
         outputs = [vertex for vertex in self.equations if vertex not in used]
         if len(outputs) != 1:
             choices = listing(outputs or self.equations)
-            raise ModelError(
-                "The scheme has no criterion and no single output.",
-                "Say when the system works"
-                + (f", in terms of {choices}." if choices else ", such as 'a & (b | c)'."),
-            )
+            how = f"in terms of {choices}" if choices else "such as 'a & (b | c)'"
+            cause = "The scheme has no criterion and no single output."
+            raise ModelError(cause, f"Say when the system works, {how}.")
         return Name(outputs[0])
 
-    def _content(self) -> tuple[Any, ...]:
-        return *super()._content(), self.equations, self.event_trees
+    def _structure(self) -> object:
+        return dict(self.equations), self.event_trees
 
     def __repr__(self) -> str:
-        return (
-            f"<Scheme {self.name!r}: {counted(len(self.elements), 'element')}, "
-            f"{counted(len(self.equations), 'equation')}; "
-            + f"{counted(len(self.event_trees), 'event tree')}; " * bool(self.event_trees)
-            + f"criteria {listing(self.criteria) or 'none'}>"
-        )
+        sizes = f"{counted(len(self.elements), 'element')}, {counted(len(self.equations), 'equation')}"
+        if self.event_trees:
+            sizes += f"; {counted(len(self.event_trees), 'event tree')}"
+        return f"<Scheme {self.name!r}: {sizes}; criteria {listing(self.criteria) or 'none'}>"
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> MimeBundle:
         if self.event_trees and not self.criteria:
             return self._picture("plot_event_tree")
         as_tree = self.is_fault_tree and self.criteria
@@ -260,21 +268,34 @@ def formula(text: str, *, max_nodes: int = MAX_NODES) -> System:
     >>> formula("atleast(2, a, b, c)").elements
     ('a', 'b', 'c')
     """
-    expression = parse_expression(text)
-    system = copy.copy(Scheme(criteria={"works": expression}).system(max_nodes=max_nodes))
-    system.name = " ".join(text.split())
-    return system
+    scheme = Scheme(criteria={"works": parse_expression(text)})
+    return replace(scheme.system(max_nodes=max_nodes), name=" ".join(text.split()))
 
 
-def natural(name: str) -> list[Any]:
+def read_equations(
+    given: str | Definitions, what: str
+) -> tuple[dict[str, Expression], dict[str, str]]:
+    """Each vertex's expression and, if they were given as text, its line."""
+    if not isinstance(given, Mapping):
+        return parse_equations(given)
+    definitions = named(given, what, "{'y': 'a & b'}")
+    return {vertex: parsed(each) for vertex, each in definitions.items()}, {}
+
+
+def read_criteria(given: Definitions | None) -> dict[str, Expression]:
+    """Each criterion's expression."""
+    criteria = {}
+    for title, text in named(given, "criteria", "{'works': 'y'}").items():
+        with located(f"criterion '{title}'", "criteria", title):
+            criteria[title] = parsed(text)
+    return criteria
+
+
+def natural(name: str) -> list[str | tuple[int, str]]:
     """A sort key that puts x2 before x10."""
-    parts = re.split(r"([0-9]+)", name)
+    parts = re.split(r"([0-9]+)", name)  # Every second part is a number.
     return [(len(part), part) if i % 2 else part for i, part in enumerate(parts)]
 
 
 def _lines(equations: Mapping[str, Expression]) -> str:
     return "".join(f"{quoted(vertex)} = {to_text(each)}\n" for vertex, each in equations.items())
-
-
-def parsed(given: Any) -> Expression:
-    return given if isinstance(given, Expression) else parse_expression(given)

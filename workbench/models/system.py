@@ -1,12 +1,11 @@
 """A compiled structure: named elements and one decision diagram."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-import numpy as np
-
-from workbench.bdd.compile.minimal_sets import harmful_variable
+from workbench.bdd.compile.minimal_sets import non_monotone_variable
 from workbench.bdd.diagram import Diagram
 from workbench.display import counted
 from workbench.elements.element import Element
@@ -15,11 +14,11 @@ from workbench.errors import ModelError, listing
 T = TypeVar("T")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class System:
     """One criterion of a model, ready for any measure. `model.system()` and `formula` make one.
 
-    `elements` names every declared element and `data` holds what is known of each. `model` and
-    `criterion` are what it was made from. Variable i of `diagram` is true when element i works.
+    It does not change when the model is edited afterwards.
 
     >>> import workbench as wb
     >>> system = wb.formula("a & (b | c)")
@@ -27,18 +26,19 @@ class System:
     (('a', 'b', 'c'), True, True)
     """
 
-    def __init__(
-        self,
-        data: dict[str, Element],
-        diagram: Diagram,
-        name: str,
-        model: Any,
-        criterion: Any,
-        surely_monotone: bool = False,
-    ) -> None:
-        self.data, self.elements, self.diagram = data, tuple(data), diagram
-        self.name, self.model, self.criterion = name, model, criterion
-        self._kept: dict[Any, Any] = {"harmful": None} if surely_monotone else {}
+    data: dict[str, Element]  # what is known of each element, and the common causes
+    diagram: Diagram  # Its variable i is true when element i works.
+    name: str
+    model: Any  # a copy of the Scheme or Network that it was made from, as that was then
+    criterion: Any  # an expression, or a network's terminals
+    surely_monotone: bool = False  # as a structure without negation is
+    # Results that depend on the diagram alone. Systems that differ only in their data share them.
+    _cache: dict[Hashable, Any] = field(default_factory=dict)
+
+    @cached_property
+    def elements(self) -> tuple[str, ...]:
+        """The names of all the declared elements, and then of the common causes."""
+        return tuple(self.data)
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -48,33 +48,36 @@ class System:
     @property
     def is_monotone(self) -> bool:
         """Whether repairing an element can never make the criterion fail."""
-        return self._harmful() is None
+        return self._non_monotone_element() is None
 
     @property
     def has_repair(self) -> bool:
         """Whether the data tell how some element comes back: by repair, or by proof tests."""
-        return any(element.mends for element in self.data.values())
+        return any(element.is_repairable for element in self.data.values())
+
+    @property
+    def is_time_dependent(self) -> bool:
+        """Whether the probability of some element depends on the time."""
+        return any(element.is_time_dependent for element in self.data.values())
 
     def require_monotone(self, what: str) -> None:
         """Refuse `what`, naming an element that breaks monotonicity, if there is one."""
-        if (harmful := self._harmful()) is not None:
+        place = self._non_monotone_element()
+        if place is not None:
             raise ModelError(
-                f"{what} needs a monotone system, but here repairing '{self.elements[harmful]}' "
+                f"{what} needs a monotone system, but here repairing '{self.elements[place]}' "
                 "can make the criterion fail.",
                 "Choose a criterion without negation.",
             )
 
     def relevant(self) -> "System":
         """The same system without the elements that it ignores."""
-        used = np.sort(self.diagram.variables)
-        if len(used) == len(self.elements):
+        if len(self.diagram.variables) == len(self.elements):
             return self
-        numbers = np.zeros(len(self.elements), np.intp)
-        numbers[used] = np.arange(len(used))
-        data = {self.elements[place]: self.data[self.elements[place]] for place in used}
-        monotone = self._kept.get("harmful", 0) is None
-        diagram = self.diagram.renamed(numbers)
-        return System(data, diagram, self.name, self.model, self.criterion, monotone)
+        diagram, places = self.cached("compacted", self.diagram.compacted)
+        names = [self.elements[place] for place in places.tolist()]
+        data = {name: self.data[name] for name in names}
+        return replace(self, data=data, diagram=diagram, _cache=self.cached("relevant", dict))
 
     def holds(self, failed: Iterable[str] = ()) -> bool:
         """Whether the criterion holds when exactly the elements in `failed` have failed.
@@ -84,17 +87,19 @@ class System:
         failed : name or list of names
             The elements that have failed.
         """
-        failed = self.model.down(failed)
-        return self.diagram.holds(lambda variable: self.elements[variable] not in failed)
+        down = self.model.down(failed)
+        return self.diagram.holds(lambda variable: self.elements[variable] not in down)
 
-    def kept(self, key: Any, compute: Callable[[], T]) -> T:
-        """A result that depends on the structure alone, computed once."""
-        if key not in self._kept:
-            self._kept[key] = compute()
-        return self._kept[key]
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A result that depends on the diagram alone, computed once."""
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]
 
-    def _harmful(self) -> int | None:
-        return self.kept("harmful", lambda: harmful_variable(self.diagram))
+    def _non_monotone_element(self) -> int | None:
+        if self.surely_monotone:
+            return None
+        return self.cached("non-monotone", lambda: non_monotone_variable(self.diagram))
 
     def __repr__(self) -> str:
         return (

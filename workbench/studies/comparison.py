@@ -1,35 +1,40 @@
 """Designs side by side."""
 
-import warnings
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from workbench.bdd.diagram import fold
+from workbench import checks
+from workbench.bdd.diagram import TERMINALS
+from workbench.bdd.passes import fold
 from workbench.checks import Probabilities
+from workbench.display import number_text
+from workbench.elements.query import Query
 from workbench.elements.rows import matched_rows
 from workbench.errors import ModelError, located, suggestion
-from workbench.measures.chance import chance
-from workbench.measures.flows import failure_rates, flow
-from workbench.measures.periods import asked
+from workbench.measures.availability import outages_of
+from workbench.measures.probability import Subject, relevant_system
+from workbench.measures.query import element_probabilities
 from workbench.measures.sets import cuts
+from workbench.models.model import Model
 from workbench.models.system import System
-from workbench.models.values import Values, as_system, single
-from workbench.notes import notes
+from workbench.notes import Doubt, notes, warn_of
+from workbench.tables.entries import entries_of
 from workbench.tables.units import unit_name
 
-_LEADING = 3
+_LEADING_CUTS = 3
 
 
 def compare(
-    designs: Mapping[str, Any],
+    designs: Mapping[str, Subject],
     *,
     p: Probabilities = None,
     q: Probabilities = None,
     t: float | None = None,
-    data: Any = None,
+    data: object = None,
     repaired: bool | None = None,
 ) -> pd.DataFrame:
     """A row per design, each taken on the elements that it depends on.
@@ -37,7 +42,7 @@ def compare(
     Parameters
     ----------
     designs : mapping
-        Systems or models by name. They must count time in one unit.
+        Systems, models or processes by name. They must count time in one unit.
     p, q : number or mapping
         As for `reliability`. A mapping may name the elements of any of the designs.
     t : float
@@ -55,7 +60,8 @@ def compare(
         the first design's), `single_points` (elements whose failure alone is fatal), `cuts` (how
         many minimal cuts there are) and `leading_cuts` (the likeliest). Under repair,
         `availability` and `unavailability` take the place of the second and third, and monotone
-        designs add `frequency` and `mean_down`.
+        designs add `frequency` and `mean_down`, with a `caveat` if that may be too long. Where the
+        designs' mission times differ, `time` shows them. A process has no elements and no cuts.
 
     Examples
     --------
@@ -67,106 +73,126 @@ def compare(
     one pump  1.00000     (a, tank)
     two       0.10892       (tank,)
     """
-    systems, rows = relevant_designs(designs, data), []
+    systems = relevant_designs(designs, data)
+    mission_times = {title: system.model.mission_time for title, system in systems.items()}
     if repaired is None:
-        timed = t is not None or any(
-            each.model.mission_time is not None for each in systems.values()
-        )
-        repaired = (
-            p is None
-            and q is None
-            and not timed
-            and any(each.has_repair for each in systems.values())
-        )
-    good, bad = ("availability", "unavailability") if repaired else ("reliability", "unreliability")
+        is_unasked = all(each is None for each in (p, q, t, *mission_times.values()))
+        repaired = is_unasked and any(system.has_repair for system in systems.values())
+    rows = []
     for title, system in systems.items():
-        given = {key: own_part(value, system, systems) for key, value in (("p", p), ("q", q))}
+        query = Query(own_part(p, system, systems), own_part(q, system, systems), t, repaired)
         with located(f"design '{title}'"):
-            values = single(asked(system, t=t, repaired=repaired, **given), "A comparison")
-            found = cuts(system)
-            leading = found.likeliest(_LEADING, t=t, repaired=repaired, **given)["set"]
-        row = {
-            "elements": len(system.elements),
-            good: values.wrap(chance(system.diagram, values, True), good),
-            bad: values.wrap(chance(system.diagram, values, False), bad),
-            "single_points": single_points(system),
-            "cuts": found.count(),
-            "leading_cuts": "; ".join(f"{{{cut}}}" for cut in leading),
-        }
-        if repaired and system.is_monotone:
-            row |= _outages(system, values, row[bad])
-        rows.append(row)
+            rows.append(_row(system, query, has_structure=isinstance(designs[title], System | Model)))
     table = pd.DataFrame(rows, pd.Index(list(systems), name="design", tupleize_cols=False))
-    first = rows[0][bad]
-    table.insert(
-        3, "ratio", [each / first if first else np.inf if each else 1.0 for each in table[bad]]
-    )
+    failures = table[query.measure]
+    table.insert(3, "ratio", [_ratio(each, failures.iloc[0]) for each in failures])
+
+    timed = {title: mission_times[title] for title in systems if systems[title].is_time_dependent}
+    if t is None and not repaired and len(set(timed.values()) - {None}) > 1:
+        table["time"] = list(mission_times.values())
+        listed = ", ".join(f"'{title}' at {number_text(time)}" for title, time in timed.items() if time)
+        doubt = Doubt(f"The designs are compared at different times: {listed}. Give one with t=.")
+        table.attrs["notes"] = (doubt,)
+        warn_of([doubt])
     return table
 
 
-def _outages(system: System, values: Values, down: float) -> dict[str, float]:
-    try:
-        often = values.wrap(flow(system, values, failure_rates(values)), "frequency")
-    except ModelError:  # Some element is only a curve in time.
-        return {}
-    steady = values.question.t is None and often > 0
-    return {"frequency": often} | ({"mean_down": down / often} if steady else {})
+def _row(system: System, query: Query, has_structure: bool) -> dict[str, object]:
+    elements = element_probabilities(system, query).require_single("A comparison")
+    success = "availability" if query.repaired else "reliability"
+    row = {
+        "elements": len(system.elements) if has_structure else None,
+        success: elements.probability(system.diagram, holds=True),
+        query.measure: elements.probability(system.diagram, holds=False),
+    }
+    if has_structure:
+        found = cuts(system)
+        leading = found.likeliest(_LEADING_CUTS, p=query.p, q=query.q, t=elements.query.t, repaired=query.repaired)  # type: ignore[arg-type]
+        row["single_points"] = single_points(system)
+        row["cuts"] = found.count()
+        row["leading_cuts"] = "; ".join(f"{{{cut}}}" for cut in leading["set"])
+    if query.repaired and system.is_monotone:
+        with suppress(ModelError):  # An element that is only a curve in time has no frequency.
+            outages = outages_of(system, elements)
+            row["frequency"] = outages.frequency
+            if query.is_long_run and outages.frequency > 0:
+                row["mean_down"] = outages.mean_down
+                if outages.caveat:
+                    row["caveat"] = outages.caveat
+    return row
 
 
-def relevant_designs(designs: Mapping[str, Any], data: Any = None) -> dict[str, System]:
+def _ratio(failure: float, first: float) -> float:
+    if first:
+        return failure / first
+    return np.inf if failure else 1.0
+
+
+def relevant_designs(designs: Mapping[str, Subject], data: object = None) -> dict[str, System]:
     """Each design's system, with the table's data and without the elements that it ignores."""
     if not isinstance(designs, Mapping) or not designs:
         raise ModelError(f"{designs!r:.60} is not a set of designs.", "Give {'A': a, 'B': b}.")
     systems = {}
     for title, design in designs.items():
         with located(f"design '{title}'"):
-            system = as_system(design)
-            if data is not None:
-                model = system.model.with_data(data, warn=False)
-                filled = {name: model.data.get(name, old) for name, old in system.data.items()}
-                system = System(filled, system.diagram, system.name, model, system.criterion)
-        systems[title] = system.relevant()
-    units = {
-        unit_name(each.model.time_unit): title
-        for title, each in systems.items()
-        if each.model.time_unit and any(x.ages for x in each.data.values())
+            system = relevant_system(design)
+            if data is not None and isinstance(design, System | Model):
+                model = system.model.with_data(data, warn=False).frozen()
+                all_data = model.all_data
+                system = replace(system, model=model, data={n: all_data[n] for n in system.elements})
+        systems[title] = system
+    _require_one_unit(systems)
+    if data is not None:
+        _warn_of_unmatched(data, systems)
+    return systems
+
+
+def _require_one_unit(systems: Mapping[str, System]) -> None:
+    design_with = {
+        unit_name(system.model.time_unit): title
+        for title, system in systems.items()
+        if system.model.time_unit and system.is_time_dependent
     }
-    if len(units) > 1:
-        (unit, title), (other_unit, other), *_ = units.items()
+    if len(design_with) > 1:
+        (unit, title), (other_unit, other), *_ = design_with.items()
         raise ModelError(
             f"the design '{title}' counts time in '{unit}', and '{other}' in '{other_unit}'.",
             "Give the data of both in one unit.",
         )
-    if data is not None:
-        names = list(dict.fromkeys(n for each in systems.values() for n in each.model.elements))
-        rows, surplus = matched_rows(data, names)
-        reports = {
-            "Rows that match no element": surplus,
-            "Elements with no row": [n for n in names if n not in rows],
-        }
-        if found := notes(reports):
-            warnings.warn(" ".join(found), stacklevel=3)
-    return systems
 
 
-def own_part(given: Any, system: System, systems: Mapping[str, System]) -> Any:
+def _warn_of_unmatched(data: object, systems: Mapping[str, System]) -> None:
+    """One table serves all the designs, so a row is left over only if it matches none of them."""
+    elements = {name: own for each in systems.values() for name, own in each.model.data.items()}
+    entries = entries_of(data)
+    warn_of(entries.notes)
+    matched, surplus = matched_rows(entries, elements)
+    lists = {
+        "Rows that match no element": surplus,
+        "Elements with no row": [name for name in elements if name not in matched],
+    }
+    warn_of(map(Doubt, notes(lists)))
+
+
+def own_part(given: Probabilities, system: System, systems: Mapping[str, System]) -> Probabilities:
     """Of a mapping for all the designs, the part that is about one."""
-    if not hasattr(given, "items"):
+    if not checks.is_by_name(given):
         return given
-    for name, _ in given.items():
+    for name in given.keys():  # noqa: SIM118 (A Series iterates over its values.)
         if not any(each.model.finds(name) for each in systems.values()):
-            known = sorted({n for each in systems.values() for n in each.model.all_elements})
+            known = sorted({own for each in systems.values() for own in each.model.all_elements})
             raise ModelError(f"'{name}' is in none of the designs.", suggestion(name, known))
     return {name: value for name, value in given.items() if system.model.finds(name)}
 
 
 def single_points(system: System) -> tuple[str, ...]:
     """The elements whose failure, with all the others working, makes the criterion fail."""
-    diagram, fatal = system.diagram, set()
-    holds = fold(diagram, np.array([False, True]), lambda _, high, low: high)
+    diagram = system.diagram
+    holds_if_all_work = fold(diagram, np.array([False, True]), lambda _, high, low: high)
+    fatal = []
     node = diagram.root
-    while node > 1 and holds[node]:
-        if not holds[diagram.low[node]]:
-            fatal.add(int(diagram.variables[diagram.node_levels[node]]))
+    while node >= TERMINALS and holds_if_all_work[node]:  # Follow the way on which all work.
+        if not holds_if_all_work[diagram.low[node]]:
+            fatal.append(diagram.node_variables[node])
         node = diagram.high[node]
     return tuple(system.elements[place] for place in sorted(fatal))

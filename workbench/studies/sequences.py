@@ -1,35 +1,48 @@
 """The probabilities of an event tree's sequences, exact where its branches share events."""
 
+from collections import Counter
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
 import pandas as pd
 
-from workbench.bdd.compile.together import outcomes
+from workbench import checks
+from workbench.bdd.compile.build import build_outcomes
 from workbench.bdd.diagram import Diagram
-from workbench.checks import Probabilities
-from workbench.errors import MAX_NODES, ModelError, listing, located
+from workbench.checks import Number, Probabilities
+from workbench.elements.failure_models import FailureModel
+from workbench.elements.query import Query
+from workbench.errors import MAX_NODES, ModelError, located
+from workbench.measures.query import ElementProbabilities
 from workbench.models.event_trees import Condition, EventTree, Path
-from workbench.models.expression import Constant, Not
+from workbench.models.expression import Not
 from workbench.models.model import check_budget
 from workbench.models.scheme import Scheme
 from workbench.models.system import System
-from workbench.studies.gate_chances import Chance, Weigher, compiled, defined, question_words
+from workbench.studies.gate_probabilities import (
+    certain_variables,
+    compile_paths,
+    naming_paradoxes,
+    suited_to,
+    tree_probabilities,
+    when_text,
+)
 
 
-class Followed(NamedTuple):
-    """An event tree, and the probability of each of its paths. `title` says when these hold."""
+@dataclass(frozen=True)
+class SolvedTree:
+    """An event tree, and the probability of each of its paths."""
 
     tree: EventTree
-    chances: list[Chance]
-    title: str
+    probabilities: list[Number]
+    title: str  # the initiating event, and when these probabilities hold
 
-    def totals(self) -> dict[str, Chance]:
+    def totals(self) -> dict[str, Number]:
         """The probability of each sequence, which is the sum of its paths'."""
-        found: dict[str, Chance] = {}
-        for path, value in zip(self.tree.paths, self.chances, strict=True):
-            found[path.sequence] = found.get(path.sequence, 0) + value
-        return found
+        totals: dict[str, Number] = {}
+        for path, probability in zip(self.tree.paths, self.probabilities, strict=True):
+            totals[path.sequence] = totals.get(path.sequence, 0) + probability
+        return totals
 
 
 def sequences(
@@ -40,6 +53,7 @@ def sequences(
     q: Probabilities = None,
     t: float | None = None,
     repaired: bool = False,
+    frequency: float | None = None,
     max_nodes: int = MAX_NODES,
 ) -> pd.DataFrame:
     """The sequences of event trees, with the columns initiating_event, sequence and probability.
@@ -54,12 +68,13 @@ def sequences(
     barriers : list of str
         Vertices, gates, elements or criteria, which are followed in turn through working and
         failed. A sequence that no state of the elements gives is left out.
-    p, q : number or mapping
-        The probability that an element works, or that it fails, as for `wb.reliability`.
-    t : float
-        The time, for elements that have a life.
+    p, q, t
+        As for `wb.reliability`, with one value for each element.
     repaired : bool
         Whether elements are repaired. Without `t`, the demand then comes in the long run.
+    frequency : float
+        How often the initiating event comes. It adds a column of that name, with each sequence's
+        probability times this.
     max_nodes : int
         The budget of diagram nodes, past which a `LimitError` is raised.
 
@@ -74,10 +89,14 @@ def sequences(
     2           Demand  cooling fails, alarm works        0.081
     3           Demand  cooling fails, alarm fails        0.109
     """
-    return table_of(followed(model, barriers, max_nodes, p=p, q=q, t=t, repaired=repaired))
+    table = table_of(solve_event_trees(model, Query(p, q, t, repaired), barriers, max_nodes))
+    if frequency is not None:
+        table["frequency"] = checks.amount("frequency", frequency, zero=True) * table["probability"]
+    return table
 
 
-def table_of(trees: Iterable[Followed]) -> pd.DataFrame:
+def table_of(trees: Iterable[SolvedTree]) -> pd.DataFrame:
+    """The table that `sequences` returns."""
     rows = [(each.tree.initiating_event, *row) for each in trees for row in each.totals().items()]
     return pd.DataFrame(rows, columns=["initiating_event", "sequence", "probability"])
 
@@ -87,13 +106,13 @@ def has_only_event_trees(model: object) -> bool:
     return isinstance(model, Scheme) and bool(model.event_trees) and not model.criteria
 
 
-def followed(
+def solve_event_trees(
     subject: Scheme | System,
+    query: Query,
     barriers: Iterable[str] | None = None,
     max_nodes: int = MAX_NODES,
-    **question: Any,
-) -> list[Followed]:
-    """The model's event trees, or that of its `barriers`, for the keywords p, q, t and repaired."""
+) -> list[SolvedTree]:
+    """The model's event trees, or that of its `barriers`, with their probabilities."""
     model = subject.model if isinstance(subject, System) else subject
     if not isinstance(model, Scheme):
         raise ModelError(f"{model!r:.80} has no event tree.", "Give a scheme or a fault tree.")
@@ -103,45 +122,76 @@ def followed(
             "Name the vertices to follow, as in barriers=['cooling', 'alarm'].",
         )
     check_budget(max_nodes)
-    weigh = Weigher(model, **question)
-    if barriers is None:
-        trees = list(model.event_trees)
-        paths = [path.conditions for tree in trees for path in tree.paths]
-        diagrams = iter(compiled(model, paths, weigh.certain(), max_nodes))
-    else:
-        tree, found = _of_barriers(model, barriers, max_nodes)
-        trees, diagrams = [tree], iter(found)
-    return [
-        Followed(
-            tree,
-            [weigh(next(diagrams), path.factors) for path in tree.paths],
-            tree.initiating_event + question_words(model, **question),
-        )
-        for tree in trees
-    ]
+    elements = tree_probabilities(model, query)
+    trees, diagrams = compile_event_trees(model, barriers, certain_variables(elements), max_nodes)
+    elements = suited_to(diagrams, elements)
+    time = model.mission_time if query.t is None else query.t
+    in_turn = iter(diagrams)
+    solved = []
+    for tree in trees:
+        probabilities = [path_probability(path, next(in_turn), elements, time) for path in tree.paths]
+        title = tree.initiating_event + when_text(model, query)
+        solved.append(SolvedTree(tree, probabilities, title))
+    return solved
 
 
-def _of_barriers(
-    model: Scheme, barriers: Iterable[str], max_nodes: int
-) -> tuple[EventTree, list[Diagram]]:
-    several = isinstance(barriers, Iterable) and not isinstance(barriers, str)
-    titles: list[Any] = list(barriers) if several else [barriers]
-    if isinstance(barriers, set) or not titles or not all(isinstance(t, str) for t in titles):
+def compile_event_trees(
+    model: Scheme, barriers: Iterable[str] | None, certain: dict[int, bool], max_nodes: int
+) -> tuple[list[EventTree], list[Diagram]]:
+    """The trees, and the diagrams of all their paths in turn, given the `certain` variables."""
+    if barriers is not None:
+        tree, diagrams = _tree_of_barriers(model, _checked_barriers(barriers), max_nodes)
+        return [tree], diagrams
+    paths = [path.conditions for tree in model.event_trees for path in tree.paths]
+    return list(model.event_trees), compile_paths(model, paths, certain, max_nodes)
+
+
+def path_probability(
+    path: Path, diagram: Diagram, elements: ElementProbabilities, time: checks.Times | None
+) -> Number:
+    """The probability of all a path's conditions together, times its factors at this time."""
+    probability = elements.probability(diagram, holds=True)
+    for factor in path.factors:
+        if isinstance(factor, FailureModel):
+            _, factor = factor.probabilities(Query(t=time))
+        probability *= float(factor)
+    return probability
+
+
+def _checked_barriers(barriers: Iterable[str]) -> list[str]:
+    titles = checks.as_list(barriers)
+    if isinstance(barriers, set) or not titles or not all(isinstance(each, str) for each in titles):
         raise ModelError(f"barriers is {barriers!r:.60}.", "List one or more names, in order.")
-    if twice := {title for title in titles if titles.count(title) > 1}:
-        raise ModelError(f"the barrier {listing(twice)} is listed twice.", "Keep one.")
+    for title, count in Counter(titles).items():
+        if count > 1:
+            raise ModelError(f"the barrier '{title}' is listed twice.", "Keep one.")
+    return list(map(str, titles))
+
+
+def _tree_of_barriers(
+    model: Scheme, barriers: list[str], max_nodes: int
+) -> tuple[EventTree, list[Diagram]]:
+    """The tree that follows each barrier through working and failed, and its paths' diagrams."""
     with located("barriers"):
-        working = [model.criterion(str(title)) for title in titles]
-    wiring = model.wired(Constant(True))[0]
-    with defined(wiring, literals := [wiring.literal(each) for each in working]):
-        found = outcomes(wiring.circuit, literals, max_nodes)
-    states, wordings = ("fails", "works"), ("{} fails", "{} works")
+        working = [model.criterion(barrier) for barrier in barriers]
+    wiring = model.wiring()
+    literals = [wiring.literal(expression) for expression in working]
+    with naming_paradoxes(wiring, literals):
+        diagrams = build_outcomes(wiring.circuit, literals, max_nodes)
     if model.is_fault_tree:  # Its names are those of events, which occur or do not.
-        states, wordings = ("yes", "no"), ("{}", "not {}")
+        state = {True: "no", False: "yes"}
+        wording = {True: "not {}", False: "{}"}
+    else:
+        state = {True: "works", False: "fails"}
+        wording = {True: "{} works", False: "{} fails"}
     paths = []
-    for values in found:
-        steps = tuple((column, states[value]) for column, value in enumerate(values))
-        held = tuple(Condition(e if v else Not(e)) for e, v in zip(working, values, strict=True))
-        words = (wordings[value].format(t) for t, value in zip(titles, values, strict=True))
-        paths.append(Path(steps, held, (), ", ".join(words)))
-    return EventTree("Demand", tuple(map(str, titles)), tuple(paths)), list(found.values())
+    for outcome in diagrams:
+        steps = []
+        conditions = []
+        words = []
+        for column, works in enumerate(outcome):
+            steps.append((column, state[works]))
+            conditions.append(Condition(working[column] if works else Not(working[column])))
+            words.append(wording[works].format(barriers[column]))
+        paths.append(Path(tuple(steps), tuple(conditions), (), ", ".join(words)))
+    return EventTree("Demand", tuple(barriers), tuple(paths)), list(diagrams.values())

@@ -1,1 +1,4 @@
-"""Building diagrams from circuits and graphs. Every use of oxidd is here."""
+"""From a circuit of gates to its decision diagram. All use of the library oxidd is here.
+
+Start at `build.py`.
+"""

@@ -1,18 +1,31 @@
-"""Minimal solutions and prime implicants of a diagram, as zero-suppressed diagrams of sets."""
+"""From a function's diagram to the ZDD of its minimal sets, and back.
+
+A family of sets is described in `zdd.py`. In oxidd, `a.imp_strict(b)` is the family b without the
+sets of a, and `singleton(x).make_node(high, low)` is the node that tests x.
+"""
 
 import heapq
-import itertools
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import TypeVar
 
-import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.zbdd import ZBDDManager
 
-from workbench.bdd.compile.backend import Job, guarded, new_manager, read_in, read_out
-from workbench.bdd.diagram import Diagram, fold
+from workbench.bdd.compile.backend import (
+    Job,
+    guarded,
+    manager_variables,
+    new_manager,
+    read_in,
+    read_out,
+)
+from workbench.bdd.diagram import FALSE, TERMINALS, TRUE, Diagram
 from workbench.errors import MAX_NODES, LimitError
 
+T = TypeVar("T")
+
 MAX_SUBFUNCTIONS = 3_000_000
+_GARBAGE = 1 << 20  # nodes, below which collecting them is not worth an emptied cache
 
 
 def minimal_solutions(diagram: Diagram) -> Diagram:
@@ -24,192 +37,139 @@ def minimal_solutions(diagram: Diagram) -> Diagram:
 
     def work(job: Job) -> Diagram:
         count = len(diagram.variables)
-        manager = new_manager(count, MAX_NODES, 2 * len(diagram), ZBDDManager)
-        sets = [manager.empty(), manager.base()]
-        for level, (_, _, highs, lows) in enumerate(diagram.levels):
-            node = manager.singleton(count - 1 - level).make_node
-            pairs = zip(highs.tolist(), lows.tolist(), strict=True)
-            sets += [node(sets[low].imp_strict(sets[high]), sets[low]) for high, low in pairs]
-            job.report(len(sets))
+        manager = new_manager(ZBDDManager, count, MAX_NODES, expected=2 * len(diagram))
+        sets = [manager.empty(), manager.base()]  # by node of the diagram
+        for height, level in enumerate(diagram.levels, 1):
+            make_node = manager.singleton(count - height).make_node
+            for high, low in zip(level.high.tolist(), level.low.tolist(), strict=True):
+                only_with_variable = sets[low].imp_strict(sets[high])
+                sets.append(make_node(only_with_variable, sets[low]))
+            job.advance(len(level.high))
         return read_out(sets[diagram.root], diagram.variables[::-1])
 
     return guarded(work, "Finding minimal sets", MAX_NODES)
 
 
 def prime_implicants(diagram: Diagram) -> Diagram:
-    """The prime implicants (Coudert and Madre, 1992). Member 2v is "v true", 2v + 1 "v false"."""
+    """The least sets of literals that make any function true (Coudert and Madre, 1992).
+
+    The member 2v is "v is true", and 2v + 1 is "v is false". The implicants without a node's
+    variable are those of (high AND low), the consensus. The others of high get "v is true" added,
+    and the others of low "v is false".
+    """
 
     def work(job: Job) -> Diagram:
-        count = len(diagram.variables)
-        logic = new_manager(count, MAX_NODES, 16 * len(diagram))
-        sets = new_manager(2 * count, MAX_NODES, 16 * len(diagram), ZBDDManager)
-        nodes = [sets.singleton(member).make_node for member in range(2 * count)]
+        logic, functions = _in_oxidd(diagram, job, expected=16 * len(diagram))
+        root = functions[diagram.root]
+        members = (2 * diagram.variables[::-1, None] + [0, 1]).ravel()
+        sets = new_manager(ZBDDManager, len(members), MAX_NODES, expected=16 * len(diagram))
+        make_node = [sets.singleton(place).make_node for place in range(len(members))]
         primes = {logic.false(): sets.empty(), logic.true(): sets.base()}
-        tests = {v: logic.var(level) for level, v in enumerate(diagram.variables[::-1].tolist())}
-        root = read_in(diagram, logic, tests, job)
-        stack: list[tuple[Any, Any]] = [(root, None)]
+        # A function stands here twice: first alone, and then with its parts, once those are known.
+        stack: list[tuple[BDDFunction, tuple[BDDFunction, ...]]] = [(root, ())]
         while stack:
             function, parts = stack.pop()
-            if parts is not None:
-                high, low, both = (primes[part] for part in parts)
-                member = 2 * function.node_level()
-                without = nodes[member + 1](both.imp_strict(low), both)
-                primes[function] = nodes[member](both.imp_strict(high), without)
+            if parts:
+                of_high, of_low, of_both = (primes[part] for part in parts)
+                place = 2 * (function.node_level() or 0)
+                not_true = make_node[place + 1](of_both.imp_strict(of_low), of_both)
+                primes[function] = make_node[place](of_both.imp_strict(of_high), not_true)
             elif function not in primes:
-                high, low = function.cofactors()
-                stack.append((function, parts := (high, low, high & low)))
-                stack += [(part, None) for part in parts]
-                job.report(len(primes))
+                high, low = function.cofactors()  # type: ignore[misc]
+                parts = high, low, high & low
+                stack.append((function, parts))
+                stack += [(part, ()) for part in parts]
+                job.advance()
                 if len(primes) > MAX_SUBFUNCTIONS:
                     raise LimitError(
                         f"The prime implicants need more than {MAX_SUBFUNCTIONS:,} steps.",
                         "Rank the elements with wb.importance, or take a smaller criterion.",
                     )
-        return read_out(primes[root], (2 * diagram.variables[::-1, None] + [0, 1]).ravel())
+        return read_out(primes[root], members)
 
     return guarded(work, "Finding prime implicants", MAX_NODES)
 
 
-def harmful_variable(diagram: Diagram) -> int | None:
-    """A variable that, in some state, makes the function false by turning true."""
+def non_monotone_variable(diagram: Diagram) -> int | None:
+    """A variable that, in some state, makes the function false by turning true, if there is one."""
 
     def work(job: Job) -> int | None:
-        manager = new_manager(len(diagram.variables), MAX_NODES, 2 * len(diagram))
-        functions = [manager.false(), manager.true()]
-        for level, (variable, _, highs, lows) in enumerate(diagram.levels):
-            choose = manager.var(len(diagram.variables) - 1 - level).ite
-            for high, low in zip(highs.tolist(), lows.tolist(), strict=True):
+        _, functions = _in_oxidd(diagram, job, expected=2 * len(diagram))
+        for level in diagram.levels:
+            for high, low in zip(level.high.tolist(), level.low.tolist(), strict=True):
                 if not functions[low].imp(functions[high]).valid():
-                    return variable
-                functions.append(choose(functions[high], functions[low]))
-            job.report(len(functions))
+                    return level.variable
+            job.advance(len(level.high))
         return None
 
     return guarded(work, "Checking monotonicity", MAX_NODES)
 
 
-def covers(family: Diagram, use: Callable[[int, Diagram], None]) -> None:
-    """Give `use` each member, and the function "all of some set that has this member is true".
+def _in_oxidd(diagram: Diagram, job: Job, expected: int) -> tuple[BDDManager, list[BDDFunction]]:
+    """A new manager, and in it the function of each node."""
+    manager = new_manager(BDDManager, len(diagram.variables), MAX_NODES, expected)
+    variables = manager_variables(manager, diagram.variables[::-1].tolist())
+    return manager, read_in(diagram, manager, variables, job)
 
-    Only the nodes above a member's own differ from the whole family's, so only those are redone.
+
+def measure_unions(family: Diagram, measure: Callable[[Diagram], T]) -> dict[int, T]:
+    """For each member, the `measure` of "some set that has this member is wholly true".
+
+    This is what the Fussell–Vesely importance needs. Call a node's union the function "one of its
+    sets is wholly true". A member's own union starts at that member's level. It is carried up only
+    through the ancestors of that level, so that a long chain of stages takes linear time.
     """
-    highs, lows, levels = (each.tolist() for each in (family.high, family.low, family.node_levels))
-    parents: list[list[int]] = [[] for _ in highs]
-    for node in range(2, len(highs)):
-        for child in {highs[node], lows[node]}:
-            parents[child].append(node)
-    # From the root, these are reached only by leaving members out. So they stand for the root.
-    spine, node = {family.root}, family.root
-    while node > 1 and parents[lows[node]] == [node] and highs[node] != lows[node]:
-        spine.add(node := lows[node])
+    highs = family.high.tolist()
+    lows = family.low.tolist()
+    variables = family.node_variables.tolist()
+    parents: list[set[int]] = [set() for _ in highs]
+    for node in range(TERMINALS, len(family)):
+        parents[highs[node]].add(node)
+        parents[lows[node]].add(node)
+    # The spine is the nodes that are reached from the root only by leaving members out. If all of
+    # a member's sets hang under one of them, that node's union is already the root's.
+    node = family.root
+    spine = {node}
+    while node >= TERMINALS and parents[lows[node]] == {node} and highs[node] != lows[node]:
+        node = lows[node]
+        spine.add(node)
 
-    def work(job: Job) -> None:
-        count = len(family.variables)
-        manager = new_manager(count, MAX_NODES, 16 * len(family))
-        tests = [manager.var(count - 1 - level).ite for level in range(count)]
+    def work(job: Job) -> dict[int, T]:
+        top_down = family.variables[::-1]
+        manager = new_manager(BDDManager, len(top_down), MAX_NODES, expected=16 * len(family))
+        tests = manager_variables(manager, top_down.tolist())
         false = manager.false()
-        whole, held = {0: false, 1: manager.true()}, 0
-        for level, (member, span, _, _) in enumerate(family.levels):
-            job.report(level)
-            own = {}
-            for node in range(span.start, span.stop):
-                high, low = whole[highs[node]], whole[lows[node]]
-                whole[node], own[node] = tests[level](high | low, low), tests[level](high, false)
-            queue, seen = list(own), set(own)
+
+        def union(node: int, unions: dict[int, BDDFunction]) -> BDDFunction:
+            high = unions.get(highs[node], false)
+            low = unions.get(lows[node], false)
+            return tests[variables[node]].ite(high | low, low)
+
+        measures = {}
+        whole = {FALSE: false, TRUE: manager.true()}  # the unions of all the sets
+        in_use = 0
+        for member, nodes, _, _ in family.levels:
+            job.advance()
+            own = {}  # the unions of the sets that have this member
+            for node in range(nodes.start, nodes.stop):
+                whole[node] = union(node, whole)
+                own[node] = tests[member] & whole[highs[node]]
+            queue = list(own)  # a heap, so that children come before their parents
+            queued = set(own)
             while True:
-                if (node := heapq.heappop(queue)) not in own:
-                    low = own.get(lows[node], false)
-                    own[node] = tests[levels[node]](own.get(highs[node], false) | low, low)
+                node = heapq.heappop(queue)
+                if node not in own:
+                    own[node] = union(node, own)
                 if not queue and node in spine:
                     break
-                for parent in parents[node]:
-                    if parent not in seen:
-                        seen.add(parent)
-                        heapq.heappush(queue, parent)
-            use(member, read_out(own[node], family.variables[::-1]))
-            if manager.approx_num_inner_nodes() > 2 * held + (1 << 20):
+                for parent in parents[node] - queued:
+                    queued.add(parent)
+                    heapq.heappush(queue, parent)
+            measures[member] = measure(read_out(own[node], top_down))
+            if manager.approx_num_inner_nodes() > 2 * in_use + _GARBAGE:
                 own.clear()
                 manager.gc()
-                held = manager.approx_num_inner_nodes()
+                in_use = manager.approx_num_inner_nodes()
+        return measures
 
-    guarded(work, "Fussell–Vesely", MAX_NODES)
-
-
-def count(family: Diagram) -> int:
-    """The number of sets."""
-    return fold(family, np.array([0, 1], object), lambda _, high, low: high + low)[family.root]
-
-
-def size_range(family: Diagram) -> tuple[np.ndarray, np.ndarray]:
-    """For every node, the sizes of its smallest and largest sets."""
-    ends = np.array([[np.inf, np.inf], [0, 0]])
-    step = np.array([1, -1])
-    both = fold(family, ends, lambda _, high, low: np.minimum(high + step, low))
-    return both[:, 0], -both[:, 1]
-
-
-def count_by_size(family: Diagram) -> dict[int, int]:
-    """How many sets there are of each size that occurs."""
-    if family.root == 0:
-        return {}
-    # A node's counts are the digits of one integer, from its smallest size up.
-    bits = count(family).bit_length()
-    least = np.nan_to_num(size_range(family)[0], posinf=len(family)).astype(np.intp)
-    packed = np.zeros(len(family), object)
-    packed[1] = 1
-    for _, span, high, low in family.levels:
-        high_shift = ((least[high] + 1 - least[span]) * bits).astype(object)
-        low_shift = ((least[low] - least[span]) * bits).astype(object)
-        packed[span] = (packed[high] << high_shift) + (packed[low] << low_shift)
-    counts, rest, size = {}, packed[family.root], int(least[family.root])
-    while rest:
-        rest, counts[size] = divmod(rest, 1 << bits)
-        size += 1
-    return {size: number for size, number in counts.items() if number}
-
-
-def members(family: Diagram) -> Iterator[tuple[int, ...]]:
-    """Every set, the smallest first, each found only when it is asked for."""
-    shift = np.frompyfunc(lambda high, low: high << 1 | low, 2, 1)
-    sizes = fold(family, np.array([0, 1], object), lambda _, high, low: shift(high, low))
-    tested = family.tested()
-    for size in range(sizes[family.root].bit_length()):
-        stack: list[tuple[int, int, Any]] = [(family.root, size, None)]
-        while stack:
-            node, wanted, trail = stack.pop()
-            if wanted < 0 or not sizes[node] >> wanted & 1:
-                continue
-            if wanted == 0:
-                yield _unwound(trail)
-            else:
-                stack.append((family.low[node], wanted, trail))
-                stack.append((family.high[node], wanted - 1, (int(tested[node]), trail)))
-
-
-def heaviest(family: Diagram, weights: np.ndarray) -> Iterator[tuple[float, tuple[int, ...]]]:
-    """Every set with the product of its members' `weights`, the heaviest first."""
-    best = fold(
-        family, np.array([-1.0, 1.0]), lambda v, high, low: np.maximum(weights[v] * high, low)
-    )
-    tested = family.tested()
-    heap: list[tuple[float, int, int, float, Any]] = [(0.0, 0, family.root, 1.0, None)]
-    tickets = itertools.count(-1, -1)  # among equals the newest first, which runs down to a set
-    while heap and family.root:
-        _, _, node, weight, trail = heapq.heappop(heap)
-        while node > 1:
-            high, low, member = family.high[node], family.low[node], int(tested[node])
-            ways = [(high, weight * weights[member], (member, trail)), (low, weight, trail)]
-            if weights[member] * best[high] < best[low]:
-                ways.reverse()
-            (node, weight, trail), other = ways
-            if other[0]:
-                heapq.heappush(heap, (-other[1] * best[other[0]], next(tickets), *other))
-        yield float(weight), _unwound(trail)
-
-
-def _unwound(trail: Any) -> tuple[int, ...]:
-    found = []
-    while trail is not None:
-        member, trail = trail
-        found.append(member)
-    return tuple(found)
+    return guarded(work, "Fussell–Vesely", MAX_NODES)

@@ -1,200 +1,250 @@
 """The diagram of "the terminals are connected", by the frontier method (Sekine and Imai, 1995).
 
-Links are decided one at a time. The frontier is the nodes that have both decided and undecided
-links, and all that matters about the past is how they are joined; pasts that agree share a diagram
-node. Each frontier node has a bit. A state holds a mask for each frontier node, of the frontier
-nodes that reach it, and a mask for each terminal that is still waiting. All the states of a level
-are the columns of one array.
+Links are decided one at a time: each works or has failed. The frontier is the nodes that have both
+decided and undecided links. All that matters about the past is how the frontier's nodes are joined
+to each other and to the terminals. That is a state, and equal states share a node of the diagram.
+So the diagram is built from the top down, a level at a time, and reduced afterwards.
+
+The cost is linear in the number of links, and exponential in the width of the frontier.
+
+Each frontier node has a bit. A state holds a mask for each frontier node, of the frontier nodes
+that reach it, and such a mask for each terminal that still waits to be connected. The states of a
+level are the columns of one array, so that NumPy advances them all at once.
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
-from typing import Any
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.bdd.compile.backend import too_many_nodes
-from workbench.bdd.diagram import Diagram
-from workbench.bdd.networks.graph_parts import Graph, parts
-from workbench.bdd.networks.link_orders import Step, plan
+from workbench.bdd.diagram import FALSE, TERMINALS, TRUE, Diagram
+from workbench.bdd.networks.graph_parts import Graph, blocks_in_series
+from workbench.bdd.networks.link_orders import Step, Sweep, plan_sweep
 from workbench.display import progress
 
-_SOURCE = 1  # in a directed graph, the whole mask of whatever the source reaches
-_Levels = list[tuple[int, np.ndarray]]  # a variable, and the fates of its high and low sides
+_SOURCE = 1  # In a directed graph, this is the whole mask of whatever the source reaches.
+_MAX_WIDTH = 63  # A mask has 64 bits, and the lowest is the source's.
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Fibonacci hashing
 
 
-def connection(graph: Graph, terminals: Sequence[int], max_nodes: int) -> Diagram:
+class _Unreduced(NamedTuple):
+    """A block's diagram. A child is a terminal, or the next level's node counted from 2."""
+
+    root: np.ndarray  # with one entry
+    levels: list[tuple[int, np.ndarray]]  # from the top: a variable; all high children, then low
+
+
+def connection(graph: Graph, max_nodes: int) -> Diagram:
     """The function "the first terminal reaches all the others, and they all work"."""
-    plans = [
-        (part, ends, *plan(len(part.node_variables), part.links, ends))
-        for part, ends in parts(graph, terminals)
-    ]
-    if not plans:
+    sweeps = [plan_sweep(block) for block in blocks_in_series(graph)]
+    if not sweeps:
         return Diagram.constant(False)
-    if max(width for *_, width in plans) > 63:
+    if max(sweep.width for sweep in sweeps) > _MAX_WIDTH:
         raise too_many_nodes(max_nodes)
-    sweeps: list[tuple[_Levels, np.ndarray]] = []  # a part's levels, and the fate of its start
-    total = 0
-    with progress(None, "Compiling", sum(len(steps) for *_, steps, _ in plans)) as bar:
-        for part, ends, steps, width in plans:
-            states = _States(graph.directed, ends, np.min_scalar_type((2 << width) - 1))
-            sweeps.append(([], states.fates))
-            variables = {"enter": part.node_variables, "link": part.link_variables}
-            for step in steps:
+    blocks = []
+    nodes = 0
+    with progress(None, "Compiling", sum(len(sweep.steps) for sweep in sweeps)) as bar:
+        for sweep in sweeps:
+            states = _States(sweep)
+            blocks.append(states.diagram)
+            for step in sweep.steps:
                 bar.update()
-                variable = None if step.kind == "leave" else variables[step.kind][step.number]
-                if variable is not None:
-                    if (total := total + states.split()) > max_nodes:
-                        del states, sweeps  # a notebook keeps the traceback, and with it these
-                        raise too_many_nodes(max_nodes)
-                    sweeps[-1][0].append((variable, states.fates))
-                    states.advance(step, working=slice(len(states.fates) // 2))
-                else:
-                    states.advance(step, working=slice(None))
-                if not len(states.open):
+                nodes += states.advance(step)
+                if nodes > max_nodes:
+                    del states, blocks  # A notebook keeps the traceback, and with it these.
+                    raise too_many_nodes(max_nodes)
+                if states.all_decided:
                     break
-    return _reduced(sweeps)
+    return _reduced(blocks)
 
 
 class _States:
-    """The open states. `fates[open[i]]` is where column i will be told its node or terminal."""
+    """The states of one sweep in which it is not yet known whether the terminals connect."""
 
-    def __init__(self, directed: bool, terminals: Sequence[int], kind: np.dtype) -> None:
-        self.directed, self.source, self.missing = directed, terminals[0], set(terminals)
-        self.masks = np.zeros((0, 1), kind)  # the frontier's rows, then the waiting terminals'
-        self.bits: dict[int, Any] = {}  # by frontier node, in the order of the rows
-        self.free = list(range(1, 8 * kind.itemsize))
-        self.fates, self.open = np.zeros(1, np.int32), np.arange(1)
+    def __init__(self, sweep: Sweep) -> None:
+        self._graph = sweep.graph
+        self._source = sweep.graph.terminals[0]
+        self._unmet = set(sweep.graph.terminals)  # those that have not entered the frontier yet
+        # A column for each state. The frontier's rows come first, then the waiting terminals'.
+        self._masks = np.zeros((0, 1), np.min_scalar_type(2 ** (sweep.width + 1) - 1))
+        self._bits: dict[int, np.unsignedinteger] = {}  # by frontier node, in the rows' order
+        self._free_bits = [2**place for place in range(1, sweep.width + 1)]  # a heap
+        # Each state is at the end of an edge of the latest level. Where that edge leads is written
+        # into `_children` later, when the state becomes a node or is decided.
+        self._children = np.zeros(1, np.int32)
+        self._edges = np.arange(1)  # by state
+        self.diagram = _Unreduced(self._children, [])
 
-    def split(self) -> int:
-        """Merge equal states into nodes, and give each two children. Return the number of nodes."""
-        self._tidy_waiting()
-        firsts, self.fates[self.open] = _distinct(self.masks)
-        self.fates[self.open] += 2
-        self.masks = self.masks.take(np.tile(firsts, 2), axis=1)
-        self.fates, self.open = np.zeros(2 * len(firsts), np.int32), np.arange(2 * len(firsts))
-        return len(firsts)
+    @property
+    def all_decided(self) -> bool:
+        return len(self._edges) == 0
 
-    def advance(self, step: Step, working: slice) -> None:
-        """Take one step. Its node or link works in the columns `working`."""
+    @property
+    def _frontier(self) -> np.ndarray:
+        return self._masks[: len(self._bits)]
+
+    @property
+    def _waiting(self) -> np.ndarray:
+        return self._masks[len(self._bits) :]
+
+    def advance(self, step: Step) -> int:
+        """Take one step. Return the number of nodes that it adds to the diagram."""
         if step.kind == "leave":
             self._leave(step.number)
-            return
+            return 0
+        added = 0 if step.variable is None else self._branch(step.variable)
+        working = slice(added or None)  # the states in which this node or link works
         if step.kind == "enter":
             self._enter(step.number, working)
         else:
-            self._join(*step.ends, self.masks[:, working])
-        if not self.missing:
-            waiting = self.masks[len(self.bits) :]
-            most = waiting.max(axis=0, initial=0)
-            joined = (
-                most == 0 if self.directed else ((waiting == most) | (waiting == 0)).all(axis=0)
-            )
-            self._close(joined, True)
+            self._join(step.number, working)
+        if not self._unmet:
+            self._decide(self._connected(), TRUE)
+        return added
+
+    def _branch(self, variable: int) -> int:
+        """Make a node of each distinct state, and a state of each of its two children."""
+        self._normalise_waiting()
+        representatives, kinds = _distinct_columns(self._masks)
+        count = len(representatives)
+        self._children[self._edges] = kinds + TERMINALS
+        self._masks = self._masks.take(np.tile(representatives, 2), axis=1)
+        self._children = np.zeros(2 * count, np.int32)
+        self._edges = np.arange(2 * count)
+        self.diagram.levels.append((variable, self._children))
+        return count
 
     def _enter(self, node: int, working: slice) -> None:
-        bit = self.masks.dtype.type(1 << heapq.heappop(self.free))
-        is_source = self.directed and node == self.source
-        row = np.zeros_like(self.masks, shape=(1, self.masks.shape[1]))
-        row[:, working] = _SOURCE if is_source else bit
-        waits = [row] if node in self.missing and not is_source else []
-        frontier, waiting = np.split(self.masks, [len(self.bits)])
-        self.masks, self.bits[node] = np.concatenate([frontier, row, waiting, *waits]), bit
-        if node in self.missing:
-            self.missing.remove(node)
-            self._close(row[0] == 0, False)
+        """Add a node to the frontier. It reaches itself if it works, and else its mask is 0."""
+        bit = self._masks.dtype.type(heapq.heappop(self._free_bits))
+        is_source = self._graph.directed and node == self._source
+        row = np.zeros(len(self._edges), self._masks.dtype)
+        row[working] = _SOURCE if is_source else bit
+        rows = [self._frontier, row, self._waiting]
+        if node in self._unmet and not is_source:
+            rows.append(row)
+        self._masks = np.vstack(rows)
+        self._bits[node] = bit
+        if node in self._unmet:
+            self._unmet.remove(node)
+            self._decide(row == 0, FALSE)  # A terminal must work.
 
-    def _join(self, tail: int, head: int, masks: np.ndarray) -> None:
-        rows = list(self.bits)
-        gain, other = masks[rows.index(tail)].copy(), masks[rows.index(head)]
-        if self.directed:
-            masks |= gain * (masks & self.bits[head] != 0)
-            reached = masks & _SOURCE != 0
-            masks *= ~reached
-            masks[: len(rows)] |= reached[: len(rows)]
+    def _join(self, link: int, working: slice) -> None:
+        """Let a link carry, in the states where it works."""
+        tail, head = self._graph.links[link]
+        masks = self._masks[:, working]  # a view
+        rows = list(self._bits)
+        reach_tail = masks[rows.index(tail)]
+        reach_head = masks[rows.index(head)]
+        if self._graph.directed:
+            # Whatever reaches the tail now reaches all that the head reaches.
+            masks |= reach_tail * (masks & self._bits[head] != 0)
+            # Once the source reaches something, nothing else about it matters.
+            fed = masks & _SOURCE != 0
+            masks *= ~fed
+            masks[: len(rows)] |= fed[: len(rows)]
         else:
-            gain = (gain | other) * (np.minimum(gain, other) != 0)
-            masks |= gain * (masks & gain != 0)
+            # If both ends work, their components become one.
+            both_work = np.minimum(reach_tail, reach_head) != 0
+            merged = (reach_tail | reach_head) * both_work
+            masks |= merged * (masks & merged != 0)
 
     def _leave(self, node: int) -> None:
-        row, bit = list(self.bits).index(node), self.bits.pop(node)
-        heapq.heappush(self.free, int(bit).bit_length() - 1)
-        self.masks = np.delete(self.masks, row, axis=0)
-        frontier, waiting = np.split(self.masks, [len(self.bits)])
-        lost = (waiting == bit).any(axis=0)
-        if self.directed and self.source not in self.missing:
-            lost |= ~(frontier == _SOURCE).any(axis=0)
-        self.masks &= ~bit
-        self._close(lost, False)
+        """Take a node off the frontier. What could be reached only through it is lost."""
+        self._masks = np.delete(self._masks, list(self._bits).index(node), axis=0)
+        bit = self._bits.pop(node)
+        heapq.heappush(self._free_bits, int(bit))
+        lost = (self._waiting == bit).any(axis=0)
+        if self._graph.directed and self._source not in self._unmet:
+            lost |= (self._frontier != _SOURCE).all(axis=0)
+        self._masks &= ~bit
+        self._decide(lost, FALSE)
 
-    def _close(self, decided: np.ndarray, outcome: bool) -> None:
-        if decided.any():
-            self.fates[self.open[decided]] = outcome
-            self.masks, self.open = self.masks.compress(~decided, axis=1), self.open[~decided]
+    def _connected(self) -> np.ndarray:
+        """In which states no terminal waits for the source, or all wait in one component."""
+        waiting = self._waiting
+        largest = waiting.max(axis=0, initial=0)
+        if self._graph.directed:
+            return largest == 0
+        return ((waiting == largest) | (waiting == 0)).all(axis=0)
 
-    def _tidy_waiting(self) -> None:
-        """Drop each waiting mask that another implies, and sort the rest, so equals look equal."""
-        waiting = self.masks[len(self.bits) :]
-        for i, j in _pairs(len(waiting)):
-            for one, other in ((waiting[i], waiting[j]), (waiting[j], waiting[i])):
+    def _decide(self, states: np.ndarray, terminal: int) -> None:
+        """Lead these states' edges to a terminal, and drop the states."""
+        if states.any():
+            self._children[self._edges[states]] = terminal
+            undecided = ~states
+            self._masks = self._masks.compress(undecided, axis=1)
+            self._edges = self._edges[undecided]
+
+    def _normalise_waiting(self) -> None:
+        """Make equal states look equal: clear each waiting mask that another implies, and sort."""
+        waiting = self._waiting
+        for first, second in combinations(waiting, 2):
+            for one, other in ((first, second), (second, first)):
                 other *= (one == 0) | (one & other != one)
-        for i, j in _pairs(len(waiting)):
-            larger = np.maximum(waiting[i], waiting[j])
-            np.minimum(waiting[i], waiting[j], out=waiting[j])
-            waiting[i] = larger
-        self.masks = self.masks[: len(self.bits) + int(waiting.any(axis=1).sum())]
+        for first, second in combinations(waiting, 2):  # For so few rows, this beats np.sort.
+            larger = np.maximum(first, second)
+            np.minimum(first, second, out=second)
+            first[:] = larger
+        in_use = np.count_nonzero(waiting.any(axis=1))
+        self._masks = self._masks[: len(self._bits) + in_use]
 
 
-def _pairs(count: int) -> Iterator[tuple[int, int]]:
-    return ((i, j) for i in range(count) for j in range(i + 1, count))
-
-
-def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _distinct_columns(masks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """One column of each kind, and the kind of every column.
 
-    Sorting hashes with the column's number in their low bits brings equal columns together, and is
-    much quicker than an argsort. A clash of hashes can only split a kind, which costs a spare node.
+    We sort hashes that carry their column's number in their low bits. That brings equal columns
+    together, and is much quicker than np.unique. A clash of hashes can only split a kind in two,
+    which costs a spare node until the diagram is reduced.
     """
-    count = rows.shape[1]
-    keys, low_bits = np.zeros(count, np.uint64), np.uint64((1 << count.bit_length()) - 1)
-    for row in rows:
+    count = masks.shape[1]
+    keys = np.zeros(count, np.uint64)
+    for row in masks:
         keys += row
-        keys *= np.uint64(0x9E3779B97F4A7C15)
+        keys *= _HASH_FACTOR
+    low_bits = np.uint64(2 ** count.bit_length() - 1)
     keys &= ~low_bits
     keys |= np.arange(count, dtype=np.uint64)
     keys.sort()
     order = (keys & low_bits).astype(np.intp)
-    ordered = rows.take(order, axis=1)
-    new = np.append(True, (ordered[:, 1:] != ordered[:, :-1]).any(axis=0))
+    ordered = masks.take(order, axis=1)
+    differs = (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)
+    is_first = np.append(True, differs)
     kinds = np.empty(count, np.intp)
-    kinds[order] = np.cumsum(new) - 1
-    return order[new], kinds
+    kinds[order] = np.cumsum(is_first) - 1
+    return order[is_first], kinds
 
 
-def _reduced(sweeps: list[tuple[_Levels, np.ndarray]]) -> Diagram:
-    """From the bottom up, merge nodes with the same children and drop those that decide nothing.
+def _reduced(blocks: list[_Unreduced]) -> Diagram:
+    """From the bottom up, merge nodes with the same children, and drop those that decide nothing.
 
-    The parts are in series: where one is true, the diagram goes on to the root of the next.
+    The blocks are in series: where one is true, the diagram goes on to the root of the next.
     """
-    root, total = 1, 2
-    variables, highs, lows = [], [np.arange(2)], [np.arange(2)]
-    for levels, start in reversed(sweeps):
-        numbers = np.array([0, root])
-        while levels:
-            variable, fates = levels.pop()
-            children = numbers[fates].reshape(2, -1)
-            numbers = np.append([0, root], children[0])
-            if len(deciding := np.flatnonzero(children[0] != children[1])):
-                children = children.take(deciding, axis=1)
-                pairs, kinds = np.unique(children[0] << 32 | children[1], return_inverse=True)
-                numbers[deciding + 2] = total + kinds
-                total += len(pairs)
+    variables = []
+    highs = [np.array([FALSE, TRUE])]
+    lows = highs.copy()
+    count = TERMINALS
+    root = TRUE
+    for block in reversed(blocks):
+        numbers = np.array([FALSE, root])  # the final number of each child of the level in hand
+        while block.levels:
+            variable, children = block.levels.pop()
+            high, low = numbers[children].reshape(2, -1)
+            numbers = np.append([FALSE, root], high)  # A node that decides nothing is its child.
+            deciding = np.flatnonzero(high != low)
+            if deciding.size:
+                pairs, kinds = np.unique(high[deciding] << 32 | low[deciding], return_inverse=True)
+                numbers[deciding + TERMINALS] = count + kinds
+                count += len(pairs)
                 variables.append(variable)
                 highs.append(pairs >> 32)
                 lows.append(pairs & 0xFFFFFFFF)
-        if not (root := int(numbers[start[0]])):
+        root = numbers[block.root].item()
+        if root == FALSE:
             break
-    if root < 2:
-        return Diagram.constant(bool(root))
-    starts = np.cumsum(list(map(len, highs)))
+    if root < TERMINALS:
+        return Diagram.constant(root == TRUE)
+    starts = np.cumsum([len(level) for level in highs])
     return Diagram(np.array(variables), starts, np.concatenate(highs), np.concatenate(lows), root)

@@ -1,8 +1,9 @@
-"""A graph, and the parts into which its cut nodes divide it.
+"""A graph, and the blocks into which its cut nodes divide it.
 
-The terminals are connected when, in each part on the way to them, the node of entry reaches the
-nodes that lead on. The parts have no variable in common. One sweep of the whole graph would carry
-the states of each branch and ring through all the others.
+A block is a biconnected component. The terminals are connected exactly when, in each block on the
+way to them, the node of entry reaches the nodes that lead on. Blocks have no variable in common, so
+they are in series, and each is compiled alone. One sweep of the whole graph would carry the states
+of every branch and ring through all the others.
 """
 
 from collections import defaultdict
@@ -12,41 +13,58 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Graph:
-    """Links as pairs of node numbers, and the variable of each link and node that can fail."""
+    """A graph whose nodes are numbered from 0, and the nodes that it must connect."""
 
-    links: Sequence[tuple[int, int]]
-    link_variables: Sequence[int | None]
+    links: Sequence[tuple[int, int]]  # tail and head
+    link_variables: Sequence[int | None]  # None for one that cannot fail
     node_variables: Sequence[int | None]
     directed: bool
+    terminals: Sequence[int]  # The first is the source, which must reach the others.
 
 
-def parts(graph: Graph, terminals: Sequence[int]) -> list[tuple[Graph, list[int]]]:
-    """The parts that matter, each with its own terminals. None does if a terminal is cut off."""
+def blocks_in_series(graph: Graph) -> list[Graph]:
+    """The blocks that matter, from the source outwards. None does if a terminal is cut off."""
     import networkx as nx
 
-    source, plain = terminals[0], nx.Graph(list(graph.links))
-    plain.add_node(source)
-    depth = nx.single_source_shortest_path_length(plain, source)
-    if not (needed := set(terminals)) <= depth.keys():
+    source = graph.terminals[0]
+    undirected = nx.Graph(graph.links)
+    undirected.add_node(source)
+    distance = nx.single_source_shortest_path_length(undirected, source)
+    needed = set(graph.terminals)
+    if not needed <= distance.keys():
         return []
-    links_at: dict[int, list[int]] = defaultdict(list)  # A link is listed at its farther end.
+
+    # A link belongs to the block in which its farther end is not the entry.
+    links_at = defaultdict(list)
     for number, (tail, head) in enumerate(graph.links):
-        if tail != head and tail in depth:
-            links_at[max(tail, head, key=depth.__getitem__)].append(number)
-    found = []
-    blocks = (each for each in nx.biconnected_components(plain) if each <= depth.keys())
-    entries = [(min(block, key=depth.__getitem__), block) for block in blocks]
-    for entry, block in sorted(entries, key=lambda pair: -depth[pair[0]]):
-        others = sorted(block - {entry})
-        if not needed.isdisjoint(others):
-            needed.add(entry)
-            local = {node: i for i, node in enumerate(sorted(block))}
-            links = sorted(link for node in others for link in links_at[node])
-            part = Graph(
-                [(local[graph.links[i][0]], local[graph.links[i][1]]) for i in links],
-                [graph.link_variables[i] for i in links],
-                [None if node == entry else graph.node_variables[node] for node in local],
-                graph.directed,
-            )
-            found.append((part, [local[node] for node in (entry, *others) if node in needed]))
-    return [(Graph([], [], [graph.node_variables[source]], graph.directed), [0]), *found[::-1]]
+        if tail != head and tail in distance:
+            links_at[max(tail, head, key=distance.__getitem__)].append(number)
+
+    reachable = [each for each in nx.biconnected_components(undirected) if each <= distance.keys()]
+    entries = [(min(nodes, key=distance.__getitem__), nodes) for nodes in reachable]
+    farthest_first = sorted(entries, key=lambda pair: -distance[pair[0]])
+    blocks = []
+    for entry, nodes in farthest_first:
+        others = sorted(nodes - {entry})
+        if needed.isdisjoint(others):
+            continue
+        needed.add(entry)
+        links = sorted(link for node in others for link in links_at[node])
+        terminals = [node for node in (entry, *others) if node in needed]
+        blocks.append(_block(graph, sorted(nodes), links, terminals))
+    blocks.append(Graph([], [], [graph.node_variables[source]], graph.directed, terminals=[0]))
+    return blocks[::-1]
+
+
+def _block(graph: Graph, nodes: list[int], links: list[int], terminals: list[int]) -> Graph:
+    """These nodes and links, numbered afresh. The entry's failure counts in the block before."""
+    new = {node: number for number, node in enumerate(nodes)}
+    ends = (graph.links[link] for link in links)
+    entry = terminals[0]
+    return Graph(
+        links=[(new[tail], new[head]) for tail, head in ends],
+        link_variables=[graph.link_variables[link] for link in links],
+        node_variables=[None if node == entry else graph.node_variables[node] for node in nodes],
+        directed=graph.directed,
+        terminals=[new[node] for node in terminals],
+    )

@@ -1,134 +1,158 @@
-"""A structure's elements as the parts of a Markov chain, each with a few states of its own."""
+"""A structure's elements as the parts of a Markov chain, each with a few states of its own.
 
+Elements that are interchangeable form one part, whose state is how many of them are down. This is
+lumping, and it is why 17 of 20 has 21 states in place of a million.
+"""
+
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.bdd.diagram import fold
-from workbench.elements.kind import Kind
-from workbench.elements.processes import Chained
+from workbench.bdd.passes import PRIME, modulo_prime
+from workbench.checks import Number
+from workbench.elements.failure_models import FailureModel, ask_each
+from workbench.elements.lives import ProcessModel
 from workbench.errors import ModelError
+from workbench.measures.query import FailureModels
 from workbench.models.expression import quoted
 from workbench.models.system import System
-from workbench.models.values import each_kind
+from workbench.numerics.chunks import chunks
+from workbench.processes.semi_markov import SemiMarkov
 
-Move = tuple[int, int, Any]  # from a part's state, to another, at a rate
-_PRIME = 2**31 - 1
+_RANDOM_POINTS = 6  # Unequal polynomials agree at so many with a probability below 1e-30.
+_MAX_UNLIKE_PARTS = 64  # With more, the chain is past any limit however they are lumped.
+_MAX_LISTED = 3  # members, in the name of a state
+
+
+class Move(NamedTuple):
+    """A transition between a part's own states."""
+
+    source: int
+    target: int
+    rate: Number
+
+
+class Rates(NamedTuple):
+    failure: Number
+    repair: Number
 
 
 @dataclass(frozen=True)
 class Part:
-    """Interchangeable elements, whose state is how many are down; or one element with a process.
-
-    `moves` are those that need no shared crew. `repair` is the rate at which a crew mends a member.
-    """
+    """Some interchangeable elements, or one element that has a process."""
 
     names: list[str]
-    moves: list[Move]
-    size: int
-    repair: Any = 0
-    process: Any = None
+    size: int  # the number of its states
+    moves: list[Move]  # those that need no shared crew
+    is_repairable: bool
+    crew_rate: Number = 0  # at which a shared crew repairs a member
+    process: SemiMarkov | None = None
 
     @property
     def start(self) -> int:
+        """Its state at time 0."""
         return 0 if self.process is None else self.process.chain.start
 
     def works(self, member: int) -> np.ndarray:
-        """In which of its states a member works. It is the first ones that count as down."""
-        return np.arange(self.size) <= member if self.process is None else ~self.process.chain.down
+        """In which of its states a member works. It is the first members that count as down."""
+        if self.process is not None:
+            return ~self.process.chain.down
+        return np.arange(self.size) <= member
 
     def text(self, state: int) -> str:
         """In words: so many of its members, or this state of its process."""
         names = list(map(quoted, self.names))
         if self.process is not None:
-            return (
-                f"{names[0]}: {self.process.states[state] if self._by_name else self._label(state)}"
-            )
+            own = self.process.states[state]
+            labels = self.process.labels
+            labels_differ = len(set(labels.values())) == len(labels)
+            return f"{names[0]}: {self.process.label(own) if labels_differ else own}"
         if len(names) == 1:
             return names[0]
-        return (
-            f"{state} of {{{', '.join(names) if len(names) < 4 else f'{names[0]} … {names[-1]}'}}}"
-        )
-
-    def _label(self, state: int) -> str:
-        return self.process.label(self.process.states[state])
-
-    @property
-    def _by_name(self) -> bool:
-        """Whether labels would not tell its states apart."""
-        return len(set(self.process.labels.values())) < len(self.process.labels)
+        members = ", ".join(names) if len(names) <= _MAX_LISTED else f"{names[0]} … {names[-1]}"
+        return f"{state} of {{{members}}}"
 
 
 def parts_of(
-    system: System, kinds: dict[str, Kind], shared: bool, ranked: Sequence[str]
+    system: System, models: FailureModels, shared_crews: bool, ranked: Sequence[str]
 ) -> list[Part]:
-    """The parts, with those `ranked` first. If crews are `shared`, repairs are left to them."""
-    found = dict(zip(kinds, each_kind(kinds, _rates_or_process), strict=True))
-    parts = []
+    """The parts, with the elements that have a priority first, each alone."""
+    behaviours = dict(zip(models, ask_each(models, _rates_or_process), strict=True))
     for name in ranked:
-        if not isinstance(found[name], tuple) or found[name][1] == 0:
+        behaviour = behaviours[name]
+        if not isinstance(behaviour, Rates) or behaviour.repair == 0:
             raise ModelError(
                 f"'{name}' has a priority, but the shared crews never repair it.",
                 "Give it a rate of repair, or leave it out of the list.",
             )
-    alike: dict[Any, list[str]] = {}
-    for name in [*ranked, *(name for name in kinds if name not in ranked)]:
-        if not isinstance(own := found[name], tuple):
-            chain = own.chain
-            rates = (
-                [x.as_expr() for x in chain.values] if chain.is_symbolic else chain.values.tolist()
-            )
-            moves = list(zip(chain.sources.tolist(), chain.targets.tolist(), rates, strict=True))
-            parts.append(Part([name], moves, len(chain), process=own))
-        elif own[0] != 0:
-            alike.setdefault((own, name if name in ranked else None), []).append(name)
-    counted = []
-    for ((failure, repair), _), names in alike.items():
-        for members in _interchangeable(system, names):
-            count = len(members)
-            moves = [(k, k + 1, (count - k) * failure) for k in range(count)]
-            if not shared and repair != 0:
-                moves += [(k, k - 1, k * repair) for k in range(1, count + 1)]
-            counted.append(Part(members, moves, count + 1, repair if shared else 0))
-    return counted + parts
+    processes = []
+    alike = defaultdict(list)
+    for name in dict.fromkeys([*ranked, *models]):
+        behaviour = behaviours[name]
+        if not isinstance(behaviour, Rates):
+            processes.append(_process_part(name, behaviour))
+        elif behaviour.failure != 0:
+            alike[behaviour, name if name in ranked else None].append(name)
+    counted = [
+        _counted_part(members, rates, shared_crews)
+        for (rates, _), names in alike.items()
+        for members in _interchangeable(system, names)
+    ]
+    return counted + processes
 
 
-def _rates_or_process(kind: Kind) -> Any:
-    if not isinstance(kind, Chained):
-        return kind.rates()
-    if not kind.process.is_markov:
-        raise kind.refusal("constant rates, which a Markov chain needs")
-    return kind.process
+def _rates_or_process(model: FailureModel) -> Rates | SemiMarkov:
+    if not isinstance(model, ProcessModel):
+        return Rates(*model.rates())
+    if not model.process.is_markov:
+        raise model.refusal("constant rates, which a Markov chain needs")
+    return model.process
+
+
+def _counted_part(members: list[str], rates: Rates, shared_crews: bool) -> Part:
+    count = len(members)
+    is_repairable = rates.repair != 0
+    moves = [Move(down, down + 1, (count - down) * rates.failure) for down in range(count)]
+    if is_repairable and not shared_crews:
+        moves += [Move(down, down - 1, down * rates.repair) for down in range(1, count + 1)]
+    return Part(members, count + 1, moves, is_repairable, rates.repair if shared_crews else 0)
+
+
+def _process_part(name: str, process: SemiMarkov) -> Part:
+    return Part([name], len(process.chain), moves_of(process), process.has_repair, process=process)
+
+
+def moves_of(process: SemiMarkov) -> list[Move]:
+    """The transitions of a Markov chain, between its states' numbers."""
+    chain = process.chain
+    rates = [rate.as_expr() for rate in chain.values] if chain.is_symbolic else chain.values.tolist()
+    return list(map(Move, chain.sources.tolist(), chain.targets.tolist(), rates))
 
 
 def _interchangeable(system: System, names: list[str]) -> list[list[str]]:
     """The `names` in sets, within which any two may change places without changing the system.
 
-    The reliability is a polynomial, which is unchanged by such a swap. It is compared at six random
-    points modulo a prime, where unequal polynomials agree with a chance below 1e-30.
+    Such a swap leaves the reliability polynomial as it is, which we test at random points.
     """
     diagram = system.diagram
-    found: list[list[str]] = []
-    point = np.random.default_rng(0).integers(2, _PRIME, (len(system.elements), 1, 6))
-    batch = max(1, 2_000_000 // (len(diagram) + len(point)))
+    points = np.random.default_rng(0).integers(2, PRIME, (len(system.elements), _RANDOM_POINTS))
 
-    def swapped(first: int, others: list[int]) -> np.ndarray:
-        p, columns = np.repeat(point, len(others), axis=1), np.arange(len(others))
-        p[first], p[others, columns] = point[others, 0], point[first, 0]
-        ends = np.multiply.outer([0, 1], np.ones(p.shape[1:], np.int64))
-        return fold(diagram, ends, lambda v, high, low: (low + p[v] * (high - low)) % _PRIME)[
-            diagram.root
-        ]
+    def with_swaps(first: int, others: list[int]) -> np.ndarray:
+        """The polynomial at the points, with `first` swapped for each of the `others` in turn."""
+        p = np.repeat(points[:, None], len(others), axis=1)
+        p[first] = points[others]
+        p[others, range(len(others))] = points[first]
+        return modulo_prime(diagram, p)
 
-    while names:
-        if len(found) > 64:  # So many unlike parts are past counting in any case.
-            return found + [[name] for name in names]
+    sets: list[list[str]] = []
+    while names and len(sets) <= _MAX_UNLIKE_PARTS:
         places = [system.positions[name] for name in names]
-        spans = (places[start : start + batch] for start in range(0, len(places), batch))
-        values = np.concatenate([swapped(places[0], span) for span in spans])
-        same = (values == values[0]).all(axis=1)
-        found.append([name for name, yes in zip(names, same, strict=True) if yes])
-        names = [name for name, yes in zip(names, same, strict=True) if not yes]
-    return found
+        spans = chunks(len(places), len(diagram) + len(points))
+        values = np.concatenate([with_swaps(places[0], places[span]) for span in spans])
+        unchanged = dict(zip(names, (values == values[0]).all(axis=1), strict=True))
+        sets.append([name for name in names if unchanged[name]])
+        names = [name for name in names if not unchanged[name]]
+    return sets + [[name] for name in names]

@@ -1,33 +1,34 @@
 """`wb.markov`: the process of a structure whose rates of failure and of repair are constant."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from workbench import checks
-from workbench.display import counted
+from workbench.checks import Number
+from workbench.display import MimeBundle, counted
 from workbench.elements.curves import Glm
 from workbench.elements.element import Element
-from workbench.elements.kind import NEVER_FAILS, Kind
+from workbench.elements.failure_models import NEVER_FAILS
 from workbench.errors import LimitError, ModelError, located
 from workbench.laws.law import Law
 from workbench.laws.rates import rate_law
-from workbench.models.sharing import element_kinds
+from workbench.measures.query import FailureModels, failure_models
+from workbench.models.model import Model, as_system
 from workbench.models.system import System
-from workbench.models.values import as_system
 from workbench.processes.chain import Chain
-from workbench.processes.chain_lifetime import ChainLifetime
+from workbench.processes.kernel import Clock, State
 from workbench.processes.lifetime import Lifetime
-from workbench.processes.race import Clock, State
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.studies.markov.parts import parts_of
+from workbench.studies.markov.parts import moves_of, parts_of
 from workbench.studies.markov.state_space import StateSpace
 
-#: A number, a SymPy symbol, or a mapping of those by name.
-Rates = Any
+#: One rate for all the elements, or some by name.
+GivenRates = Number | Mapping[str, Number] | None
+
 _MAX_DRAWN = 2000  # states
 
 
@@ -35,8 +36,8 @@ def markov(
     system: System,
     crews: int | None = 1,
     priority: Sequence[str] | None = None,
-    failure: Rates = None,
-    repair: Rates = None,
+    failure: GivenRates = None,
+    repair: GivenRates = None,
 ) -> SemiMarkov:
     """The Markov chain of a system whose lives and repairs are exponential.
 
@@ -73,68 +74,102 @@ def markov(
             "With crews=None every element has its own crew, so there is no priority.",
             "Give a number of crews, or leave out the priority.",
         )
-    crews = None if crews is None else checks.whole("crews", crews)
     ranked = _ranked(system, priority)
-    # An element that the criterion ignores matters only by keeping a shared crew busy.
-    system = system.relevant() if crews is None else system
-    kinds = element_kinds(system, _overridden(system, failure, repair), repaired=True)
-    parts = parts_of(system, kinds, crews is not None, ranked)
-    if crews is not None and crews >= sum(len(part.names) for part in parts if part.repair != 0):
-        parts, crews, ranked = parts_of(system, kinds, False, []), None, []
+    if crews is None:
+        # An element that the criterion ignores matters only by keeping a shared crew busy.
+        system = system.relevant()
+    else:
+        crews = checks.integer("crews", crews)
+    models = _models_with_rates(system, failure, repair)
+    parts = parts_of(system, models, crews is not None, ranked)
+    if crews is not None and crews >= sum(len(part.names) for part in parts if part.crew_rate != 0):
+        # With a crew for each, nothing ever waits.
+        crews = None
+        ranked = []
+        parts = parts_of(system, models, False, ranked)
     return StructureProcess(system, StateSpace(system, parts, crews, len(ranked)))
 
 
-def _ranked(system: System, priority: Any) -> list[str]:
-    if isinstance(priority, str | Mapping | set) or not isinstance(priority, Iterable | None):
+def _ranked(system: System, priority: Sequence[str] | None) -> list[str]:
+    if priority is None:
+        return []
+    if not checks.is_several(priority) or isinstance(priority, Mapping | set):
         raise ModelError(f"priority is {priority!r:.60}.", "Give a list of names, the first first.")
     with located("priority"):
-        names = [system.model.element(name) for name in priority or ()]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise ModelError(f"'{twice[0]}' is listed twice in the priority.", "Keep one.")
+        names = [system.model.element(name) for name in priority]
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ModelError(f"'{name}' is listed twice in the priority.", "Keep one.")
     return [name for name in names if name in system.data]
 
 
-def _overridden(system: System, failure: Rates, repair: Rates) -> dict[str, Kind]:
-    """The kinds of the elements whose rates are given."""
-    model, laws = system.model, {}
-    for key, given in (("failure", failure), ("repair", repair)):
-        if hasattr(given, "items"):
-            laws[key] = {model.element(n): rate_law(x, f"{key} of {n}") for n, x in given.items()}
-        else:
-            plain = [name for name, each in model.data.items() if each.process is None]
-            laws[key] = {} if given is None else dict.fromkeys(plain, rate_law(given, key))
-    kinds = {}
-    for name in {**laws["failure"], **laws["repair"]}:
-        element = model.all_data[name] if name not in model.data else model.data[name]
+def _models_with_rates(system: System, failure: GivenRates, repair: GivenRates) -> FailureModels:
+    """The elements' failure models, with the given rates in place of their own laws."""
+    model = system.model
+    lives = _laws_by_name(model, failure, "failure")
+    repairs = _laws_by_name(model, repair, "repair")
+    # The event of a common cause is repaired as its members are, unless it is given a rate.
+    members = {event: own for group in model.common_causes for event, own in group.events.items()}
+
+    def with_new_repair(name: str) -> Element:
+        owner = members[name][0] if name in members else name
+        element = _with_plain_laws(model.data[owner], owner)
+        return replace(element, repair=repairs.get(name, repairs.get(owner, element.repair)))
+
+    given = {}
+    for name, life in lives.items():
+        element = replace(with_new_repair(name), p=None, q=None, curve=None, life=life)
         with located(f"element '{name}'"):
-            if isinstance(glm := element.curve, Glm):
-                life, mending = map(rate_law, glm.rates())
-                element = Element(life=life, repair=mending) if life else Element(q=0)
-            if element.process is not None:
-                raise ModelError("it has a process, whose rates are its own.", "Change those.")
-            if name in laws["repair"]:
-                element = replace(element, repair=laws["repair"][name])
-            if name in laws["failure"]:
-                element = replace(element, p=None, q=None, curve=None, life=laws["failure"][name])
-            if element.kind is not None or name in laws["failure"]:
-                kinds[name] = element.kind or NEVER_FAILS
-    for name in system.data:
-        if name in model.data and name not in kinds and not model.data[name].has_value:
+            given[name] = element.failure_model or NEVER_FAILS
+    for name, element in system.data.items():
+        if name in members:
+            lacks_rate = name in repairs and name not in lives
+        else:
+            lacks_rate = not element.has_value and name not in lives
+        if lacks_rate:
             raise ModelError(
                 f"There is no rate of failure for '{name}'.",
                 "Give failure=, or give the element an exponential life.",
             )
-    return kinds
+    involved = set(system.data).union(*members.values())
+    changed = {name: with_new_repair(name) for name in repairs if name in involved}
+    models = failure_models(replace(system, data=system.data | changed), given, repaired=True)
+    return {name: models[name] for name in system.elements}
+
+
+def _laws_by_name(model: Model, rates: GivenRates, what: str) -> dict[str, Law | None]:
+    """The exponential law for each element that is given a rate, or None where that is 0."""
+    if rates is None:
+        return {}
+    if checks.is_by_name(rates):
+        return {model.element(key): rate_law(rate, f"{what} of {key}") for key, rate in rates.items()}
+    without_process = [name for name, element in model.data.items() if element.process is None]
+    return dict.fromkeys(without_process, rate_law(rates, what))
+
+
+def _with_plain_laws(element: Element, name: str) -> Element:
+    """An element whose rates are to be changed. Open-PSA's GLM becomes a life and a repair."""
+    with located(f"element '{name}'"):
+        if element.process is not None:
+            raise ModelError("it has a process, whose rates are its own.", "Change those.")
+        if not isinstance(element.curve, Glm):
+            return element
+        life, repair = map(rate_law, element.curve.rates())
+        return Element(life=life, repair=repair) if life else Element(q=0)
 
 
 class StructureProcess(SemiMarkov):
     """A `SemiMarkov` that lists its states and clocks only if they are asked for."""
 
     def __init__(self, system: System, space: StateSpace) -> None:
-        self.name, self.time_unit, self.labels = system.name, system.model.time_unit, {}
-        vars(self).update(start=space.name(space.start))
+        self.name = system.name
+        self.time_unit = system.model.time_unit
+        self.labels = {}
+        super().__setattr__("start", space.name(space.start))
         self._space = space
-        if space.is_too_large(working=False):
+        # Without repair, a system that is not monotone can come back through a further failure.
+        self._can_recover = not system.is_monotone or any(p.is_repairable for p in space.parts)
+        if space.is_too_large(only_working=False):
             self.time_to_failure()  # If even this has too many states, nothing can be asked.
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -146,15 +181,18 @@ class StructureProcess(SemiMarkov):
 
     @cached_property
     def _whole(self) -> tuple[np.ndarray, Chain]:
-        return self._space.explore(working=False)
+        """The keys of all the states, and their chain."""
+        return self._space.explore(only_working=False)
 
     @cached_property
     def _working(self) -> tuple[np.ndarray, Chain]:
-        return self._space.explore(working=True)
+        """The same up to the first failure, which is all that the time to failure needs."""
+        return self._space.explore(only_working=True)
 
     @property
     def chain(self) -> Chain:
-        return self._whole[1]
+        _, chain = self._whole
+        return chain
 
     @property
     def is_markov(self) -> bool:
@@ -162,7 +200,8 @@ class StructureProcess(SemiMarkov):
 
     @cached_property
     def states(self) -> tuple[State, ...]:  # type: ignore[override]
-        return _names(self._space, self._whole[0])
+        keys, _ = self._whole
+        return _names(self._space, keys)
 
     @cached_property
     def failed(self) -> tuple[State, ...]:  # type: ignore[override]
@@ -170,39 +209,36 @@ class StructureProcess(SemiMarkov):
 
     @cached_property
     def clocks(self) -> dict[State, tuple[Clock, ...]]:  # type: ignore[override]
-        chain, states = self.chain, self.states
-        rates: list[dict[int, Any]] = [{} for _ in states]
-        for i, j, rate in zip(
-            chain.sources.tolist(), chain.targets.tolist(), chain.values, strict=True
-        ):
-            rates[i][j] = rates[i].get(j, 0) + (rate.as_expr() if chain.is_symbolic else rate)
-        laws: dict[Any, Any] = {x: rate_law(x) for x in {x for row in rates for x in row.values()}}
+        exits: list[dict[State, Number]] = [{} for _ in self.states]
+        for source, target, rate in moves_of(self):
+            state = self.states[target]
+            exits[source][state] = exits[source].get(state, 0) + rate
+        law_of = cache(rate_law)
         return {
-            state: tuple(Clock(laws[rate], {states[j]: 1.0}) for j, rate in row.items())
-            for state, row in zip(states, rates, strict=True)
+            state: tuple(Clock(law_of(rate), {target: 1.0}) for target, rate in own.items())
+            for state, own in zip(self.states, exits, strict=True)
         }
 
     @property
     def has_repair(self) -> bool:
-        return any(
-            part.repair != 0 or any(j < i for i, j, _ in part.moves) for part in self._space.parts
-        )
+        return self._can_recover
 
     def time_to_failure(self, start: State | None = None) -> Lifetime:
         if start is not None:
             return super().time_to_failure(start)
         keys, chain = self._working
-        return ChainLifetime(
+        return Lifetime(
             self, self.start, chain, partial(_names, self._space, keys[chain.down])
         )
 
     def _laws(self) -> Iterable[Law]:
-        return filter(None, map(rate_law, set(self._space.rates)))
+        return filter(None, map(rate_law, self._space.rates))
 
     def __eq__(self, other: object) -> bool:
         if self is not other and isinstance(other, StructureProcess):
-            own, theirs = self._working[1].values, other._working[1].values
-            if set(self._space.rates) != set(other._space.rates) or len(own) != len(theirs):
+            _, own = self._working
+            _, theirs = other._working
+            if self._space.rates != other._space.rates or len(own.values) != len(theirs.values):
                 return False  # This spares listing the clocks of two large chains.
         return super().__eq__(other)
 
@@ -212,12 +248,13 @@ class StructureProcess(SemiMarkov):
         try:
             size = f"{counted(len(self.chain), 'state')}, {self.chain.down.sum():,} failed"
         except LimitError:
-            working = counted(int((~self._working[1].down).sum()), "working state")
+            _, chain = self._working
+            working = counted(int(np.count_nonzero(~chain.down)), "working state")
             size = f"{working}, and too many others to list"
         return f"<SemiMarkov {self.name!r}: {size}>"
 
-    def _repr_mimebundle_(self, **options: object) -> Any:
-        if self._space.is_too_large(working=False) or len(self.chain) > _MAX_DRAWN:
+    def _repr_mimebundle_(self, **options: object) -> MimeBundle:
+        if self._space.is_too_large(only_working=False) or len(self.chain) > _MAX_DRAWN:
             return {"text/plain": repr(self)}
         return super()._repr_mimebundle_(**options)
 

@@ -1,27 +1,42 @@
-"""The joint states of a structure's parts, found a generation at a time.
+"""The joint states of a structure's parts, found by breadth-first search from the start.
 
-A state is one integer. Its low digits are the parts' own states, in a mixed radix. Above them
-stands the queue for the crews, first come lowest, where its order matters.
+A state is one integer, its key, so that NumPy can handle a whole generation of states at once. The
+low digits of a key are the parts' own states, in a mixed radix. Above them stands the queue for the
+shared crews, where its order matters: a digit for each failed element, first come lowest.
+
+The cost is in proportion to the number of transitions, times its logarithm.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, zip_longest
 from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.bdd.diagram import weigh
+from workbench.bdd.passes import holds_in_each, probability
 from workbench.checks import is_symbolic
 from workbench.errors import MAX_STATES, LimitError
 from workbench.models.system import System
 from workbench.processes.chain import Chain
-from workbench.processes.symbols import as_values
+from workbench.processes.symbolic import as_values
 from workbench.studies.markov.parts import Part
 
-Moves = tuple[np.ndarray, np.ndarray, np.ndarray]  # which of the states, their targets, the rates
 _MAX_TRANSITIONS = 40 * MAX_STATES
+_MAX_COUNTED_NODES = 100_000  # Counting the working states of a larger diagram is slow.
+_HOPELESS = 1e30  # queues: with fewer than 20 crews, no merging of states can make up for so many
+_DENSE = 8  # If one key in so many is in use, a table of them is quicker than a search.
+
+
+class _Transitions(NamedTuple):
+    """Transitions out of a generation of states."""
+
+    rows: np.ndarray  # which of the generation's states each leaves
+    targets: np.ndarray  # keys
+    rates: np.ndarray
 
 
 class StateSpace:
@@ -30,177 +45,217 @@ class StateSpace:
     def __init__(
         self, system: System, parts: Sequence[Part], crews: int | None, ranked: int
     ) -> None:
-        self._system, self.parts, self._crews, self._ranked = system, parts, crews or 0, ranked
-        *self._radix, self._span = accumulate((part.size for part in parts), mul, initial=1)
-        self._waiting = [i for i, part in enumerate(parts) if part.repair != 0 and i >= ranked]
-        #: In the queue a part is a digit from 1 up. One part alone needs no queue.
-        self._digit = {i: d for d, i in enumerate(self._waiting, 1)} if self._waiting[1:] else {}
-        self._base = len(self._digit) + 1
-        self._length = sum(parts[i].size - 1 for i in self._digit)
-        self._integers = np.int64 if self._span * self._base**self._length < 2**62 else object
-        self.rates = [rate for part in parts for rate in (part.repair, *(m[2] for m in part.moves))]
-        self._numbers = object if any(map(is_symbolic, self.rates)) else float
-        self._tables = [list(self._table(part)) for part in parts]
+        self._system = system
+        self.parts = parts
+        self._crews = crews or 0
+        self._ranked = ranked
+        # What a step in each part's state adds to a key, and what the queue's first digit does.
+        *self._radix, self._queue_radix = accumulate((part.size for part in parts), mul, initial=1)
         self.start = sum(part.start * radix for part, radix in zip(parts, self._radix, strict=True))
 
-    def is_too_large(self, working: bool) -> bool:
-        """Whether the states, or the `working` ones, surely pass the limit. It takes no search."""
-        if working:
-            halves = np.full(len(self._system.elements), Fraction(1, 2))
-            diagram, members = self._system.diagram, [len(part.names) for part in self.parts]
-            if len(diagram) > 100_000 or sum(members) < len(halves):
-                return False
-            count = weigh(diagram, halves, halves, 0, 1)[diagram.root] * 2 ** len(halves)
-            return count > MAX_STATES * math.prod(math.comb(m, m // 2) for m in members)
-        if self._span > MAX_STATES:
+        # The parts that wait their turn for a crew. One alone needs no queue.
+        self._waiting = [i for i, part in enumerate(parts) if part.crew_rate != 0 and i >= ranked]
+        self._queued = self._waiting if len(self._waiting) > 1 else []  # Digit d is the d-th.
+        self._base = len(self._queued) + 1
+        self._longest_queue = sum(len(parts[i].names) for i in self._queued)
+
+        keys = self._queue_radix * self._base**self._longest_queue
+        self._key_type = np.int64 if keys < 2**62 else object
+        self.rates = {part.crew_rate for part in parts}
+        self.rates.update(move.rate for part in parts for move in part.moves)
+        self._rate_type = object if any(map(is_symbolic, self.rates)) else float
+        self._layers = [list(self._in_layers(part)) for part in parts]
+
+    def explore(self, only_working: bool) -> tuple[np.ndarray, Chain]:
+        """The keys of the states, and their chain. It may stop at the first failed states."""
+        if self.is_too_large(only_working):
+            raise too_many_states()
+        generation = np.array([self.start], self._key_type)
+        known = generation  # all the keys so far, sorted
+        keys = []
+        downs = []
+        transitions = []
+        expanded = 0  # states
+        moves = 0
+        while generation.size:
+            own = self._own_states(generation)
+            down = ~self._works(own)
+            chosen = np.flatnonzero(~down) if only_working else np.arange(generation.size)
+            rows, targets, rates = self._transitions(generation[chosen], own.take(chosen, axis=1))
+            first_number = known.size - generation.size
+            transitions.append((first_number + chosen[rows], targets, rates))
+            keys.append(generation)
+            downs.append(down)
+            expanded += chosen.size
+            moves += rows.size
+            if expanded > MAX_STATES or moves > _MAX_TRANSITIONS:
+                raise too_many_states()
+            generation = _new_among(targets, known)
+            known = np.insert(known, np.searchsorted(known, generation), generation)
+
+        in_order = np.concatenate(keys)
+        sources, targets, rates = map(np.concatenate, zip(*transitions, strict=True))
+        heads = _positions(targets, in_order, known)
+        chain = Chain(sources.astype(np.int32), heads, as_values(rates), np.concatenate(downs), 0)
+        return in_order, chain
+
+    def is_too_large(self, only_working: bool) -> bool:
+        """Whether the states, or the working ones, surely pass the limit. It takes no search."""
+        return self._has_too_many_working() if only_working else self._has_too_many_in_all()
+
+    def _has_too_many_working(self) -> bool:
+        diagram = self._system.diagram
+        n = len(self._system.elements)
+        members = [len(part.names) for part in self.parts]
+        if len(diagram) > _MAX_COUNTED_NODES or sum(members) < n:
+            return False
+        halves = np.full(n, Fraction(1, 2))
+        unlumped = probability(diagram, halves, halves) * 2**n
+        most_in_one_state = math.prod(math.comb(count, count // 2) for count in members)
+        return unlumped > MAX_STATES * most_in_one_state
+
+    def _has_too_many_in_all(self) -> bool:
+        if self._queue_radix > MAX_STATES:
             return True
-        queues = {0: 1}  # by length
-        for i in self._digit:
-            longer: dict[int, int] = {}
+        queues = Counter({0: 1})  # how many there are of each length
+        for i in self._queued:
+            longer = Counter[int]()
             for length, count in queues.items():
-                for k in range(self.parts[i].size):
-                    longer[length + k] = longer.get(length + k, 0) + count * math.comb(
-                        length + k, k
-                    )
-                if longer[length + k] > 1e30:
+                for added in range(self.parts[i].size):
+                    longer[length + added] += count * math.comb(length + added, added)
+                if longer[length + added] > _HOPELESS:
                     return self._crews < 20
             queues = longer
-        others = self._span // math.prod(self.parts[i].size for i in self._digit)
-        return sum(queues.values()) * others > MAX_STATES * math.factorial(min(self._crews, 170))
-
-    def explore(self, working: bool) -> tuple[np.ndarray, Chain]:
-        """The states and their chain. With `working`, it ends at the first failed states."""
-        if self.is_too_large(working):
-            raise too_many_states()
-        known = fresh = np.array([self.start], self._integers)
-        states, downs, found, first, count, moves = [], [], [], 0, 0, 0
-        while fresh.size:
-            own = self._own_states(fresh)
-            down = ~self._works(own)
-            chosen = np.flatnonzero(~down) if working else np.arange(fresh.size)
-            rows, targets, rates = self._moves(fresh[chosen], own.take(chosen, axis=1))
-            found.append((first + chosen[rows], targets, rates))
-            states.append(fresh)
-            downs.append(down)
-            first, count, moves = first + fresh.size, count + chosen.size, moves + rows.size
-            if count > MAX_STATES or moves > _MAX_TRANSITIONS:
-                raise too_many_states()
-            fresh = np.sort(targets)
-            fresh = fresh[np.diff(fresh, prepend=-1) > 0]  # np.unique is several times slower.
-            fresh = fresh[known[np.searchsorted(known, fresh) % known.size] != fresh]
-            known = np.insert(known, np.searchsorted(known, fresh), fresh)
-        keys, (sources, targets, rates) = (
-            np.concatenate(states),
-            map(np.concatenate, zip(*found, strict=True)),
-        )
-        if known[-1] < 8 * known.size:  # The states are dense enough for a table.
-            numbers = np.zeros(known[-1] + 1, np.int32)
-            numbers[keys.astype(int)] = np.arange(keys.size)
-            heads = numbers[targets.astype(int, copy=False)]
-        else:
-            heads = np.argsort(keys).astype(np.int32)[np.searchsorted(known, targets)]
-        return keys, Chain(
-            sources.astype(np.int32), heads, as_values(rates), np.concatenate(downs), 0
-        )
+        others = self._queue_radix // math.prod(self.parts[i].size for i in self._queued)
+        # The order of the jobs in hand does not matter, which merges up to crews! states.
+        merged = math.factorial(min(self._crews, self._longest_queue))
+        return queues.total() * others > MAX_STATES * merged
 
     def name(self, key: int) -> str:
         """A state in words. What waits for a crew is listed in the order of its turn."""
-        own = [
-            key // radix % part.size for part, radix in zip(self.parts, self._radix, strict=True)
-        ]
-        pairs = list(zip(self.parts, own, strict=True))
-        down = [
-            part.text(state)
-            for i, (part, state) in enumerate(pairs)
-            if state and part.process is None and i not in self._digit
-        ]
-        queue = [key // self._span // self._base**j % self._base for j in range(self._length)]
-        down += [
-            self.parts[self._waiting[d - 1]].text(len(list(run))) for d, run in groupby(queue) if d
-        ]
-        others = [part.text(state) for part, state in pairs if part.process and state != part.start]
-        return "; ".join([f"{', '.join(down)} down"] * bool(down) + others) or "all up"
+        down = []
+        processes = []
+        for i, part in enumerate(self.parts):
+            state = key // self._radix[i] % part.size
+            if state == part.start or i in self._queued:
+                continue
+            (down if part.process is None else processes).append(part.text(state))
+        queue = key // self._queue_radix
+        digits = (queue // self._base**turn % self._base for turn in range(self._longest_queue))
+        for digit, run in groupby(filter(None, digits)):
+            down.append(self.parts[self._queued[digit - 1]].text(len(list(run))))
+        phrases = [f"{', '.join(down)} down", *processes] if down else processes
+        return "; ".join(phrases) or "all up"
 
-    def _table(self, part: Part) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Its moves in layers. A layer has a step and a rate for each of the part's states."""
+    def _in_layers(self, part: Part) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """A part's moves as tables by state: the first exit of each state, the second, and so on.
+
+        A table has the step in the part's state, which is 0 for no exit, and the rate.
+        """
         exits: list[list[tuple[int, object]]] = [[] for _ in range(part.size)]
         for source, target, rate in part.moves:
             exits[source].append((target - source, rate))
-        for layer in range(max(map(len, exits))):
-            steps, rates = zip(
-                *((row + [(0, 0)] * (layer + 1))[layer] for row in exits), strict=True
-            )
-            yield np.array(steps, self._integers), np.array(rates, self._numbers)
+        for layer in zip_longest(*exits, fillvalue=(0, 0)):
+            steps, rates = zip(*layer, strict=True)
+            yield np.array(steps, self._key_type), np.array(rates, self._rate_type)
 
     def _own_states(self, keys: np.ndarray) -> np.ndarray:
-        rows = [
-            keys // radix % part.size for part, radix in zip(self.parts, self._radix, strict=True)
-        ]
-        return np.array(rows, np.int32).reshape(len(rows), len(keys))
+        """A row for each part, with its state in each of these keys."""
+        own = np.empty((len(self.parts), len(keys)), np.int32)
+        for i, part in enumerate(self.parts):
+            own[i] = keys // self._radix[i] % part.size
+        return own
 
     def _works(self, own: np.ndarray) -> np.ndarray:
-        diagram = self._system.diagram
+        """Whether the criterion holds in each state. An element that is in no part never fails."""
         seats = {
             self._system.positions[name]: (i, member)
             for i, part in enumerate(self.parts)
             for member, name in enumerate(part.names)
         }
-        nodes = np.full(own.shape[1], diagram.root)
-        for variable, span, _, _ in reversed(diagram.levels):
-            up: np.ndarray | bool = True
-            if variable in seats:
-                i, member = seats[variable]
-                up = self.parts[i].works(member).take(own[i])
-            after = np.where(up, diagram.high.take(nodes), diagram.low.take(nodes))
-            nodes = np.where(nodes >= span.start, after, nodes)
-        return nodes == 1
 
-    def _moves(self, keys: np.ndarray, own: np.ndarray) -> Moves:
-        none = np.zeros(0, int), np.zeros(0, self._integers), np.zeros(0, self._numbers)
-        found = [none, *self._own_moves(keys, own), *self._repairs(keys, own)]
+        def element_works(variable: int) -> np.ndarray | bool:
+            if variable not in seats:
+                return True
+            i, member = seats[variable]
+            return self.parts[i].works(member).take(own[i])
+
+        return holds_in_each(self._system.diagram, element_works, own.shape[1])
+
+    def _transitions(self, keys: np.ndarray, own: np.ndarray) -> _Transitions:
+        none = np.zeros(0, int), np.zeros(0, self._key_type), np.zeros(0, self._rate_type)
+        found = [none, *self._own_moves(keys, own), *self._crew_repairs(keys, own)]
         rows, targets, rates = map(np.concatenate, zip(*found, strict=True))
-        if self._digit and self._crews > 1 and not self._ranked:
-            # No crew will leave its job, so the order of the jobs in hand does not matter.
-            places = self._places(np.arange(min(self._crews, self._length)))
-            digits = targets[:, None] // places % self._base
-            targets = targets + (np.sort(digits, axis=1)[:, ::-1] - digits) @ places
-        return rows, targets, rates
+        if self._queued and self._crews > 1 and not self._ranked:
+            # No crew will leave its job, so the order of the jobs in hand does not matter. Sort it.
+            radices = self._radices_of_jobs_in_hand()
+            digits = targets[:, None] // radices % self._base
+            descending = np.fliplr(np.sort(digits, axis=1))
+            targets = targets + (descending - digits) @ radices
+        return _Transitions(rows, targets, rates)
 
-    def _places(self, turns: np.ndarray) -> np.ndarray:
-        """What a digit is worth at these places in the queue."""
-        return self._span * self._base ** turns.astype(self._integers)
+    def _queue_radices(self, turns: np.ndarray) -> np.ndarray:
+        """What a digit adds to a key, at these turns in the queue."""
+        return self._queue_radix * self._base ** turns.astype(self._key_type)
 
-    def _own_moves(self, keys: np.ndarray, own: np.ndarray) -> Iterator[Moves]:
-        last = self._places(own[list(self._digit)].sum(axis=0)) if self._digit else keys
-        for i, table in enumerate(self._tables):
-            for steps, rates in table:
+    def _radices_of_jobs_in_hand(self) -> np.ndarray:
+        return self._queue_radices(np.arange(min(self._crews, self._longest_queue)))
+
+    def _own_moves(self, keys: np.ndarray, own: np.ndarray) -> Iterator[_Transitions]:
+        """The failures, and the repairs that need no shared crew."""
+        end_of_queue = self._queue_radices(own[self._queued].sum(axis=0))
+        for i, layers in enumerate(self._layers):
+            for steps, rates in layers:
                 rows = np.flatnonzero((steps != 0).take(own[i]))
                 states = own[i].take(rows)
                 targets = keys.take(rows) + (steps * self._radix[i]).take(states)
-                if i in self._digit:
-                    targets = targets + last.take(rows) * self._digit[i]
-                yield rows, targets, rates.take(states)
+                if i in self._queued:  # The element that has failed joins the queue.
+                    targets += end_of_queue.take(rows) * (self._queued.index(i) + 1)
+                yield _Transitions(rows, targets, rates.take(states))
 
-    def _repairs(self, keys: np.ndarray, own: np.ndarray) -> Iterator[Moves]:
+    def _crew_repairs(self, keys: np.ndarray, own: np.ndarray) -> Iterator[_Transitions]:
+        """The crews serve the parts that have priority, and those left serve the queue."""
         free = np.full(len(keys), self._crews)
-        for i in [*range(self._ranked), *([] if self._digit else self._waiting)]:
+        unqueued = [] if self._queued else self._waiting
+        for i in [*range(self._ranked), *unqueued]:
             busy = np.minimum(own[i], free)
-            rows, free = np.flatnonzero(busy), free - busy
-            yield (
-                rows,
-                keys[rows] - self._radix[i],
-                busy[rows].astype(self._numbers) * self.parts[i].repair,
-            )
-        radix = np.array([0, *(self._radix[i] for i in self._digit)], self._integers)
-        rates = np.array([0, *(self.parts[i].repair for i in self._digit)], self._numbers)
-        for turn, place in enumerate(self._places(np.arange(min(self._crews, self._length)))):
-            digits = (keys // place % self._base).astype(int)
+            free = free - busy
+            rows = np.flatnonzero(busy)
+            rates = busy[rows].astype(self._rate_type) * self.parts[i].crew_rate
+            yield _Transitions(rows, keys[rows] - self._radix[i], rates)
+
+        radix_of = np.array([0, *(self._radix[i] for i in self._queued)], self._key_type)  # by digit
+        rate_of = np.array([0, *(self.parts[i].crew_rate for i in self._queued)], self._rate_type)
+        for turn, radix in enumerate(self._radices_of_jobs_in_hand()):
+            digits = (keys // radix % self._base).astype(int)
             rows = np.flatnonzero((digits > 0) & (free > turn))
-            closed_up = keys[rows] % place + keys[rows] // (place * self._base) * place
-            yield rows, closed_up - radix[digits[rows]], rates[digits[rows]]
+            repaired = digits[rows]
+            # The repaired element leaves the queue, and those behind it move up.
+            ahead = keys[rows] % radix
+            behind = keys[rows] // (radix * self._base)
+            yield _Transitions(rows, ahead + behind * radix - radix_of[repaired], rate_of[repaired])
+
+
+def _new_among(keys: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The distinct keys that are not in the sorted `known`. np.setdiff1d is several times slower."""
+    keys = np.sort(keys)
+    distinct = keys[np.diff(keys, prepend=-1) > 0]
+    nearest = known.take(np.searchsorted(known, distinct), mode="clip")
+    return distinct[nearest != distinct]
+
+
+def _positions(wanted: np.ndarray, keys: np.ndarray, sorted_keys: np.ndarray) -> np.ndarray:
+    """Where each of the `wanted` stands among the `keys`."""
+    greatest = sorted_keys[-1]
+    if greatest >= _DENSE * keys.size:
+        return np.argsort(keys).astype(np.int32)[np.searchsorted(sorted_keys, wanted)]
+    table = np.zeros(greatest + 1, np.int32)
+    table[keys.astype(int)] = np.arange(keys.size)
+    return table[wanted.astype(int, copy=False)]
 
 
 def too_many_states() -> LimitError:
+    """The refusal of a chain that passes the limit."""
     return LimitError(
         f"the chain would have more than {MAX_STATES:,} states.",
         "Make a chain of each part that has its own crew, and join them with wb.Element(process=). "

@@ -1,34 +1,34 @@
 """The best plan for a budget, and the front of the best plans for smaller ones."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from workbench import checks
-from workbench.checks import Probabilities
-from workbench.display import number_text, picture
-from workbench.elements.kind import Kind
+from workbench.display import MimeBundle, number_text, picture
+from workbench.elements.given import read_given
+from workbench.elements.query import Query
 from workbench.errors import ModelError, located
-from workbench.measures.chance import chance
-from workbench.measures.periods import in_floats
-from workbench.models.given import read_given
+from workbench.measures.query import FailureModels, element_probabilities, mean_probabilities
+from workbench.measures.time_average import needs_mean
 from workbench.models.model import Model
 from workbench.models.system import System
-from workbench.models.values import answered
-from workbench.studies.decisions.options import Option, option_of
-from workbench.studies.decisions.questions import measure_of, posed, today
-from workbench.studies.decisions.search import TIE, Found, Offer, Search
+from workbench.studies.improve.choices import TIE, Offer, Problem
+from workbench.studies.improve.options import Option, option_of
+from workbench.studies.improve.search import Found, Search
 from workbench.tables.entries import Entries
 from workbench.tables.units import shared_unit, unit_doubt
 
 MAX_PLANS = 5_000_000
-_FRONT = 21  # budgets
+_BUDGETS_OF_A_FRONT = 21
 _JUST_UNDER = 1 - 1e-9  # A budget of so many times a plan's cost cannot buy that plan.
-_FEW, _MAX_STEPS = 25, 400  # options and steps, up to which an explorer has the whole front
+# Up to so many options and steps, an explorer has the whole front.
+_FEW_OPTIONS = 25
+_MAX_STEPS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,15 +56,17 @@ class Plan:
         return self.lower_bound == self.unreliability
 
     def __repr__(self) -> str:
-        lines = [
+        headline = (
             f"{self.measure} {number_text(self.before, 4)} → {number_text(self.unreliability, 4)} "
-            f"for {money(self.cost)} of {money(self.budget)}" + ", proved best" * self.proved
-        ]
+            f"for {money(self.cost)} of {money(self.budget)}"
+        )
+        if self.proved:
+            headline += ", proved best"
         rows = self.chosen[["change", "cost"]].itertuples()
-        lines += [f"  {name}: {change}, for {money(cost)}" for name, change, cost in rows]
-        return "\n".join([*lines, *self.notes])
+        items = [f"  {name}: {change}, for {money(cost)}" for name, change, cost in rows]
+        return "\n".join([headline, *items, *self.notes])
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> MimeBundle:
         return picture("plot_plan", self)
 
 
@@ -75,31 +77,29 @@ class Planner:
     """
 
     def __init__(
-        self,
-        system: System,
-        entries: Entries,
-        p: Probabilities = None,
-        q: Probabilities = None,
-        t: float | None = None,
-        repaired: bool = False,
-        max_plans: int = MAX_PLANS,
+        self, system: System, entries: Entries, query: Query, max_plans: int = MAX_PLANS
     ) -> None:
-        system.require_monotone("The search for a plan")
-        values, model = today(system, "The search for a plan", p, q, t, repaired), system.model
-        shared_unit(model.time_unit, entries.time_unit)
+        what = "The search for a plan"
+        system.require_monotone(what)
+        today = element_probabilities(system, query).require_single(what)
+        model = system.model
+        shared_unit(model.time_unit, entries.time_unit)  # This refuses two different units.
         self.notes = unit_doubt(model.time_unit, entries.time_unit)
-        self._most = checks.whole("max_plans", max_plans)
-        self.options = _options(model, read_given(model, p, q, None).fixed, entries)
-        question, weights = posed(system, values.question, self._variants(values.kinds))
-        now = answered(in_floats(values.kinds), question)
-        pairs = np.array([now.p, now.q]).reshape(2, len(system.elements), len(weights))
+        self.measure = query.measure
+        self.options = _options(model, query, entries)
+
+        variants = self._variants(today.models)
+        if any(needs_mean(query, each) for each in variants):
+            # The moments of a mean over time must suit the options' tests as well as today's.
+            today = mean_probabilities([system.diagram], variants, Query(repaired=True))
+        weights = np.ones(1) if today.query.weights is None else today.query.weights
         offers = []
-        for each in self.options:
-            pair = np.broadcast_to(np.reshape(each.answer(question), (2, -1)), (2, len(weights)))
-            offers.append(Offer(system.positions[each.element], each.cost, pair))
-        self.measure = measure_of(question)
-        self._search = Search(system, pairs, weights, offers)
-        self._before = float(weights @ chance(system.diagram, now, False))
+        for option in self.options:
+            pair = option.probabilities(today.query).reshape(2, -1) * np.ones_like(weights)
+            offers.append(Offer(system.positions[option.element], option.cost, pair))
+        problem = Problem(system.diagram, today.p_and_q.astype(float), weights)
+        self._search = Search(system, problem, offers, checks.integer("max_plans", max_plans))
+        self._before = float(today.probability(system.diagram, holds=False))
         self._proved: dict[float, Found] = {}  # by budget
 
     def plan(self, budget: float, front: pd.DataFrame | None = None) -> Plan:
@@ -122,7 +122,8 @@ class Planner:
             )
         if (front["lower_bound"] < front[self.measure]).iloc[:-1].any():
             notes.append("Some plans of the front are not proved best: see its lower_bound.")
-        rows = [self.options[number][:4] for number in found.taken]
+        taken = (self.options[number] for number in found.taken)
+        rows = [(each.element, each.cost, each.change, each.label) for each in taken]
         chosen = pd.DataFrame(rows, columns=["element", "cost", "change", "label"])
         return Plan(
             measure=self.measure,
@@ -141,31 +142,33 @@ class Planner:
         budgets = _spaced(self.whole_cost())
         while True:
             plans = self._best(budgets)
-            # A step may hide between a budget and the cost of the next budget's plan.
-            below = [found.cost * _JUST_UNDER for found in plans[1:]]
-            gaps = [cost for budget, cost in zip(budgets, below, strict=False) if budget < cost]
             if not all(found.proved for found in plans):
                 return self._front(budgets, plans), False
-            if not gaps:
+            # A step may hide between a budget and the cost of the next budget's plan.
+            just_under_next = [found.cost * _JUST_UNDER for found in plans[1:]]
+            pairs = zip(budgets, just_under_next, strict=False)
+            unexplored = [cost for budget, cost in pairs if budget < cost]
+            if not unexplored:
                 steps = {found.cost: found for found in plans}
-                return self._front([*steps], [*steps.values()]), True
-            if len(self.options) > _FEW or len(budgets) > _MAX_STEPS:
+                return self._front(list(steps), list(steps.values())), True
+            if len(self.options) > _FEW_OPTIONS or len(budgets) > _MAX_STEPS:
                 return self._front(budgets, plans), False
-            budgets = sorted({*budgets, *gaps})
+            budgets = sorted({*budgets, *unexplored})
 
     def whole_cost(self) -> float:
         """The cost of each element's dearest option, beyond which no budget buys more."""
         ranked = sorted(self.options, key=lambda each: each.cost)
         return math.fsum({each.element: each.cost for each in ranked}.values())
 
-    def _variants(self, kinds: dict[str, Kind]) -> list[dict[str, Kind]]:
-        """Today's kinds, and then those with each element's first option, its second, and so on."""
-        variants, turns = [kinds], dict.fromkeys(kinds, 0)
-        for each in self.options:
-            turns[each.element] += 1
-            if turns[each.element] == len(variants):
-                variants.append(dict(kinds))
-            variants[turns[each.element]][each.element] = each.kind
+    def _variants(self, today: FailureModels) -> list[FailureModels]:
+        """Today's models, then those with each element's first option, its second, and so on."""
+        variants = [today]
+        seen = Counter[str]()
+        for option in self.options:
+            seen[option.element] += 1
+            if seen[option.element] == len(variants):
+                variants.append(dict(today))
+            variants[seen[option.element]][option.element] = option.model
         return variants
 
     def _best(self, budgets: Sequence[float]) -> list[Found]:
@@ -176,8 +179,9 @@ class Planner:
             for top, found in self._proved.items()
             if found.cost <= budget <= top
         }
-        if rest := [budget for budget in budgets if budget not in known]:
-            known |= zip(rest, self._search.best(np.array(rest), self._most), strict=True)
+        rest = [budget for budget in budgets if budget not in known]
+        if rest:
+            known |= zip(rest, self._search.best(np.array(rest)), strict=True)
         self._proved |= {budget: known[budget] for budget in rest if known[budget].proved}
         return [known[budget] for budget in budgets]
 
@@ -192,17 +196,18 @@ class Planner:
         return found
 
     def _front(self, budgets: Sequence[float], plans: Sequence[Found]) -> pd.DataFrame:
-        rows = [
-            (x.cost, x.value, x.lower_bound, ", ".join(self.options[k].element for k in x.taken))
-            for x in plans
-        ]
+        rows = []
+        for found in plans:
+            chosen = ", ".join(self.options[number].element for number in found.taken)
+            rows.append((found.cost, found.value, found.lower_bound, chosen))
         columns = ["cost", self.measure, "lower_bound", "chosen"]
         return pd.DataFrame(rows, pd.Index(budgets, name="budget"), columns)
 
 
-def _options(model: Model, given: Mapping[str, Kind], entries: Entries) -> list[Option]:
+def _options(model: Model, query: Query, entries: Entries) -> list[Option]:
     if not entries.rows:
         raise ModelError("There are no options.", "Give a row for each thing that could be bought.")
+    given = read_given(query, model.elements, model.element).fixed
     options = []
     for number, (name, row) in enumerate(entries.rows, 1):
         with located(f"option {number} ('{name}')"):
@@ -212,7 +217,7 @@ def _options(model: Model, given: Mapping[str, Kind], entries: Entries) -> list[
 
 def _spaced(top: float) -> list[float]:
     """The budgets of a front, from 0 to `top`."""
-    return np.unique(np.linspace(0, top, _FRONT)).tolist()
+    return np.unique(np.linspace(0, top, _BUDGETS_OF_A_FRONT)).tolist()
 
 
 def money(amount: float) -> str:

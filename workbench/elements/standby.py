@@ -1,0 +1,133 @@
+"""A standby group: like units, of which some run while the others wait as spares."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from workbench import checks
+from workbench.checks import Number
+from workbench.elements.lives import ProcessModel, constant_rate
+from workbench.errors import LimitError, ModelError, located, suggestion
+from workbench.laws.compound import Mixture, Sum
+from workbench.laws.law import Law
+from workbench.processes.semi_markov import SemiMarkov
+
+_COUNTS = ("units", "needed", "crews")
+_SHARES = ("dormancy", "switch")
+_MAX_UNITS = 1000
+_MAX_SUMMED_LIVES = 12  # Each further life that is not exponential costs a convolution.
+_NEGLIGIBLE = 1e-250  # A rate times a smaller probability may be too small for a float.
+
+
+class Standby(Mapping[str, float]):
+    """The settings of a standby group, checked. As a mapping it has only those that were given."""
+
+    def __init__(self, given: object) -> None:
+        if not isinstance(given, Mapping):
+            raise ModelError(f"it is {given!r:.60}.", "Give a mapping such as {'units': 2}.")
+        self._given = {}
+        for key, value in given.items():
+            if value is not None:
+                with located("", key):
+                    self._given[key] = _checked_setting(key, value)
+        self.units = int(self.get("units", 2))
+        self.needed = int(self.get("needed", 1))  # how many must run
+        self.crews = int(self.get("crews", self.units))
+        self.dormancy = self.get("dormancy", 0.0)  # a waiting unit's rate, over a running one's
+        self.switch = self.get("switch", 1.0)  # the probability that a spare starts
+        if self.needed > self.units:
+            cause = f"'needed' is {self.needed}, but there are only {self.units} units."
+            raise ModelError(cause, "Give more units, or need fewer.", keys=("needed",))
+        if self.units > _MAX_UNITS:
+            cause = f"'units' passes the limit of {_MAX_UNITS:,}."
+            raise LimitError(cause, "Split the group.", keys=("units",))
+
+    def __getitem__(self, key: str) -> float:
+        return self._given[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._given)
+
+    def __len__(self) -> int:
+        return len(self._given)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._given)
+
+
+def _checked_setting(key: str, value: object) -> float:
+    if key in _COUNTS:
+        return checks.integer(key, value)
+    if key not in _SHARES:
+        raise ModelError(f"'{key}' is not a key of standby.", suggestion(key, _COUNTS + _SHARES))
+    share = checks.amount(key, value, zero=True)
+    if share > 1:
+        raise ModelError(f"'{key}' is {share:g}.", "Give a number from 0 to 1.")
+    return share
+
+
+@dataclass(frozen=True)
+class StandbyGroup(ProcessModel):
+    """The group as a Markov chain, whose state is the number of failed units."""
+
+    life: Law  # of one unit
+    repair: Law | None
+    standby: Standby
+    what = "standby units"
+
+    @property
+    def is_repairable(self) -> bool:
+        return self.repair is not None
+
+    @cached_property
+    def process(self) -> SemiMarkov:  # type: ignore[override]
+        if self.repair is None:
+            return self._chain(repair_rate=0)
+        return self._chain(constant_rate(self.repair, "repair", "standby"))
+
+    def _first_failure(self) -> Law:
+        standby = self.standby
+        if self.life.family == "exponential" or standby.dormancy or standby.needed > 1:
+            return self._chain(repair_rate=0).time_to_failure()
+        # Cold spares that run one at a time may have any law: each that starts adds one life.
+        if standby.units > _MAX_SUMMED_LIVES:
+            raise LimitError(
+                f"a cold group of {self.life!r:.60} can have at most {_MAX_SUMMED_LIVES} units.",
+                "Use fewer, or give an exponential life.",
+            )
+        spares = standby.units - 1
+        cases = []
+        for started in range(spares + 1):
+            ways = math.comb(spares, started)
+            chance = ways * standby.switch**started * (1 - standby.switch) ** (spares - started)
+            cases.append((chance, Sum([self.life] * (1 + started))))
+        return Mixture(cases)
+
+    def _chain(self, repair_rate: Number) -> SemiMarkov:
+        units = self.standby.units
+        rate = constant_rate(self.life, "life", "this standby group")
+        states = {failed: self._exits(failed, rate, repair_rate) for failed in range(units + 1)}
+        down = [failed for failed in states if units - failed < self.standby.needed]
+        labels = {failed: f"{failed} of {units} down" for failed in states}
+        return SemiMarkov(states, failed=down, labels=labels)
+
+    def _exits(self, failed: int, rate: Number, repair_rate: Number) -> list[tuple[Number, int]]:
+        """The rates out of one state, each with the state that it leads to."""
+        standby = self.standby
+        running = min(standby.needed, standby.units - failed)
+        waiting = standby.units - failed - running
+        # Each exit is so many times a rate.
+        exits: list[tuple[float, Number, int]] = [
+            (min(failed, standby.crews), repair_rate, failed - 1),
+            (waiting * standby.dormancy, rate, failed + 1),
+        ]
+        # When a running unit fails, spares are tried in turn. Those that do not start have failed.
+        for duds in range(waiting + 1):
+            next_starts = standby.switch if duds < waiting else 1
+            chance = (1 - standby.switch) ** duds * next_starts
+            exits.append((running * chance, rate, failed + 1 + duds))
+        return [(times * each, target) for times, each, target in exits if times > _NEGLIGIBLE]

@@ -1,0 +1,1 @@
+"""The best plan of improvements for a budget. Start at `plans.py`."""

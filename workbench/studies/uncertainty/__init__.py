@@ -1,0 +1,1 @@
+"""The spread of a result whose inputs are known only roughly. Start at `propagation.py`."""
