@@ -48,7 +48,7 @@ from .papers.recovery import Recovery as Recovery
 from .papers.service.service_system import ServiceSystem as ServiceSystem
 from .processes.semi_markov import SemiMarkov as SemiMarkov
 from .studies.comparison import compare as compare
-from .studies.decisions.uncertainty import uncertainty as uncertainty
 from .studies.markov.process import markov as markov
 from .studies.sequences import sequences as sequences
+from .studies.uncertainty.propagation import uncertainty as uncertainty
 from .tables.export import write_table as write_table

@@ -22,11 +22,16 @@ if TYPE_CHECKING:  # Both are slow to import, and many results need neither.
 Times = float | np.ndarray
 #: A value in any of the library's arithmetics: floats, exact fractions, or symbols.
 Number = Union[float, Fraction, "sympy.Expr"]
+#: A constant rate of failure or of repair, which may be a symbol.
+Rate = Union[float, "sympy.Expr"]
 #: A value, or one for each scenario of a sweep.
 Numbers = Union[Number, np.ndarray, "pd.Series"]
 #: What a reader may give as `p` or `q`: values for all the elements, values by name, or a table
 #: with a column for each element and a row for each scenario.
 Probabilities = Union[Numbers, Mapping[Any, Numbers], "pd.DataFrame", None]
+#: A result in the form of the input: one of `Numbers`. The caller knows which, and a type checker
+#: does not, so a union here would only make every caller assert it.
+Result = Any
 
 _TYPED_ROUNDING = 1e-9  # Shares such as 0.333333333 are taken to sum to 1.
 _FLOAT_ROUNDING = 1e-15
@@ -147,7 +152,7 @@ def frequencies(s: ArrayLike) -> np.ndarray:
     return values
 
 
-def unwrap(values: ArrayLike) -> Any:
+def unwrap(values: ArrayLike) -> Result:
     """An array as it is, or a Python number where the array has no axes."""
     return values if np.ndim(values) else np.asarray(values).item()
 
@@ -167,7 +172,3 @@ def _array(name: str, value: object, dtype: type) -> np.ndarray:
         if array.dtype.kind in numeric:
             return array.astype(dtype, copy=False)
     raise ModelError(f"'{name}' is {value!r:.60}.", "Give a number or an array of them.")
-
-
-whole = integer  # TEMPORARY
-plain = unwrap  # TEMPORARY

@@ -12,7 +12,7 @@ from support import close
 
 import workbench as wb
 from workbench.laws import exponential
-from workbench.studies.decisions.search import Search
+from workbench.studies.improve.search import Search
 
 
 def perfect(costs):

@@ -11,9 +11,10 @@ import pandas as pd
 from workbench.derive.algebra import formulas as f
 from workbench.derive.algebra.formulas import Formula
 from workbench.display import as_html
+from workbench.elements.query import Query
 from workbench.errors import not_an_element
+from workbench.measures.query import element_probabilities
 from workbench.models.system import System
-from workbench.models.values import element_values
 
 Evaluator = Callable[[Mapping[str, Any], Mapping[str, Any]], Any]
 
@@ -160,13 +161,13 @@ class Derivation:
 
     def _at(self, function: Evaluator, p: Any, q: Any) -> Any:
         given = self.given if p is None and q is None else {"p": p, "q": q}
-        values = element_values(self.system, **given)
+        values = element_probabilities(self.system, Query(**given))
         works, fails = (
             dict(zip(self.system.elements, x, strict=True)) for x in (values.p, values.q)
         )
         result = np.empty(values.shape, values.p.dtype)
         result[...] = function(works, fails)
-        return values.wrap(result.ravel(), "reliability")
+        return values.as_result(result.ravel(), "reliability")
 
     def __repr__(self) -> str:
         lines, room = [self.title], len(str(len(self.steps))) + 2

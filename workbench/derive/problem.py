@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from workbench.bdd.diagram import weigh
+from workbench.bdd.passes import probability
 from workbench.derive.algebra import formulas as f
 from workbench.derive.algebra.unfolding import Unfolder
 from workbench.derive.derivation import Derivation, Evaluator, Step
+from workbench.elements.query import Query
 from workbench.errors import ModelError, suggestion
 from workbench.measures.probability import reliability
+from workbench.measures.query import element_probabilities
 from workbench.models import expression as ex
 from workbench.models.scheme import Scheme, formula
 from workbench.models.system import System
-from workbench.models.values import element_values, single
 
 Criterion = str | ex.Expression | None
 R = f.fixed("R")
@@ -61,7 +62,8 @@ class Problem:
     def numbers(self) -> tuple[dict[str, float], dict[str, float]] | None:
         """Each element's p and q, or None if the steps are to be in symbols only."""
         try:
-            values = single(element_values(self.system, **self._given), "A derivation")
+            values = element_probabilities(self.system, Query(**self._given))
+            values.require_single("A derivation")
         except ModelError:
             if self.system and all(value is None for value in self._given.values()):
                 return None
@@ -107,7 +109,7 @@ class Problem:
         else:
             p = np.array([source.randrange(2**24) for _ in names], object)
             found = evaluate(*(dict(zip(names, side, strict=True)) for side in (p, 1 - p)))
-            agrees = found == weigh(diagram, p, 1 - p, 0, 1)[diagram.root]
+            agrees = found == probability(diagram, p, 1 - p)
         if not agrees:
             raise AssertionError(f"{method} disagrees with the decision diagram. This is a bug.")
         return self.titled(method, steps, result, evaluate, **rest)

@@ -150,7 +150,7 @@ class CommonCause:
         return {f"common({', '.join(subset)})": subset for subset in subsets}
 
     def parts(self, wholes: Mapping[str, FailureModel], repaired: bool) -> dict[str, FailureModel]:
-        """The failure models of the members' own parts and of the events, from the members' wholes."""
+        """The models of the members' own parts and of the events, from the members' wholes."""
         first = self.members[0]
         for other in self.members[1:]:
             if not wholes[first].resembles(wholes[other], repaired):

@@ -19,6 +19,7 @@ from workbench.tables.headers import COLUMNS, STANDBY, TEXTS
 # Laws and processes need SciPy, which is slow to import. So this file imports them only for an
 # element that has one.
 if TYPE_CHECKING:
+    from workbench.elements.standby import Standby
     from workbench.laws.law import Law
     from workbench.processes.semi_markov import SemiMarkov
 
@@ -86,7 +87,7 @@ class Element:
     _: KW_ONLY
     tested_every: float | None = None
     first_test: float | None = None
-    standby: Mapping[str, float] | None = None
+    standby: "Standby | None" = None  # given as any mapping
     process: "SemiMarkov | None" = None
     curve: FailureModel | None = None
     error_factor: float | None = None
@@ -182,7 +183,7 @@ class Element:
     def _model_of_life(self, life: "Law") -> FailureModel:
         from workbench.elements.lives import Life, Repaired, constant_rate
         from workbench.elements.proof_tests import Tested
-        from workbench.elements.standby import Standby, StandbyGroup
+        from workbench.elements.standby import StandbyGroup
 
         if self.tested_every is not None:
             first = self.tested_every if self.first_test is None else self.first_test
@@ -193,7 +194,7 @@ class Element:
             return Tested(rate, self.tested_every, first, repair_rate)
         if self.first_test is not None:
             raise ModelError("it has a first test, but no interval.", "Give tested_every too.")
-        if isinstance(self.standby, Standby):
+        if self.standby is not None:
             return StandbyGroup(life, self.repair, self.standby)
         return Life(life) if self.repair is None else Repaired(life, self.repair)
 

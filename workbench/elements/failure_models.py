@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from workbench.checks import Number, Times
+from workbench.checks import Rate, Times
 from workbench.elements.query import Query
 from workbench.errors import ModelError, listing
 
@@ -87,7 +87,7 @@ class FailureModel:
         """The law of the time until it first fails, or None if time changes nothing."""
         raise self.refusal("time to failure")
 
-    def rates(self) -> tuple[Number, Number]:
+    def rates(self) -> tuple[Rate, Rate]:
         """Its constant rates of failure and of repair, for a Markov chain."""
         raise self.refusal("constant rates, which a Markov chain needs")
 
@@ -163,7 +163,7 @@ class Fixed(FailureModel):
     def time_to_failure(self) -> None:
         return None
 
-    def rates(self) -> tuple[Number, Number]:
+    def rates(self) -> tuple[Rate, Rate]:
         return (0.0, 0.0) if self.surely_works else super().rates()
 
     def resembles(self, other: FailureModel, repaired: bool) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.checks import Number, Times
+from workbench.checks import Rate, Times
 from workbench.elements.curves import Glm
 from workbench.elements.failure_models import NEVER_FAILS, FailureModel, Pair, all_but_equal
 from workbench.elements.query import Query
@@ -32,12 +32,12 @@ class Life(FailureModel):
 
     def failure_frequency(self, query: Query) -> Times:
         self._require_density()
-        return self.life.pdf(query.t)
+        return self.life.pdf(query.t)  # type: ignore[arg-type]
 
     def time_to_failure(self) -> Law:
         return self.life
 
-    def rates(self) -> tuple[Number, Number]:
+    def rates(self) -> tuple[Rate, Rate]:
         return constant_rate(self.life, "life"), 0.0
 
     def breakpoints(self, end: float) -> np.ndarray:
@@ -66,7 +66,7 @@ class Life(FailureModel):
 
 @dataclass(frozen=True)
 class Repaired(Life):
-    """An alternating renewal process: repair starts at each failure, and makes it as good as new."""
+    """An alternating renewal process: each failure starts a repair that makes it as new."""
 
     repair: Law
     # In the long run, a part of a common cause has a mean life that is not that of its `life`.
@@ -114,12 +114,12 @@ class Repaired(Life):
         self._require_density()
         return self._process.measure("frequency", query.t)
 
-    def rates(self) -> tuple[Number, Number]:
+    def rates(self) -> tuple[Rate, Rate]:
         return constant_rate(self.life, "life"), constant_rate(self.repair, "repair")
 
     def breakpoints(self, end: float) -> np.ndarray:
         """The sums of the jumps of a life, a repair, a life, and so on."""
-        found = []
+        found: list[np.ndarray] = []
         sums = np.zeros(1)
         for jumps in [jumps_of(self.life), jumps_of(self.repair)] * _MAX_CYCLES:
             sums = np.unique(np.add.outer(sums, jumps))
@@ -208,7 +208,7 @@ class Process(ProcessModel):
         return self.process.has_repair
 
 
-def constant_rate(law: Law, role: str, needed_by: str = "a Markov chain") -> Number:
+def constant_rate(law: Law, role: str, needed_by: str = "a Markov chain") -> Rate:
     """The rate of a law, which must be exponential. `role` is "life" or "repair"."""
     if not isinstance(law, Exponential | Symbolic):
         raise ModelError(

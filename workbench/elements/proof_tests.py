@@ -80,7 +80,9 @@ class Tested(FailureModel):
     def breakpoints(self, end: float) -> np.ndarray:
         rates = [self.rate, self.repair_rate or 0]
         firsts = (self.first + offset for offset in (0, *self.offsets))
-        return np.concatenate([breakpoints_of_tests(each, self.every, end, rates) for each in firsts])
+        return np.concatenate(
+            [breakpoints_of_tests(each, self.every, end, rates) for each in firsts]
+        )
 
     def resembles(self, other: FailureModel, repaired: bool) -> bool:
         return isinstance(other, Tested) and replace(other, first=self.first) == self
@@ -136,7 +138,9 @@ class Tested(FailureModel):
             # This is 1 − (1 − step)^intervals. The first form keeps the digits of a small step.
             precise = -np.expm1(intervals * np.log1p(-step))
             settled = np.where(step < 1, precise, 1 - (1 - step) ** intervals)
-            return np.where(intervals > 0, at_first_test * (1 - settled) + limit * settled, at_first_test)
+            return np.where(
+                intervals > 0, at_first_test * (1 - settled) + limit * settled, at_first_test
+            )
 
     def _settling(self) -> tuple[Times, Times]:
         """The limit of r, and the share of the way to it that r goes in one interval."""
@@ -155,5 +159,7 @@ def breakpoints_of_tests(first: float, every: float, end: float, rates: list[flo
         )
     tests = np.append(0, np.arange(first % every - every, end, every))
     # Rounding them to powers of 2 lets elements with similar rates share them.
-    delays = 2 ** np.round(np.log2([k / rate for rate in rates if rate for k in TIME_CONSTANTS[1:]]))
+    delays = 2 ** np.round(
+        np.log2([k / rate for rate in rates if rate for k in TIME_CONSTANTS[1:]])
+    )
     return np.add.outer(tests, [0, *delays[delays < every]]).ravel()

@@ -63,7 +63,3 @@ def displaced(old: Element, changes: Element) -> str:
     if changes.tested_every is not None and old.standby is not None:
         return "standby units"
     return ""
-
-
-def row_element(row: Mapping[str, object]) -> Element:  # TEMPORARY
-    return Element.from_mapping(cleaned_row(row))

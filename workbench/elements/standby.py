@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from workbench import checks
-from workbench.checks import Number
+from workbench.checks import Rate
 from workbench.elements.lives import ProcessModel, constant_rate
 from workbench.errors import LimitError, ModelError, located, suggestion
 from workbench.laws.compound import Mixture, Sum
@@ -107,7 +107,7 @@ class StandbyGroup(ProcessModel):
             cases.append((chance, Sum([self.life] * (1 + started))))
         return Mixture(cases)
 
-    def _chain(self, repair_rate: Number) -> SemiMarkov:
+    def _chain(self, repair_rate: Rate) -> SemiMarkov:
         units = self.standby.units
         rate = constant_rate(self.life, "life", "this standby group")
         states = {failed: self._exits(failed, rate, repair_rate) for failed in range(units + 1)}
@@ -115,13 +115,13 @@ class StandbyGroup(ProcessModel):
         labels = {failed: f"{failed} of {units} down" for failed in states}
         return SemiMarkov(states, failed=down, labels=labels)
 
-    def _exits(self, failed: int, rate: Number, repair_rate: Number) -> list[tuple[Number, int]]:
+    def _exits(self, failed: int, rate: Rate, repair_rate: Rate) -> list[tuple[Rate, int]]:
         """The rates out of one state, each with the state that it leads to."""
         standby = self.standby
         running = min(standby.needed, standby.units - failed)
         waiting = standby.units - failed - running
         # Each exit is so many times a rate.
-        exits: list[tuple[float, Number, int]] = [
+        exits: list[tuple[float, Rate, int]] = [
             (min(failed, standby.crews), repair_rate, failed - 1),
             (waiting * standby.dormancy, rate, failed + 1),
         ]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from workbench.disk import File, PathLike, as_path, read_bytes
-from workbench.elements.rows import row_element
+from workbench.elements.element import Element, cleaned_row
 from workbench.errors import ModelError, located
 from workbench.notes import warn_of
 from workbench.tables.cells import normalise_name
@@ -99,6 +99,6 @@ def _check_data(record: Record) -> None:
     """Refuse a row that makes no element, now that its line can still be named."""
     # Tables put a time of 0 where they have none. It is refused only if a model uses its row.
     if 0 not in map(record.data.get, _DURATIONS):
-        row_element(record.data)
+        Element.from_mapping(cleaned_row(record.data))
     if not record.name and record.data.keys() & NUMBERS:
         raise ModelError("the row has values but no name.", "Add the element's name.")

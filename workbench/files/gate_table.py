@@ -8,8 +8,7 @@ from itertools import chain
 
 from workbench.disk import File
 from workbench.display import counted
-from workbench.elements.element import Element
-from workbench.elements.rows import row_element
+from workbench.elements.element import Element, cleaned_row
 from workbench.errors import ModelError, listing, located, nearest
 from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor
 from workbench.models.fault_tree import tree_of
@@ -89,7 +88,7 @@ def read_gates(file: File, mapping: HeaderMapping, sheet: str | None) -> Scheme 
         with located(record.place):
             gate = _gate(typed, inputs, record.data)
             if gate is None:
-                events[name] = row_element(record.data)
+                events[name] = Element.from_mapping(cleaned_row(record.data))
                 continue
             numbers = [key for key in record.data if key in NUMBERS]
             if numbers and _kind(typed) != "house":

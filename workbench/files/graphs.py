@@ -6,8 +6,7 @@ from dataclasses import replace
 import networkx as nx
 
 from workbench.disk import File
-from workbench.elements.element import KEYS
-from workbench.elements.rows import row_element
+from workbench.elements.element import KEYS, Element, cleaned_row
 from workbench.errors import ModelError, listing, located
 from workbench.files.graph_markup import read_markup
 from workbench.models.network import Network
@@ -54,7 +53,9 @@ def read_links(
                 if not data and str(row.cells[0]).startswith("#"):  # a comment
                     continue
                 raise ModelError("the link lacks an end.", "Fill in both 'from' and 'to'.")
-            graph.add_edge(source, target, **row_element(data).arguments(), name=name)
+            graph.add_edge(
+                source, target, **Element.from_mapping(cleaned_row(data)).arguments(), name=name
+            )
             for node in (source, target):
                 key = normalise_name(node).rstrip(".")
                 spelling, line = first_seen.setdefault(key, (node, row.number))
@@ -139,7 +140,7 @@ def _read_attributes(graph: nx.Graph, failing: str, mapping: HeaderMapping) -> S
 
     for (_, own, _), record in zip(parts, table.records, strict=True):
         with located(record.place):
-            element = row_element(record.data)
+            element = Element.from_mapping(cleaned_row(record.data))
         for key in KEYS:
             if key != "label":
                 own.pop(key, None)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from workbench.checks import Result
 from workbench.bdd.birnbaum import Birnbaum, has_cancelled
 from workbench.bdd.diagram import Diagram
 from workbench.checks import Number, Times
@@ -20,7 +21,7 @@ from workbench.models.system import System
 _BIRNBAUM_ARRAYS = 8  # how many numbers `Birnbaum` holds for each node and scenario
 
 
-def availability(system: Subject, t: Times | None = None, *, over: float | None = None) -> Times:
+def availability(system: Subject, t: Times | None = None, *, over: float | None = None) -> Result:
     """The probability that a system holds when each element is repaired on its own.
 
     Parameters
@@ -43,7 +44,7 @@ def availability(system: Subject, t: Times | None = None, *, over: float | None 
     return _measure("availability", system, Query(t=t, repaired=True, over=over))
 
 
-def unavailability(system: Subject, t: Times | None = None, *, over: float | None = None) -> Times:
+def unavailability(system: Subject, t: Times | None = None, *, over: float | None = None) -> Result:
     """The complement of `availability`, computed directly.
 
     Its mean `over` a period is PFDavg, to a safety engineer.
@@ -63,7 +64,7 @@ def unavailability(system: Subject, t: Times | None = None, *, over: float | Non
     return _measure("unavailability", system, Query(t=t, repaired=True, over=over))
 
 
-def frequency(system: Subject, t: Times | None = None) -> Times:
+def frequency(system: Subject, t: Times | None = None) -> Result:
     """How often a repaired system fails, in a unit of time.
 
     An element with a fixed probability adds no failures of its own.
@@ -119,20 +120,20 @@ def outages(system: Subject) -> pd.Series:
 class Outages(NamedTuple):
     """How a repaired system fares. The means of its spells have a meaning only in the long run."""
 
-    availability: Number
-    unavailability: Number
-    frequency: Number
+    availability: Result
+    unavailability: Result
+    frequency: Result
     caveat: str = ""  # why the mean outage may be too long, if it may
 
     @property
-    def mean_up(self) -> Number:
+    def mean_up(self) -> Result:
         return self._mean_spell(self.availability)
 
     @property
-    def mean_down(self) -> Number:
+    def mean_down(self) -> Result:
         return self._mean_spell(self.unavailability)
 
-    def _mean_spell(self, share_of_time: Number) -> Number:
+    def _mean_spell(self, share_of_time: Result) -> Result:
         if self.frequency != 0:
             return share_of_time / self.frequency
         return math.inf if share_of_time != 0 else math.nan
@@ -174,7 +175,7 @@ def system_frequency(
         return total(birnbaum.importance)
 
 
-def _measure(name: str, subject: Subject, query: Query) -> Times:
+def _measure(name: str, subject: Subject, query: Query) -> Result:
     """The "availability", "unavailability" or "frequency"."""
     if _is_process(subject) and query.over is None:
         return subject.measure(name, query.t)  # type: ignore[union-attr]
@@ -185,7 +186,7 @@ def _measure(name: str, subject: Subject, query: Query) -> Times:
     return elements.probability(system.diagram, name == "availability", name)
 
 
-def _frequency(system: System, elements: ElementProbabilities) -> Times:
+def _frequency(system: System, elements: ElementProbabilities) -> Result:
     system.require_monotone("The frequency of failure")
     parts = [
         system_frequency(system.diagram, p, q, elements.frequencies(span))

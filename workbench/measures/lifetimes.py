@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.checks import Result
 from workbench import checks
 from workbench.bdd.passes import max_min
 from workbench.checks import Number, Times
@@ -49,7 +50,7 @@ def time_to_failure(system: Subject) -> Law:
     return _life_of(system, "The time to failure")
 
 
-def mttf(system: Subject) -> Number:
+def mttf(system: Subject) -> Result:
     """The mean time to failure of a monotone system in which nothing is repaired.
 
     For the mean with repair, give it the system's chain: `wb.mttf(wb.markov(system))`.
@@ -69,7 +70,7 @@ def mttf(system: Subject) -> Number:
     return _life_of(system, "The mean time to failure").mean()
 
 
-def hazard(system: Subject, *, t: Times) -> Times:
+def hazard(system: Subject, *, t: Times) -> Result:
     """The failure rate −R′(t) / R(t) of a monotone system in which nothing is repaired.
 
     It is NaN where R(t) is too small for a float, and at t = 0 if an element that is not a single
@@ -171,7 +172,7 @@ class SystemLife(Numerical):
         return [0.0, *(time for law in self._laws for time, _ in law.atoms)]
 
     def support(self) -> tuple[float, float]:
-        """The system lasts as long as its best path, if all fail as early or as late as they can."""
+        """It lasts as long as its best path, if all fail as early or as late as they can."""
         ends = np.zeros((len(self._lives), 2))  # by element: its earliest and its latest failure
         for place, (model, life) in enumerate(zip(self._models.values(), self._lives, strict=True)):
             if life is not None:

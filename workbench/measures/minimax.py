@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.checks import Result
 from workbench import checks
 from workbench.bdd.passes import max_min
 from workbench.checks import Numbers, Probabilities, Times
@@ -29,8 +30,8 @@ class Minimax:
     For a sweep both are arrays. A criterion that always or never holds has no critical element.
     """
 
-    value: Numbers
-    element: str | np.ndarray | None
+    value: Result
+    element: Result  # a name, or None
 
     def __repr__(self) -> str:
         if np.ndim(self.value):
@@ -38,7 +39,9 @@ class Minimax:
         return f"Minimax(value={number_text(self.value, 15)}, element={self.element!r})"
 
 
-def minimax(system: System, *, p: Probabilities = None, q: Probabilities = None, t: Times | None = None) -> Minimax:
+def minimax(
+    system: System, *, p: Probabilities = None, q: Probabilities = None, t: Times | None = None
+) -> Minimax:
     """The greatest, over the minimal paths, of the least resistance `p` within a path.
 
     Of equal elements, the later one counts as the weaker. That can change the critical element,

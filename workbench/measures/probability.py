@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Union
 
+from workbench.checks import Result
 from workbench.checks import Numbers, Probabilities, Times
 from workbench.elements.query import Query
 from workbench.measures.query import element_probabilities
@@ -24,7 +25,7 @@ def reliability(
     q: Probabilities = None,
     t: Times | None = None,
     dependence: float | None = None,
-) -> Numbers:
+) -> Result:
     """The probability that the criterion holds.
 
     Parameters
@@ -57,7 +58,7 @@ def unreliability(
     q: Probabilities = None,
     t: Times | None = None,
     dependence: float | None = None,
-) -> Numbers:
+) -> Result:
     """The probability that the criterion fails.
 
     It is computed directly, and so keeps its precision however small it is.
@@ -76,7 +77,7 @@ def unreliability(
     return _probability(system, Query(p, q, t), dependence, holds=False)
 
 
-def _probability(subject: Subject, query: Query, dependence: float | None, holds: bool) -> Numbers:
+def _probability(subject: Subject, query: Query, dependence: float | None, holds: bool) -> Result:
     system = relevant_system(subject)
     elements = element_probabilities(system, query)
     if dependence is None:

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from workbench.checks import Result
 from workbench import checks
 from workbench.bdd import passes
 from workbench.bdd.diagram import Diagram
@@ -97,7 +98,7 @@ class ElementProbabilities:
         return both
 
     def chunks(self, cost_each: int) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-        """Spans of the scenarios with their p and q, for work that holds so many numbers for each."""
+        """Spans of the scenarios with their p and q. The work holds `cost_each` numbers for one."""
         spans = chunks(self.size, cost_each + 2 * len(self.pairs))
         if len(spans) <= 1:
             yield slice(0, self.size), *self.p_and_q
@@ -120,11 +121,11 @@ class ElementProbabilities:
         ]
         return np.concatenate(parts)
 
-    def probability(self, diagram: Diagram, holds: bool, name: str = "") -> Any:
+    def probability(self, diagram: Diagram, holds: bool, name: str = "") -> Result:
         """The same, in the form in which the query was given."""
         return self.as_result(self.probabilities(diagram, holds), name)
 
-    def as_result(self, by_scenario: np.ndarray, name: str) -> Any:
+    def as_result(self, by_scenario: np.ndarray, name: str) -> Result:
         """Results in the form of the query: a number, a mean, an array, or a Series."""
         if self.query.weights is not None:
             return float(self.query.weights @ by_scenario)
@@ -234,7 +235,10 @@ def ask_models(
     arrays = [value for value in unusual if isinstance(value, np.ndarray)]
     shape = _sweep_shape({array.shape for array in arrays}, index)
 
-    numbers = [*unusual, *(each for array in arrays if array.dtype == object for each in array.flat)]
+    numbers = [
+        *unusual,
+        *(each for array in arrays if array.dtype == object for each in array.flat),
+    ]
     arithmetic: Arithmetic = "float"
     if any(map(checks.is_symbolic, numbers)):
         arithmetic = "symbol"

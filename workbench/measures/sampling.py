@@ -52,7 +52,7 @@ class Sampler:
     def sample(
         self, shares: Mapping[int, float], rng: np.random.Generator, count: int
     ) -> np.ndarray:
-        """Try about `count` states, divided by `shares`. Return rows of fatal states and of runs."""
+        """Try about `count` states, divided by `shares`. Return the fatal ones, and the runs."""
         sizes = [math.ceil(share * count) for share in shares.values()]
         *starts, total = np.cumsum([0, *sizes]).tolist()
         if ANY_NUMBER in shares:  # which is then the only share

@@ -13,7 +13,7 @@ from workbench.bdd import zdd
 from workbench.bdd.compile import minimal_sets
 from workbench.bdd.diagram import Diagram
 from workbench.bdd.zdd import Members
-from workbench.checks import Probabilities
+from workbench.checks import Probabilities, Times
 from workbench.display import as_html, counted
 from workbench.elements.query import Query
 from workbench.errors import MAX_TERMS, LimitError, ModelError
@@ -59,7 +59,7 @@ class Sets:
         *,
         p: Probabilities = None,
         q: Probabilities = None,
-        t: float | None = None,
+        t: Times | None = None,
         repaired: bool = False,
     ) -> pd.DataFrame:
         """The most probable sets, with the columns `set` (text), `order` and `probability`.
@@ -100,7 +100,7 @@ class Sets:
                 break
             if tried > _MAX_TRIED:
                 raise LimitError(
-                    f"Over {_MAX_TRIED:,} sets are too near in their mean probability to be ranked.",
+                    f"Over {_MAX_TRIED:,} sets are too near in their means to be ranked.",
                     "Rank them at one moment, with t=.",
                 )
             mean = float(weights[list(members)].prod(axis=0) @ shares)
@@ -143,7 +143,9 @@ class Sets:
     def _listable(self, number: int) -> int:
         """How many sets a request for `number` gets. Too many are refused."""
         if not isinstance(number, Integral) or number < 0:
-            raise ModelError(f"The number of sets is {number!r}.", "Give a whole number, 0 or more.")
+            raise ModelError(
+                f"The number of sets is {number!r}.", "Give a whole number, 0 or more."
+            )
         number = min(number, self.count())
         if number > MAX_TERMS:
             raise LimitError(

@@ -128,7 +128,7 @@ def simulate(
 def _strata(
     sampler: Sampler, fatal_share: pd.DataFrame, runs: int
 ) -> tuple[pd.Series, dict[int, float], float]:
-    """Each stratum's probability and share of the runs, and a bound on what the strata leave out."""
+    """Each stratum's probability and share of the runs, and a bound on what they leave out."""
     if sampler.q[sampler.q < 1].sum() > _MAX_FAILED / 2:
         # Failures are so many that their number tells little.
         return pd.Series({ANY_NUMBER: 1.0}), {ANY_NUMBER: 1.0}, 0.0
@@ -189,7 +189,9 @@ def _complement(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _combined(strata: pd.Series, table: pd.DataFrame, left_out: float, confidence: float) -> Estimate:
+def _combined(
+    strata: pd.Series, table: pd.DataFrame, left_out: float, confidence: float
+) -> Estimate:
     """The sum over the strata, with the distances to their limits added in quadrature."""
     weights = strata[table.index]
     value = min(1.0, float(weights @ table["estimate"]))

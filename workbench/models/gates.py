@@ -65,7 +65,7 @@ class Gates(dict[str, Event]):
         return name
 
     def _input(self, name: str, formula: Expression) -> str:
-        """The event for a gate's input. If that has no name of its own, it is added under `name`."""
+        """The event for a gate's input. If that has no name, it is added under `name`."""
         if isinstance(formula, Name):
             return formula.name
         if isinstance(formula, Constant):
@@ -82,5 +82,9 @@ class Gates(dict[str, Event]):
         is_numbered = not named and name.endswith(")")
         prefix = f"{name.removesuffix(')')}." if is_numbered else f"{name} ("
         inputs = [self._input(f"{prefix}{i})", operand) for i, operand in enumerate(operands, 1)]
-        sign = f"{formula.k}/{len(operands)}" if isinstance(formula, AtLeast) else _SIGNS[type(formula)]
+        sign = (
+            f"{formula.k}/{len(operands)}"
+            if isinstance(formula, AtLeast)
+            else _SIGNS[type(formula)]
+        )
         self[name] = Event(name, sign, formula, tuple(inputs), label, named)

@@ -196,7 +196,7 @@ class Model(ABC):
         return System(self.all_data, Diagram.constant(True), self.name, self.frozen(), None)
 
     def frozen(self) -> Self:
-        """A checked copy of the model as it stands. It is the same one until the model is edited."""
+        """A checked copy of the model as it stands. It is the same one until the next edit."""
         if self._frozen is None or not _identical(self._attributes(), self._frozen._attributes()):
             self._validate()
             self._frozen = self._copy()
@@ -211,7 +211,7 @@ class Model(ABC):
         return twin
 
     def _attributes(self) -> list[object]:
-        """All that can be edited: the public attributes, and the contents of those that are dicts."""
+        """All that can be edited: the public attributes, and the contents of any dicts."""
         found = []
         for name, value in self.__dict__.items():
             if not name.startswith("_"):
@@ -281,7 +281,9 @@ class Model(ABC):
         """Change the elements as the rows say. Return the account of what was done."""
         before = {name: self._all_data[name] for name in self.elements}
         changes, surplus = matched_rows(entries, before)
-        left = [name for name in self.elements if name not in changes or not changes[name].has_value]
+        left = [
+            name for name in self.elements if name not in changes or not changes[name].has_value
+        ]
         blank = "left on the default" if self.default.has_value else "left with no value"
         lists = {
             "Rows that match no element": surplus,
@@ -344,8 +346,6 @@ class Model(ABC):
 
     def __hash__(self) -> int:
         return hash((self.name, self.elements))
-
-    refresh = frozen  # TEMPORARY
 
 
 class _ElementData(MutableMapping[str, Element]):

@@ -89,7 +89,9 @@ class Network(Model):
         links = list(_named_links(graph))
         _refuse_repeats([link for link, _, _ in links], "links")
         self.links = {link: ends for link, ends, _ in links}
-        self.places = {node: own["pos"] for node, own in nodes.items() if own.get("pos") is not None}
+        self.places = {
+            node: own["pos"] for node, own in nodes.items() if own.get("pos") is not None
+        }
         labels = {node: _own_label(node, attributes) for node, attributes in nodes.items()}
         self.labels = {node: label for node, label in labels.items() if label}
         if elements is None:
@@ -216,7 +218,7 @@ class Network(Model):
         return self._system(terminals, terminals, title, max_nodes, compiled)
 
     def wired(self, criterion: Terminals = None) -> tuple[Wiring, int]:
-        """A node is reached if it works, and a working link leads to it from one that is reached."""
+        """A node is reached if it works, and a working link leads to it from a reached one."""
         terminals = self.criterion(criterion)
 
         def works(part: str) -> Expression:
@@ -228,7 +230,8 @@ class Network(Model):
             feeds[head] += [And((works(link), reached[tail])) for link in links]
         feeds[terminals[0]] = [Constant(True)]
         equations = {
-            vertex.name: And((works(node), Or(tuple(feeds[node])))) for node, vertex in reached.items()
+            vertex.name: And((works(node), Or(tuple(feeds[node]))))
+            for node, vertex in reached.items()
         }
         wiring = Wiring(self.all_elements, equations, self._needs)
         return wiring, wiring.literal(And(tuple(reached[node] for node in terminals)))

@@ -190,8 +190,6 @@ class Scheme(Model):
         self._source = typed
         self._source_equations = list(self.equations.items())
 
-    _keep_source = keep_source  # TEMPORARY
-
     def _is_defined(self, name: str) -> bool:
         return name in self.equations or name in self.given
 
@@ -241,7 +239,9 @@ class Scheme(Model):
         return dict(self.equations), self.event_trees
 
     def __repr__(self) -> str:
-        sizes = f"{counted(len(self.elements), 'element')}, {counted(len(self.equations), 'equation')}"
+        sizes = (
+            f"{counted(len(self.elements), 'element')}, {counted(len(self.equations), 'equation')}"
+        )
         if self.event_trees:
             sizes += f"; {counted(len(self.event_trees), 'event tree')}"
         return f"<Scheme {self.name!r}: {sizes}; criteria {listing(self.criteria) or 'none'}>"

@@ -4,7 +4,17 @@ from collections.abc import Collection, Mapping, Sequence
 
 from workbench.bdd.compile.circuit import Circuit, Gate, Solution, constant_gate
 from workbench.errors import ModelError, listing
-from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Not, Or, Xor, threshold
+from workbench.models.expression import (
+    And,
+    AtLeast,
+    Constant,
+    Expression,
+    Name,
+    Not,
+    Or,
+    Xor,
+    threshold,
+)
 
 # An integer holds a value in many states at once, a bit for each. −1 has every bit set.
 ALWAYS = -1
@@ -116,7 +126,7 @@ class Wiring:
         return surely
 
     def paradox(self, roots: Sequence[int], state: Mapping[int, bool]) -> ModelError:
-        """The refusal of literals of which one is undefined in `state`, if the other elements work."""
+        """The refusal of `roots`, of which one is undefined in `state` if all else works."""
         named_state = {self._elements[place]: works for place, works in state.items()}
         failed = {name for name, works in named_state.items() if not works}
         solution = self.solved(self.one_state(failed), roots)

@@ -49,7 +49,7 @@ class Group:
 
     def __post_init__(self) -> None:
         for key, least in {"units": 1, "spares": 0, "modes": 1, "parried": 0}.items():
-            vars(self)[key] = checks.whole(key, getattr(self, key), least)
+            vars(self)[key] = checks.integer(key, getattr(self, key), least)
         if self.spares >= self.units:
             units = display.counted(self.units, "unit")
             raise ModelError(
@@ -133,7 +133,7 @@ class Design:
         most : int
             The greatest number of failures to go up to.
         """
-        size = 1 + min(self.modes, self.modes if most is None else checks.whole("most", most, 0))
+        size = 1 + min(self.modes, self.modes if most is None else checks.integer("most", most, 0))
 
         def binomials(n: int) -> np.ndarray:
             return np.array([math.comb(n, i) for i in range(size)], dtype=object)
@@ -163,7 +163,7 @@ class Design:
         active : bool
             Whether to count for the variant with active fault tolerance.
         """
-        i, parried = checks.whole("i", i, 0), self._parried(active)
+        i, parried = checks.integer("i", i, 0), self._parried(active)
         spared = [group for group in self.groups.values() if group.spares]
         if [group.spares for group in spared] != [1, 1]:
             raise ModelError("(21) needs exactly two groups with one spare each.", "Use counts().")
@@ -198,7 +198,7 @@ class Design:
         most : int
             The greatest number of failures to go up to.
         """
-        curves = self.stability(checks.whole("most", most))[list(VARIANTS)].to_numpy(float)
+        curves = self.stability(checks.integer("most", most))[list(VARIANTS)].to_numpy(float)
         active, spares_only = np.trapezoid(curves, axis=0)
         return float(active / spares_only)
 

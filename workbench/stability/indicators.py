@@ -43,7 +43,7 @@ class Check:
             raise ModelError(
                 f"'{self.name}' must be followed by at most two checks.", "Give a list."
             )
-        vars(self).update(operators=checks.whole("operators", self.operators, 0), then=then)
+        vars(self).update(operators=checks.integer("operators", self.operators, 0), then=then)
 
     def _repr_mimebundle_(self, **_: object) -> Any:
         return display.picture("plot_diagnosis", self)

@@ -82,7 +82,9 @@ def compare(
     for title, system in systems.items():
         query = Query(own_part(p, system, systems), own_part(q, system, systems), t, repaired)
         with located(f"design '{title}'"):
-            rows.append(_row(system, query, has_structure=isinstance(designs[title], System | Model)))
+            rows.append(
+                _row(system, query, has_structure=isinstance(designs[title], System | Model))
+            )
     table = pd.DataFrame(rows, pd.Index(list(systems), name="design", tupleize_cols=False))
     failures = table[query.measure]
     table.insert(3, "ratio", [_ratio(each, failures.iloc[0]) for each in failures])
@@ -90,7 +92,9 @@ def compare(
     timed = {title: mission_times[title] for title in systems if systems[title].is_time_dependent}
     if t is None and not repaired and len(set(timed.values()) - {None}) > 1:
         table["time"] = list(mission_times.values())
-        listed = ", ".join(f"'{title}' at {number_text(time)}" for title, time in timed.items() if time)
+        listed = ", ".join(
+            f"'{title}' at {number_text(time)}" for title, time in timed.items() if time
+        )
         doubt = Doubt(f"The designs are compared at different times: {listed}. Give one with t=.")
         table.attrs["notes"] = (doubt,)
         warn_of([doubt])
@@ -107,7 +111,9 @@ def _row(system: System, query: Query, has_structure: bool) -> dict[str, object]
     }
     if has_structure:
         found = cuts(system)
-        leading = found.likeliest(_LEADING_CUTS, p=query.p, q=query.q, t=elements.query.t, repaired=query.repaired)  # type: ignore[arg-type]
+        leading = found.likeliest(
+            _LEADING_CUTS, p=query.p, q=query.q, t=query.t, repaired=query.repaired
+        )
         row["single_points"] = single_points(system)
         row["cuts"] = found.count()
         row["leading_cuts"] = "; ".join(f"{{{cut}}}" for cut in leading["set"])
@@ -139,7 +145,9 @@ def relevant_designs(designs: Mapping[str, Subject], data: object = None) -> dic
             if data is not None and isinstance(design, System | Model):
                 model = system.model.with_data(data, warn=False).frozen()
                 all_data = model.all_data
-                system = replace(system, model=model, data={n: all_data[n] for n in system.elements})
+                system = replace(
+                    system, model=model, data={n: all_data[n] for n in system.elements}
+                )
         systems[title] = system
     _require_one_unit(systems)
     if data is not None:

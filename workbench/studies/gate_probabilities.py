@@ -38,7 +38,9 @@ def when_text(model: Scheme, query: Query) -> str:
     if query.is_long_run:
         return " in the long run, under repair"
     time = model.mission_time if query.t is None else query.t
-    when = "" if time is None else f" at {number_text(float(time))} {model.time_unit or ''}".rstrip()
+    when = (
+        "" if time is None else f" at {number_text(float(time))} {model.time_unit or ''}".rstrip()
+    )
     return f"{when}, under repair" if query.repaired else when
 
 
@@ -138,6 +140,8 @@ class GateProbabilities:
         found = {}
         for diagram in set(self.diagrams):
             occurs = float(elements.probability(diagram, holds=False))
-            absent = float(elements.probability(diagram, holds=True)) if occurs > 0.5 else 1 - occurs
+            absent = (
+                float(elements.probability(diagram, holds=True)) if occurs > 0.5 else 1 - occurs
+            )
             found[diagram] = occurs, absent
         return [found[diagram] for diagram in self.diagrams]

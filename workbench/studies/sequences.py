@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from workbench.checks import Result
 from workbench import checks
 from workbench.bdd.compile.build import build_outcomes
 from workbench.bdd.diagram import Diagram
@@ -34,12 +35,12 @@ class SolvedTree:
     """An event tree, and the probability of each of its paths."""
 
     tree: EventTree
-    probabilities: list[Number]
+    probabilities: list[Result]
     title: str  # the initiating event, and when these probabilities hold
 
-    def totals(self) -> dict[str, Number]:
+    def totals(self) -> dict[str, Result]:
         """The probability of each sequence, which is the sum of its paths'."""
-        totals: dict[str, Number] = {}
+        totals: dict[str, Result] = {}
         for path, probability in zip(self.tree.paths, self.probabilities, strict=True):
             totals[path.sequence] = totals.get(path.sequence, 0) + probability
         return totals
@@ -129,7 +130,9 @@ def solve_event_trees(
     in_turn = iter(diagrams)
     solved = []
     for tree in trees:
-        probabilities = [path_probability(path, next(in_turn), elements, time) for path in tree.paths]
+        probabilities = [
+            path_probability(path, next(in_turn), elements, time) for path in tree.paths
+        ]
         title = tree.initiating_event + when_text(model, query)
         solved.append(SolvedTree(tree, probabilities, title))
     return solved
@@ -148,7 +151,7 @@ def compile_event_trees(
 
 def path_probability(
     path: Path, diagram: Diagram, elements: ElementProbabilities, time: checks.Times | None
-) -> Number:
+) -> Result:
     """The probability of all a path's conditions together, times its factors at this time."""
     probability = elements.probability(diagram, holds=True)
     for factor in path.factors:

@@ -9,16 +9,15 @@ import pandas as pd
 
 from workbench.checks import Probabilities
 from workbench.display import count_text, first_few, number_text, probability_text
+from workbench.elements.query import Query
 from workbench.errors import MAX_NODES, LimitError, ModelError
-from workbench.measures.chance import chance
 from workbench.measures.importance import importance_at
-from workbench.measures.periods import asked
+from workbench.measures.query import ElementProbabilities, element_probabilities
 from workbench.measures.sets import Sets, cuts, paths
 from workbench.models.fault_tree import top_event
 from workbench.models.system import System
-from workbench.models.values import Values, single
 from workbench.studies.comparison import single_points
-from workbench.studies.sequences import Followed, followed, table_of
+from workbench.studies.sequences import SolvedTree, solve_event_trees, table_of
 from workbench.summary.findings import Findings, Offers, findings
 
 _LEADING = 10
@@ -31,7 +30,7 @@ class Ranking:
     """The answers to one `question`, which holds the keywords p, q, t and repaired."""
 
     question: dict[str, Any]
-    values: Values  # Under proof tests, each element's own mean.
+    values: ElementProbabilities  # Under proof tests, each element's own mean.
     leading_cuts: pd.DataFrame | None
     importance: pd.DataFrame
 
@@ -54,7 +53,7 @@ class Analysis:
     numbers: dict[str, Any]
     unrepaired: Ranking | None
     repaired: Ranking | None
-    event_trees: tuple[Followed, ...]
+    event_trees: tuple[SolvedTree, ...]
     findings: Findings
 
     @property
@@ -64,7 +63,7 @@ class Analysis:
         return found
 
     @property
-    def values(self) -> Values:
+    def values(self) -> ElementProbabilities:
         return self.leading.values
 
     @property
@@ -97,9 +96,10 @@ class Analysis:
         lines = ({"Top event": top} if top else {}) | {"Elements": f"{found['elements']:,}"}
         lines |= outage_lines(found.get("repaired", {}), model.time_unit)
         if "Mean outage" in lines:
-            from workbench.measures.availability import outage_caveat
+            from workbench.measures.availability import outages_of
 
-            if caveat := outage_caveat(self.system):
+            steady = element_probabilities(self.system, Query(repaired=True))
+            if caveat := outages_of(self.system, steady).caveat:
                 lines["Mean outage"] += f" ({caveat})"
         if "time" in found:
             lines["Mission time"] = number_text(found["time"]) + unit
@@ -137,8 +137,8 @@ def without_repair(system: System) -> str:
 
     A proof test, or an Open-PSA curve that includes its repair, mends in every question.
     """
-    aging = (each for each in system.data.values() if each.ages)
-    own = [each.mends and bool(each.tested_every or each.curve) for each in aging]
+    aging = (each for each in system.data.values() if each.is_time_dependent)
+    own = [each.is_repairable and bool(each.tested_every or each.curve) for each in aging]
     return "" if all(own) else ", with no repair but by tests" if any(own) else ", without repair"
 
 
@@ -189,16 +189,16 @@ def analyse(
     if t is not None or repaired is None:
         unrepaired = _ranking(system, sets, p=p, q=q, t=t)
         for key, holds in (("reliability", True), ("unreliability", False)):
-            numbers[key] = float(chance(system.diagram, unrepaired.values, holds)[0])
+            numbers[key] = float(unrepaired.values.probability(system.diagram, holds))
     numbers["single_points"] = list(single_points(system))
-    if own and any(each.ages for each in system.data.values()):
+    if own and any(each.is_time_dependent for each in system.data.values()):
         numbers |= ({} if t is None else {"time": float(t)}) | _mean_life(system)
     if repaired:
         steady = () if "time" in figures else ("availability", "unavailability")
         numbers |= {key: figures[key] for key in steady} | {"repaired": figures}
     trees = []
     if getattr(system.model, "event_trees", ()) and (ranking := unrepaired or repaired):
-        trees = followed(system, None, max_nodes, **ranking.question)
+        trees = solve_event_trees(system, Query(**ranking.question), None, max_nodes)
     leading = repaired or unrepaired
     assert leading is not None
     decisions = findings(system, leading.question, offers)
@@ -217,12 +217,21 @@ def _counted(system: System) -> tuple[Sets | None, dict[str, Any]]:
 
 
 def _ranking(system: System, sets: Sets | None, **question: Any) -> Ranking:
-    values, leading = single(asked(system, **question), "An analysis"), None
+    values, leading = (
+        element_probabilities(system, Query(**question)).require_single("An analysis"),
+        None,
+    )
     with suppress(LimitError):
         leading = None if sets is None else sets.likeliest(_LEADING, **question)
     ranked = importance_at(system, values).astype(float)
-    if (weights := values.weights) is not None:
-        values = Values(list(zip(values.p @ weights, values.q @ weights, strict=True)))
+    if (weights := values.query.weights) is not None:
+        values = ElementProbabilities(
+            values.models,
+            Query(),
+            list(zip(values.p @ weights, values.q @ weights, strict=True)),
+            "float",
+            (),
+        )
     order = ranked[["criticality", "birnbaum"]].abs().map(lambda x: float(f"{x:.9e}"))
     ranked = ranked.loc[order.sort_values(list(order), ascending=False, kind="stable").index]
     return Ranking(question, values, leading, ranked)
@@ -230,21 +239,22 @@ def _ranking(system: System, sets: Sets | None, **question: Any) -> Ranking:
 
 def _under_repair(system: System, t: float | None) -> dict[str, Any]:
     """The long run, or where there is none the state at the time `t`; and the mean up to `t`."""
-    from workbench.measures.availability import from_values, unavailability
+    from workbench.measures.availability import outages_of, unavailability
 
     found: dict[str, Any] = {}
     try:
-        values = asked(system, repaired=True)
+        values = element_probabilities(system, Query(repaired=True))
     except ModelError as error:
         if t is None:
             raise
-        values = asked(system, t=t, repaired=True)
+        values = element_probabilities(system, Query(t=t, repaired=True))
         found |= {"time": float(t), "note": f"{error.place}: {error.cause}".removeprefix(": ")}
     found |= {
-        key: float(from_values(key, system, values)) for key in ("availability", "unavailability")
+        key: float(values.probability(system.diagram, key == "availability"))
+        for key in ("availability", "unavailability")
     }
     with suppress(ModelError):  # It refuses what is not monotone, or is only a curve in time.
-        found["frequency"] = often = float(from_values("frequency", system, values))
+        found["frequency"] = often = float(outages_of(system, values).frequency)
         if often and "time" not in found:
             found |= {
                 "mean_up": found["availability"] / often,
@@ -254,8 +264,8 @@ def _under_repair(system: System, t: float | None) -> dict[str, Any]:
         t
         and np.isfinite(t)
         and any(
-            kind.schedule or each.curve
-            for kind, each in zip(values.kinds.values(), system.data.values(), strict=True)
+            kind.test_interval or each.curve
+            for kind, each in zip(values.models.values(), system.data.values(), strict=True)
         )
     ):
         with suppress(LimitError):
@@ -266,7 +276,10 @@ def _under_repair(system: System, t: float | None) -> dict[str, Any]:
 def _mean_life(system: System) -> dict[str, float]:
     from workbench.measures.lifetimes import mttf
 
-    if all(each.ages for each in system.model.data.values()) and len(system.diagram) <= _FOR_PATHS:
+    if (
+        all(each.is_time_dependent for each in system.model.data.values())
+        and len(system.diagram) <= _FOR_PATHS
+    ):
         with suppress(ModelError):  # It refuses what is not monotone, or is not a life.
             return {"mttf": mttf(system)}
     return {}

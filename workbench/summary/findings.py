@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.display import number_text
+from workbench.elements.given import read_given
+from workbench.elements.query import Query
 from workbench.errors import ModelError
-from workbench.models.given import read_given
 from workbench.models.system import System
 from workbench.notes import Doubt
-from workbench.studies.decisions.inputs import Inputs
-from workbench.studies.decisions.plans import Plan, Planner, money
-from workbench.studies.decisions.uncertainty import Uncertainty, uncertainty
+from workbench.studies.improve.plans import Plan, Planner, money
+from workbench.studies.uncertainty.inputs import Inputs
+from workbench.studies.uncertainty.propagation import Uncertainty, uncertainty
 from workbench.tables.entries import Entries
 
 #: A table of options, and the budget.
@@ -66,10 +67,10 @@ class Findings:
 
 def findings(system: System, question: dict[str, Any], offers: Offers | None) -> Findings:
     """`question` holds the keywords p, q, t and repaired."""
-    plan = Planner(system, offers[0], **question).plan(offers[1]) if offers else None
+    plan = Planner(system, offers[0], Query(**question)).plan(offers[1]) if offers else None
     if not any(each.is_uncertain for each in system.data.values()):
         return Findings(plan=plan)
-    given = read_given(system.model, question.get("p"), question.get("q"), None).fixed
+    given = read_given(Query(**question), system.model.elements, system.model.element).fixed
     q = {name: each.down for name, each in given.items()}
     try:
         if not len(Inputs(system.relevant(), q)):

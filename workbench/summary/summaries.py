@@ -4,7 +4,13 @@ import textwrap
 from typing import Any
 
 from workbench.display import number_text, value_text
-from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
+from workbench.elements.query import Query
+from workbench.studies.sequences import (
+    SolvedTree,
+    has_only_event_trees,
+    solve_event_trees,
+    table_of,
+)
 from workbench.summary.analysis import analyse, long_run, outage_lines
 from workbench.summary.findings import Offers
 
@@ -14,7 +20,7 @@ def structure_summary(
 ) -> tuple[Any, str, dict[str, Any]]:
     """What a report is written of, and the results as text and as data."""
     if has_only_event_trees(model) and criterion is None and not offers:
-        trees, t = followed(model, None, **given, **limit), given["t"]
+        trees, t = solve_event_trees(model, Query(**given), None, **limit), given["t"]
         numbers = {"name": model.name, "sequences": table_of(trees).to_dict("records")}
         numbers |= (
             {} if model.mission_time is None else {"time": model.mission_time if t is None else t}
@@ -38,7 +44,7 @@ def structure_summary(
     return found, "\n\n".join(parts), found.plain()
 
 
-def _sequences(found: Followed) -> str:
+def _sequences(found: SolvedTree) -> str:
     rows = (f"  {number_text(value):>12}  {name}" for name, value in found.totals().items())
     return "\n".join([f"Sequences after {found.title}", *rows])
 

@@ -11,8 +11,8 @@ from workbench.errors import ModelError, listing, located, not_an_element, sugge
 from workbench.laws.compound import as_law
 from workbench.measures.bounds import bounds
 from workbench.measures.probability import reliability
+from workbench.models.model import as_system
 from workbench.models.system import System
-from workbench.models.values import as_system
 
 
 def damage(strength: Any, resistance: Any, detection: Any = 1.0) -> Any:
@@ -41,7 +41,7 @@ def damage(strength: Any, resistance: Any, detection: Any = 1.0) -> Any:
         raise ModelError(f"'strength' is {strength!r:.60}.", "Give numbers of 0 or more.")
     # A blow that only equals the resistance does no harm.
     weaker = np.where(blows > 0, law.cdf(np.nextafter(blows, 0) if law.atoms else blows), 0)
-    return checks.plain(checks.probabilities(detection, "detection") * weaker)
+    return checks.unwrap(checks.probabilities(detection, "detection") * weaker)
 
 
 def under_blow(
@@ -105,7 +105,7 @@ def overall(structure: Any, hardness: Any, concealment: Any, restoration: Any) -
     given = {"structure": structure, "hardness": hardness, "concealment": concealment}
     first, second, third = (checks.probabilities(value, name) for name, value in given.items())
     chain = first * second * third
-    return checks.plain(chain + (1 - chain) * checks.probabilities(restoration, "restoration"))
+    return checks.unwrap(chain + (1 - chain) * checks.probabilities(restoration, "restoration"))
 
 
 def _by_element(system: System, given: Any, what: str) -> Mapping[str, Any]:

@@ -17,17 +17,23 @@ import workbench.views as views
 from workbench.disk import as_path, write_atomically
 from workbench.display import count_text, first_few, number_text, probability_text
 from workbench.elements.element import Element
+from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError
 from workbench.files.option_table import offers_of
 from workbench.files.yaml.models import model_text
 from workbench.models.expression import to_text
+from workbench.models.model import as_system
 from workbench.models.network import Network
 from workbench.models.system import System
-from workbench.models.values import as_system
 from workbench.notes import warn_of
 from workbench.studies.comparison import compare, own_part, relevant_designs
-from workbench.studies.decisions.plans import money
-from workbench.studies.sequences import Followed, followed, has_only_event_trees, table_of
+from workbench.studies.improve.plans import money
+from workbench.studies.sequences import (
+    SolvedTree,
+    has_only_event_trees,
+    solve_event_trees,
+    table_of,
+)
 from workbench.summary.analysis import Analysis, analyse, long_run, outage_lines, without_repair
 from workbench.summary.findings import Findings
 from workbench.views.kit import style
@@ -91,7 +97,7 @@ def write_report(
 
 def report_page(model: Any, *, p: Any = None, q: Any = None, t: Any = None) -> str:
     """The HTML that `write_report` writes."""
-    given = {"p": p, "q": q, "t": t}
+    given: dict[str, Any] = {"p": p, "q": q, "t": t}
     if isinstance(model, Mapping):
         chapters = _designs(model, given)
     elif hasattr(model, "summary"):
@@ -249,7 +255,7 @@ def _decisions(found: Findings) -> Sections:
     return sections
 
 
-def _event_trees(trees: Iterable[Followed]) -> Sections:
+def _event_trees(trees: Iterable[SolvedTree]) -> Sections:
     caption = "A path has the probability of all its outcomes together. A sequence sums its paths."
     return {
         f"Sequences after {each.title}": [
@@ -261,7 +267,7 @@ def _event_trees(trees: Iterable[Followed]) -> Sections:
 
 
 def _only_event_trees(model: Any, given: dict[str, Any]) -> dict[str, Any]:
-    trees = followed(model, **given)
+    trees = solve_event_trees(model, Query(**given))
     results = {"Sequences": len(table_of(trees))}
     return {"title": model.name, "results": results, "sections": _event_trees(trees)}
 
@@ -271,7 +277,10 @@ def _inputs(found: Analysis) -> pd.DataFrame:
     columns = {
         "element": list(data),
         "label": [each.label or "" for each in data.values()],
-        "life": [repr(x.life or x.curve or x.process) if x.ages else "" for x in data.values()],
+        "life": [
+            repr(x.life or x.curve or x.process) if x.is_time_dependent else ""
+            for x in data.values()
+        ],
         "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
         "tests or standby": [_arrangement(each) for each in data.values()],
         "uncertainty": [_uncertainty(each) for each in data.values()],

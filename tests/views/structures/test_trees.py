@@ -8,7 +8,8 @@ from support import close
 
 import workbench as wb
 from workbench import views
-from workbench.studies.gate_chances import Weigher
+from workbench.elements.query import Query
+from workbench.studies.gate_probabilities import tree_probabilities
 from workbench.views.kit import lettering, style
 from workbench.views.report import report_page
 from workbench.views.structures import tree_shapes
@@ -115,7 +116,7 @@ def test_a_tree_past_the_budget_is_drawn_without_numbers():
 def test_past_the_budget_a_click_still_colours_the_gates():
     tree = wb.fault_tree("top = a | b & c", default={"q": 0.1})
     drawing = TreeDrawing(*tree_subject(tree), max_nodes=1)
-    drawing.follow(Weigher(tree), {"a"})
+    drawing.follow(tree_probabilities(tree, Query()), {"a"})
     assert drawing._occurred == {"top", "a"}
 
 

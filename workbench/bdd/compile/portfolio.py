@@ -108,7 +108,7 @@ def solve(
     max_nodes: int,
     finish: Callable[[DiagramSolution], T],
 ) -> T:
-    """What `finish` makes of the first solution of all the `components`, which are under `roots`."""
+    """What `finish` makes of the first solution of the `components`, which are under `roots`."""
 
     def work(job: Job) -> T:
         return _Portfolio(circuit, components, max_nodes, job).run(roots, finish)
@@ -187,7 +187,9 @@ class _Portfolio:
     def _take_turn(self, attempt: _Attempt) -> DiagramSolution | None:
         """Solve some more components. Return the solution if that was the last."""
         if attempt.solution is None:
-            attempt.solution = DiagramSolution(self._circuit, attempt.order, attempt.room, self._job)
+            attempt.solution = DiagramSolution(
+                self._circuit, attempt.order, attempt.room, self._job
+            )
             attempt.solved = 0
         solution = attempt.solution
         limit = max(_TURN_GROWTH * attempt.nodes + _LEAST_TURN, 2 * self._least_work)

@@ -6,7 +6,6 @@ from itertools import count
 from typing import NamedTuple
 
 from workbench.errors import MAX_TERMS, LimitError
-from workbench.measures.minimax import needed
 from workbench.measures.sets import paths
 from workbench.models import expression as ex
 from workbench.models.scheme import Scheme
@@ -64,9 +63,9 @@ def written(system: System) -> tuple[list[Move], str] | None:
         if isinstance(part, ex.Name):
             return known.get(part.name, part.name)
         parts = tuple(map(made, ex.children(part)))
-        if isinstance(part, ex.Not | ex.Xor) or not 0 < needed(part) <= len(parts):
+        if isinstance(part, ex.Not | ex.Xor | ex.Constant) or not 0 < ex.threshold(part) <= len(parts):
             raise NotImplementedError
-        moves.append(Move(name or next(names), needed(part), parts))
+        moves.append(Move(name or next(names), ex.threshold(part), parts))
         return moves[-1].name
 
     try:

@@ -10,7 +10,8 @@ from collections.abc import Iterable
 import networkx as nx
 import numpy as np
 
-from workbench.bdd.diagram import Diagram, fold
+from workbench.bdd.diagram import Diagram
+from workbench.bdd.passes import fold
 
 _PRIME = 2**31 - 1
 MAX_CELLS = 20_000_000  # diagram nodes times elements

@@ -19,11 +19,12 @@ from workbench.derive.algebra.reduction import (
     written,
 )
 from workbench.derive.derivation import Derivation, Evaluator, Step
+from workbench.elements.query import Query
 from workbench.errors import ModelError, listing, not_an_element, suggestion
 from workbench.measures.minimax import weakest_first
-from workbench.models.model import Model
+from workbench.measures.query import element_probabilities
+from workbench.models.model import Model, as_system
 from workbench.models.system import System
-from workbench.models.values import as_system, element_values, single
 
 _TITLES = {
     "canonical": "Minimax index from the minimal paths",
@@ -106,7 +107,7 @@ class _Sheet:
     def __init__(self, system: System, p: Any, q: Any, order: Sequence[str] | None) -> None:
         self.system, self.numbers = system, {}
         if order is None:
-            values = single(element_values(system, p=p, q=q), "A derivation")
+            values = element_probabilities(system, Query(p, q)).require_single("A derivation")
             self.numbers = dict(zip(system.elements, values.p, strict=True))
             self.rising = [system.elements[place] for place in weakest_first(values.p, values.q)]
         elif p is not None or q is not None:

@@ -15,7 +15,8 @@ import numpy as np
 
 from workbench.elements.curves import Curve, Glm, Scaled
 from workbench.elements.element import Z95, Element
-from workbench.elements.kind import Deviate, Fixed, Kind, Question
+from workbench.elements.failure_models import Deviate, FailureModel, Fixed
+from workbench.elements.query import Query
 from workbench.errors import ModelError, located
 from workbench.files.markup import Tag
 from workbench.files.open_psa.built_ins import PeriodicTest, Values, lognormal_mean_and_sigma
@@ -65,9 +66,9 @@ def element_of(value: Value, tag: Tag, owner: Definition, notes: list[str]) -> E
         notes += _check_probability(function)
         with located(tag.place):
             element = _recognise(value) or Element(curve=Curve(function, value.kind, _jumps(value)))
-            if owner.kind == "CCF-group" and element.life is not None and element.kind:
+            if owner.kind == "CCF-group" and element.life is not None and element.failure_model:
                 # Open-PSA shares out a group's probability, where a life would share its hazard.
-                element = Element(curve=Scaled(element.kind))
+                element = Element(curve=Scaled(element.failure_model))
         element = replace(element, label=owner.label)
     return _with_uncertainty(element, value) if value.is_uncertain else element
 
@@ -125,7 +126,7 @@ def _pace(time: Value) -> float:
 
 def _jumps(value: Value) -> tuple[Callable[[float], np.ndarray], ...]:
     """For each periodic test within a value, a function that lists its jumps up to a time."""
-    from workbench.elements.tested import edges_of_tests
+    from workbench.elements.proof_tests import breakpoints_of_tests
 
     jumps = []
     for part in parts_of(value):
@@ -140,7 +141,7 @@ def _jumps(value: Value) -> tuple[Callable[[float], np.ndarray], ...]:
         else:
             *rates, interval, first = numbers
             starts = [first]
-        jumps += [partial(edges_of_tests, start, interval, rates=rates) for start in starts]
+        jumps += [partial(breakpoints_of_tests, start, interval, rates=rates) for start in starts]
     return tuple(jumps)
 
 
@@ -152,23 +153,27 @@ class UncertainValue(Deviate):
     """An event's expression, kept so that `wb.uncertainty` can draw its deviates."""
 
     value: Value
-    stated: Kind | None  # the failure model that it gave with its deviates at their means
+    stated: FailureModel | None  # the failure model that it gave with its deviates at their means
     inputs: tuple[str, ...]  # the deviates' names
 
-    def drawn(self, kind: Kind, draws: Mapping[str, np.ndarray], question: Question) -> Kind:
+    def drawn(
+        self, model: FailureModel, draws: Mapping[str, np.ndarray], query: Query
+    ) -> FailureModel:
+        from workbench.studies.uncertainty.sampled import sampled  # It needs SciPy.
+
         rate = _uncertain_rate(self.value, self.stated)
         if rate:
             factor = evaluate(rate, None, draws) / rate.mean
             _require_valid(factor > 0)
-            return kind.varied(factor, question)
-        if kind != self.stated:
+            return sampled(model, factor, query)
+        if model != self.stated:
             raise ModelError(
                 "its data were changed, so that its deviates no longer fit them.",
                 "Give it an error_factor in their place.",
             )
-        if question.t is None and kind.schedule:
+        if query.t is None and model.test_interval:
             raise ModelError("its tests are uncertain, and so have no long run.", "Give a time t=.")
-        q = evaluate(self.value, math.inf if question.t is None else question.t, draws)
+        q = evaluate(self.value, math.inf if query.t is None else query.t, draws)
         _require_valid(~np.isnan(q))
         return Fixed(None, q)
 
@@ -188,7 +193,7 @@ def _with_uncertainty(element: Element, value: Value) -> Element:
     elif value.kind == "Weibull" and element.life is not None:
         multiplier = _weibull_speed(value)
     else:
-        multiplier = _uncertain_rate(value, element.kind)
+        multiplier = _uncertain_rate(value, element.failure_model)
     if multiplier and multiplier.kind == "max" and multiplier.means[1:] == [LEAST_RATE]:
         multiplier = _only_uncertain(multiplier)
     while multiplier and multiplier.kind == "mul" and min(multiplier.means) > 0:
@@ -199,7 +204,7 @@ def _with_uncertainty(element: Element, value: Value) -> Element:
         family = multiplier.name if multiplier.is_shared else None
         return replace(element, error_factor=error_factor, family=family)
     names = tuple(deviate.name for deviate in deviates_of(value))
-    return replace(element, deviate=UncertainValue(value, element.kind, names))
+    return replace(element, deviate=UncertainValue(value, element.failure_model, names))
 
 
 def _only_uncertain(value: Value, index: int | None = None) -> Value | None:
@@ -210,7 +215,7 @@ def _only_uncertain(value: Value, index: int | None = None) -> Value | None:
     return uncertain[0]
 
 
-def _uncertain_rate(value: Value, kind: Kind | None) -> Value | None:
+def _uncertain_rate(value: Value, kind: FailureModel | None) -> Value | None:
     """The rate of failure if it alone is uncertain, so that a draw only speeds up the life."""
     whole = kind.whole if isinstance(kind, Scaled) else kind
     if not value.is_timed or isinstance(whole, Curve) or value.kind == "Weibull":

@@ -6,7 +6,7 @@ from dataclasses import replace
 from workbench.disk import File
 from workbench.elements.common_causes import CommonCause
 from workbench.elements.element import Element
-from workbench.elements.kind import Kind
+from workbench.elements.failure_models import FailureModel
 from workbench.errors import ModelError, listing, located
 from workbench.files.markup import Tag
 from workbench.files.open_psa.definitions import (
@@ -61,8 +61,8 @@ def read_fault_tree(files: Sequence[File]) -> Scheme:
         common_causes.append(_common_cause(group, expressions, model.notes))
 
     factors = [factor for tree in event_trees for path in tree.paths for factor in path.factors]
-    has_timed_factors = any(isinstance(factor, Kind) for factor in factors)
-    is_timed = has_timed_factors or any(element.ages for element in elements.values())
+    has_timed_factors = any(isinstance(factor, FailureModel) for factor in factors)
+    is_timed = has_timed_factors or any(element.is_time_dependent for element in elements.values())
     time_unit = model.own.get("time-unit", "h" if is_timed else None)
     mission_time = default_mission_time(time_unit) if is_timed else None
     criteria = {

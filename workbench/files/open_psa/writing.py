@@ -15,7 +15,7 @@ from xml.etree.ElementTree import SubElement
 
 from workbench.elements.common_causes import CommonCause
 from workbench.elements.curves import Scaled
-from workbench.elements.kind import Fixed, Kind
+from workbench.elements.failure_models import FailureModel, Fixed
 from workbench.elements.lives import Repaired
 from workbench.errors import ModelError, listing, located
 from workbench.files.open_psa.definitions import OWN_ATTRIBUTE
@@ -28,11 +28,11 @@ from workbench.files.open_psa.written_logic import (
     one_line,
 )
 from workbench.files.open_psa.written_values import UncertainValues, ValueWriter
+from workbench.measures.query import failure_models
 from workbench.models.expression import And, Constant, Expression, Name, Or, names
 from workbench.models.failure_logic import dual, refuse_cycle
 from workbench.models.network import Network
 from workbench.models.scheme import Scheme
-from workbench.models.sharing import element_kinds
 from workbench.notes import Doubt
 from workbench.tables.units import unit_name
 
@@ -46,7 +46,7 @@ def open_psa_text(model: object) -> tuple[str, list[str]]:
             f"Open-PSA cannot hold a {type(model).__name__}.",
             "Save a process as .yaml. Of a system, save its .model.",
         )
-    model.refresh()
+    model.frozen()
     refuse_cycle(model.equations)
     tree = _FaultTree(model)
     root = _document(model, tree)
@@ -62,10 +62,10 @@ class _FaultTree:
         #: In failure logic.
         self.gates = {gate: dual(expression) for gate, expression in model.equations.items()}
         #: Each basic event's failure model, and the element whose uncertainty it has.
-        self.events: dict[str, tuple[Kind | None, str]] = {}
+        self.events: dict[str, tuple[FailureModel | None, str]] = {}
         for name, element in model.data.items():
             with located(f"element '{name}'"):
-                self.events[name] = element.kind, name
+                self.events[name] = element.failure_model, name
         #: The title of the criterion that each top gate stands for.
         self.tops: dict[str, str] = {}
         self._add_tops(model)
@@ -93,7 +93,9 @@ class _FaultTree:
     def _add_group(self, model: Scheme, group: CommonCause) -> None:
         """Open-PSA shares out only q, so a group that shares out a hazard becomes gates."""
         members = {member: model.data[member] for member in group.members}
-        parts = element_kinds(Scheme(elements=members, common_causes=[group]), {})
+        parts = failure_models(
+            Scheme(elements=members, common_causes=[group]).without_criterion(), {}
+        )
         if all(isinstance(part, Fixed | Scaled) for part in parts.values()):
             self.groups.append(group)
             return
@@ -233,7 +235,7 @@ def _write_factors(node: Node, group: CommonCause, values: ValueWriter) -> None:
 def _doubts(model: Scheme, tree: _FaultTree) -> list[str]:
     """What other tools cannot know about the file."""
     doubts: list[str] = []
-    is_timed = any(element.ages for element in model.data.values())
+    is_timed = any(element.is_time_dependent for element in model.data.values())
     if is_timed and unit_name(model.time_unit or "h") != "h":
         doubts.append(
             Doubt(

@@ -8,7 +8,7 @@ from itertools import groupby
 from xml.etree.ElementTree import Element as Node
 from xml.etree.ElementTree import SubElement
 
-from workbench.elements.kind import Kind
+from workbench.elements.failure_models import FailureModel
 from workbench.errors import ModelError
 from workbench.files.open_psa.event_trees import ConstantFactor
 from workbench.files.open_psa.values import Value, constant
@@ -210,7 +210,7 @@ def _next_state(path: Path) -> str:
 
 
 def _factor_value(factor: Factor) -> Value:
-    if isinstance(factor, Kind):
+    if isinstance(factor, FailureModel):
         return value_of(factor)
     return factor.value if isinstance(factor, ConstantFactor) else constant(factor)
 

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import SubElement
 from workbench.checks import is_symbolic
 from workbench.elements.curves import Curve, Glm, Scaled
 from workbench.elements.element import Element
-from workbench.elements.kind import Fixed, Kind, as_typed
+from workbench.elements.failure_models import FailureModel, Fixed, as_typed
 from workbench.elements.lives import Life, Repaired
-from workbench.elements.tested import Tested
+from workbench.elements.proof_tests import Tested
 from workbench.errors import ModelError
 from workbench.files.open_psa.built_ins import QUANTILES
 from workbench.files.open_psa.events import (
@@ -26,7 +26,7 @@ _LEVEL = 0.95  # An error factor is the ratio of this quantile to the median.
 _PAIRS = {"switch": "case", "histogram": "bin"}  # the tags that hold their arguments two by two
 
 
-def value_of(kind: Kind) -> Value:
+def value_of(kind: FailureModel) -> Value:
     """The expression for the q of a failure model. One that has none is refused."""
     match kind:
         case Fixed(p, q) if not is_symbolic(kind.down):
@@ -41,6 +41,8 @@ def value_of(kind: Kind) -> Value:
             return operation("Weibull", life.scale, life.shape, 0, TIME)
         case Life(life):
             what = f"the life {life!r:.80}"
+        case Tested(offsets=offsets) if offsets:
+            what = "a common cause whose members' tests are staggered"
         case Tested(rate, every, first, repair_rate) if not any(
             map(is_symbolic, (rate, repair_rate))
         ):
@@ -89,7 +91,7 @@ class UncertainValues:
         }
         self._made: dict[tuple[str | None, str], Value] = {}  # by their family and their name
 
-    def value(self, name: str, kind: Kind) -> Value:
+    def value(self, name: str, kind: FailureModel) -> Value:
         """The value of the element `name`, or of a common cause's part of it, given as `kind`."""
         element = self._data[name]
         value = value_of(kind)

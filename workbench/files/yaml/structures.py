@@ -10,8 +10,7 @@ from ruamel.yaml.scalarstring import LiteralScalarString
 
 from workbench.display import counted
 from workbench.elements.common_causes import CommonCause
-from workbench.elements.element import Element
-from workbench.elements.rows import row_element
+from workbench.elements.element import Element, cleaned_row
 from workbench.errors import Key, ModelError, listing, located, suggestion
 from workbench.files.yaml.document import Document, Number, Plain, Section, keyword
 from workbench.models.expression import to_text
@@ -132,7 +131,7 @@ def read_structure(document: Document, file: ModelFile, section: str) -> Model:
         else:
             scheme = Scheme(equations, file.criteria, **options)
         label_gates(scheme, file.labels or {})
-    scheme._keep_source(text)
+    scheme.keep_source(text)
     return scheme
 
 
@@ -185,7 +184,7 @@ def _read_elements(document: Document, value: Plain) -> dict[str, Element] | lis
 def _read_element(document: Document, value: Plain, *path: Key) -> Element:
     data = document.parse(_Element, {} if value is None else value, *path).given()
     with document.at(*path), located(f"'{path[-1]}'"):
-        return row_element(data)
+        return Element.from_mapping(cleaned_row(data))
 
 
 # Writing
@@ -193,7 +192,7 @@ def _read_element(document: Document, value: Plain, *path: Key) -> Element:
 
 def structure_spec(model: Model) -> dict[str, Plain]:
     """Plain data that `read_structure` turns back into an equal model."""
-    model.refresh()
+    model.frozen()
     if isinstance(model, Scheme):
         structure = _scheme_spec(model)
         names = [*model.elements, *model.equations]

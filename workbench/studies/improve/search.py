@@ -160,7 +160,7 @@ class Search:
     def _branched(
         self, plans: _Plans, limits: np.ndarray, incumbents: _Incumbents
     ) -> tuple[_Plans, int]:
-        """Decide one more element. Return the children that are left open, and how many were tried."""
+        """Decide one more element. Return the children left open, and how many were tried."""
         plans = incumbents.prune(plans)
         costs = self._order[plans.choices.shape[1]].costs
         affordable = np.add.outer(plans.spent, costs) <= limits[plans.budget, None]
@@ -241,7 +241,9 @@ class Search:
         if self._order:
             failures = self._front.failures[None]
             (gains,) = self._own_gains(1 - failures, failures)
-            steps += [(len(self._order), *step, 0) for step in _concave_hull(self._front.costs, gains)]
+            steps += [
+                (len(self._order), *step, 0) for step in _concave_hull(self._front.costs, gains)
+            ]
         return np.reshape(steps, (-1, 4))
 
     def _own_gains(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
@@ -249,7 +251,9 @@ class Search:
         gains = np.maximum(q[:, :1] - q, 0)
         return np.log1p(gains / np.maximum(p[:, :1], 1e-300)) if self._in_logs else gains
 
-    def _found(self, incumbents: _Incumbents, budget: int, limit: float, open_bound: float) -> Found:
+    def _found(
+        self, incumbents: _Incumbents, budget: int, limit: float, open_bound: float
+    ) -> Found:
         """A budget's incumbent in full, without the items that add nothing to the others."""
         decided = incumbents.choices[budget]
         of_front = self._front.plans[self._front.best_for(limit - incumbents.spent[budget])]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.bdd.passes import PRIME, modulo_prime
-from workbench.checks import Number
+from workbench.checks import Rate
 from workbench.elements.failure_models import FailureModel, ask_each
 from workbench.elements.lives import ProcessModel
 from workbench.errors import ModelError
@@ -32,12 +32,12 @@ class Move(NamedTuple):
 
     source: int
     target: int
-    rate: Number
+    rate: Rate
 
 
 class Rates(NamedTuple):
-    failure: Number
-    repair: Number
+    failure: Rate
+    repair: Rate
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Part:
     size: int  # the number of its states
     moves: list[Move]  # those that need no shared crew
     is_repairable: bool
-    crew_rate: Number = 0  # at which a shared crew repairs a member
+    crew_rate: Rate = 0  # at which a shared crew repairs a member
     process: SemiMarkov | None = None
 
     @property
@@ -128,7 +128,9 @@ def _process_part(name: str, process: SemiMarkov) -> Part:
 def moves_of(process: SemiMarkov) -> list[Move]:
     """The transitions of a Markov chain, between its states' numbers."""
     chain = process.chain
-    rates = [rate.as_expr() for rate in chain.values] if chain.is_symbolic else chain.values.tolist()
+    rates = (
+        [rate.as_expr() for rate in chain.values] if chain.is_symbolic else chain.values.tolist()
+    )
     return list(map(Move, chain.sources.tolist(), chain.targets.tolist(), rates))
 
 

@@ -1,14 +1,15 @@
 """`wb.markov`: the process of a structure whose rates of failure and of repair are constant."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from workbench import checks
-from workbench.checks import Number
+from workbench.checks import Rate
 from workbench.display import MimeBundle, counted
 from workbench.elements.curves import Glm
 from workbench.elements.element import Element
@@ -27,7 +28,7 @@ from workbench.studies.markov.parts import moves_of, parts_of
 from workbench.studies.markov.state_space import StateSpace
 
 #: One rate for all the elements, or some by name.
-GivenRates = Number | Mapping[str, Number] | None
+GivenRates = Rate | Mapping[str, Rate] | None
 
 _MAX_DRAWN = 2000  # states
 
@@ -142,7 +143,9 @@ def _laws_by_name(model: Model, rates: GivenRates, what: str) -> dict[str, Law |
     if rates is None:
         return {}
     if checks.is_by_name(rates):
-        return {model.element(key): rate_law(rate, f"{what} of {key}") for key, rate in rates.items()}
+        return {
+            model.element(key): rate_law(rate, f"{what} of {key}") for key, rate in rates.items()
+        }
     without_process = [name for name, element in model.data.items() if element.process is None]
     return dict.fromkeys(without_process, rate_law(rates, what))
 
@@ -209,11 +212,11 @@ class StructureProcess(SemiMarkov):
 
     @cached_property
     def clocks(self) -> dict[State, tuple[Clock, ...]]:  # type: ignore[override]
-        exits: list[dict[State, Number]] = [{} for _ in self.states]
+        exits: list[dict[State, Rate]] = [{} for _ in self.states]
         for source, target, rate in moves_of(self):
             state = self.states[target]
             exits[source][state] = exits[source].get(state, 0) + rate
-        law_of = cache(rate_law)
+        law_of: Callable[[Rate], Any] = cache(rate_law)  # No rate here is 0.
         return {
             state: tuple(Clock(law_of(rate), {target: 1.0}) for target, rate in own.items())
             for state, own in zip(self.states, exits, strict=True)
@@ -227,9 +230,7 @@ class StructureProcess(SemiMarkov):
         if start is not None:
             return super().time_to_failure(start)
         keys, chain = self._working
-        return Lifetime(
-            self, self.start, chain, partial(_names, self._space, keys[chain.down])
-        )
+        return Lifetime(self, self.start, chain, partial(_names, self._space, keys[chain.down]))
 
     def _laws(self) -> Iterable[Law]:
         return filter(None, map(rate_law, self._space.rates))

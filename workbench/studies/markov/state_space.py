@@ -133,8 +133,8 @@ class StateSpace:
 
     def name(self, key: int) -> str:
         """A state in words. What waits for a crew is listed in the order of its turn."""
-        down = []
-        processes = []
+        down: list[str] = []
+        processes: list[str] = []
         for i, part in enumerate(self.parts):
             state = key // self._radix[i] % part.size
             if state == part.start or i in self._queued:
@@ -224,7 +224,9 @@ class StateSpace:
             rates = busy[rows].astype(self._rate_type) * self.parts[i].crew_rate
             yield _Transitions(rows, keys[rows] - self._radix[i], rates)
 
-        radix_of = np.array([0, *(self._radix[i] for i in self._queued)], self._key_type)  # by digit
+        radix_of = np.array(
+            [0, *(self._radix[i] for i in self._queued)], self._key_type
+        )  # by digit
         rate_of = np.array([0, *(self.parts[i].crew_rate for i in self._queued)], self._rate_type)
         for turn, radix in enumerate(self._radices_of_jobs_in_hand()):
             digits = (keys // radix % self._base).astype(int)
@@ -237,7 +239,7 @@ class StateSpace:
 
 
 def _new_among(keys: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """The distinct keys that are not in the sorted `known`. np.setdiff1d is several times slower."""
+    """The distinct keys that are not in the sorted `known`. np.setdiff1d is far slower."""
     keys = np.sort(keys)
     distinct = keys[np.diff(keys, prepend=-1) > 0]
     nearest = known.take(np.searchsorted(known, distinct), mode="clip")

@@ -70,7 +70,9 @@ class Inputs:
                 self._join(tuple(group.members))
         data = {name: self._with_stated(name) for name in self._groups}
         self._uncertain = {
-            name: element for name, element in data.items() if element.is_uncertain or name in self._laws
+            name: element
+            for name, element in data.items()
+            if element.is_uncertain or name in self._laws
         }
         self._families = {each.family for each in self._uncertain.values() if each.family}
         deviates = (each.deviate for each in self._uncertain.values() if each.deviate)

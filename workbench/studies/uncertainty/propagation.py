@@ -12,7 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import ArrayLike
 
+from workbench.checks import Result
 from workbench import checks
 from workbench.display import MimeBundle, number_text, picture, progress
 from workbench.elements.query import Query
@@ -46,7 +48,7 @@ class Uncertainty:
     shares: pd.Series
     notes: tuple[str, ...] = ()
 
-    def quantile(self, level: float | np.ndarray) -> float | np.ndarray:
+    def quantile(self, level: ArrayLike) -> Result:
         """The value that the result stays under with this probability.
 
         Parameters

@@ -54,7 +54,7 @@ class Accelerated(FailureModel):
     def probabilities(self, query: Query) -> Pair:
         usual = self.usual
         if isinstance(usual, Tested | Glm) and usual.rate:
-            return replace(usual, rate=usual.rate * self.factor).probabilities(query)  # type: ignore[arg-type]
+            return replace(usual, rate=usual.rate * self.factor).probabilities(query)
         if not isinstance(usual, Life | StandbyGroup):
             raise ModelError(
                 f"it has {usual.what}, and so no life that an error factor could speed up.",

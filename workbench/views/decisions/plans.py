@@ -12,10 +12,11 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 from workbench import checks
 from workbench.checks import Probabilities
 from workbench.display import first_few, number_text
+from workbench.elements.query import Query
 from workbench.errors import ModelError
 from workbench.files.option_table import read_options
 from workbench.notes import warn_of
-from workbench.studies.decisions.plans import Plan, Planner, money
+from workbench.studies.improve.plans import Plan, Planner, money
 from workbench.views.kit import style
 from workbench.views.kit.controls import classed
 from workbench.views.kit.drawing import Spots, layer
@@ -134,7 +135,7 @@ def explore_budget(
     system = subject(model)
     entries = read_options(options, system.elements)
     warn_of(entries.notes)
-    planner = Planner(system, entries, p, q, t, repaired)
+    planner = Planner(system, entries, Query(p, q, t, repaired))
     start, (front, whole) = checks.amount("budget", budget, zero=True), planner.whole_front()
     control = slider("budget", start, 0, planner.whole_cost() or 1, live=whole)
     classed(control, "wide")

@@ -6,7 +6,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
 from workbench.display import counted, number_text
 from workbench.errors import ModelError
-from workbench.studies.decisions.uncertainty import Uncertainty
+from workbench.studies.uncertainty.propagation import Uncertainty
 from workbench.views.kit import style
 from workbench.views.kit.style import plain, themed
 

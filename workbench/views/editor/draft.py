@@ -129,7 +129,7 @@ def _rows(table: pd.DataFrame, wanted: Iterable[str]) -> dict[str, Element]:
     """The table's rows for the `wanted` names, of which there may be none."""
     listed = set(map(normalise_name, table.index))
     present = [name for name in wanted if normalise_name(name) in listed]
-    return matched_rows(entries_of(table), present)[0] if present else {}
+    return matched_rows(entries_of(table), dict.fromkeys(present, Element()))[0] if present else {}
 
 
 def with_entries(model: Model, entered: Mapping[str, Entry]) -> Model:
@@ -141,7 +141,7 @@ def with_entries(model: Model, entered: Mapping[str, Entry]) -> Model:
             "cannot hold on its own.",
             "Reset the sliders.",
         )
-    return _with(model, {name: Element.of(entry) for name, entry in entered.items()})
+    return _with(model, {name: Element.from_mapping(entry) for name, entry in entered.items()})
 
 
 def with_made_up_values(model: Model) -> Model:

@@ -10,10 +10,10 @@ import ipywidgets as widgets
 
 from workbench.disk import as_path
 from workbench.display import as_html, first_few
+from workbench.elements.given import read_times
 from workbench.errors import ModelError, located
 from workbench.files.models import file_content
 from workbench.models.expression import to_text
-from workbench.models.given import times
 from workbench.models.model import Model
 from workbench.models.network import Network
 from workbench.models.scheme import Scheme
@@ -109,7 +109,7 @@ class _Editor(Explorer):
     @property
     def model(self) -> Model:
         model = with_made_up_values(self._as_given())
-        if any(each.ages for each in model.data.values()) and self._time.given is None:
+        if any(each.is_time_dependent for each in model.data.values()) and self._time.given is None:
             model.mission_time = self._time.slider.value
             model.notes += (f"The mission time is {self._time.words()}.",)
         return model
@@ -178,7 +178,7 @@ class _Editor(Explorer):
         moved = {name: q[name] for name in entered}
         state = self._results.show(self._readings, moved, failed)
         self._say("")
-        if any(each.ages for each in self._system.data.values()):
+        if any(each.is_time_dependent for each in self._system.data.values()):
             at = self._time.words() + without_repair(self._system) * (len(self._readings) > 1)
             return replace(state, readout={**state.readout, "at": at})
         return state
@@ -295,4 +295,4 @@ def explore_model(model: Any = _FIRST, *, t: float | None = None) -> Explorer:
         named = (name for name, each in source.criteria.items() if each == goal)
         text = to_text(source.as_typed(goal)) if isinstance(source, Scheme) else ", ".join(goal)
         work = replace(work, criterion=next(named, text))
-    return _Editor(work if t is None else replace(work, time=float(times(t))))
+    return _Editor(work if t is None else replace(work, time=float(read_times(t))))

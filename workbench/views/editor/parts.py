@@ -12,11 +12,11 @@ import traitlets
 
 from workbench.disk import File, check_size
 from workbench.display import number_text
+from workbench.elements.given import read_times
 from workbench.errors import ModelError
 from workbench.files.element_table import table_in
 from workbench.files.graphs import NotLinks
 from workbench.files.models import read_model
-from workbench.models.given import times
 from workbench.models.model import Model
 from workbench.tables.units import TIME_UNITS, unit_name
 from workbench.tables.workbooks import visible_sheets
@@ -101,7 +101,7 @@ class MissionTime:
         year = _YEAR / TIME_UNITS.get(unit_name(self._unit), (1,))[0]
         self._place(year if self.given is None else self.given, 2 * year)
         self.slider.description = f"time, {self._unit}" if self._unit else "mission time"
-        visible(self.slider, any(each.ages for each in model.data.values()))
+        visible(self.slider, any(each.is_time_dependent for each in model.data.values()))
         return self.slider.value
 
     def words(self) -> str:
@@ -110,7 +110,7 @@ class MissionTime:
         return f"{number_text(self.slider.value)} {unit}" + " (made up)" * (self.given is None)
 
     def _take(self, value: float) -> None:
-        self.given, old = float(times(value)), self.slider.value
+        self.given, old = float(read_times(value)), self.slider.value
         self._place(self.given, self.slider.max)
         if old == self.given:  # It is no longer made up, which the explorer must hear of.
             announce(self.slider)

@@ -8,15 +8,14 @@ from matplotlib.axes import Axes
 
 from workbench.display import first_few, number_text
 from workbench.errors import LimitError, ModelError
-from workbench.measures.availability import from_values, outage_caveat
+from workbench.measures.availability import outages_of
 from workbench.measures.importance import importance_at
+from workbench.measures.query import ElementProbabilities
 from workbench.models.expression import to_text
 from workbench.models.model import Model
 from workbench.models.network import Network
 from workbench.models.scheme import Scheme
 from workbench.models.system import System
-from workbench.models.values import Values
-from workbench.studies.gate_chances import Weigher
 from workbench.views.kit import style
 from workbench.views.kit.explorer import State
 from workbench.views.kit.subjects import Reading
@@ -57,14 +56,16 @@ def readings(system: System, t: float) -> list[Reading]:
         return [Reading(system, t=t, repaired=True), plain]
 
 
-def _outages(system: System, values: Values, down: float, known: bool) -> dict[str, Any]:
+def _outages(
+    system: System, values: ElementProbabilities, down: float, known: bool
+) -> dict[str, Any]:
     """A moved or made-up value has no rate of failure, and the system's is then not `known`."""
-    if values.question.t is not None:
+    if values.query.t is not None:
         return {"with repair": "at that time, since some are never repaired"}
     with suppress(ModelError):  # It refuses what is not monotone.
-        if known and (often := from_values("frequency", system, values)):
+        if known and (often := (outages := outages_of(system, values)).frequency):
             unit = (own := system.model.time_unit) or "unit of time"
-            length, caveat = number_text(down / often, 4), outage_caveat(system)
+            length, caveat = number_text(down / often, 4), outages.caveat
             return {
                 f"failures per {unit}": number_text(often, 4),
                 "mean outage": length + f" {own}" * bool(own) + f" ({caveat})" * bool(caveat),
@@ -112,7 +113,7 @@ class Results:
                 results |= _outages(system, values, fails, known=not (moved or reading.made_up))
         self._ranking.show(*column(table, "criticality", leading.repaired))
         if isinstance(self._drawing, TreeDrawing):
-            self._drawing.follow(Weigher(system.model, values=shown), failed)
+            self._drawing.follow(shown, failed)
         elif self._drawing and failed != self._failed:  # A click redraws, so that a drag need not.
             self._drawing.show(failed)
             self._failed = failed

@@ -3,21 +3,18 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from workbench.course.examples import example, examples
 from workbench.display import probability_text
-from workbench.elements.kind import Fixed
+from workbench.elements.query import Query
 from workbench.errors import ModelError, nearest
-from workbench.measures.chance import chance
-from workbench.measures.periods import asked
-from workbench.models.model import Model
+from workbench.measures.query import ElementProbabilities, element_probabilities
+from workbench.models.model import Model, as_system
 from workbench.models.scheme import formula
 from workbench.models.system import System
-from workbench.models.values import Values, as_system, single
 from workbench.views.kit.element_controls import UNSET, ElementSliders
 
 QUICK = 20_000  # diagram nodes; past this, sliders report on release and sets are not counted
@@ -64,8 +61,10 @@ class Reading:
             ]
             start = dict.fromkeys(blank, UNSET if q is None else 1 - UNSET) | own
             p, q = (start, None) if q is None else (p, start)
-        values = single(asked(system, p=p, q=q, t=t, repaired=repaired), "An explorer")
-        means = values.q if values.weights is None else values.q @ values.weights
+        values = element_probabilities(system, Query(p, q, t, repaired)).require_single(
+            "An explorer"
+        )
+        means = values.q if values.query.weights is None else values.q @ values.query.weights
         self.system, self.repaired, self._values = system, repaired, values
         self.q = dict(zip(system.elements, map(float, means), strict=True))
         self.is_quick = len(system.diagram) * (1 + math.prod(values.shape) // 16) <= QUICK
@@ -75,21 +74,13 @@ class Reading:
         """Those of `q` that are not at their start."""
         return {name: value for name, value in q.items() if value != self.q[name]}
 
-    def values(self, moved: Mapping[str, float]) -> Values:
+    def values(self, moved: Mapping[str, float]) -> ElementProbabilities:
         """The values, with a fixed probability for each element in `moved`."""
-        base, pairs = self._values, list(self._values.pairs)
-        if base.kind != "float":
-            pairs = [(float(p), float(q)) for p, q in pairs]
-        for name, q in moved.items():
-            pairs[self.system.positions[name]] = None, q
-        kinds = base.kinds | {name: Fixed(None, q) for name, q in moved.items()}
-        return replace(base, pairs=pairs, kind="float", kinds=kinds)
+        return self._values.with_fixed(moved)
 
-    def outcome(self, values: Values) -> tuple[float, float]:
+    def outcome(self, values: ElementProbabilities) -> tuple[float, float]:
         """The probabilities that the system works, and that it fails."""
-        works, fails = (
-            values.wrap(chance(self.system.diagram, values, x), "") for x in (True, False)
-        )
+        works, fails = (values.probability(self.system.diagram, x) for x in (True, False))
         return works, fails
 
     def readout(self, works: float, fails: float) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from workbench.display import probability_text
-from workbench.measures.dependence import chances
+from workbench.measures.dependence import dependent_probability
 from workbench.views.kit import style
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import slider
@@ -54,8 +54,8 @@ def explore_dependence(
     kept: dict[tuple[float, ...], np.ndarray] = {}
 
     def at(fails: tuple[float, ...], rhos: np.ndarray, holds: bool = True) -> np.ndarray:
-        columns = np.outer(fails, np.ones(len(rhos)))
-        return chances(system, 1 - columns, columns, rhos, holds)
+        q = np.array(fails)
+        return np.array([dependent_probability(system, 1 - q, q, rho, holds) for rho in rhos])
 
     def update(rho: float, elements_p: Any) -> State:
         if (fails := tuple(elements_p.q.values())) not in kept:

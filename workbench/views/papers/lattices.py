@@ -12,12 +12,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from workbench.display import probability_text
+from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError
 from workbench.measures.minimax import Minimax, literal_minimax, minimax, weakest_first
+from workbench.measures.query import element_probabilities
 from workbench.models.expression import names
 from workbench.models.parser import parse_expression
 from workbench.models.system import System
-from workbench.models.values import element_values, single
 from workbench.views.kit import lettering, style
 from workbench.views.kit.element_controls import Chances
 from workbench.views.kit.explorer import Explorer, State
@@ -128,7 +129,7 @@ def plot_lattice(system: Any, ax: Axes | None = None, *, p: Any = None, q: Any =
     lattice = _Lattice(system, ax)
     if p is not None or q is not None:
         system.require_monotone("A route")
-        values = single(element_values(system, p=p, q=q), "A route")
+        values = element_probabilities(system, Query(p, q)).require_single("A route")
         lattice.walk(weakest_first(values.p, values.q))
     return ax
 

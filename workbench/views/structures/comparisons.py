@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from workbench.display import first_few, number_text
+from workbench.elements.given import read_times
+from workbench.elements.query import Query
 from workbench.measures.availability import unavailability
 from workbench.measures.probability import unreliability
-from workbench.models.given import times
-from workbench.models.values import element_values
+from workbench.measures.query import element_probabilities
 from workbench.views.kit import style
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State
@@ -53,7 +54,7 @@ def explore_designs(
     systems = as_designs(designs, data)
     key, end = ("t", max(horizon(systems, repaired), t or 0)) if ages(systems) else ("q", 1.0)
     mission = t or max(each.model.mission_time or 0 for each in systems.values())
-    start = float(times(mission)) if mission and key == "t" else end / 100
+    start = float(read_times(mission)) if mission and key == "t" else end / 100
     end = max(end, start)
     blank = {
         title: [name for name, each in system.model.data.items() if not each.has_value]
@@ -65,7 +66,7 @@ def explore_designs(
         return {"q": dict.fromkeys(blank[title], q)}
 
     def mean_q(title: str, q: float) -> float:
-        return float(element_values(systems[title], **own_values(title, q)).q.mean())
+        return float(element_probabilities(systems[title], Query(**own_values(title, q))).q.mean())
 
     means = [mean_q(title, start) for title, x in systems.items() if valued and x.elements]
     sweep = np.geomspace(min([start, *filter(None, means)]) / 100, end, 121)

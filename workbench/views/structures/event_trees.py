@@ -11,8 +11,9 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from workbench.checks import Probabilities
+from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError, suggestion
-from workbench.studies.sequences import Followed, followed
+from workbench.studies.sequences import SolvedTree, solve_event_trees
 from workbench.views.kit import lettering, style
 from workbench.views.kit.drawing import fitted, layer
 from workbench.views.kit.style import FAINT, GREY, INK, WORKS, plain, themed
@@ -26,10 +27,10 @@ _MOST_WIDE = 6  # columns; past this their titles stand upright, and states are 
 class _Sketch:
     """The lines and words of one tree. A path's row is level with its last branch."""
 
-    def __init__(self, found: Followed, named: bool) -> None:
+    def __init__(self, found: SolvedTree, named: bool) -> None:
         self.lines: list[Path] = []
         self.words: dict[str, list[Path]] = {INK: [], GREY: [], WORKS: []}
-        self._paths, self._chances = found.tree.paths, [float(x) for x in found.chances]
+        self._paths, self._chances = found.tree.paths, [float(x) for x in found.probabilities]
         used = sorted({column for path in self._paths for column, _ in path.steps})
         self._wide, self._row = len(used) <= _MOST_WIDE, _ROW if len(used) <= _MOST_WIDE else 14.0
         self._step = (
@@ -114,7 +115,7 @@ def _initials(states: Iterable[str]) -> dict[str, str]:
 
 
 @themed
-def draw_event_tree(found: Followed, ax: Axes | None = None, named: bool = True) -> Axes:
+def draw_event_tree(found: SolvedTree, ax: Axes | None = None, named: bool = True) -> Axes:
     """Draw a tree whose probabilities are known. With `named`, each path ends in its sequence."""
     paths = found.tree.paths
     columns = {column for path in paths for column, _ in path.steps}
@@ -196,7 +197,7 @@ def plot_event_tree(
     >>> plot_event_tree(plant, barriers=["cooling", "alarm"], q=0.1).get_title("left")
     'Demand'
     """
-    found = followed(model, barriers, p=p, q=q, t=t, repaired=repaired)
+    found = solve_event_trees(model, Query(p, q, t, repaired), barriers)
     trees = {each.tree.initiating_event: each for each in found}
     if initiating_event is not None and initiating_event not in trees:
         cause = f"'{initiating_event}' is not an initiating event."

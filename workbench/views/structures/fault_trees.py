@@ -12,13 +12,15 @@ from matplotlib.lines import Line2D
 from workbench.checks import Probabilities
 from workbench.course.examples import example, examples
 from workbench.display import first_few, number_text, probability_text
+from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError
+from workbench.measures.query import ElementProbabilities
 from workbench.models.expression import to_text
 from workbench.models.fault_tree import fault_tree
 from workbench.models.gates import BASIC, HOUSE, Gates
 from workbench.models.scheme import Scheme
 from workbench.models.system import System
-from workbench.studies.gate_chances import GateChances, Weigher, question_words
+from workbench.studies.gate_probabilities import GateProbabilities, tree_probabilities, when_text
 from workbench.views.kit import style
 from workbench.views.kit.drawing import Spots, fitted, layer, named
 from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
@@ -53,7 +55,7 @@ class TreeDrawing:
         self.scheme = scheme
         self.nodes = laid_out(gates, gate, _room(ax), numbers)
         self._counted = [node for node in self.nodes if node.mark != MORE]
-        self.chances = GateChances(scheme, [n.event.absent for n in self._counted], max_nodes)
+        self.chances = GateProbabilities(scheme, [n.event.absent for n in self._counted], max_nodes)
         self._shared = {member for group in scheme.common_causes for member in group.members}
         reaches = [shapes.reach(node) for node in self.nodes]
         self.ax, scale = fitted(ax, reaches, below=0.3)
@@ -81,18 +83,20 @@ class TreeDrawing:
         self._occurred: Set[str] = set()
         self._too_hard = False
 
-    def weigh(self, weigher: Weigher) -> dict[str, tuple[float, float]]:
+    def weigh(
+        self, elements: ElementProbabilities, refit: bool = False
+    ) -> dict[str, tuple[float, float]]:
         """Write in each event's probability. Returns it by name, with its complement."""
-        pairs = list(zip(self._counted, self.chances(weigher), strict=True))
+        pairs = list(zip(self._counted, self.chances(elements, refit), strict=True))
         self._numbers.set_paths([shapes.number(node, short_chance(*both)) for node, both in pairs])
         self._paint({node.event.name for node, (_, absent) in pairs if absent == 0})
         return {node.event.name: both for node, both in pairs}
 
-    def follow(self, weigher: Weigher, failed: Set[str]) -> None:
+    def follow(self, elements: ElementProbabilities, failed: Set[str]) -> None:
         """Do as `weigh` or, once that has passed its budget, as `show`."""
         if not self._too_hard:
             try:
-                self.weigh(weigher)
+                self.weigh(elements)
             except LimitError:
                 self._too_hard = True
         if self._too_hard:
@@ -210,19 +214,19 @@ def plot_fault_tree(
     """
     scheme, gates, top = tree_subject(model, gate)
     down = scheme.down(failed)
-    question: dict[str, Any] = {"p": p, "q": q, "t": t, "repaired": repaired}
-    weigher, said = None, ""
+    query = Query(p, q, t, repaired, failed=frozenset(down))
+    elements, said = None, ""
     try:
-        weigher = Weigher(scheme, down, **question)
+        elements = tree_probabilities(scheme, query)
     except ModelError:
         if repaired or any(each is not None for each in (p, q, t)):
             raise
-    drawing = TreeDrawing(scheme, gates, top, ax, numbers=bool(weigher), max_nodes=max_nodes)
+    drawing = TreeDrawing(scheme, gates, top, ax, numbers=bool(elements), max_nodes=max_nodes)
     try:
-        if weigher:
-            both = drawing.weigh(weigher)[top]
+        if elements:
+            both = drawing.weigh(elements, refit=True)[top]
             what = "Top event" if top == gates.top else top
-            said = f"{what}{question_words(scheme, t, repaired)}: {probability_text(*both)}"
+            said = f"{what}{when_text(scheme, query)}: {probability_text(*both)}"
             said += f", given {first_few(sorted(down), 3)}" * bool(down)
         elif down:
             drawing.show(down)

@@ -165,9 +165,12 @@ def explore_proof_tests(model: Any, criterion: Any = None) -> Explorer:
     """
     system = subject(model, criterion)
     tested: dict[str, Any] = {
-        name: (each, each.kind.schedule)
+        name: (
+            each,
+            (each.tested_every if each.first_test is None else each.first_test, each.tested_every),
+        )
         for name, each in _declared(system).items()
-        if each.tested_every and each.kind
+        if each.tested_every and each.failure_model
     }
     if not tested:
         raise ModelError("No element has proof tests.", "Give some of them `tested_every`.")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from workbench.elements.given import read_times
 from workbench.errors import AccuracyWarning, ModelError, located, suggestion
 from workbench.measures.availability import unavailability
 from workbench.measures.lifetimes import hazard
 from workbench.measures.probability import reliability, unreliability
-from workbench.models.given import times
 from workbench.models.scheme import Scheme
 from workbench.models.system import System
 from workbench.processes.semi_markov import SemiMarkov
@@ -47,7 +47,9 @@ def as_designs(designs: Any, data: Any = None) -> dict[str, System]:
 
 
 def ages(systems: Mapping[str, System]) -> bool:
-    return any(each.ages for system in systems.values() for each in system.data.values())
+    return any(
+        each.is_time_dependent for system in systems.values() for each in system.data.values()
+    )
 
 
 def horizon(systems: Mapping[str, System], repaired: bool = False) -> float:
@@ -122,7 +124,10 @@ def plot_survival(
         raise ModelError(f"curve is {curve!r}.", suggestion(curve, _CURVES))
     if not ages(systems):
         raise ModelError("No element has a law of life.", "Give each a life, a rate or an MTBF.")
-    (measure, label), end = _CURVES[curve], float(times(until or 0)) or horizon(systems, repaired)
+    (measure, label), end = (
+        _CURVES[curve],
+        float(read_times(until or 0)) or horizon(systems, repaired),
+    )
     ax, peaks, early = style.axes(ax), [], []
     for title, system in systems.items():
         grid = time_grid(system, end)

@@ -10,9 +10,10 @@ import traitlets
 
 from workbench.checks import Probabilities
 from workbench.display import first_few, probability_text
+from workbench.elements.query import Query
 from workbench.models.gates import BASIC, Gates
 from workbench.models.scheme import Scheme
-from workbench.studies.gate_chances import GateChances, Weigher, bare_system, question_words
+from workbench.studies.gate_probabilities import GateProbabilities, when_text
 from workbench.views.kit import style
 from workbench.views.kit.controls import choice, classed
 from workbench.views.kit.element_controls import Chances
@@ -99,12 +100,12 @@ def explore_fault_tree(
     scheme, gates, start = tree_subject(model, gate)
     figure, ax = style.subplots(size=(style.BESIDE, _HEIGHT))
     figure.set_layout_engine("none")
-    whole = GateChances(scheme, [gates[gates.top].absent], _BUDGET)
+    whole = GateProbabilities(scheme, [gates[gates.top].absent], _BUDGET)
     # The times of a mean over proof tests are chosen to suit the top event.
-    system = scheme.system(gates[gates.top].absent) if repaired else bare_system(scheme)
+    system = scheme.system(gates[gates.top].absent) if repaired else scheme.without_criterion()
     reading = Reading(system, p, q, t, repaired)
-    starts = Weigher(scheme, values=reading.values({}))
-    title = plain(scheme.name, 50) + question_words(scheme, t, repaired)
+    starts = reading.values({})
+    title = plain(scheme.name, 50) + when_text(scheme, Query(t=t, repaired=repaired))
 
     @lru_cache(maxsize=1)
     def drawn(name: str) -> TreeDrawing:
@@ -118,8 +119,8 @@ def explore_fault_tree(
 
     def update(gate: str, p: Chances, failed: frozenset[str]) -> State:
         values = reading.values(reading.moved(p.q) | dict.fromkeys(failed, 1.0))
-        found = drawn(gate).weigh(weigher := Weigher(scheme, values=values))
-        top = found.get(gates.top) or whole(weigher)[0]
+        found = drawn(gate).weigh(values)
+        top = found.get(gates.top) or whole(values)[0]
         readout = {"top event": probability_text(*top)}
         if gate != gates.top:
             readout[f"gate {style.shortened(gate, 30)}"] = probability_text(*found[gate])
