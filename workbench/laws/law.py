@@ -123,7 +123,7 @@ class Law:
         k : int
             The order.
         """
-        order = checks.whole("k", k, 0)
+        order = checks.integer("k", k, 0)
         try:
             return float(self._moment(order)) if order else 1.0
         except OverflowError:
@@ -141,7 +141,7 @@ class Law:
         """
         if not isinstance(seed, np.random.Generator):
             seed = np.random.default_rng(checks.seed(seed))
-        return self._sample(seed, checks.whole("size", size, 0))
+        return self._sample(seed, checks.integer("size", size, 0))
 
     def require_finite(self) -> None:
         """Refuse a time that may never end, which cannot be a clock or an element's life."""
@@ -189,7 +189,7 @@ class Law:
 
     @np.errstate(all="ignore")
     def _apply(self, method: Function, x: np.ndarray) -> Values:
-        return checks.plain(method(x.ravel()).reshape(x.shape))
+        return checks.unwrap(method(x.ravel()).reshape(x.shape))
 
     # What a family must give.
 

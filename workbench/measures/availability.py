@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.checks import Result
 from workbench.bdd.birnbaum import Birnbaum, has_cancelled
 from workbench.bdd.diagram import Diagram
-from workbench.checks import Number, Times
+from workbench.checks import Result, Times
 from workbench.display import first_few, number_text, probability_text
 from workbench.elements.failure_models import Fixed
 from workbench.elements.query import Query

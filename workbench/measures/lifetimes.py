@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.checks import Result
 from workbench import checks
 from workbench.bdd.passes import max_min
-from workbench.checks import Number, Times
+from workbench.checks import Result, Times
 from workbench.elements.failure_models import Fixed, ask_each
 from workbench.elements.lives import jumps_of
 from workbench.elements.query import Query

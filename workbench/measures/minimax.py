@@ -9,10 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.checks import Result
 from workbench import checks
 from workbench.bdd.passes import max_min
-from workbench.checks import Numbers, Probabilities, Times
+from workbench.checks import Probabilities, Result, Times
 from workbench.display import number_text
 from workbench.elements.query import Query
 from workbench.errors import ModelError

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING, Union
 
-from workbench.checks import Result
-from workbench.checks import Numbers, Probabilities, Times
+from workbench.checks import Probabilities, Result, Times
 from workbench.elements.query import Query
 from workbench.measures.query import element_probabilities
 from workbench.models.model import Model, as_system

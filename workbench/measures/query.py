@@ -18,10 +18,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from workbench.checks import Result
 from workbench import checks
 from workbench.bdd import passes
 from workbench.bdd.diagram import Diagram
+from workbench.checks import Result
 from workbench.display import progress
 from workbench.elements.failure_models import (
     HAS_FAILED,

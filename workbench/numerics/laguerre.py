@@ -78,7 +78,7 @@ class LaguerreSeries:
 
 def term_count(terms: int | None) -> int:
     """The number of terms that was asked for, checked."""
-    count = TERMS if terms is None else checks.whole("terms", terms)
+    count = TERMS if terms is None else checks.integer("terms", terms)
     if count > MAX_TERMS:
         raise LimitError(f"'terms' passes the limit of {MAX_TERMS:,}.", "Use the default method.")
     return count
@@ -161,7 +161,7 @@ def taylor_coefficients(transform: Callable[[Any], Any], moments: Moments) -> li
     if moments is None:
         return _differentiate(transform, _DERIVATIVES)
     if isinstance(moments, Integral):
-        return _differentiate(transform, checks.whole("moments", moments))
+        return _differentiate(transform, checks.integer("moments", moments))
     listed = moments if isinstance(moments, Iterable) else ()
     try:
         with precision(300):

@@ -133,9 +133,9 @@ def invert(
     with np.errstate(over="ignore", invalid="ignore"):  # What overflows is warned of below.
         values, errors = np.array([values, errors]) * np.exp(growth * times)
 
-    shaped = checks.plain(values.reshape(given_times.shape))
+    shaped = checks.unwrap(values.reshape(given_times.shape))
     if with_error:
-        return shaped, checks.plain(errors.reshape(given_times.shape))
+        return shaped, checks.unwrap(errors.reshape(given_times.shape))
     warn_if_missed(times, values, errors, tolerance, method, size)
     return shaped
 

@@ -86,7 +86,7 @@ def run_batches(
     >>> run_batches(lambda generator, count: count, 25, size=10)
     [10, 10, 5]
     """
-    runs = checks.whole("runs", runs)
+    runs = checks.integer("runs", runs)
     if runs > MAX_RUNS:
         raise too_many_runs()
     if isinstance(executor, DaskClient):

@@ -182,7 +182,7 @@ class Recovery:
         if math.isinf(length):
             length = self.restore.ppf(1 - 1e-9)  # Older strikes have left no trace.
         draws = 1 + self.rate * length * self._mean_batch
-        if draws > _MAX_DRAWS_PER_RUN or draws * checks.whole("runs", runs) > _MAX_DRAWS:
+        if draws > _MAX_DRAWS_PER_RUN or draws * checks.integer("runs", runs) > _MAX_DRAWS:
             raise LimitError(
                 f"a run damages {draws:.3g} elements on average, and the limits are "
                 f"{_MAX_DRAWS_PER_RUN:.0e} for one and {_MAX_DRAWS:.0e} for all.",
@@ -281,9 +281,9 @@ class Recovery:
 def _read_batch(batch: int | Mapping[int, float]) -> dict[int, float]:
     """The probability of each number of elements that one strike may damage, checked."""
     if not isinstance(batch, Mapping | pd.Series):
-        batch = {checks.whole("batch", batch): 1}
+        batch = {checks.integer("batch", batch): 1}
     given = dict(batch)
-    sizes = [checks.whole("batch size", size, 0) for size in given]
+    sizes = [checks.integer("batch size", size, 0) for size in given]
     shares = checks.shares("batch", given.values())
     if max(sizes) > MAX_BATCH:
         raise LimitError(
@@ -302,7 +302,7 @@ def _read_time(t: float | None) -> float:
 
 def _look_up(table: np.ndarray, counts: np.ndarray) -> Values:
     """table[counts], with 0 past the table's end."""
-    return checks.plain(np.append(table, 0).take(counts, mode="clip"))
+    return checks.unwrap(np.append(table, 0).take(counts, mode="clip"))
 
 
 def _panjer(strikes: np.ndarray, last: float) -> np.ndarray:

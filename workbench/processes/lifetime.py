@@ -89,7 +89,7 @@ class Lifetime(Numerical):
 
     def moment(self, k: int) -> float:
         """E[T^k]. It is infinite unless failure is certain."""
-        order = checks.whole("k", k, 0)
+        order = checks.integer("k", k, 0)
         if order > _MAX_ORDER:
             raise LimitError(f"'k' passes the limit of {_MAX_ORDER}.", "Ask for a lower moment.")
         return self._solver.moment(order) if order else 1.0
@@ -110,7 +110,7 @@ class Lifetime(Numerical):
 
     def taylor(self, count: int, digits: int = DIGITS) -> list[Decimal]:
         """E[Tⁿ]/n! for n = 1 … `count`, in extended precision: what the paper's series needs."""
-        count = checks.whole("moments", count)
+        count = checks.integer("moments", count)
         if count > laguerre.MAX_MOMENTS:
             raise LimitError(
                 f"'moments' passes the limit of {laguerre.MAX_MOMENTS:,}.",
@@ -242,14 +242,14 @@ class Lifetime(Numerical):
         tolerance = checks.amount("tolerance", tolerance)
         check_method(method, **options)
         if ABSOLUTE_ACCURACY.get():
-            return checks.plain(self._without_noise(kind, times))
+            return checks.unwrap(self._without_noise(kind, times))
         if method == "de_hoog":
             values, errors = self.curve(kind, times, tolerance)
         else:
             by_series = self._by_series(kind, times.ravel(), method, **options)
             values, errors = np.reshape(by_series, (2, *times.shape))
         if with_error:
-            return checks.plain(values), checks.plain(errors)
+            return checks.unwrap(values), checks.plain(errors)
 
         is_noise = (kind == "sf") & (np.abs(values) < self._noise) & (times < self.support()[1])
         if is_noise.any():
@@ -262,7 +262,7 @@ class Lifetime(Numerical):
         keeps_digits_near_0 = kind == "cdf" and method == "de_hoog"
         size = 0 if keeps_digits_near_0 else 1
         warn_if_missed(times, values, np.where(is_noise, 0, errors), tolerance, method, size)
-        return checks.plain(values)
+        return checks.unwrap(values)
 
     def _without_noise(self, kind: Curve, t: np.ndarray) -> np.ndarray:
         """A curve for an integral, which would add up the noise of an endless tail."""
@@ -380,7 +380,7 @@ class Lifetime(Numerical):
         """Simulate the process `runs` times. A seed gives the same sample on any `executor`."""
         solver = self._transform_solver
         per_run = float(sum(solver.visits.values()))
-        in_all = per_run * checks.whole("runs", runs)
+        in_all = per_run * checks.integer("runs", runs)
         if per_run > _MAX_TRANSITIONS_PER_RUN or in_all > _MAX_TRANSITIONS:
             raise LimitError(
                 f"a run takes {per_run:.3g} transitions on average, and the limits are "

@@ -212,7 +212,7 @@ class SemiMarkov(StateGraph):
         """`_in_time` for one column of weights, in the shape of `t` and no greater than `most`."""
         times = checks.times(t)
         values = self._in_time(times.ravel(), sparse.csr_array(weights[:, None]))
-        return checks.plain(np.clip(values.reshape(times.shape), 0, most))
+        return checks.unwrap(np.clip(values.reshape(times.shape), 0, most))
 
     def _in_time(self, t: np.ndarray, weights: sparse.csr_array) -> np.ndarray:
         """Weighted sums of the states' probabilities and the failure frequency, by time.

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from workbench.checks import Result
 from workbench import checks
 from workbench.bdd.compile.build import build_outcomes
 from workbench.bdd.diagram import Diagram
-from workbench.checks import Number, Probabilities
+from workbench.checks import Probabilities, Result
 from workbench.elements.failure_models import FailureModel
 from workbench.elements.query import Query
 from workbench.errors import MAX_NODES, ModelError, located

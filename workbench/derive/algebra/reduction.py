@@ -63,7 +63,9 @@ def written(system: System) -> tuple[list[Move], str] | None:
         if isinstance(part, ex.Name):
             return known.get(part.name, part.name)
         parts = tuple(map(made, ex.children(part)))
-        if isinstance(part, ex.Not | ex.Xor | ex.Constant) or not 0 < ex.threshold(part) <= len(parts):
+        if isinstance(part, ex.Not | ex.Xor | ex.Constant) or not 0 < ex.threshold(part) <= len(
+            parts
+        ):
             raise NotImplementedError
         moves.append(Move(name or next(names), ex.threshold(part), parts))
         return moves[-1].name

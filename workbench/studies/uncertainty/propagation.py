@@ -14,8 +14,8 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from workbench.checks import Result
 from workbench import checks
+from workbench.checks import Result
 from workbench.display import MimeBundle, number_text, picture, progress
 from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError, listing
