@@ -13,6 +13,7 @@ algorithms to assess component and gate importance in fault tree analysis" (2001
 from decimal import Decimal, localcontext
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.bdd.diagram import TERMINALS, Diagram
 from workbench.bdd.passes import node_probabilities, reach_probabilities
@@ -76,7 +77,7 @@ class Birnbaum:
         if_false = untested + self._sum_by_variable(self._false_via_low @ weights)
         return if_true, if_false
 
-    def refine(self, scenarios: np.ndarray) -> None:
+    def refine(self, scenarios: ArrayLike) -> None:
         """Work out the importance again in decimal arithmetic, where `scenarios` is true."""
         for column in np.flatnonzero(scenarios):
             self.importance[:, column] = self._in_decimals(self._p[:, column], self._q[:, column])
@@ -97,7 +98,7 @@ class Birnbaum:
                 minus = self._sum_by_variable(reached * false[diagram.high])
                 importance = plus - minus
                 error = (plus + minus) * Decimal(10) ** (_DIGITS_LOST_IN_A_PASS - digits)
-                allowed = np.maximum(abs(importance) * Decimal(_TOLERANCE), _BELOW_EVERY_FLOAT)
+                allowed = abs(importance) * Decimal(_TOLERANCE) + _BELOW_EVERY_FLOAT
                 if (error <= allowed).all():
                     break
         return importance.astype(float) + 0.0  # Adding 0.0 turns −0 into 0.

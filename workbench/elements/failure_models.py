@@ -30,6 +30,9 @@ Pair = tuple[Any, Any]
 
 #: Multiples of 1/rate that trace the decay of e^(−rate·t). At the last, it is below rounding.
 TIME_CONSTANTS = np.array([1, 4, 16, 40])
+# Twelve intervals of 1/12 do not add up to exactly 1 in floats. So a time that is later than a test
+# by less than this share of itself counts as the time of the test.
+SAME_MOMENT = 1e-12
 _NO_TIMES = np.zeros(0)
 
 

@@ -41,7 +41,7 @@ def read_given(query: Query, elements: Iterable[str], name_of: Callable[[object]
         for_all = _checked(given, side)
         return Given(dict.fromkeys(elements, Fixed(**{side: for_all})), [for_all])
 
-    values = {}
+    values: dict[str, Numbers] = {}
     labels = given.index if checks.is_table(given) else None
     for key, value in given.items():
         name = name_of(key)

@@ -17,14 +17,16 @@ import numpy as np
 
 from workbench import checks
 from workbench.checks import Times
-from workbench.elements.failure_models import NEVER_FAILS, TIME_CONSTANTS, FailureModel, Pair
+from workbench.elements.failure_models import (
+    NEVER_FAILS,
+    SAME_MOMENT,
+    TIME_CONSTANTS,
+    FailureModel,
+    Pair,
+)
 from workbench.elements.query import Query
 from workbench.errors import MAX_TESTS, LimitError, ModelError
 from workbench.laws.families import decay_mean
-
-# Twelve intervals of 1/12 do not add up to exactly 1 in floats. So a time that is later than a test
-# by less than this share of itself counts as the time of the test.
-SAME_MOMENT = 1e-12
 
 
 @dataclass(frozen=True)

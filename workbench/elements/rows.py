@@ -15,10 +15,10 @@ def matched_rows(
 ) -> tuple[dict[str, Element], list[str]]:
     """The changes that the rows make to these elements, and the names of the rows left over."""
     spellings = defaultdict(list)
-    for name in elements:
-        spellings[normalise_name(name)].append(name)
+    for element in elements:
+        spellings[normalise_name(element)].append(element)
     changes = {}
-    surplus = []
+    surplus: list[str] = []
     for row_name, row in entries.rows:
         name = _match(row_name, spellings[normalise_name(row_name)])
         if name is None:

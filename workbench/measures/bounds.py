@@ -133,7 +133,7 @@ def _exactly(path_sets: Sets, cut_sets: Sets, p: np.ndarray, q: np.ndarray) -> n
     import sympy
 
     def products(sets: Sets, weights: np.ndarray) -> np.ndarray:
-        rows = [[sets.system.positions[name] for name in members] for members in list(sets)]
+        rows = [[sets.system.positions[str(name)] for name in members] for members in list(sets)]
         found = [weights[row].prod(axis=0) for row in rows]
         return np.array(found, object).reshape(-1, weights.shape[1])
 

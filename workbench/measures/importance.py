@@ -10,7 +10,7 @@ import pandas as pd
 from workbench.bdd.birnbaum import Birnbaum, has_cancelled
 from workbench.bdd.compile.minimal_sets import measure_unions
 from workbench.bdd.diagram import Diagram
-from workbench.checks import Number, Probabilities, Times
+from workbench.checks import Number, Probabilities, Result, Times
 from workbench.display import progress
 from workbench.elements.query import Query
 from workbench.errors import ModelError
@@ -113,7 +113,8 @@ def importance_at(
     weights = _ONE_SCENARIO if elements.query.weights is None else elements.query.weights
     chunks = elements.chunks(4 * len(system.diagram))
     parts = [terms(span, p, q, weights[span]) for span, p, q in chunks]
-    return table(_Terms(*map(sum, zip(*parts, strict=True))), slice(0, elements.size))
+    totals = _Terms._make(map(sum, zip(*parts, strict=True)))
+    return table(totals, slice(0, elements.size))
 
 
 class _Terms(NamedTuple):
@@ -208,7 +209,7 @@ def _ratios(system: System, terms: _Terms, arithmetic: Arithmetic) -> dict[str, 
     }
 
 
-def _divide(top: Number | np.ndarray, bottom: Number | np.ndarray) -> np.ndarray:
+def _divide(top: Result, bottom: Result) -> np.ndarray:
     """A quotient in any arithmetic. As in floats, x / 0 is infinite and 0 / 0 is NaN."""
 
     def exactly(above: Number, below: Number) -> Number:

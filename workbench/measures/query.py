@@ -101,10 +101,12 @@ class ElementProbabilities:
         """Spans of the scenarios with their p and q. The work holds `cost_each` numbers for one."""
         spans = chunks(self.size, cost_each + 2 * len(self.pairs))
         if len(spans) <= 1:
-            yield slice(0, self.size), *self.p_and_q
+            p, q = self.p_and_q
+            yield slice(0, self.size), p, q
             return
         for span in progress(spans, "Scenarios"):
-            yield span, *self.within(span)
+            p, q = self.within(span)
+            yield span, p, q
 
     def frequencies(self, span: slice) -> np.ndarray:
         """How often each element fails in a unit of time, in a span of the scenarios."""

@@ -177,7 +177,7 @@ class _Experiment:
             seed = None if self.seed is None else 2 * self.seed + stream
             batches = run_batches(work, self.runs, seed=seed, executor=self.executor, size=batch)
             fatal, runs = np.sum(batches, axis=0)
-        lower, upper = proportion_limits(fatal, runs, self.confidence)
+        lower, upper = proportion_limits(fatal, runs, self.confidence)  # type: ignore[arg-type]
         rows |= zip(to_sample, zip(fatal / runs, lower, upper, runs, strict=True), strict=True)
         columns = ["estimate", "lower", "upper", "runs"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).sort_index()

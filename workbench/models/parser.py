@@ -182,8 +182,9 @@ def _parse(text: str, rule: str) -> Any:
     if token.type == "$END":
         remedy = "Close the bracket." if depth > 0 else "Add the missing name."
         raise ModelError(f"'{text.strip()[-60:]}' ends too soon.", remedy)
+    column = (token.start_pos or 0) + 1
     raise ModelError(
-        f"'{token}' is not expected at column {token.start_pos + 1} of '{text.strip():.80}'.",
+        f"'{token}' is not expected at column {column} of '{text.strip():.80}'.",
         "Join names with one &, | or ~, match the brackets, and put a name that has spaces or is "
         "a keyword in double quotes.",
     )

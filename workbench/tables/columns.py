@@ -28,8 +28,6 @@ from workbench.tables.headers import (
 )
 from workbench.tables.units import NO_UNIT, TIME_UNITS, Unit, read_unit
 
-loose = normalise_name  # TEMPORARY
-
 #: The user's meanings for headers, as in {"Outages": "rate (per year)"}.
 HeaderMapping = Mapping[str, str] | None
 IGNORE = "ignore"

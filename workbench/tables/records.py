@@ -340,7 +340,8 @@ def _doubt_unused_units(grid: Grid, layout: Layout, units: Mapping[str, list[Uni
     remarks = [row for row in layout.rows if row.cells.count("") == len(row.cells) - 1]
     sources: dict[str, Sequence[Cell]]
     sources = {f"row {row.number}": row.cells for row in (*grid.above, *remarks)}
-    sources |= {f"the column '{column.title}'": column.values for column in layout.passed_over}
+    for column in layout.passed_over:
+        sources[f"the column '{column.title}'"] = column.values
 
     unused = {}  # the words of a unit, and where they stand
     for where, cells in sources.items():

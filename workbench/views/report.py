@@ -134,7 +134,7 @@ def _designs(designs: Mapping[str, Any], given: dict[str, Any]) -> list[dict[str
         parts.append(_figure(lambda: views.plot_failsafety(systems), f"{_SHARES}."))
     chapters: list[dict[str, Any]] = []
     for title, system in systems.items():
-        own = given | {key: own_part(given[key], system, systems) for key in "pq"}
+        own: Any = given | {key: own_part(given[key], system, systems) for key in "pq"}
         chapters.append(_structure(analyse(system, **own)) | {"title": str(title)})
     results = {
         "Designs": len(systems),

@@ -54,7 +54,7 @@ class Circuit:
         A gate that is on no cycle is a component by itself. This is Tarjan's algorithm (1972), with
         a stack of its own, since a chain of gates may be too long for Python's.
         """
-        components = []
+        components: list[list[int]] = []
         visit_number: dict[int, int] = {}
         earliest: dict[int, float] = {}  # the earliest visited gate that each can lead back to
         unassigned: list[int] = []  # finished gates whose component is still open

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from workbench.elements.failure_models import SAME_MOMENT
+
 #: A number, or an array with one for each time or each draw.
 Values = Any
-#: Times within this relative error are one moment, since 12 × (1/12) need not round to 1.
-_SAME_MOMENT = 1e-12
 
 
 # Laws: the probability of being failed at the time t
@@ -60,7 +60,7 @@ class PeriodicTest(NamedTuple):
 
 def _tests_before(t: Values, first: Values, interval: Values) -> Values:
     """How many tests have begun before `t`. One that is due at `t` itself has not."""
-    return np.ceil((t * (1 - _SAME_MOMENT) - first) / interval)
+    return np.ceil((t * (1 - SAME_MOMENT) - first) / interval)
 
 
 def _periodic_test(*arguments: Values) -> Values:
@@ -125,7 +125,7 @@ def _periodic_test_chain(*arguments: float) -> float:
         return scipy.linalg.expm(generator * time)
 
     def since_test_began(time: float) -> np.ndarray:
-        if time < test.duration - _SAME_MOMENT * t:  # A test that ends at this moment is over.
+        if time < test.duration - SAME_MOMENT * t:  # A test that ends at this moment is over.
             return test_begins @ waiting(time)
         return test_begins @ waiting(test.duration) @ test_ends @ waiting(time - test.duration)
 

@@ -153,4 +153,4 @@ def _common_cause(group: Group, expressions: ExpressionReader, notes: list[str])
         "testing": "non-staggered" if model == "alpha" else None,
     }
     with located(definition.tag.place):
-        return CommonCause.of(arguments)
+        return CommonCause.from_mapping(arguments)

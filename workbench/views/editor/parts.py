@@ -99,7 +99,7 @@ class MissionTime:
         """Show the time in the model's unit, if any element ages, and return it."""
         self._unit = model.time_unit or ""
         year = _YEAR / TIME_UNITS.get(unit_name(self._unit), (1,))[0]
-        self._place(year if self.given is None else self.given, 2 * year)
+        self._place(float(year) if self.given is None else self.given, 2 * year)
         self.slider.description = f"time, {self._unit}" if self._unit else "mission time"
         visible(self.slider, any(each.is_time_dependent for each in model.data.values()))
         return self.slider.value

@@ -72,7 +72,8 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
     controls["repair_time"] = slider("repair time, ×", 1, 0.1, 10, log=True, live=live)
     groups = [name for name, each in data.items() if each.standby is not None][:_MOST_GROUPS]
     for name, end in zip(groups, ("", "_2"), strict=False):
-        own, short = data[name].standby, style.shortened(name, 7)
+        own: Any = data[name].standby
+        short = style.shortened(name, 7)
         most = own.units + 2
         controls |= {
             f"units{end}": integer_slider(
@@ -113,8 +114,11 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
             if x.repair
         }
         for name, end in zip(groups, ("", "_2"), strict=False):
-            own = {key: values[key + end] for key in ("units", "dormancy", "switch")}
-            own |= {"needed": data[name].standby.needed, "crews": values[f"group_crews{end}"]}
+            own: Any = {key: values[key + end] for key in ("units", "dormancy", "switch")}
+            own |= {
+                "needed": (data[name].standby or {}).get("needed", 1),
+                "crews": values[f"group_crews{end}"],
+            }
             changed[name] = replace(changed.get(name, data[name]), standby=own)
         process = markov(_changed(system, changed), crews)
         found, figures = curves(process), outages(process)
