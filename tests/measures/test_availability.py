@@ -13,6 +13,8 @@ from support import close, unit
 
 import workbench as wb
 from workbench import laws
+from workbench.laws.compound import as_law
+from workbench.laws.derived import hazard_share
 
 GROUP = wb.CommonCause(["a", "b"], beta=0.1)
 
@@ -234,12 +236,15 @@ def test_the_parts_of_any_law_are_repaired_on_their_own(frozen, beta):
                 return math.exp(share * (math.log(1 + x / 5 + x * x / 50) - x / 5))
             return math.exp(share * frozen.logsf(x))
 
-        ends = np.minimum([0, 2, *np.geomspace(9, 1e40, 60)], frozen.support()[1])
+        ends = np.minimum([0, 2, *np.geomspace(9, 1e120, 180)], frozen.support()[1])
         return sum(
             integrate.quad(alive, a, b, epsrel=1e-11)[0] for a, b in itertools.pairwise(ends)
         )
 
-    own, common = (2 / (2 + mean_life(share)) for share in (1 - beta, beta))
+    for share in (1 - beta, beta):
+        assert hazard_share(as_law(frozen), share).mean() == close(mean_life(share), 1e-8)
+    # In the long run a part fails at its share of the whole's rate, whatever the law.
+    own, common = (2 / (2 + frozen.mean() / share) for share in (1 - beta, beta))
     model = pair([wb.CommonCause(["a", "b"], beta=beta)], life=frozen, repair=laws.constant(2))
     assert wb.unavailability(model) == close(common + (1 - common) * own**2, 1e-8)
 
@@ -275,6 +280,7 @@ def random_model(seed, repair=None, beta=0.2):
     )
 
 
+@pytest.mark.filterwarnings("ignore:Under repair at a given time")
 @pytest.mark.parametrize("seed", range(12))
 def test_properties_that_cross_the_measures(seed):
     t = np.array([0.5, 4, 11])
@@ -390,7 +396,7 @@ def test_each_kind_reaches_the_other_measures(kind, repaired):
             lambda: wb.unavailability(
                 wb.Scheme(
                     "y = a | b",
-                    elements={"a": {}, "b": {"first_test": 1}},
+                    elements={"a": {}, "b": {"tested_every": 1}},
                     default=KINDS["tested"][0],
                     common_causes=GROUP,
                 )

@@ -1,10 +1,12 @@
 """The best plan, against a look at every plan."""
 
+import itertools
 import math
 import random
 from itertools import product
 
 import networkx as nx
+import numpy as np
 import oracles
 import pandas as pd
 import pytest
@@ -12,6 +14,7 @@ from support import close
 
 import workbench as wb
 from workbench.laws import exponential
+from workbench.studies.improve import series
 from workbench.studies.improve.search import Search
 
 
@@ -175,6 +178,7 @@ def test_a_search_that_is_cut_short_or_interrupted_states_its_gap(monkeypatch):
         return branched(*given)
 
     monkeypatch.setattr(Search, "_branched", interrupted)
+    monkeypatch.setattr(series, "_MAX_ENUMERATED", 0)  # or the search would have nothing to do
     for plan in (short, wb.improve(*plant(), 25)):
         assert plan.lower_bound <= best.unreliability < plan.unreliability
         assert not plan.proved
@@ -315,3 +319,54 @@ def test_a_plan_among_like_elements_is_proved_without_trying_each_choice():
     plan = wb.improve(wb.formula(" & ".join(names)), options, 1.45, q=0.01, max_plans=10**6)
     assert plan.unreliability == plan.lower_bound == close(1 - 0.99**10 * 0.9999**14)
     assert not plan.notes
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("enumerated", [0, 600, 1 << 25])
+def test_small_parts_beside_searched_ones_agree_with_trying_every_plan(
+    seed, enumerated, monkeypatch
+):
+    monkeypatch.setattr(series, "_MAX_ENUMERATED", enumerated)
+    rng = random.Random(seed)
+    system = wb.formula("(a | b) & c & (d & e | f & g | d & h & g) & (i | j)")
+    q = {name: rng.uniform(0.01, 0.3) for name in system.elements}
+    offers = {name: (rng.randint(1, 9), value * rng.uniform(0, 0.8)) for name, value in q.items()}
+    options = [{"element": name, "cost": cost, "q": new} for name, (cost, new) in offers.items()]
+    bought = np.array(list(itertools.product([False, True], repeat=len(q)))).T
+    scenarios = {n: np.where(row, offers[n][1], q[n]) for n, row in zip(q, bought, strict=True)}
+    values = wb.unreliability(system, q=scenarios)
+    costs = np.array([cost for cost, _ in offers.values()]) @ bought
+    plan = wb.improve(system, options, 25, q=q)
+    assert plan.proved
+    for budget, value in plan.front["unreliability"].items():
+        assert value == close(values[costs <= budget].min())
+
+
+def test_many_parts_in_series_are_a_knapsack():
+    rng = random.Random(1)
+    system = wb.formula(" & ".join(f"(a{i} | b{i})" for i in range(100)))
+    q = {name: rng.uniform(0.01, 0.1) for name in system.elements}
+    cost = {name: rng.randint(1, 9) for name in q}
+    options = [{"element": name, "cost": cost[name], "q": q[name] / 5} for name in q]
+    best = np.zeros(301)  # the greatest log R for each whole budget, by the textbook's recursion
+    for i in range(100):
+        a, b = f"a{i}", f"b{i}"
+        after = np.full(301, -np.inf)
+        for price, gain in [(0, 1), (cost[a], 5), (cost[b], 5), (cost[a] + cost[b], 25)]:
+            shifted = best[: 301 - price] + math.log1p(-q[a] * q[b] / gain)
+            after[price:] = np.maximum(after[price:], shifted)
+        best = after
+    plan = wb.improve(system, options, 300, q=q)
+    assert plan.proved
+    assert plan.unreliability == close(-math.expm1(best[-1]))
+
+
+@pytest.mark.parametrize("text", ["a & b & c & d", "(a | b) & (c | d)", "a | b | c | d"])
+def test_hundreds_of_options_for_each_element(text):
+    options = [{"element": x, "cost": k, "q": 0.1 / (1 + k)} for x in "abcd" for k in range(1, 301)]
+    plan = wb.improve(wb.formula(text), options, 400, q=0.1, max_plans=100_000)
+    even = wb.unreliability(wb.formula(text), q=0.1 / 101)
+    assert plan.lower_bound <= even * (1 + 1e-12)
+    if text == "a & b & c & d":
+        assert plan.proved
+        assert plan.unreliability == close(even)

@@ -87,6 +87,7 @@ def plain_result(model, t=None, repaired=False):
     return wb.unavailability(model, t) if repaired else wb.unreliability(model, t=t)
 
 
+@pytest.mark.filterwarnings("ignore:Under repair at a given time")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("question", QUESTIONS, ids=str)
 @pytest.mark.parametrize("groups", [(), [wb.CommonCause(["a", "b"], beta=0.2)]], ids=len)

@@ -169,6 +169,8 @@ def _exact_terms(
         given[place] = probability_in(arithmetic, diagram, two_cases, 1 - two_cases, holds=False)
     if_works, if_failed = given.T
     birnbaum = if_failed - if_works
+    with np.errstate(invalid="ignore"):  # The frequencies may be NaN.
+        frequency = frequencies.ravel() * birnbaum
     return _Terms(
         failure=failure,
         if_works=if_works,
@@ -177,7 +179,7 @@ def _exact_terms(
         p_birnbaum=p.ravel() * birnbaum,
         q_birnbaum=q.ravel() * birnbaum,
         both_failed=q.ravel() * if_failed,
-        frequency=frequencies.ravel() * birnbaum,
+        frequency=frequency,
     )
 
 

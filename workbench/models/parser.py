@@ -175,7 +175,7 @@ def _parse(text: str, rule: str) -> Any:
     try:
         return _parser().parse(text, start=rule)
     except UnexpectedCharacters as error:  # Every character but a lone quote starts some token.
-        cause = f"the quote at column {error.pos_in_stream + 1} is never closed."
+        cause = f"the quote at column {(error.pos_in_stream or 0) + 1} is never closed."
         raise ModelError(cause, "Close it.") from None
     except UnexpectedToken as error:
         token = error.token

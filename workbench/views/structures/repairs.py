@@ -116,7 +116,7 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
         for name, end in zip(groups, ("", "_2"), strict=False):
             own: Any = {key: values[key + end] for key in ("units", "dormancy", "switch")}
             own |= {
-                "needed": (data[name].standby or {}).get("needed", 1),
+                "needed": dict(data[name].standby or ()).get("needed", 1),
                 "crews": values[f"group_crews{end}"],
             }
             changed[name] = replace(changed.get(name, data[name]), standby=own)
