@@ -20,10 +20,6 @@ class Numerical(Law):
     A subclass gives `_cdf`, `_sf`, `_pdf` and `breakpoints`, and may give `_jumps` and `_never`.
     """
 
-    @cached_property
-    def breakpoints(self) -> np.ndarray:  # TEMPORARY
-        return self.knots
-
     def _jumps(self) -> list[float]:
         """The times at which the distribution function may jump."""
         return []

@@ -174,10 +174,6 @@ class Law:
         return unique[np.isfinite(unique)]
 
     @cached_property
-    def knots(self) -> np.ndarray:  # TEMPORARY
-        return self.breakpoints
-
-    @cached_property
     def survival_fit(self) -> Piecewise:
         """The survival function as a piecewise polynomial, which is quick to evaluate."""
         return Piecewise(self.sf, np.append(0.0, self.breakpoints))

@@ -122,7 +122,6 @@ class Piecewise:
         self.half = np.diff(self.edges) / 2
         self.values = np.concatenate(samples, axis=-2)[..., order, :]
         self.relative_error = float((accepted_error / np.maximum(total, 1e-300)).max())
-        self.doubt = self.relative_error  # TEMPORARY
 
     def __call__(self, t: np.ndarray) -> np.ndarray:
         """The fit at `t`, continued beyond its ends as a constant."""

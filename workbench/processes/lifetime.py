@@ -73,9 +73,6 @@ class Lifetime(Numerical):
             _needs_inversion=chain is None,
         )
 
-    def as_law(self) -> "Lifetime":  # TEMPORARY
-        return self
-
     @cached_property
     def _transform_solver(self) -> TransformSolver:
         """A Markov chain needs it too, for its transform, its high moments and its simulation."""

@@ -206,8 +206,6 @@ class SemiMarkov(StateGraph):
         jumps = [entry.time for entry in entries]
         return np.concatenate([jumps, *(law.breakpoints for law in set(self._laws()))])
 
-    turns = breakpoints  # TEMPORARY
-
     def _one_curve(self, t: Times, weights: np.ndarray, most: float | None) -> Values:
         """`_in_time` for one column of weights, in the shape of `t` and no greater than `most`."""
         times = checks.times(t)

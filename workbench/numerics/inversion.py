@@ -1,3 +1,0 @@
-# TEMPORARY
-# ruff: noqa
-from workbench.numerics.laplace import warn_if_missed

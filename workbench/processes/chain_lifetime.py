@@ -1,3 +1,0 @@
-# TEMPORARY
-# ruff: noqa
-from workbench.processes.lifetime import Lifetime as ChainLifetime

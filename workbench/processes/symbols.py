@@ -1,3 +1,0 @@
-# TEMPORARY
-# ruff: noqa
-from workbench.processes.symbolic import as_values
