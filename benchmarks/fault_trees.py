@@ -47,8 +47,8 @@ def all_in_turns(paths):
     return [in_turns(path) for path in paths]
 
 
-def shuffled(path, folder):
-    rng, document = random.Random(path.stem), ElementTree.parse(path)
+def shuffled(path, folder, seed=""):
+    rng, document = random.Random(f"{path.stem}{seed}"), ElementTree.parse(path)
     for gate in document.iter():
         if gate.tag in ("and", "or", "atleast", "xor"):
             gate[:] = rng.sample(list(gate), len(gate))
@@ -77,6 +77,20 @@ def top_events(title, paths, most_megabytes, mean_ratio, worst_ratio=math.inf, o
     met = geometric_mean(ratios) <= mean_ratio and max(ratios) <= worst_ratio and mine <= peer
     met = met and longest <= of_longest and megabytes < most_megabytes
     return verdict(title, f"{figures}{megabytes:.0f} MB", met)
+
+
+def slowest_shuffled(paths, folder):
+    """Five shuffles of the trees that SCRAM takes longest on. A tree's ratio is their mean."""
+    slowest = sorted(paths, key=lambda path: scram(path, repeats=1)[1])[-15:]
+    ratios = {path.stem: [] for path in slowest}
+    for seed in range(5):
+        for path in slowest:
+            mixed = shuffled(path, folder, seed)
+            ratios[path.stem].append(ours(mixed)[1] / scram(mixed, repeats=1)[1])
+    means = {tree: geometric_mean(each) for tree, each in ratios.items()}
+    worst, mean = max(means, key=means.get), geometric_mean(means.values())
+    figures = f"geometric mean {mean:.2f} of SCRAM's time, worst {means[worst]:.2f} ({worst})"
+    return verdict("Five shuffles of the 15 slowest", figures, mean <= 0.35 and means[worst] <= 1)
 
 
 def cut_counts(paths):
@@ -129,6 +143,7 @@ def main():
         met = [
             top_events(f"{len(paths)} trees", paths, 4000, 0.5),
             top_events("The same, shuffled", mixed, 4000, 0.15, 1, 0.25),
+            slowest_shuffled(paths, Path(scratch)),
             cut_counts(paths),
             new_probabilities(paths),
             top_events("das9701", [folder / "das9701.xml"], 8000, 0.4),

@@ -23,10 +23,10 @@ from workbench.bdd.diagram import FALSE, TERMINALS, TRUE, Diagram
 Combine = Callable[[int, np.ndarray, np.ndarray], np.ndarray]
 
 PRIME = 2**31 - 1  # The product of two residues still fits a 64-bit integer.
-# NumPy costs about a microsecond a call, whatever the size. So a plain loop over the nodes is
-# quicker if the levels are narrow, and no slower if each node has many scenarios.
+# NumPy costs about a microsecond a call, whatever the size. So for one scenario, a plain loop over
+# the nodes is quicker if a level has fewer nodes than this.
 _NARROW_LEVEL = 24
-_MANY_SCENARIOS = 500
+_MANY_SCENARIOS = 100  # From here on, a loop over the nodes' rows beats np.add.at.
 
 
 def fold(diagram: Diagram, terminals: np.ndarray, combine: Combine) -> np.ndarray:
@@ -52,10 +52,10 @@ def node_probabilities(
 ) -> np.ndarray:
     """The pass up: Shannon's expansion at every node, from these values of the two terminals."""
     terminals = _terminals(false, true, like=p)
-    if _goes_node_by_node(diagram, p):
-        values = _rows(terminals)
-        works = _rows(p)
-        fails = _rows(q)
+    if _is_narrow(diagram, p):
+        values = terminals.tolist()
+        works = p.tolist()
+        fails = q.tolist()
         for variable, high, low in diagram.inner_nodes:
             values.append(works[variable] * values[high] + fails[variable] * values[low])
         return np.array(values, terminals.dtype)
@@ -73,7 +73,7 @@ def reach_probabilities(diagram: Diagram, p: np.ndarray, q: np.ndarray) -> np.nd
     """The pass down: the probability that the walk from the root passes through each node."""
     reached = np.zeros((len(diagram), *p.shape[1:]), p.dtype)
     reached[diagram.root] = 1
-    if _goes_node_by_node(diagram, p):
+    if _is_narrow(diagram, p) or p.size >= _MANY_SCENARIOS * len(p):
         values = _rows(reached)
         works = _rows(p)
         fails = _rows(q)
@@ -140,10 +140,8 @@ def _terminals(false: complex, true: complex, like: np.ndarray) -> np.ndarray:
     return terminals
 
 
-def _goes_node_by_node(diagram: Diagram, p: np.ndarray) -> bool:
-    if p.ndim == 1:
-        return len(diagram) <= _NARROW_LEVEL * len(diagram.variables)
-    return p.size >= _MANY_SCENARIOS * len(p)
+def _is_narrow(diagram: Diagram, p: np.ndarray) -> bool:
+    return p.ndim == 1 and len(diagram) <= _NARROW_LEVEL * len(diagram.variables)
 
 
 def _rows(values: np.ndarray) -> list[Any]:

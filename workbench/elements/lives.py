@@ -230,4 +230,6 @@ def _same_law(one: Law, other: Law) -> bool:
 
 def _up_and_down(process: SemiMarkov, t: Times | None) -> Pair:
     process.require_numbers()
-    return process.measure("availability", t), process.measure("unavailability", t)
+    q = process.measure("unavailability", t)
+    keeps_digits = np.all(q <= 0.5)
+    return 1 - q if keeps_digits else process.measure("availability", t), q

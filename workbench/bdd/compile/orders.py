@@ -48,9 +48,9 @@ class Orders:
             size[gate] = 1 + sum(size[node] for node in operands)
         large_first = self._depth_first(lambda node: (-size[node], -uses[node]))
         yield large_first[::-1]  # This puts each stage of a chain above the one that feeds it.
+        yield self._adaptive(lambda unplaced, total: (unplaced, -total))
         small_first = self._depth_first(lambda node: (size[node], -uses[node]))
         yield self._forced(small_first)
-        yield self._adaptive(lambda unplaced, total: (unplaced, -total))
         yield self._depth_first(lambda node: (-uses[node], -size[node]))
         yield self._forced(large_first)
         yield self._adaptive(lambda unplaced, total: (unplaced / max(total, 1), -total))

@@ -37,7 +37,7 @@ _FULL = 0.85  # the share of its room at which an order moves to a manager four 
 _STAGGER = 50_000  # Each further order starts once the leader has spent so many more.
 _TURN_GROWTH = 1.25  # A turn lets an order's nodes grow by this factor,
 _LEAST_TURN = 1000  # and by so many more.
-_NOISE = 10_000  # Below this, a difference between two orders says little.
+_NOISE = 2000  # Below this, a difference between two orders says little.
 _MOST_PENALTY = 30
 
 

@@ -125,7 +125,7 @@ class Search:
         self._order = [searched[k] for k in np.argsort(-_rounded(gains), kind="stable")]
         self._steps = self._knapsack_steps()
         nodes = len(problem.diagram) + len(self._cuts or ())
-        held = (nodes + 2 * problem.today.size) * len(problem.weights) + 8 * len(self._steps)
+        held = nodes * len(problem.weights) + 2 * problem.today.size + 8 * len(self._steps)
         children = max((len(element.costs) for element in searched), default=1)
         self._batch = int(np.clip(_MAX_HELD // (held * children), 1, _MAX_BATCH))
 
