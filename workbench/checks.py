@@ -172,7 +172,3 @@ def _array(name: str, value: object, dtype: type) -> np.ndarray:
         if array.dtype.kind in numeric:
             return array.astype(dtype, copy=False)
     raise ModelError(f"'{name}' is {value!r:.60}.", "Give a number or an array of them.")
-
-
-whole = integer  # TEMPORARY
-plain = unwrap  # TEMPORARY

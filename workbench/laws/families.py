@@ -10,7 +10,7 @@ from collections.abc import Hashable
 import numpy as np
 import scipy
 
-from workbench.checks import amount, whole
+from workbench.checks import amount, integer
 from workbench.errors import ModelError
 from workbench.laws.law import Component, Law
 
@@ -85,7 +85,7 @@ class Erlang(Gamma):
     """The Erlang law: a gamma law whose shape is its number of stages."""
 
     def __init__(self, stages: int, mean: float) -> None:
-        stages = whole("stages", stages)
+        stages = integer("stages", stages)
         mean = amount("mean", mean)
         given = {"stages": stages, "mean": mean}
         Law.__init__(self, "erlang", given, shape=float(stages), scale=mean / stages)

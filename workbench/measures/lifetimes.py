@@ -19,7 +19,6 @@ from workbench.measures.probability import Subject
 from workbench.measures.query import FailureModels, ask_models, failure_models
 from workbench.measures.time_average import thinned
 from workbench.models.model import as_system
-from workbench.models.scheme import Scheme
 from workbench.models.system import System
 from workbench.papers.service.service_system import ServiceSystem
 from workbench.processes.semi_markov import SemiMarkov
@@ -93,18 +92,6 @@ def hazard(system: Subject, *, t: Times) -> Result:
     times = checks.times(t)
     with np.errstate(all="ignore"):
         return checks.unwrap(np.divide(life.pdf(times), life.sf(times)))
-
-
-def as_one_element(subject: Subject) -> Subject:
-    """A process or a law as a scheme of one element. Anything else is returned as it is."""
-    if isinstance(subject, ServiceSystem):
-        subject = subject.process
-    if isinstance(subject, SemiMarkov):
-        data = {"process": {"process": subject}}
-        return Scheme("y = process", elements=data, name=subject.name, time_unit=subject.time_unit)
-    if isinstance(subject, Law):
-        return Scheme("y = law", elements={"law": {"life": subject}}, time_unit=subject.time_unit)
-    return subject
 
 
 def _life_of(subject: Subject, what: str) -> Law:

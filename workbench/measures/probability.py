@@ -6,6 +6,7 @@ from workbench.checks import Probabilities, Result, Times
 from workbench.elements.query import Query
 from workbench.measures.query import element_probabilities
 from workbench.models.model import Model, as_system
+from workbench.models.scheme import Scheme
 from workbench.models.system import System
 
 if TYPE_CHECKING:
@@ -91,7 +92,21 @@ def _probability(subject: Subject, query: Query, dependence: float | None, holds
 def relevant_system(subject: Subject) -> System:
     """A criterion without the elements that it ignores, or a process or a law as one element."""
     if not isinstance(subject, System | Model):
-        from workbench.measures.lifetimes import as_one_element  # It needs SciPy.
-
-        subject = as_one_element(subject)
+        subject = _as_one_element(subject)
     return as_system(subject).relevant()
+
+
+def _as_one_element(subject: Subject) -> Subject:
+    # These need SciPy, which is slow to import.
+    from workbench.laws.law import Law
+    from workbench.papers.service.service_system import ServiceSystem
+    from workbench.processes.semi_markov import SemiMarkov
+
+    if isinstance(subject, ServiceSystem):
+        subject = subject.process
+    if isinstance(subject, SemiMarkov):
+        data = {"process": {"process": subject}}
+        return Scheme("y = process", elements=data, name=subject.name, time_unit=subject.time_unit)
+    if isinstance(subject, Law):
+        return Scheme("y = law", elements={"law": {"life": subject}}, time_unit=subject.time_unit)
+    return subject

@@ -246,7 +246,7 @@ class Lifetime(Numerical):
             by_series = self._by_series(kind, times.ravel(), method, **options)
             values, errors = np.reshape(by_series, (2, *times.shape))
         if with_error:
-            return checks.unwrap(values), checks.plain(errors)
+            return checks.unwrap(values), checks.unwrap(errors)
 
         is_noise = (kind == "sf") & (np.abs(values) < self._noise) & (times < self.support()[1])
         if is_noise.any():

@@ -34,7 +34,7 @@ T = TypeVar("T")
 _SMALL_ROOM = 1 << 15  # of the first order's manager, which most circuits never outgrow
 _ROOM = 1 << 19  # of a later order's
 _FULL = 0.85  # the share of its room at which an order moves to a manager four times as large
-_STAGGER = 50_000  # Each further order starts once the leader has spent so many more.
+_STAGGER = 15_000  # Order number k + 1 starts once the leader has spent k² times this.
 _TURN_GROWTH = 1.25  # A turn lets an order's nodes grow by this factor,
 _LEAST_TURN = 1000  # and by so many more.
 _NOISE = 2000  # Below this, a difference between two orders says little.
@@ -155,7 +155,7 @@ class _Portfolio:
         stagger = 0 if self._is_cyclic else max(_STAGGER, 4 * self._least_work)
         for started, order in enumerate(orders):
             self._running.append(_Attempt(order, min(room, self._max_nodes)))
-            yield from self._turns_up_to(3 * self._least_work + stagger * started)
+            yield from self._turns_up_to(3 * self._least_work + stagger * started**2)
             if started == 0 and not self._is_cyclic:
                 # The first order suits chains and votes. If it has not finished within their
                 # budget of nodes it rarely will, so give it fewer turns.
@@ -182,7 +182,7 @@ class _Portfolio:
         behind_then = (nodes_then + _NOISE) / (self._fewest[solved] + _NOISE)
         behind_now = (attempt.nodes + _NOISE) / (self._fewest[solved + 1] + _NOISE)
         ratio = max(1, behind_then, behind_now)
-        return attempt.nodes * attempt.penalty * min(ratio**4, _MOST_PENALTY)
+        return attempt.nodes * attempt.penalty * min(ratio**2, _MOST_PENALTY)
 
     def _take_turn(self, attempt: _Attempt) -> DiagramSolution | None:
         """Solve some more components. Return the solution if that was the last."""

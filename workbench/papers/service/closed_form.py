@@ -174,7 +174,7 @@ class ClosedForm:
                         row[j] = row.get(j, 0) + share * onward[j]
         W, U = sides[self.start]
         V = W + s * U
-        return checks.unwrap(W / V), checks.plain(U / V)
+        return checks.unwrap(W / V), checks.unwrap(U / V)
 
     def __repr__(self) -> str:
         return f"<Closed form of {self.system!r}>"

@@ -10,7 +10,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from workbench.checks import whole
+from workbench.checks import integer
 from workbench.display import probability_text
 from workbench.errors import ModelError, located
 from workbench.stability.designs import VARIANTS, Design, Group
@@ -72,7 +72,7 @@ def plot_stability(design: Design, ax: Axes | None = None, *, most: int = 10) ->
     >>> len(plot_stability(wb.stability.satellite()).lines)
     2
     """
-    table, right = _checked(design).stability(whole("most", most)).astype(float), None
+    table, right = _checked(design).stability(integer("most", most)).astype(float), None
     if ax is None:
         _, (ax, right) = style.subplots(1, 2, (style.WIDTH, 3.2))
     for key, line in _figure_4(len(table) - 1, ax, right).items():
@@ -102,7 +102,7 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
     100
     """
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.2))
-    lines, start = _figure_4(whole("most", most), left, right), _checked(design).stability(most)
+    lines, start = _figure_4(integer("most", most), left, right), _checked(design).stability(most)
     for key, line in lines.items():
         (given,) = line.axes.plot(start.index, start[key].astype(float), **style.GUIDE_LINE)
         given.set_label("as given" if key == "active" else "")
