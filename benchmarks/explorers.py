@@ -58,7 +58,8 @@ def redraw_time(make):
     from anywidget import AnyWidget
     from ipywidgets import Widget
 
-    from workbench.views.kit import picture, style
+    from workbench.views import style
+    from workbench.views.kit import picture
 
     clock, marks = time.process_time, {}
     make_figure = style._Figure.__init__

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.views.kit import style
+from workbench.views import style
 
 
 def ink(ax):

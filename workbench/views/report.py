@@ -36,11 +36,11 @@ from workbench.studies.sequences import (
 )
 from workbench.summary.analysis import Analysis, analyse, long_run, outage_lines, without_repair
 from workbench.summary.findings import Findings
-from workbench.views.kit import style
+from workbench.views import style
+from workbench.views.event_trees import draw_event_tree
 from workbench.views.kit.element_controls import MADE_UP
-from workbench.views.structures.event_trees import draw_event_tree
-from workbench.views.structures.models import draw_model
-from workbench.views.structures.reliability import MEASURES, UNDER_REPAIR
+from workbench.views.models import draw_model
+from workbench.views.reliability import MEASURES, UNDER_REPAIR
 
 Sections = dict[str, list[dict[str, Any]]]
 _OPEN_ROWS = 25

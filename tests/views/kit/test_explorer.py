@@ -13,7 +13,7 @@ from support import close
 
 import workbench as wb
 from workbench import views
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.explorer import State
 
 

@@ -8,8 +8,8 @@ from support import close
 
 import workbench as wb
 from workbench import laws, views
-from workbench.views.kit import style
-from workbench.views.structures import block_diagrams
+from workbench.views import blocks as block_diagrams
+from workbench.views import style
 
 ODD = r"<script>$\frac{ _насос & {{7*7}}"
 

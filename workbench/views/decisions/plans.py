@@ -17,14 +17,14 @@ from workbench.errors import ModelError
 from workbench.files.option_table import read_options
 from workbench.notes import warn_of
 from workbench.studies.improve.plans import Plan, Planner, money
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import classed
-from workbench.views.kit.drawing import Spots, layer
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import plain, themed
 from workbench.views.kit.subjects import subject
-from workbench.views.structures.models import draw_model
+from workbench.views.models import draw_model
+from workbench.views.sketch import Spots, layer
+from workbench.views.style import escape_label, themed
 
 _MOST_ITEMS = 14
 _CHOSEN: dict[str, Any] = {"marker": "D", "ms": 8, "ls": "", "mfc": style.MARK, "mec": style.INK}
@@ -70,7 +70,10 @@ def _draw_items(plan: Plan, ax: Axes) -> None:
     items = plan.chosen.sort_values("cost", ascending=False, kind="stable")
     shown, rest = items.iloc[:_MOST_ITEMS], items.iloc[_MOST_ITEMS:]
     names = style.abridged(shown.index, 18)
-    rows = [(plain(f"{names[n]}: {x.label or x.change}", 42), x.cost) for n, x in shown.iterrows()]
+    rows = [
+        (escape_label(f"{names[n]}: {x.label or x.change}", 42), x.cost)
+        for n, x in shown.iterrows()
+    ]
     rows += [(f"{len(rest):,} more", rest["cost"].sum())] * bool(len(rest))
     costs = [cost for _, cost in rows]
     bars = ax.barh(range(len(rows)), costs, 0.65, color=style.MARK)

@@ -7,8 +7,8 @@ from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 from workbench.display import counted, number_text
 from workbench.errors import ModelError
 from workbench.studies.uncertainty.propagation import Uncertainty
-from workbench.views.kit import style
-from workbench.views.kit.style import plain, themed
+from workbench.views import style
+from workbench.views.style import escape_label, themed
 
 _MOST_INPUTS = 8
 _TOP = 0.75  # The legend has the height above this to itself.
@@ -39,7 +39,7 @@ def plot_uncertainty(found: Uncertainty, ax: Axes | None = None) -> Axes:
         _draw_shares(found, beside)
         if found.notes:
             more = f" (and {counted(len(found.notes) - 1, 'more note')})" * (len(found.notes) > 1)
-            figure.supxlabel(plain(found.notes[0], 120) + more, size=8, color=style.FAILS)
+            figure.supxlabel(escape_label(found.notes[0], 120) + more, size=8, color=style.FAILS)
     least, low, high, most = found.quantile([0.0005, 0.05, 0.95, 0.9995])
     if log := 0 < 8 * least < most:
         ax.set_xscale("log")
@@ -67,7 +67,7 @@ def plot_uncertainty(found: Uncertainty, ax: Axes | None = None) -> Axes:
 
 def _draw_shares(found: Uncertainty, ax: Axes) -> None:
     shown, rest = found.shares.iloc[:_MOST_INPUTS], found.shares.iloc[_MOST_INPUTS:]
-    names = [plain(name) for name in style.abridged(shown.index, 22).values()]
+    names = [escape_label(name) for name in style.abridged(shown.index, 22).values()]
     others = {counted(len(rest), "other input"): rest.sum()} if len(rest) else {}
     if len(found.shares) > 1 and found.shares.any():
         others["interactions"] = max(0, 1 - found.shares.sum())

@@ -26,8 +26,8 @@ from workbench.views.editor.results import NoCriterion, Results, compiled, readi
 from workbench.views.editor.saving import Saver
 from workbench.views.kit.controls import button, choice, classed, flow, text_box, visible
 from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.style import themed
 from workbench.views.report import report_page
+from workbench.views.style import themed
 
 _FIRST = 'pumps = "P-101A" | "P-101B"\nworks = tank & pumps & atleast(2, s1, s2, s3)\n'
 _STEM = "my-model"

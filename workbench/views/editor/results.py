@@ -16,12 +16,12 @@ from workbench.models.model import Model
 from workbench.models.network import Network
 from workbench.models.scheme import Scheme
 from workbench.models.system import System
-from workbench.views.kit import style
+from workbench.views import style
+from workbench.views.fault_trees.drawing import TreeDrawing, tree_subject
 from workbench.views.kit.explorer import State
 from workbench.views.kit.subjects import Reading
-from workbench.views.structures.fault_trees import TreeDrawing, tree_subject
-from workbench.views.structures.models import Drawing, draw_model
-from workbench.views.structures.reliability import Ranking, column, set_counts
+from workbench.views.models import Drawing, draw_model
+from workbench.views.reliability import Ranking, column, set_counts
 
 _BUDGET = 3_000_000  # nodes, so that a slip in typing does not hold the kernel for long
 

@@ -11,8 +11,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from workbench.views.kit import style
-from workbench.views.kit.drawing import Spots
+from workbench.views import style
+from workbench.views.sketch import Spots
 
 
 class Canvas:
@@ -56,7 +56,7 @@ class Canvas:
         moving = list(filter(Artist.get_animated, self._artists()))
         (wide, high), buffer = self.figure.get_size_inches(), io.BytesIO()
         lines = [
-            self.figure.text(0.12 / wide, -0.18 * row / high, style.plain(line), size=8.5)
+            self.figure.text(0.12 / wide, -0.18 * row / high, style.escape_label(line), size=8.5)
             for row, line in enumerate(caption, 1)
         ]
         page = Bbox([[0, -0.18 * len(lines) - 0.12], [wide, high]])

@@ -12,9 +12,9 @@ import traitlets
 from workbench.display import first_few, probability_text
 from workbench.errors import ModelError, not_an_element
 from workbench.views.kit.controls import announce, button, classed, flow, grid
-from workbench.views.kit.drawing import named
 from workbench.views.kit.sliders import Slider, exact_text, slider
-from workbench.views.kit.style import abridged
+from workbench.views.sketch import named
+from workbench.views.style import abridged
 
 MOST_SLIDERS = 20
 UNSET = 0.9  # the made-up p of an element that has no value

@@ -49,7 +49,8 @@ from traitlets import TraitError
 from workbench.disk import as_path
 from workbench.display import as_html, number_text, probability_text
 from workbench.errors import ModelError, suggestion
-from workbench.views.kit import saving, still, style
+from workbench.views import style
+from workbench.views.kit import saving, still
 from workbench.views.kit.canvas import Canvas
 from workbench.views.kit.controls import assign, button, classed, flow, settings, visible
 from workbench.views.kit.picture import Picture

@@ -11,7 +11,7 @@ import traitlets
 
 from workbench.views.kit.canvas import Canvas, quick_png
 from workbench.views.kit.sliders import script
-from workbench.views.kit.style import SCREEN_DPI
+from workbench.views.style import SCREEN_DPI
 
 _LONGEST_PATCH = 400_000  # bytes; past this, a new base is the shorter message
 

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from workbench.display import as_html
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.canvas import quick_png
 
 Caption = list[Mapping[str, str]]  # the readout, and then the values of the controls
@@ -47,7 +47,9 @@ def captioned(image: np.ndarray, parts: Caption) -> np.ndarray:
     figure = Figure((inches, height), facecolor=style.tint(style.GREY, 0.08))
     figure.text(0.12 / inches, 1 - 0.19 / height, HINT, color=style.GREY, size=7.5)
     for row, line in enumerate(lines):
-        figure.text(0.12 / inches, 1 - (0.39 + 0.18 * row) / height, style.plain(line), size=8.5)
+        figure.text(
+            0.12 / inches, 1 - (0.39 + 0.18 * row) / height, style.escape_label(line), size=8.5
+        )
     return np.vstack([style.pixels(figure), image])
 
 

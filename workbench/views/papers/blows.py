@@ -16,14 +16,14 @@ from workbench.measures.bounds import METHODS
 from workbench.measures.probability import unreliability
 from workbench.survivability import damage, overall, under_blow
 from workbench.survivability.boundaries import Subsystems
-from workbench.views.kit import lettering, style
+from workbench.views import lettering, style
+from workbench.views.graphs import Arrow, draw_graph
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import EXACT_LINE, GREY, INK, LOWER, MARK, UPPER, WORKS, themed, tint
 from workbench.views.kit.subjects import QUICK, subject
-from workbench.views.layout.boxes import Arrow, draw_graph
 from workbench.views.papers.bound_curves import bound_text
+from workbench.views.style import EXACT_LINE, GREY, INK, LOWER, MARK, UPPER, WORKS, themed, tint
 
 _PROPERTIES = {"structure": 0.95, "hardness": 0.8, "concealment": 0.7, "restoration": 0.6}
 

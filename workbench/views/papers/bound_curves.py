@@ -13,11 +13,11 @@ from workbench.errors import ModelError, suggestion
 from workbench.measures.bounds import METHODS, bounds, bounds_at
 from workbench.measures.probability import reliability
 from workbench.models.system import System
-from workbench.views.kit import lettering, style
+from workbench.views import lettering, style
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.style import themed
 from workbench.views.kit.subjects import Reading, subject
+from workbench.views.style import themed
 
 _NAMES = {
     "series_parallel": (

@@ -7,11 +7,11 @@ import pandas as pd
 
 from workbench.display import probability_text
 from workbench.measures.dependence import dependent_probability
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import FAILS, INK, MARK, WORKS, themed
 from workbench.views.kit.subjects import sliders, subject
+from workbench.views.style import FAILS, INK, MARK, WORKS, themed
 
 
 @themed

@@ -9,13 +9,13 @@ from workbench.numerics import laguerre
 from workbench.papers.service.service_system import ServiceSystem
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import integer_slider, slider
-from workbench.views.kit.style import APPROXIMATE, EXACT_LINE, MARK, themed
 from workbench.views.processes.lifetimes import span, time_label
-from workbench.views.processes.states import as_lifetime
+from workbench.views.states import as_lifetime
+from workbench.views.style import APPROXIMATE, EXACT_LINE, MARK, themed
 
 _MOMENTS, _DIGITS = 800, 110
 _METHODS = {"the paper's, from moments": "laguerre", "Weeks's, by FFT": "weeks"}

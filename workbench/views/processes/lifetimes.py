@@ -17,13 +17,13 @@ from workbench.processes.first_passage import Curve
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.processes.simulation import Lives
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars, follow, set_top
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import APPROXIMATE, EXACT_LINE, GUIDE_LINE, themed, time_label, tint
-from workbench.views.processes.states import SUBSCRIPTS, as_lifetime, cause_axes, cause_colours
+from workbench.views.states import SUBSCRIPTS, as_lifetime, cause_axes, cause_colours
+from workbench.views.style import APPROXIMATE, EXACT_LINE, GUIDE_LINE, themed, time_label, tint
 
 _MOST_CLOCKS = 20
 _SHAPES: dict[str, Callable[[float], Law]] = {

@@ -14,12 +14,12 @@ from workbench.errors import ModelError
 from workbench.laws.compound import Sum, with_mean
 from workbench.laws.law import Law
 from workbench.papers.recovery import OUTCOMES, Damage, Recovery
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars, follow, set_top
 from workbench.views.kit.sliders import integer_slider, slider
-from workbench.views.kit.style import APPROXIMATE, FAILS, INK, MARK, WORKS, themed, tint
+from workbench.views.style import APPROXIMATE, FAILS, INK, MARK, WORKS, themed, tint
 
 _PARTS = ("repair", "report", "switch-in")  # the paper's (42)
 _BATCHES = ("as in the model", "always the most", "uniform from 1", "halving from 1")

@@ -16,7 +16,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from workbench.views.kit.style import INK, figure_of
+from workbench.views.style import INK, figure_of
 
 Font = tuple[Any, ...]  # the families, the style, the weight, and what the families stand for
 _GENERAL = {f"font.{x}" for x in ("serif", "sans-serif", "cursive", "fantasy", "monospace")}

@@ -14,14 +14,14 @@ from workbench.elements.query import Query
 from workbench.models.gates import BASIC, Gates
 from workbench.models.scheme import Scheme
 from workbench.studies.gate_probabilities import GateProbabilities, when_text
-from workbench.views.kit import style
+from workbench.views import style
+from workbench.views.fault_trees.drawing import TreeDrawing, tree_subject
+from workbench.views.fault_trees.layout import FOLDED
 from workbench.views.kit.controls import choice, classed
 from workbench.views.kit.element_controls import Chances
 from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.style import plain, themed
 from workbench.views.kit.subjects import QUICK, Reading
-from workbench.views.layout.tree_layout import FOLDED
-from workbench.views.structures.fault_trees import TreeDrawing, tree_subject
+from workbench.views.style import escape_label, themed
 
 _BUDGET = 8_000_000  # nodes, so that a click does not hold the kernel for long
 _HEIGHT, _MARGINS = 4.7, (0.3, 0.35)  # inches: the figure, and the room for its title and its key
@@ -105,7 +105,7 @@ def explore_fault_tree(
     system = scheme.system(gates[gates.top].absent) if repaired else scheme.without_criterion()
     reading = Reading(system, p, q, t, repaired)
     starts = reading.values({})
-    title = plain(scheme.name, 50) + when_text(scheme, Query(t=t, repaired=repaired))
+    title = escape_label(scheme.name, 50) + when_text(scheme, Query(t=t, repaired=repaired))
 
     @lru_cache(maxsize=1)
     def drawn(name: str) -> TreeDrawing:

@@ -9,13 +9,13 @@ from workbench.display import first_few
 from workbench.models.expression import Name, names
 from workbench.models.network import Network
 from workbench.models.system import System
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import classed
 from workbench.views.kit.element_controls import Switches
 from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.style import themed
-from workbench.views.structures.networks import NetworkDrawing
-from workbench.views.structures.schemes import SchemeDrawing
+from workbench.views.networks import NetworkDrawing
+from workbench.views.schemes.drawing import SchemeDrawing
+from workbench.views.style import themed
 
 
 @themed

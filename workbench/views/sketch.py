@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 
-from workbench.views.kit import style
+from workbench.views import style
 
 # The weights of a Bézier curve's four points, at five places along it.
 _ALONG = np.linspace(0, 1, 5)[:, None]

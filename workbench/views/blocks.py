@@ -15,9 +15,9 @@ from workbench.derive.problem import posed
 from workbench.errors import MAX_NESTING, LimitError, ModelError
 from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Or
 from workbench.models.scheme import Scheme
-from workbench.views.kit import lettering, style
-from workbench.views.kit.drawing import Spots, fitted, layer, named
-from workbench.views.kit.style import abridged, plain, shortened, themed, tint
+from workbench.views import lettering, style
+from workbench.views.sketch import Spots, fitted, layer, named
+from workbench.views.style import abridged, escape_label, shortened, themed, tint
 
 MOST_BLOCKS = 120
 _LEAD, _GAP, _VOTE, _ROW = 7.0, 7.0, 11.0, 620.0  # in points
@@ -168,7 +168,7 @@ class BlockDrawing:
         self._boxes, self._failed = boxes, add([], linewidths=1.6 * scale, **red)
         self.ax.plot(*np.transpose(sketch.ends), "o", color=style.INK, ms=4 * scale, clip_on=False)
         note = "dashed blocks of one name are one element" * any(repeats)
-        self.ax.set_title("; ".join(filter(None, [plain(model.name, 50), note])))
+        self.ax.set_title("; ".join(filter(None, [escape_label(model.name, 50), note])))
         Spots(self.ax, ((n, named(n, model.data[n].label), box) for n, box in sketch.boxes))
 
     def show(self, failed: Set[str]) -> None:

@@ -15,11 +15,11 @@ from workbench.measures.importance import importance, importance_at
 from workbench.measures.probability import reliability, unreliability
 from workbench.measures.sets import cuts, paths
 from workbench.models.system import System
-from workbench.views.kit import lettering, style
+from workbench.views import lettering, style
 from workbench.views.kit.controls import choice
 from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.style import abridged, plain, themed
 from workbench.views.kit.subjects import QUICK, Reading, subject
+from workbench.views.style import abridged, escape_label, themed
 
 MEASURES = {
     "birnbaum": "Significance (Birnbaum), ∂R/∂p",
@@ -103,7 +103,7 @@ def column(table: pd.DataFrame, measure: str, repaired: bool = False) -> tuple[p
     if measure not in table:
         raise ModelError(f"There is no measure {measure!r}.", suggestion(measure, table.columns))
     titles = UNDER_REPAIR if repaired or "frequency_share" in table else MEASURES
-    return table[measure], titles.get(measure, plain(measure))
+    return table[measure], titles.get(measure, escape_label(measure))
 
 
 @themed
@@ -216,7 +216,7 @@ def explore_reliability(
             left.set(xlim=(1e-12, 1), ylim=(np.clip(y.min(), 1e-40, 1e-12), 1))
         else:
             left.set(xlabel=words[0], ylabel=words[1], xlim=(0, 1), ylim=(0, 1))
-        left.set_title(plain(system.name, 34))
+        left.set_title(escape_label(system.name, 34))
         left.legend(loc="lower right" if log else "best", fontsize=8)
         figure.set_layout_engine("constrained")
         drawn[:] = [log]

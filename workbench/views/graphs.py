@@ -11,9 +11,9 @@ from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 
 from workbench.errors import LimitError
-from workbench.views.kit import lettering, style
-from workbench.views.kit.drawing import fitted, layer
-from workbench.views.kit.style import GREY, INK, plain, tint
+from workbench.views import lettering, style
+from workbench.views.sketch import fitted, layer
+from workbench.views.style import GREY, INK, escape_label, tint
 
 MOST_BOXES, MOST_ARROWS = 80, 300
 _FONT = 9  # points, as are all lengths here
@@ -75,7 +75,7 @@ def draw_graph(
     layer(ax, curves, facecolors="none", edgecolors=inks, linewidths=scale)
     layer(ax, heads, facecolors=inks, linewidths=0)
     layer(ax, words, facecolors=INK, linewidths=0)
-    ax.set_title(plain(title))
+    ax.set_title(escape_label(title))
     return ax
 
 

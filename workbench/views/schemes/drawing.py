@@ -11,11 +11,10 @@ from workbench.derive.problem import posed
 from workbench.errors import ModelError, suggestion
 from workbench.models.expression import Expression, to_text
 from workbench.models.scheme import Scheme
-from workbench.views.kit import style
-from workbench.views.kit.drawing import Spots, fitted, layer, named
-from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
-from workbench.views.layout import scheme_layout as layout
-from workbench.views.structures import scheme_shapes as shapes
+from workbench.views import style
+from workbench.views.schemes import layout, shapes
+from workbench.views.sketch import Spots, fitted, layer, named
+from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
 
 MOST_VERTICES = 70  # are drawn whole; of more, only so many that their names stay legible
 FEW_VERTICES = 36
@@ -79,7 +78,7 @@ class SchemeDrawing:
         self._crosses = add([], edgecolors=FAILS, linewidths=2 * self._scale, facecolors="none")
         words = [word for vertex in self.vertices for word in shapes.lettering(vertex)]
         add(words, facecolors=INK, linewidths=0)
-        heading = plain(self.scheme.name or "", 60)
+        heading = escape_label(self.scheme.name or "", 60)
         if len(self.vertices) < len(everything):
             heading += f"\n{len(self.vertices)} of {len(everything):,} vertices; "
             heading += "dotted ones have more inputs"
@@ -153,7 +152,7 @@ class SchemeDrawing:
         if states:
             markers = {"live": "o", "no output": "o", "failed": "X"}
             keys += [key(state, marker, *_LOOKS[state][:2]) for state, marker in markers.items()]
-        keys += [key(plain(name, 24), "o", _group_fill(k)) for k, name in enumerate(groups)]
+        keys += [key(escape_label(name, 24), "o", _group_fill(k)) for k, name in enumerate(groups)]
         if keys:
             columns = len(keys) if len(keys) <= 5 else 3 if len(keys) == 6 else 4
             spacing: Any = {"columnspacing": 1.2, "handletextpad": 0.4, "handlelength": 1.6}

@@ -18,12 +18,12 @@ from workbench.errors import LimitError, ModelError
 from workbench.measures.importance import importance
 from workbench.models.network import Network
 from workbench.models.system import System
-from workbench.views.kit import style
-from workbench.views.kit.drawing import Spots, fitted, layer, named
-from workbench.views.kit.lettering import placed
-from workbench.views.kit.style import abridged, plain, themed, tint
-from workbench.views.layout.network_layout import node_places
-from workbench.views.structures.reliability import column
+from workbench.views import style
+from workbench.views.lettering import placed
+from workbench.views.network_layout import node_places
+from workbench.views.reliability import column
+from workbench.views.sketch import Spots, fitted, layer, named
+from workbench.views.style import abridged, escape_label, themed, tint
 
 MOST_NODES = 1000
 _NAMED = 60  # nodes; in a larger network only the terminals are named
@@ -71,7 +71,7 @@ class NetworkDrawing:
         self._nodes = add(nodes, edgecolors=style.INK, linewidths=rims)
         add(words, color=style.PAPER, linewidths=2.5 * self._scale)  # a halo, against the links
         add(words, facecolors=style.INK, linewidths=0)
-        self.ax.set_title(plain(network.name, 60))
+        self.ax.set_title(escape_label(network.name, 60))
         data, parts = network.data, zip([*places, *network.links], nodes + links, strict=True)
         tips = titles | {
             n: named(n, each.label or network.labels.get(n)) for n, each in data.items()
@@ -219,7 +219,7 @@ def plot_network(
     drawing = NetworkDrawing(model, ax, network.criterion)
     shades, scale = _shading(values)
     drawing.paint(shades)
-    drawing.ax.set_title(plain(network.name, 70))
+    drawing.ax.set_title(escape_label(network.name, 70))
     colours, figure = mpl.cm.ScalarMappable(scale, _COLOURS), style.figure_of(drawing.ax)
     figure.colorbar(colours, ax=drawing.ax, shrink=0.7, aspect=28, label=title)
     return drawing.ax

@@ -16,13 +16,13 @@ from workbench.display import probability_text
 from workbench.errors import ModelError, located
 from workbench.measures.counts import failsafety, shoulder_of
 from workbench.models.model import Model
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import text_box
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import plain, themed
 from workbench.views.kit.subjects import subject
+from workbench.views.style import escape_label, themed
 
 Shares = dict[str, pd.Series]
 _MOST_BARS = 70  # past this, curves
@@ -56,7 +56,7 @@ def _histogram(ax: Axes, shares: Shares, room: int) -> None:
     """`room` is about how many bars can be labelled."""
     longest = max(map(len, shares.values()))
     for k, (title, values) in enumerate(shares.items()):
-        look, label = style.series(k), plain(title, 44)
+        look, label = style.series(k), escape_label(title, 44)
         if longest * len(shares) > _MOST_BARS:
             ax.plot(values.to_numpy(float), label=label, **look)
             continue
@@ -121,7 +121,7 @@ def plot_failsafety(systems: Any, ax: Axes | None = None) -> Axes:
     _histogram(ax, shares, 20)
     if len(shares) > 1:
         ax.legend(loc="upper left", bbox_to_anchor=(0, -0.2), ncols=2, borderaxespad=0)
-    ax.set_title("Failsafety" if len(shares) > 1 else plain(next(iter(shares)), 60))
+    ax.set_title("Failsafety" if len(shares) > 1 else escape_label(next(iter(shares)), 60))
     return ax
 
 

@@ -15,12 +15,12 @@ from workbench.display import probability_text
 from workbench.errors import ModelError, located
 from workbench.stability.designs import VARIANTS, Design, Group
 from workbench.stability.indicators import Check, diagnosis_time, harmless, quality
-from workbench.views.kit import style
+from workbench.views import style
+from workbench.views.graphs import Arrow, draw_graph
 from workbench.views.kit.controls import grid
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import integer_slider, slider
-from workbench.views.kit.style import FAILS, GREEN, GREY, INK, WORKS, plain, themed, tint
-from workbench.views.layout.boxes import Arrow, draw_graph
+from workbench.views.style import FAILS, GREEN, GREY, INK, WORKS, escape_label, themed, tint
 
 _CURVES: dict[str, dict[str, Any]] = {
     "active": {"label": "G₁, active tolerance", "color": WORKS, "marker": "o", "ls": "-"},
@@ -173,7 +173,9 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
     def block(x: float, y: float, wide: float, colour: str, text: str = "") -> None:
         corner = (x - wide / 2, y - 0.29)
         ax.add_patch(Rectangle(corner, wide, 0.58, fc=tint(colour, 0.25), ec=colour, lw=0.9))
-        ax.text(x, y - 0.02, plain(text, int(wide * 3.6) + 2), size=7.5, ha="center", va="center")
+        ax.text(
+            x, y - 0.02, escape_label(text, int(wide * 3.6) + 2), size=7.5, ha="center", va="center"
+        )
 
     middle = -0.5 - 0.4 * tallest
     for index, (name, group) in enumerate(groups.items()):
@@ -194,7 +196,7 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
         ):
             shown = min(group.modes, 22)
             parried = 0 if variant else round(group.parried * shown / group.modes)
-            ax.text(0, y, plain(name, 15), size=8.5, va="center")
+            ax.text(0, y, escape_label(name, 15), size=8.5, va="center")
             wire([3.5, 4.1 + shown], [y, y])
             for place in range(shown):
                 at, text = 4.3 + place, str(place + 1) if shown == group.modes else ""
@@ -212,7 +214,7 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
     for y, heading in headings.items():
         ax.text(0, y, heading, size=9, va="center", weight="bold")
     ax.set(xlim=(-0.1, 26.3), ylim=(-top - 1.6 - 2.45 * len(groups), 0.3))
-    ax.set_title(plain(design.name, 70))
+    ax.set_title(escape_label(design.name, 70))
     ax.set_axis_off()
     return ax
 
@@ -284,7 +286,8 @@ def plot_quality(table: Any, ax: Axes | None = None) -> Axes:
     for axis, labels, most in (ax.xaxis, frame.columns, 8), (ax.yaxis, frame.index, 30):
         every = slice(None, None, -(-len(labels) // most))
         axis.set_ticks(
-            (np.arange(len(labels)) + 0.5)[every], [plain(x, most + 4) for x in labels[every]]
+            (np.arange(len(labels)) + 0.5)[every],
+            [escape_label(x, most + 4) for x in labels[every]],
         )
     ax.set(ylim=(rows, 0), title=f"J = {quality(frame):.3g}; 1 is no harm")
     ax.tick_params(length=0)

@@ -4,8 +4,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from workbench.models.gates import BASIC, HOUSE
-from workbench.views.kit import lettering
-from workbench.views.layout.tree_layout import (
+from workbench.views import lettering
+from workbench.views.fault_trees.layout import (
     DROP,
     FOLDED,
     FONT,

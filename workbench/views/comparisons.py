@@ -13,14 +13,14 @@ from workbench.elements.query import Query
 from workbench.measures.availability import unavailability
 from workbench.measures.probability import unreliability
 from workbench.measures.query import element_probabilities
-from workbench.views.kit import style
+from workbench.views import style
+from workbench.views.failsafety import plot_failsafety
 from workbench.views.kit.controls import checkbox
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import plain, themed
 from workbench.views.kit.subjects import QUICK
-from workbench.views.structures.failsafety import plot_failsafety
-from workbench.views.structures.survival import ages, as_designs, horizon, time_label
+from workbench.views.style import escape_label, themed
+from workbench.views.survival import ages, as_designs, horizon, time_label
 
 
 @themed
@@ -85,7 +85,7 @@ def explore_designs(
     table = pd.DataFrame(failing(**{key: sweep}))
     table.index, dots = pd.Index(sweep, name=key), []
     for index, title in enumerate(systems):
-        (line,) = right.plot(sweep, table[title].clip(lower=1e-300), label=plain(title, 30))
+        (line,) = right.plot(sweep, table[title].clip(lower=1e-300), label=escape_label(title, 30))
         marker = style.MARKERS[index % len(style.MARKERS)]
         dots += right.plot(
             [], [], marker, color=line.get_color(), ms=7, animated=True, clip_on=False

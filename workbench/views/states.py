@@ -14,9 +14,9 @@ from workbench.laws.rates import Symbolic
 from workbench.papers.service.service_system import WORDS, ServiceSystem, state_exits
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
-from workbench.views.kit import style
-from workbench.views.kit.style import FAILS, GREY, MARK, WORKS, plain, themed, tint
-from workbench.views.layout.boxes import MOST_BOXES, Arrow, draw_graph
+from workbench.views import style
+from workbench.views.graphs import MOST_BOXES, Arrow, draw_graph
+from workbench.views.style import FAILS, GREY, MARK, WORKS, escape_label, themed, tint
 
 MOST_CAUSES = 12
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -111,7 +111,7 @@ def cause_axes(ax: Axes, life: Lifetime) -> np.ndarray:
     """Name the likeliest causes down the side of `ax`, in their own order; return their places."""
     causes: pd.Series = life.causes(words=True)
     places = np.sort(np.argsort(-causes.to_numpy(), kind="stable")[:MOST_CAUSES])
-    ax.set_yticks(range(len(places)), [plain(name, 44) for name in causes.index[places]])
+    ax.set_yticks(range(len(places)), [escape_label(name, 44) for name in causes.index[places]])
     ax.set(ylim=(max(len(places), 4) - 0.4, -0.6), xlabel="probability")
     ax.set_title("Cause" if len(places) == len(causes) else f"Top causes of {len(causes):,}")
     ax.tick_params(axis="y", length=0)

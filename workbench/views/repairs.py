@@ -16,13 +16,13 @@ from workbench.measures.availability import outages, unavailability
 from workbench.measures.probability import unreliability
 from workbench.models.system import System
 from workbench.studies.markov.process import markov
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import follow, set_top
 from workbench.views.kit.sliders import integer_slider, slider
-from workbench.views.kit.style import EXACT_LINE, GUIDE_LINE, themed
 from workbench.views.kit.subjects import Reading, subject
-from workbench.views.structures.survival import time_grid
+from workbench.views.style import EXACT_LINE, GUIDE_LINE, themed
+from workbench.views.survival import time_grid
 
 _MOST_GROUPS = 2
 _QUICK_STATES = 100
@@ -104,7 +104,7 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
     ax.plot([], [], label="both before any move", **GUIDE_LINE)
     lowest = max(starts["down at t"][-1], 1e-290) / 3000
     ax.set(xscale="log", yscale="log", xlim=t[[0, -1]], ylim=(lowest, 1.5), ylabel="probability")
-    ax.set(xlabel=style.time_label(unit), title=style.plain(system.name, 60))
+    ax.set(xlabel=style.time_label(unit), title=style.escape_label(system.name, 60))
     ax.legend(loc="upper left")
 
     def update(repair_time: float, crews: int | None = None, **values: Any) -> State:
@@ -185,7 +185,7 @@ def explore_proof_tests(model: Any, criterion: Any = None) -> Explorer:
     (curve,) = ax.plot([], [], label="U(t)", animated=True, **EXACT_LINE)
     mean = ax.axhline(0, label="its mean", animated=True, color=style.FAILS, ls="--", lw=1.8)
     ax.set(xlim=(0, t[-1]), ylim=(0, 1.3 * np.max(start) or 1), ylabel="unavailability")
-    ax.set(xlabel=style.time_label(unit), title=style.plain(system.name, 60))
+    ax.set(xlabel=style.time_label(unit), title=style.escape_label(system.name, 60))
     ax.legend(loc="upper left", ncols=3)
 
     def update(every: float, stagger: float) -> State:

@@ -17,9 +17,9 @@ from workbench.models.scheme import Scheme
 from workbench.models.system import System
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.studies.comparison import relevant_designs
-from workbench.views.kit import style
-from workbench.views.kit.style import plain, themed
+from workbench.views import style
 from workbench.views.kit.subjects import subject
+from workbench.views.style import escape_label, themed
 
 _CURVES: dict[str, tuple[Any, str]] = {
     "reliability": (reliability, "system works, R(t)"),
@@ -133,7 +133,7 @@ def plot_survival(
         grid = time_grid(system, end)
         with located(f"'{title}'"):
             values = measure(system, t=grid)
-        (line,) = ax.plot(grid, values, label=plain(title, 40))
+        (line,) = ax.plot(grid, values, label=escape_label(title, 40))
         peaks.append(np.nanmax(values))
         early.append(values[grid <= end / 20].max())
         with suppress(ModelError):  # An element that is never repaired leaves no long run.

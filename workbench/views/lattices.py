@@ -19,13 +19,13 @@ from workbench.measures.query import element_probabilities
 from workbench.models.expression import names
 from workbench.models.parser import parse_expression
 from workbench.models.system import System
-from workbench.views.kit import lettering, style
+from workbench.views import lettering, style
 from workbench.views.kit.element_controls import Chances
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.moving import Bars
 from workbench.views.kit.sliders import slider
-from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
 from workbench.views.kit.subjects import sliders, subject
+from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
 
 MOST_ELEMENTS = 8
 _LAWS = {
@@ -65,7 +65,10 @@ class _Lattice:
         self._layers = [self._layer(False), self._layer(animated)]
         self._show(self._layers[0], list(self.places))
         ax.set(xlim=(-0.52, 0.52), ylim=(n + 0.45, -0.45), xticks=[], yticks=range(n + 1))
-        ax.set(ylabel="failed elements", title=f"States of {plain(', '.join(system.elements), 48)}")
+        ax.set(
+            ylabel="failed elements",
+            title=f"States of {escape_label(', '.join(system.elements), 48)}",
+        )
         ax.grid(False)
         ax.spines[:].set_visible(False)
         ax.tick_params(length=0)
@@ -223,7 +226,9 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     )
     figure, ax = style.subplots(size=(7.4, 1.2 + 0.26 * len(pairs)))
     rows = np.arange(len(pairs))
-    titles = [plain(f"{title}:  {one}  =  {other}", 60) for title, (one, other) in pairs.items()]
+    titles = [
+        escape_label(f"{title}:  {one}  =  {other}", 60) for title, (one, other) in pairs.items()
+    ]
     ax.set(xlim=(-0.04, 1.04), ylim=(len(pairs) - 0.4, -0.6), xlabel="value in min, max and 1 − p")
     ax.set_yticks(rows, titles)
     gaps = LineCollection([], colors=[tint(FAILS, 0.7)], linewidths=4, animated=True)

@@ -19,13 +19,13 @@ from workbench.derive.problem import posed
 from workbench.display import probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.probability import reliability, unreliability
-from workbench.views.kit import style
+from workbench.views import style
 from workbench.views.kit.controls import choice, classed, text_box
 from workbench.views.kit.element_controls import UNSET
 from workbench.views.kit.explorer import Explorer, State
 from workbench.views.kit.sliders import integer_slider
-from workbench.views.kit.style import plain, themed
-from workbench.views.structures.schemes import SchemeDrawing
+from workbench.views.schemes.drawing import SchemeDrawing
+from workbench.views.style import escape_label, themed
 
 MOST_LEAVES = 40
 _STATUS = {
@@ -131,7 +131,7 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
         state = h["hypothesis"].replace(" & ", " ").replace("~", "¬")
         note = _note(h) + f"  as {h['same as']}" * bool(h["same as"])
         colour = style.GREY if h["status"] == "null" else style.INK
-        text = f"{label}  {plain(state, 30)}:  {note.strip()}".rstrip(": ")
+        text = f"{label}  {escape_label(state, 30)}:  {note.strip()}".rstrip(": ")
         ax.text(x + 1.45, row, text, va="center", size=size, color=colour, in_layout=False)
     ax.plot(*np.transpose(trunks), color=style.GREY, lw=0.9, ls="-")
     for status, (rim, marker, fill) in _STATUS.items():

@@ -5,7 +5,7 @@ A plot function follows this pattern::
     @themed
     def plot_x(data: X, ax: Axes | None = None) -> Axes:
         ax = axes(ax)
-        ax.plot(data.t, data.value, label=plain(data.name), **EXACT_LINE)
+        ax.plot(data.t, data.value, label=escape_label(data.name), **EXACT_LINE)
         return ax
 
 Figures are made without pyplot and the theme applies only inside `themed` functions, so the
@@ -212,10 +212,10 @@ def abridged(names: Iterable[str], most: int) -> dict[str, str]:
     return short
 
 
-def plain(text: object, most: int | None = None) -> str:
+def escape_label(text: object, most: int | None = None) -> str:
     r"""A user's text as a label that matplotlib neither typesets as a formula nor hides.
 
-    >>> print(plain("from $5 to $6"))
+    >>> print(escape_label("from $5 to $6"))
     from \$5 to \$6
     """
     label = (str(text) if most is None else shortened(text, most)).replace("$", r"\$")
@@ -224,7 +224,7 @@ def plain(text: object, most: int | None = None) -> str:
 
 def time_label(unit: str | None) -> str:
     """The label of an axis of time."""
-    return f"time t, {plain(unit, 20)}" if unit else "time t"
+    return f"time t, {escape_label(unit, 20)}" if unit else "time t"
 
 
 def pixels(figure: Figure) -> np.ndarray:

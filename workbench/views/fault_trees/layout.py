@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from workbench.models.gates import Event, Gates
-from workbench.views.kit import lettering, style
-from workbench.views.kit.drawing import named
+from workbench.views import lettering, style
+from workbench.views.sketch import named
 
 FONT, LINE, SYMBOL, ROW = 8.0, 9.5, 21.0, 21.5
 DROP, INDENT = 6.0, 20.0  # from a symbol to its inputs' bar; from a list's line to its words

@@ -21,11 +21,11 @@ from workbench.models.gates import BASIC, HOUSE, Gates
 from workbench.models.scheme import Scheme
 from workbench.models.system import System
 from workbench.studies.gate_probabilities import GateProbabilities, tree_probabilities, when_text
-from workbench.views.kit import style
-from workbench.views.kit.drawing import Spots, fitted, layer, named
-from workbench.views.kit.style import FAILS, GREY, INK, MARK, PAPER, WORKS, plain, themed, tint
-from workbench.views.layout.tree_layout import FOLDED, MORE, REPEATED, Node, laid_out
-from workbench.views.structures import tree_shapes as shapes
+from workbench.views import style
+from workbench.views.fault_trees import shapes
+from workbench.views.fault_trees.layout import FOLDED, MORE, REPEATED, Node, laid_out
+from workbench.views.sketch import Spots, fitted, layer, named
+from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
 
 _SMALLEST = 0.8  # the scale below which words get hard to read, and so gates are folded instead
 _BUDGET = 2_000_000  # diagram nodes, so that showing a hard tree does not take minutes
@@ -233,5 +233,5 @@ def plot_fault_tree(
     except LimitError:
         said = f"The probabilities need over {max_nodes:,} diagram nodes: raise max_nodes."
     drawing.legend()
-    drawing.ax.set_title("\n".join(plain(line, 80) for line in (scheme.name, said) if line))
+    drawing.ax.set_title("\n".join(escape_label(line, 80) for line in (scheme.name, said) if line))
     return drawing.ax

@@ -14,10 +14,10 @@ from workbench.checks import Probabilities
 from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError, suggestion
 from workbench.studies.sequences import SolvedTree, solve_event_trees
-from workbench.views.kit import lettering, style
-from workbench.views.kit.drawing import fitted, layer
-from workbench.views.kit.style import FAINT, GREY, INK, WORKS, plain, themed
-from workbench.views.structures.fault_trees import short_chance
+from workbench.views import lettering, style
+from workbench.views.fault_trees.drawing import short_chance
+from workbench.views.sketch import fitted, layer
+from workbench.views.style import FAINT, GREY, INK, WORKS, escape_label, themed
 
 MOST_PATHS, MOST_COLUMNS = 80, 60
 _FONT, _ROW, _ACROSS = 8.5, 21.0, 560.0  # points, as are all lengths here
@@ -146,14 +146,14 @@ def draw_event_tree(found: SolvedTree, ax: Axes | None = None, named: bool = Tru
     ax.text(
         0.5,
         0,
-        plain(";  ".join(key), 120),
+        escape_label(";  ".join(key), 120),
         transform=ax.transAxes,
         ha="center",
         va="top",
         size=8,
         c=GREY,
     )
-    ax.set_title(plain(found.title, 80))
+    ax.set_title(escape_label(found.title, 80))
     return ax
 
 

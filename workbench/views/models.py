@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from workbench.errors import ModelError
 from workbench.models.network import Network
 from workbench.models.system import System
-from workbench.views.kit.style import themed
-from workbench.views.structures.block_diagrams import BlockDrawing
-from workbench.views.structures.networks import NetworkDrawing
-from workbench.views.structures.schemes import SchemeDrawing
+from workbench.views.blocks import BlockDrawing
+from workbench.views.networks import NetworkDrawing
+from workbench.views.schemes.drawing import SchemeDrawing
+from workbench.views.style import themed
 
 Drawing = NetworkDrawing | BlockDrawing | SchemeDrawing
 

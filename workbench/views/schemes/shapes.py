@@ -5,8 +5,8 @@ from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from workbench.views.kit.lettering import placed, width
-from workbench.views.layout.scheme_layout import Link, Vertex
+from workbench.views.lettering import placed, width
+from workbench.views.schemes.layout import Link, Vertex
 
 
 def _lines(vertex: Vertex) -> list[tuple[str, float]]:

@@ -1,0 +1,1 @@
+"""Fault trees: their layout, shapes, drawing and explorer."""

@@ -1,1 +1,0 @@
-"""Where the parts of a drawing go. Every use of Graphviz is here."""

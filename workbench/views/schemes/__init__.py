@@ -1,0 +1,1 @@
+"""Functional integrity schemes: their layout, shapes, drawing and explorer."""

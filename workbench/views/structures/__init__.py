@@ -1,1 +1,0 @@
-"""Pictures and explorers of schemes, networks and their measures."""
