@@ -9,11 +9,11 @@ from .derivations import plot_hypotheses as plot_hypotheses
 from .derivations import plot_truncation as plot_truncation
 from .editor.editor import explore_model as explore_model
 from .event_trees import plot_event_tree as plot_event_tree
+from .explorer.explorer import Explorer as Explorer
 from .failsafety import explore_failsafety as explore_failsafety
 from .failsafety import plot_failsafety as plot_failsafety
 from .fault_trees.drawing import plot_fault_tree as plot_fault_tree
 from .fault_trees.explorer import explore_fault_tree as explore_fault_tree
-from .kit.explorer import Explorer as Explorer
 from .lattices import explore_lattice as explore_lattice
 from .lattices import explore_minimax_laws as explore_minimax_laws
 from .lattices import plot_lattice as plot_lattice

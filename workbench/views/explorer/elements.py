@@ -1,0 +1,322 @@
+"""A slider or a switch for each element, for systems of any size."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from statistics import median_high
+
+import ipywidgets as widgets
+import pandas as pd
+import traitlets
+
+from workbench.display import first_few, probability_text
+from workbench.elements.element import Element
+from workbench.errors import not_an_element
+from workbench.models.model import Model
+from workbench.views.explorer.baseline import MADE_UP_P, Baseline
+from workbench.views.explorer.controls import (
+    AnyControl,
+    Control,
+    button,
+    classed,
+    flow,
+    grid,
+    visible,
+)
+from workbench.views.explorer.sliders import PROBABILITY, Slider, exact_text
+from workbench.views.sketch import named
+from workbench.views.style import abridged
+
+MOST_SLIDERS = 20
+MOST_SWITCHES = 40
+NAMED_IN_READOUT = 4  # A caption lists the failed elements if there are more than this.
+_LONGEST_LABEL = 18  # characters; a longer one would leave a slider no track
+_SHORT_NAME = 4  # characters; names up to this long fit narrower columns
+_LEAST_Q = 1e-12  # the left end of the log scale
+_MASTER = ""  # stands for the slider of all elements, since no element has this name
+
+
+class _Finder(widgets.Box):
+    """A box that searches the elements' names and labels. It appears only if there are many."""
+
+    def __init__(self, most: int, on_search: Callable[[], None]) -> None:
+        self.box = widgets.Text(placeholder="find by name or label")
+        self.box.observe(lambda _: on_search(), "value")
+        self._count = widgets.Label()
+        self._most = most
+        super().__init__([self.box, self._count], layout={"flex_flow": "row wrap"})
+
+    def search_among(self, data: Mapping[str, Element]) -> None:
+        self.tips = {name: named(name, element.label) for name, element in data.items()}
+        self.short_names = abridged(data, _LONGEST_LABEL)
+        self.is_needed = len(data) > self._most
+        visible(self, self.is_needed)
+
+    def found(self) -> list[str]:
+        """All the elements that match."""
+        sought = self.box.value.strip().casefold() if self.is_needed else ""
+        return [name for name, tip in self.tips.items() if sought in tip.casefold()]
+
+    def first_found(self) -> list[str]:
+        """As many of them as there is room for."""
+        found = self.found()
+        first = found[: self._most]
+        self._count.value = f"showing {len(first)} of {len(found):,} found"
+        return first
+
+
+class ElementValues(dict[str, float]):
+    """The value of `ElementSliders`: p by element, and more about it.
+
+    Compute from `q`, which keeps its precision when it is tiny.
+    """
+
+    def __init__(self, baseline: Baseline, entered: Mapping[str, Element], log: bool) -> None:
+        #: What the reader has set, each as the p or the q that was given.
+        self.entered = entered
+        given = {name: 1 - each.p if each.q is None else each.q for name, each in entered.items()}
+        #: The q of the elements that are not at their start, for `Baseline.values`.
+        self.moved = {name: q for name, q in given.items() if q != baseline.q[name]}
+        self.q = baseline.q | self.moved
+        #: The elements whose values are still made up.
+        self.made_up = [name for name in baseline.made_up if name not in entered]
+        #: Whether the sliders show q on a log scale.
+        self.log = log
+        super().__init__({name: 1 - q for name, q in self.q.items()})
+
+
+class ElementSliders(Control, widgets.VBox):
+    """A slider per element, a master slider, and a choice between p and log q.
+
+    `value` is an `ElementValues`. Assign it one p for all, or a mapping for some. Past 20 elements
+    a search box chooses which sliders are shown, and the master moves every element that it finds.
+    The scale starts as `log` says, or else as suits the values.
+    """
+
+    def __init__(
+        self, baseline: Baseline, *, symbol: str = "p", live: bool = True, log: bool | None = None
+    ) -> None:
+        self._symbol = symbol
+        self._live = live
+        self._starts_on_log = is_mostly_tiny(baseline.q) if log is None else log
+        # Each slider is made when first needed, and is kept by its element and its scale. None is
+        # ever closed: a page that is loaded again cannot restore a box that lists a closed widget.
+        self._sliders: dict[tuple[str, bool], Slider] = {}
+        self._finder = _Finder(MOST_SLIDERS, self._arrange)
+        self.scale = widgets.ToggleButtons(
+            options=[(symbol, False), (f"1 − {symbol}, log", True)],
+            value=self._starts_on_log,
+            tooltips=["The probability of working", "The probability of failing, on a log scale"],
+            style={"button_width": "auto"},
+        )
+        self.scale.observe(self._on_scale, "value")
+        self._tools = flow([self.scale, self._finder])
+        self._head = grid([])
+        self._rows = grid([])
+        super().__init__([self._head, self._rows])
+        classed(self, "wide")
+        self.restart(baseline, {})
+
+    def restart(self, baseline: Baseline, entered: Mapping[str, Element]) -> None:
+        """Start from other values or other elements, with `entered` on top. This is no move."""
+        self._baseline = baseline
+        self._finder.search_among(baseline.system.data)
+        self._set({name: each for name, each in entered.items() if name in baseline.q})
+        self._arrange()
+        self._rows.remove_class("workbench-short")
+        if max(map(len, baseline.q), default=0) <= _SHORT_NAME:
+            classed(self._rows, "short")
+
+    def take(self, value: object) -> None:
+        if isinstance(value, Mapping | pd.Series):
+            entries = {name: self._entry(name, p) for name, p in value.items()}
+        else:
+            entries = dict.fromkeys(self._value, Element(p=PROBABILITY.checked("p", value)))
+        self._set(self._value.entered | entries)
+
+    def reset(self) -> None:
+        self._finder.box.value = ""
+        self.scale.value = self._starts_on_log
+        self._set({})
+        self.announce()
+
+    def made_up_values(self) -> list[str]:
+        blank = self._value.made_up
+        whose = "every element" if len(blank) == len(self._value) > 1 else first_few(blank, 3)
+        return [f"{self._symbol} = {MADE_UP_P} for {whose}"] if blank else []
+
+    def settings(self) -> dict[str, str]:
+        """The elements that share each value."""
+        log = self._value.log
+        symbol = f"1 − {self._symbol}" if log else self._symbol
+        names_by_q = defaultdict(list)
+        for name, q in self._value.q.items():
+            names_by_q[q].append(name)
+        return {
+            f"{symbol} of {'all' if len(names_by_q) == 1 else ', '.join(names)}": _box_text(q, log)
+            for q, names in names_by_q.items()
+        }
+
+    def parts(self) -> dict[str, AnyControl]:
+        """The tools, and the first elements' sliders of p."""
+        tools = {"all": self._slider(_MASTER, False), "log": self.scale}
+        if self._finder.is_needed:
+            tools["find"] = self._finder.box
+        first = list(self._value)[:MOST_SLIDERS]
+        return tools | {name: self._slider(name, False) for name in first}
+
+    def part(self, name: str) -> AnyControl | None:
+        return self._slider(name, False) if name in self._value else super().part(name)
+
+    def _entry(self, name: str, p: object) -> Element:
+        if name not in self._value:
+            raise not_an_element(name, self._value)
+        return Element(p=PROBABILITY.checked(f"p of '{name}'", p))
+
+    def _set(self, entered: Mapping[str, Element]) -> None:
+        self._value = ElementValues(self._baseline, entered, self.scale.value)
+        for name, log in self._sliders:
+            if name == _MASTER or name in self._value:
+                self._display(name, log)
+
+    def _on_scale(self, _: object) -> None:
+        self._set(self._value.entered)
+        self._arrange()
+        self.announce()
+
+    def _on_slider(self, name: str, log: bool, change: traitlets.Bunch) -> None:
+        entry = Element(q=change.new) if log else Element(p=change.new)
+        self._set(self._value.entered | dict.fromkeys(self._moved_by(name), entry))
+        self.announce()
+
+    def _moved_by(self, name: str) -> list[str]:
+        return self._finder.found() if name == _MASTER else [name]
+
+    def _arrange(self) -> None:
+        log = self.scale.value
+        self._head.children = [self._slider(_MASTER, log), self._tools]
+        self._rows.children = [self._slider(name, log) for name in self._finder.first_found()]
+
+    def _slider(self, name: str, log: bool) -> Slider:
+        """The slider of an element, or the master, on one of the scales and up to date."""
+        if (name, log) not in self._sliders:
+            made = Slider(name, 1, _LEAST_Q if log else 0, log=log, limits=PROBABILITY)
+            made.observe(partial(self._on_slider, name, log), "value")
+            self._sliders[name, log] = classed(made, "log" if log else "linear")
+        slider = self._sliders[name, log]
+        slider.continuous_update = self._live and self._baseline.is_quick
+        if name == _MASTER:
+            slider.description = "all found" if self._finder.is_needed else "all elements"
+            classed(slider, "master")
+        else:
+            slider.description = self._finder.short_names[name]
+            slider.tooltip = self._finder.tips[name]
+        self._display(name, log)
+        return slider
+
+    def _display(self, name: str, log: bool) -> None:
+        """A master stands at the median of its elements, and has a number only if they agree."""
+        names = self._moved_by(name)
+        values = [self._value.q[each] for each in names]
+        agree = len(set(values)) == 1
+        q = median_high(values or [0])
+        self._sliders[name, log].show(
+            q if log else round(1 - q, 15),
+            _box_text(q, log),
+            instead="" if agree else "mixed",
+            made_up=agree and set(names).issubset(self._value.made_up),
+        )
+
+
+def is_mostly_tiny(q: Mapping[str, float]) -> bool:
+    """Whether these failure probabilities would crowd at one end of a linear scale."""
+    values = list(q.values()) or [0]
+    return 0 < max(values) < 0.02 or 0 < median_high(values) < 0.005
+
+
+@lru_cache(maxsize=256)
+def _box_text(q: float, log: bool) -> str:
+    if log:
+        return exact_text(q)
+    return probability_text(1 - q, q) if 0 < q < 1e-9 else exact_text(1 - q)
+
+
+class FailedSet(Control):
+    """The elements that the reader has failed. `value` is the frozenset of their names.
+
+    It has no widget: give its `toggle` to an explorer as `on_click`.
+    """
+
+    def __init__(self, model: Model, failed: object = ()) -> None:
+        self.restart(model, failed)
+
+    def restart(self, model: Model, failed: object) -> None:
+        """Go on with another model. This is no move."""
+        self._model = model
+        self.take(failed)
+        self._start = self._value
+
+    def take(self, value: object) -> None:
+        self._value = frozenset(self._model.down(value))
+
+    def toggle(self, name: str) -> None:
+        """Fail an element that works, or repair one that has failed."""
+        self.value = self.value ^ {name}
+
+    def settings(self) -> dict[str, str]:
+        if len(self.value) <= NAMED_IN_READOUT:
+            return {}
+        return {"all the failed": ", ".join(sorted(self.value))}
+
+
+class Switches(FailedSet):
+    """A `FailedSet` with a `widget` that has a switch per element, on while it works."""
+
+    def __init__(self, model: Model, failed: object = ()) -> None:
+        self._switches: dict[str, widgets.ToggleButton] = {}
+        super().__init__(model, failed)
+        self._finder = _Finder(MOST_SWITCHES, self._arrange)
+        self._finder.search_among(model.data)
+        self._rows = flow([])
+        tools = flow([button("Repair all", self._repair_all), self._finder])
+        self.widget = classed(widgets.VBox([self._rows, tools]), "wide")
+        self._arrange()
+
+    def take(self, value: object) -> None:
+        super().take(value)
+        for name in self._switches:
+            self._display(name)
+
+    def parts(self) -> dict[str, AnyControl]:
+        return dict(self._switches)
+
+    def part(self, name: str) -> AnyControl | None:
+        return self._switch(name) if name in self._model.elements else None
+
+    def _repair_all(self) -> None:
+        self.value = ()
+
+    def _arrange(self) -> None:
+        self._rows.children = [self._switch(name) for name in self._finder.first_found()]
+
+    def _switch(self, name: str) -> widgets.ToggleButton:
+        if name not in self._switches:
+            self._switches[name] = widgets.ToggleButton(
+                description=self._finder.short_names[name],
+                tooltip=f"Fail or repair {self._finder.tips[name]}",
+            )
+            self._display(name)
+            self._switches[name].observe(partial(self._on_switch, name), "value")
+        return self._switches[name]
+
+    def _on_switch(self, name: str, change: traitlets.Bunch) -> None:
+        if change.new == (name in self.value):  # The switch and the set disagree.
+            self.toggle(name)
+
+    def _display(self, name: str) -> None:
+        switch = self._switches[name]
+        works = name not in self.value
+        with switch.hold_sync():
+            switch.value = works
+            switch.icon = "check" if works else "times"
+            switch.button_style = "" if works else "warning"

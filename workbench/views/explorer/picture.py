@@ -1,0 +1,85 @@
+"""The widget that shows an explorer's numbers and picture, and reports clicks on it.
+
+Packing a whole picture would take most of a slider's move. So a whole one, the base, is sent only
+when the background changes, and a move sends the runs of pixels that differ from the base. A patch
+never depends on the one before, so a page that is opened again shows the right picture.
+"""
+
+from collections.abc import Mapping
+
+import anywidget
+import numpy as np
+import traitlets
+
+from workbench.views.explorer.canvas import Canvas, quick_png
+from workbench.views.explorer.controls import script
+from workbench.views.style import SCREEN_DPI
+
+_LONGEST_PATCH = 400_000  # bytes; past this, a new base is the shorter message
+# A pixel is one little-endian word of red, green, blue and alpha. All pixels are opaque, so in a
+# patch the byte of alpha is free to hold the length of a run.
+_WORD = "<u4"
+_COLOUR_BITS = 24
+_COLOUR = 0x00FFFFFF
+_OPAQUE = 0xFF000000
+_LONGEST_RUN = 255
+
+
+class Picture(anywidget.AnyWidget):
+    """Its messages are `{"clicked": name}`, and `{"rested": True}` once the picture stays put."""
+
+    _esm = script("explorer/picture.js")
+    _css = script("explorer/explorer.css")
+    base = traitlets.Bytes().tag(sync=True)
+    patch = traitlets.Bytes().tag(sync=True)
+    readout = traitlets.Any(()).tag(sync=True)
+    spots = traitlets.Any(()).tag(sync=True)
+    width = traitlets.Int().tag(sync=True)
+    clickable = traitlets.Bool().tag(sync=True)
+    _base_pixels: np.ndarray
+    _redraws = 0  # the canvas's count when the base was sent
+
+    def show(self, canvas: Canvas, readout: Mapping[str, str]) -> None:
+        """Send the canvas's picture and the numbers, in one message."""
+        image = canvas.pixels()
+        same_background = self._redraws == canvas.redraws
+        patch = _patch(self._base_pixels, image) if same_background else b""
+        with self.hold_sync():
+            if not same_background or len(patch) > _LONGEST_PATCH:
+                self._base_pixels = image.copy()
+                self._redraws = canvas.redraws
+                self.base = quick_png(image)
+                self.spots = canvas.spots()
+                self.width = round(canvas.figure.get_figwidth() * SCREEN_DPI)
+                patch = b""
+            self.patch = patch
+            self.readout = list(readout.items())
+
+    def pixels(self) -> np.ndarray:
+        """The picture on show, as rows of RGBA: the base with the patch applied."""
+        starts, runs = np.frombuffer(self.patch, _WORD).reshape(-1, 2).astype(np.int64).T
+        lengths = runs >> _COLOUR_BITS
+        earlier = lengths.cumsum() - lengths  # how many changed pixels come before each run
+        places = np.repeat(starts - earlier, lengths) + np.arange(lengths.sum())
+        image = self._base_pixels.copy()
+        _words(image)[places] = np.repeat(runs | _OPAQUE, lengths)
+        return image
+
+
+def _words(image: np.ndarray) -> np.ndarray:
+    """A view of the image with one number for each pixel."""
+    return image.view(_WORD).ravel()
+
+
+def _patch(base: np.ndarray, image: np.ndarray) -> bytes:
+    """Two words for each run of changed pixels: where it starts, and its colour with its length."""
+    pixels = _words(image)
+    places = np.flatnonzero(pixels != _words(base)).astype(_WORD)
+    colours = pixels[places]
+    starts_a_run = np.ones(len(places), bool)
+    starts_a_run[1:] = (np.diff(places) != 1) | (np.diff(colours) != 0)
+    starts_a_run[::_LONGEST_RUN] = True
+    starts = np.flatnonzero(starts_a_run)
+    lengths = np.diff(starts, append=len(places))
+    runs = (colours[starts] & _COLOUR) | (lengths << _COLOUR_BITS)
+    return np.column_stack([places[starts], runs]).astype(_WORD).tobytes()
