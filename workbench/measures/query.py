@@ -86,6 +86,11 @@ class ElementProbabilities:
         """A row for each element, of the sweep's shape."""
         return self.p_and_q[1].reshape(len(self.pairs), *self.shape)
 
+    def means(self) -> np.ndarray:
+        """The elements' p, and their q, as floats. Under a mean over time, each has its mean."""
+        weights = [1.0] if self.query.weights is None else self.query.weights
+        return self.p_and_q.astype(float) @ weights
+
     def within(self, span: slice) -> np.ndarray:
         """`p_and_q` in a span of the scenarios."""
         dtype = float if self.arithmetic == "float" else object

@@ -1,292 +1,353 @@
-"""The results that `workbench analyze` prints and a report shows."""
+"""Computing a `Summary`: all that applies to a model, and comes in reasonable time.
+
+Each `_add_x` puts its figures in the summary twice: as data for JSON, and in words.
+"""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from workbench.checks import Probabilities
-from workbench.display import count_text, first_few, number_text, probability_text
+from workbench.display import count_text, first_few, number_text, probability_text, value_text
+from workbench.elements.given import read_given
 from workbench.elements.query import Query
 from workbench.errors import MAX_NODES, LimitError, ModelError
+from workbench.measures.availability import outages, outages_of, unavailability
 from workbench.measures.importance import importance_at
 from workbench.measures.query import ElementProbabilities, element_probabilities
 from workbench.measures.sets import Sets, cuts, paths
 from workbench.models.fault_tree import top_event
+from workbench.models.model import Model
+from workbench.models.network import Network
 from workbench.models.system import System
+from workbench.notes import Doubt
 from workbench.studies.comparison import single_points
-from workbench.studies.sequences import SolvedTree, solve_event_trees, table_of
-from workbench.summary.findings import Findings, Offers, findings
+from workbench.studies.improve.plans import Planner, money
+from workbench.studies.sequences import has_only_event_trees, solve_event_trees, table_of
+from workbench.studies.uncertainty.inputs import Inputs
+from workbench.studies.uncertainty.propagation import uncertainty
+from workbench.summary import wording
+from workbench.summary.caveats import caught_warnings, within_memory
+from workbench.summary.summary import Ranking, Summary
+from workbench.tables.entries import Entries
 
-_LEADING = 10
-# Diagram nodes. Past these, the sets could take minutes, and so are left for the reader to ask for.
-_FOR_CUTS, _FOR_PATHS, _FOR_PRIMES = 3_000_000, 100_000, 10_000
+#: A table of options, and the budget.
+Offers = tuple[Entries, float]
 
-
-@dataclass(frozen=True)
-class Ranking:
-    """The answers to one `question`, which holds the keywords p, q, t and repaired."""
-
-    question: dict[str, Any]
-    values: ElementProbabilities  # Under proof tests, each element's own mean.
-    leading_cuts: pd.DataFrame | None
-    importance: pd.DataFrame
-
-    def plain(self) -> dict[str, Any]:
-        found = {"importance": self.importance.to_dict("index")}
-        if self.leading_cuts is not None and len(self.leading_cuts):
-            found["leading_cuts"] = self.leading_cuts.to_dict("records")
-        return found
+_LEADING_CUTS = 10
+# Nodes of a diagram. Past these the work could take minutes, so it is left for the reader to ask.
+_NODES_FOR_CUTS = {True: 3_000_000, False: 10_000}  # by whether the system is monotone
+_NODES_FOR_PATHS = {True: 100_000, False: 1000}
+_NODES_FOR_SWEEPS = 100_000  # the mean life, and the draws of uncertain inputs
+_PROCESS_LABELS = {"mean": "Mean time to failure", "std": "Standard deviation"}
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """`numbers` holds plain results by key; one that does not apply is absent.
-
-    Its key `repaired` holds the figures under repair. `values`, `leading_cuts` and `importance`
-    are those that lead: under repair if the model has such data, and else without it.
-    """
-
-    system: System
-    numbers: dict[str, Any]
-    unrepaired: Ranking | None
-    repaired: Ranking | None
-    event_trees: tuple[SolvedTree, ...]
-    findings: Findings
-
-    @property
-    def leading(self) -> Ranking:
-        found = self.repaired or self.unrepaired
-        assert found is not None
-        return found
-
-    @property
-    def values(self) -> ElementProbabilities:
-        return self.leading.values
-
-    @property
-    def leading_cuts(self) -> pd.DataFrame | None:
-        return self.leading.leading_cuts
-
-    @property
-    def importance(self) -> pd.DataFrame:
-        return self.leading.importance
-
-    @property
-    def condition(self) -> str:
-        """The words that end the title of a leading table, such as ", under repair"."""
-        return ", under repair" if self.repaired else self._without_repair()
-
-    def plain(self) -> dict[str, Any]:
-        """Everything, as data for JSON."""
-        found = self.numbers | (self.unrepaired.plain() if self.unrepaired else {})
-        if self.repaired:
-            found["repaired"] = found["repaired"] | self.repaired.plain()
-        if self.event_trees:
-            found["sequences"] = table_of(self.event_trees).to_dict("records")
-        return found | self.findings.plain()
-
-    def lines(self) -> dict[str, str]:
-        """The numbers in words."""
-        found, model = self.numbers, self.system.model
-        unit = f" {model.time_unit}" if model.time_unit else ""
-        top = top_event(self.system)
-        lines = ({"Top event": top} if top else {}) | {"Elements": f"{found['elements']:,}"}
-        lines |= outage_lines(found.get("repaired", {}), model.time_unit)
-        if "Mean outage" in lines:
-            from workbench.measures.availability import outages_of
-
-            steady = element_probabilities(self.system, Query(repaired=True))
-            if caveat := outages_of(self.system, steady).caveat:
-                lines["Mean outage"] += f" ({caveat})"
-        if "time" in found:
-            lines["Mission time"] = number_text(found["time"]) + unit
-        if "reliability" in found:
-            good, bad, condition = (
-                found["reliability"],
-                found["unreliability"],
-                self._without_repair(),
-            )
-            lines[f"Reliability{condition}"] = probability_text(good, bad)
-            lines[f"Unreliability{condition}"] = (
-                number_text(bad) + bool(top) * ", the probability of the top event"
-            )
-        if "mttf" in found:
-            lines["MTTF, without repair"] = number_text(found["mttf"]) + unit
-        lines |= self.findings.lines()
-        names = "Minimal paths", "Minimal cuts"
-        if not found["monotone"]:
-            names = "Prime implicants of success", "Prime implicants of failure"
-        for key, name in zip(("paths", "cuts"), names, strict=True):
-            if key in found:
-                lines[name] = count_text(found[key])
-        if "cuts" not in found:
-            lines[names[1]] = "not counted at this size; wb.cuts(system) will try"
-        return lines | {"Single points of failure": first_few(found["single_points"], 12)}
-
-    def _without_repair(self) -> str:
-        if "time" not in self.numbers:
-            return ""
-        return without_repair(self.system) or " at that moment"
-
-
-def without_repair(system: System) -> str:
-    """The words for a result in which nothing is repaired, or "" if all that ages still is.
-
-    A proof test, or an Open-PSA curve that includes its repair, mends in every question.
-    """
-    aging = (each for each in system.data.values() if each.is_time_dependent)
-    own = [each.is_repairable and bool(each.tested_every or each.curve) for each in aging]
-    return "" if all(own) else ", with no repair but by tests" if any(own) else ", without repair"
-
-
-def outage_lines(found: dict[str, Any], time_unit: str | None) -> dict[str, str]:
-    """The figures under repair in words. Any of them may be absent."""
-    lines, unit = {}, f" {time_unit}" if time_unit else ""
-    if "availability" in found:
-        when = f" at {number_text(found['time'])}{unit}" if "time" in found else ""
-        up, down = (
-            f"{w.capitalize()}{when}" if when else f"Steady {w}"
-            for w in ("availability", "unavailability")
-        )
-        lines[up] = probability_text(found["availability"], found["unavailability"])
-        lines[down] = number_text(found["unavailability"])
-    if "frequency" in found:
-        lines[f"Failures per {time_unit or 'unit of time'}"] = number_text(found["frequency"])
-    for key, title in (("mean_up", "Mean up time"), ("mean_down", "Mean outage")):
-        if key in found:
-            lines[title] = number_text(found[key]) + unit
-    if "mean_unavailability" in found:
-        title = f"Mean unavailability over {number_text(found['over'])}{unit}"
-        lines[title] = number_text(found["mean_unavailability"])
-    return lines | ({"No long run": found["note"]} if "note" in found else {})
-
-
-def analyse(
-    system: System,
+def summarise(
+    model: Any,
+    query: Query,
+    criterion: object = None,
     *,
-    p: Probabilities = None,
-    q: Probabilities = None,
-    t: float | None = None,
-    max_nodes: int = MAX_NODES,
     offers: Offers | None = None,
-) -> Analysis:
-    """All that applies to `system` and comes in reasonable time."""
-    numbers: dict[str, Any] = {
-        "name": system.name,
-        "elements": len(system.elements),
-        "monotone": system.is_monotone,
-    }
-    own = p is None and q is None
-    t = system.model.mission_time if t is None else t
-    sets, counts = _counted(system)
-    repaired = unrepaired = None
-    if own and system.has_repair:
-        figures = _under_repair(system, t)
-        repaired = _ranking(system, sets, t=figures.get("time"), repaired=True)
-    if t is not None or repaired is None:
-        unrepaired = _ranking(system, sets, p=p, q=q, t=t)
-        for key, holds in (("reliability", True), ("unreliability", False)):
-            numbers[key] = float(unrepaired.values.probability(system.diagram, holds))
-    numbers["single_points"] = list(single_points(system))
-    if own and any(each.is_time_dependent for each in system.data.values()):
-        numbers |= ({} if t is None else {"time": float(t)}) | _mean_life(system)
-    if repaired:
-        steady = () if "time" in figures else ("availability", "unavailability")
-        numbers |= {key: figures[key] for key in steady} | {"repaired": figures}
-    trees = []
-    if getattr(system.model, "event_trees", ()) and (ranking := unrepaired or repaired):
-        trees = solve_event_trees(system, Query(**ranking.question), None, max_nodes)
-    leading = repaired or unrepaired
-    assert leading is not None
-    decisions = findings(system, leading.question, offers)
-    return Analysis(system, numbers | counts, unrepaired, repaired, tuple(trees), decisions)
+    max_nodes: int = MAX_NODES,
+) -> Summary:
+    """The summary of a system, of a model's criterion, or of a process.
+
+    >>> import workbench as wb
+    >>> summarise(wb.example("bridge"), Query()).results["Reliability"]
+    '0.97848'
+    """
+    with within_memory(), caught_warnings() as notes:
+        if has_only_event_trees(model) and criterion is None and offers is None:
+            summary = Summary(model)
+            if model.mission_time is not None:
+                summary.data["time"] = model.mission_time if query.t is None else query.t
+            _add_event_trees(summary, query, max_nodes)
+        elif isinstance(model, Model | System):
+            if isinstance(model, Model):
+                model = model.system(criterion, max_nodes=max_nodes)
+            summary = _of_system(model, query, offers, max_nodes)
+        else:
+            summary = _of_process(model, query.t)
+    summary.notes = notes
+    return summary
 
 
-def _counted(system: System) -> tuple[Sets | None, dict[str, Any]]:
-    found, numbers, size = None, dict[str, Any](), len(system.diagram)
-    with suppress(LimitError):
-        if size <= (_FOR_CUTS if system.is_monotone else _FOR_PRIMES):
-            found = cuts(system)
-            numbers |= {"cuts": found.count(), "cuts_by_order": found.by_order()}
-        if size <= (_FOR_PATHS if system.is_monotone else _FOR_PRIMES // 10):
-            numbers["paths"] = paths(system).count()
-    return found, numbers
+def typed_criterion(model: Model, text: str | None) -> str | list[str] | None:
+    """A criterion from a line of text, in which a network's terminals have commas between them."""
+    if isinstance(model, Network) and text and "," in text and text not in model.criteria:
+        return [node.strip(" '\"") for node in text.strip("[] ").split(",")]
+    return text or None
 
 
-def _ranking(system: System, sets: Sets | None, **question: Any) -> Ranking:
-    values, leading = (
-        element_probabilities(system, Query(**question)).require_single("An analysis"),
-        None,
-    )
-    with suppress(LimitError):
-        leading = None if sets is None else sets.likeliest(_LEADING, **question)
-    ranked = importance_at(system, values).astype(float)
-    if (weights := values.query.weights) is not None:
-        values = ElementProbabilities(
-            values.models,
-            Query(),
-            list(zip(values.p @ weights, values.q @ weights, strict=True)),
-            "float",
-            (),
-        )
-    order = ranked[["criticality", "birnbaum"]].abs().map(lambda x: float(f"{x:.9e}"))
-    ranked = ranked.loc[order.sort_values(list(order), ascending=False, kind="stable").index]
-    return Ranking(question, values, leading, ranked)
-
-
-def _under_repair(system: System, t: float | None) -> dict[str, Any]:
-    """The long run, or where there is none the state at the time `t`; and the mean up to `t`."""
-    from workbench.measures.availability import outages_of, unavailability
-
-    found: dict[str, Any] = {}
+def outage_figures(system: System, values: ElementProbabilities) -> dict[str, Any]:
+    """How often a repaired system fails and, in the long run, how long its spells last."""
     try:
-        values = element_probabilities(system, Query(repaired=True))
+        found = outages_of(system, values)
+    except ModelError:  # The system is not monotone, or an element is only a curve in time.
+        return {}
+    figures: dict[str, Any] = {"frequency": float(found.frequency)}
+    if found.frequency and values.query.is_long_run:
+        figures |= {"mean_up": float(found.mean_up), "mean_down": float(found.mean_down)}
+        if found.caveat:
+            figures["caveat"] = found.caveat
+    return figures
+
+
+def _of_system(system: System, query: Query, offers: Offers | None, max_nodes: int) -> Summary:
+    """The ranking lists the elements that the criterion ignores too, if they can be answered."""
+    try:
+        summary = _analysed(system, query)
+    except ModelError:
+        if system.relevant() is system:
+            raise
+        summary = _analysed(system.relevant(), query)
+    assert summary.ranking is not None
+    if not isinstance(system.model, Network) and system.model.event_trees:
+        has_mission = "reliability" in summary.data
+        _add_event_trees(summary, query if has_mission else summary.ranking.query, max_nodes)
+    _add_spread(summary, summary.ranking.query)
+    if offers:
+        _add_plan(summary, summary.ranking.query, *offers)
+    return summary
+
+
+def _analysed(system: System, query: Query) -> Summary:
+    model = system.model
+    others = [name for name, each in model.criteria.items() if each != system.criterion]
+    summary = Summary(system, other_criteria=others)
+    _add_elements(summary)
+    minimal_cuts, counts = _counted_sets(summary)
+
+    has_own_data = query.p is None and query.q is None
+    t = model.mission_time if query.t is None else query.t
+    if has_own_data and system.has_repair:
+        _add_repair(summary, t, minimal_cuts)
+    if t is not None or summary.ranking is None:
+        is_timed = has_own_data and system.is_time_dependent and t is not None
+        _add_mission(summary, replace(query, t=t), minimal_cuts, is_timed)
+    if has_own_data:
+        _add_mean_life(summary)
+
+    fatal = summary.data["single_points"] = list(single_points(system))
+    summary.results |= counts | wording.single_point_lines(system, fatal)
+    made_up = [n for n, each in system.data.items() if (each.label or "").endswith(wording.MADE_UP)]
+    if made_up:
+        summary.results["Made-up values"] = first_few(made_up, 12)
+    return summary
+
+
+def _add_elements(summary: Summary) -> None:
+    system = summary.subject
+    if top := top_event(system):
+        summary.results["Top event"] = top
+    used = len(system.diagram.variables)
+    declared = len(system.model.all_elements)
+    ignored = f" that matter, of the model's {declared:,}" if used < declared else ""
+    summary.results["Elements"] = f"{used:,}{ignored}"
+    summary.data |= {"elements": len(system.elements), "monotone": system.is_monotone}
+
+
+def _counted_sets(summary: Summary) -> tuple[Sets | None, dict[str, str]]:
+    """Count the paths and cuts. Returns the cuts, and the counts in words."""
+    system = summary.subject
+    size = len(system.diagram)
+    path_label, cut_label = "Minimal paths", "Minimal cuts"
+    if not system.is_monotone:
+        path_label, cut_label = "Prime implicants of success", "Prime implicants of failure"
+    found = None
+    lines = {cut_label: "not counted at this size; wb.cuts(system) will try"}
+    with suppress(LimitError):
+        if size <= _NODES_FOR_CUTS[system.is_monotone]:
+            found = cuts(system)
+            count = found.count()
+            summary.data |= {"cuts": count, "cuts_by_order": found.by_order()}
+            lines = {cut_label: count_text(count)}
+        if size <= _NODES_FOR_PATHS[system.is_monotone]:
+            count = summary.data["paths"] = paths(system).count()
+            lines = {path_label: count_text(count), **lines}
+    return found, lines
+
+
+def _add_repair(summary: Summary, t: Any, minimal_cuts: Sets | None) -> None:
+    """The long run, or where there is none the state at the time `t`; and the mean up to `t`."""
+    system = summary.subject
+    query = Query(repaired=True)
+    figures: dict[str, Any] = {}
+    try:
+        values = element_probabilities(system, query)
     except ModelError as error:
         if t is None:
             raise
-        values = element_probabilities(system, Query(t=t, repaired=True))
-        found |= {"time": float(t), "note": f"{error.place}: {error.cause}".removeprefix(": ")}
-    found |= {
-        key: float(values.probability(system.diagram, key == "availability"))
-        for key in ("availability", "unavailability")
-    }
-    with suppress(ModelError):  # It refuses what is not monotone, or is only a curve in time.
-        found["frequency"] = often = float(outages_of(system, values).frequency)
-        if often and "time" not in found:
-            found |= {
-                "mean_up": found["availability"] / often,
-                "mean_down": found["unavailability"] / often,
-            }
-    if (
-        t
-        and np.isfinite(t)
-        and any(
-            kind.test_interval or each.curve
-            for kind, each in zip(values.models.values(), system.data.values(), strict=True)
-        )
-    ):
+        query = Query(t=t, repaired=True)
+        values = element_probabilities(system, query).require_single("An analysis")
+        figures = {"time": float(t), "note": _reason(error)}
+    up, down = _outcome(system, values)
+    shares = {"availability": up, "unavailability": down}
+    figures |= shares | outage_figures(system, values)
+    if query.is_long_run:
+        summary.data |= shares
+    has_teeth = any(each.tested_every or each.curve for each in system.data.values())
+    if has_teeth and t and np.isfinite(t):
         with suppress(LimitError):
-            found |= {"mean_unavailability": unavailability(system, over=t), "over": float(t)}
-    return found
+            figures |= {"mean_unavailability": unavailability(system, over=t), "over": float(t)}
+    summary.ranking = _ranking(system, query, values, minimal_cuts, ", under repair")
+    summary.data["repaired"] = figures | summary.ranking.data()
+    summary.results |= wording.repair_lines(figures, system.model.time_unit)
 
 
-def _mean_life(system: System) -> dict[str, float]:
-    from workbench.measures.lifetimes import mttf
+def _add_mission(summary: Summary, query: Query, minimal_cuts: Sets | None, is_timed: bool) -> None:
+    """The reliability without repair: at the query's time, if that `is_timed`."""
+    system = summary.subject
+    model = system.model
+    values = element_probabilities(system, query).require_single("An analysis")
+    condition = ""
+    if is_timed:
+        condition = wording.without_repair(system) or " at that moment"
+        time = summary.data["time"] = float(np.asarray(query.t))
+        words = wording.time_text(time, model.time_unit)
+        if time == model.mission_time and wording.MADE_UP_TIME in model.notes:
+            words += f" {wording.MADE_UP}"
+        summary.results["Mission time"] = words
+    works, fails = _outcome(system, values)
+    meaning = ", the probability of the top event" if model.is_fault_tree else ""
+    summary.results |= {
+        f"Reliability{condition}": probability_text(works, fails),
+        f"Unreliability{condition}": f"{probability_text(fails, works)}{meaning}",
+    }
+    ranking = _ranking(system, query, values, minimal_cuts, condition)
+    summary.data |= {"reliability": works, "unreliability": fails, **ranking.data()}
+    summary.ranking = summary.ranking or ranking
 
-    if (
-        all(each.is_time_dependent for each in system.model.data.values())
-        and len(system.diagram) <= _FOR_PATHS
-    ):
+
+def _add_mean_life(summary: Summary) -> None:
+    system = summary.subject.relevant()
+    declared = [system.data[name] for name in system.elements if name in system.model.given]
+    all_have_lives = declared and all(each.is_time_dependent for each in declared)
+    if all_have_lives and len(system.diagram) <= _NODES_FOR_SWEEPS:
+        from workbench.measures.lifetimes import mttf  # It needs SciPy.
+
         with suppress(ModelError):  # It refuses what is not monotone, or is not a life.
-            return {"mttf": mttf(system)}
-    return {}
+            mean = summary.data["mttf"] = mttf(system)
+            words = wording.time_text(mean, system.model.time_unit)
+            summary.results["MTTF, without repair"] = words
 
 
-def long_run(process: Any) -> dict[str, Any]:
-    """The figures under repair of a process that has repair, and otherwise nothing."""
-    from workbench.measures.availability import outages
+def _add_event_trees(summary: Summary, query: Query, max_nodes: int) -> None:
+    summary.event_trees = solve_event_trees(summary.subject, query, max_nodes=max_nodes)
+    summary.data["sequences"] = table_of(summary.event_trees).to_dict("records")
 
-    return outages(process).to_dict() if getattr(process, "has_repair", False) else {}
+
+def _add_spread(summary: Summary, query: Query) -> None:
+    """The 90% range of the leading result if any input is uncertain, or else why there is none."""
+    system = summary.subject
+    if not any(each.is_uncertain for each in system.data.values()):
+        return
+    given = read_given(query, system.model.elements, system.model.element).fixed
+    q = {name: each.down for name, each in given.items()}
+    try:
+        if not Inputs(system.relevant(), q):
+            return
+        if len(system.diagram) > _NODES_FOR_SWEEPS:
+            raise LimitError("not drawn at this size; wb.uncertainty(system) will try")
+        t: Any = query.t
+        spread = summary.spread = uncertainty(system, seed=1, q=q, t=t, repaired=query.repaired)
+    except ModelError as error:
+        summary.results["No 90% range"] = summary.data["no_uncertainty"] = _reason(error)
+        return
+    low, median, high = spread.quantile([0.05, 0.5, 0.95])
+    summary.data["uncertainty"] = {
+        "measure": spread.measure,
+        "point": spread.point,
+        "mean": spread.mean,
+        "error": spread.error,
+        "notes": spread.notes,
+        "low": low,
+        "median": median,
+        "high": high,
+        "shares": spread.shares.to_dict(),
+    }
+    span = f"{number_text(low, 3)} to {number_text(high, 3)}"
+    words = f"{span}, with the mean {number_text(spread.mean, 3)}. {' '.join(spread.notes)}"
+    summary.results[f"90% range of the {spread.measure}"] = words.removesuffix(". ")
+
+
+def _add_plan(summary: Summary, query: Query, options: Entries, budget: float) -> None:
+    plan = summary.plan = Planner(summary.subject, options, query).plan(budget)
+    summary.data["plan"] = {
+        **vars(plan),
+        "chosen": plan.chosen.reset_index().to_dict("records"),
+        "front": plan.front.reset_index().to_dict("records"),
+        "proved": plan.proved,
+    }
+    summary.results |= {
+        f"Best plan for {money(budget)}": "; ".join(wording.purchases(plan)) or "buy nothing",
+        "Its cost": money(plan.cost),
+        f"Its {plan.measure}": f"{number_text(plan.unreliability)}, {wording.proof(plan)}",
+    }
+    if doubts := [note for note in plan.notes if isinstance(note, Doubt)]:
+        summary.results["In doubt"] = " ".join(doubts)
+
+
+def _of_process(process: Any, t: Any) -> Summary:
+    """The summary of a `SemiMarkov`, a `ServiceSystem` or a `Recovery`."""
+    from workbench.papers.recovery import Recovery  # Both need SciPy.
+    from workbench.processes.semi_markov import SemiMarkov
+
+    data = dict(process.summary())
+    if t is not None and isinstance(process, Recovery):
+        data |= {"time": t, "all restored at that time": process.pmf(0, t=t)}
+    elif t is not None:
+        life = process.time_to_failure()
+        data |= {"time": t, "reliability": life.sf(t), "unreliability": life.cdf(t)}
+    if process.time_unit:
+        data["time_unit"] = process.time_unit
+    results = {
+        _PROCESS_LABELS.get(key, key.replace("_", " ").capitalize()): value_text(value, 6)
+        for key, value in data.items()
+    }
+    if "reliability" in data:
+        results["Reliability"] = probability_text(data["reliability"], data["unreliability"])
+    if isinstance(process, SemiMarkov) and process.has_repair:
+        figures = data["repaired"] = outages(process).to_dict()
+        results |= wording.repair_lines(figures, process.time_unit)
+    return Summary(process, results, data)
+
+
+def _outcome(system: System, values: ElementProbabilities) -> tuple[float, float]:
+    """The probabilities that the system works, and that it fails."""
+    works, fails = (float(values.probability(system.diagram, holds)) for holds in (True, False))
+    return works, fails
+
+
+def _ranking(
+    system: System,
+    query: Query,
+    values: ElementProbabilities,
+    minimal_cuts: Sets | None,
+    condition: str,
+) -> Ranking:
+    leading = pd.DataFrame()
+    if minimal_cuts is not None:
+        with suppress(LimitError):
+            leading = minimal_cuts.likeliest(
+                _LEADING_CUTS, p=query.p, q=query.q, t=query.t, repaired=query.repaired
+            )
+    p, q = values.means()
+    importance = importance_at(system, values).astype(float)
+    importance = importance.sort_values(
+        ["criticality", "birnbaum"], key=_rounded_sizes, ascending=False, kind="stable"
+    )
+    elements = pd.DataFrame({"p": p, "q": q}, system.elements)
+    return Ranking(query, condition, elements, leading, importance)
+
+
+def _rounded_sizes(column: pd.Series) -> pd.Series:
+    """Sizes to ten figures, so that rounding does not shuffle elements that tie."""
+    return column.map(lambda value: float(f"{abs(value):.9e}"))
+
+
+def _reason(error: ModelError) -> str:
+    """A refusal without its remedy, which is meant for a caller."""
+    return f"{error.place}: {error.cause}".removeprefix(": ")

@@ -1,68 +1,109 @@
-"""One self-contained page of results."""
+"""A `Summary` as one self-contained web page, for a reviewer who has no Python.
+
+A page has chapters, a chapter has sections, and a section is a list of parts: paragraphs, tables,
+pictures and the text of a model. `report.html` lays them out.
+"""
 
 import base64
-import os
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass, field
 from importlib.metadata import PackageNotFoundError, version
-from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
 
 import workbench.views as views
-from workbench.disk import as_path, write_atomically
-from workbench.display import count_text, first_few, number_text, probability_text
-from workbench.elements.element import Element
+from workbench.checks import Probabilities
+from workbench.disk import PathLike, as_path, write_atomically
+from workbench.display import count_text, number_text, probability_text
 from workbench.elements.query import Query
-from workbench.errors import LimitError, ModelError
-from workbench.files.option_table import offers_of
+from workbench.errors import ModelError
+from workbench.files.option_table import Options, offers_of
 from workbench.files.yaml.models import model_text
-from workbench.models.expression import to_text
-from workbench.models.model import as_system
 from workbench.models.network import Network
+from workbench.models.scheme import Scheme
 from workbench.models.system import System
-from workbench.notes import warn_of
-from workbench.studies.comparison import compare, own_part, relevant_designs
+from workbench.notes import Doubt, warn_of
+from workbench.papers.recovery import Recovery
+from workbench.papers.service.service_system import ServiceSystem
+from workbench.processes.semi_markov import SemiMarkov
+from workbench.studies.comparison import compare, own_part
 from workbench.studies.improve.plans import money
-from workbench.studies.sequences import (
-    SolvedTree,
-    has_only_event_trees,
-    solve_event_trees,
-    table_of,
-)
-from workbench.summary.analysis import Analysis, analyse, long_run, outage_lines, without_repair
-from workbench.summary.findings import Findings
+from workbench.studies.sequences import table_of
+from workbench.summary import wording
+from workbench.summary.analysis import summarise
+from workbench.summary.caveats import caught_warnings, within_memory
+from workbench.summary.summary import Ranking, Summary
 from workbench.views import style
+from workbench.views.comparison import plot_ranking
 from workbench.views.event_trees import draw_event_tree
-from workbench.views.kit.element_controls import MADE_UP
+from workbench.views.explorer.controls import script
 from workbench.views.models import draw_model
 from workbench.views.reliability import MEASURES, UNDER_REPAIR
+from workbench.views.resolve import resolve
+from workbench.views.survival import as_designs
 
-Sections = dict[str, list[dict[str, Any]]]
-_OPEN_ROWS = 25
-_CUTS = "The likeliest sets of failures that stop the system. A cut's order is its size."
-_TREE_CUTS = "The likeliest sets of basic events that cause the top event. The order is their size."
-_SHARES = "The share of the states with m failed elements in which the system works"
-_IN_TIME = "Reliability, with nothing repaired."
-_REPAIRED = "Unavailability from a start with everything new, each element repaired on its own."
-_COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would take minutes
+Process = SemiMarkov | ServiceSystem | Recovery
+
+_MOST_COUNTING = 50_000_000  # diagram nodes times elements; past this C(m) would take minutes
+_MOST_ORDERS = 8  # of cuts, in the sentence that counts them
+_METHOD = (
+    "The model is compiled to a binary decision diagram, from which the probabilities follow "
+    "exactly, with no rare-event approximation and no cut left out."
+)
+_FAILSAFETY = (
+    "The share of the states with m failed elements in which the system works. It describes the "
+    "structure alone: it takes no account of how likely each failure is."
+)
+_WITHOUT_REPAIR = "Reliability, with nothing repaired."
+
+
+class Picture(NamedTuple):
+    png: str  # in base 64
+    width: int
+    caption: str
+
+
+class Table(NamedTuple):
+    headers: list[str]
+    numeric: list[bool]  # for each column, whether it is aligned as numbers are
+    rows: list[list[object]]
+
+
+class Source(NamedTuple):
+    text: str  # a model as it is typed
+
+
+Sections = dict[str, list[str | Picture | Table | Source]]
+
+
+@dataclass
+class Chapter:
+    """A title, the question, the main results and what needs attention, and then the sections."""
+
+    title: str
+    question: str
+    results: Mapping[str, object]
+    sections: Sections
+    notes: list[str] = field(default_factory=list)
 
 
 def write_report(
     model: Any,
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
-    p: Any = None,
-    q: Any = None,
-    t: Any = None,
-    options: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+    options: Options | None = None,
     budget: float | None = None,
+    data: object = None,
 ) -> Path:
-    """Write one HTML page for a system or any model: drawing, results, cuts, importance, inputs.
+    """Write one HTML page for a system or any model: question, results, method and inputs.
 
     Parameters
     ----------
@@ -76,6 +117,8 @@ def write_report(
         The mission time, for elements that have lives.
     options, budget
         As for `wb.improve`. With both, the page has the best plan.
+    data : DataFrame or mapping
+        One table of element data, for the model or for all the designs.
 
     Examples
     --------
@@ -85,251 +128,302 @@ def write_report(
     ...     "0.97848" in page.read_text(encoding="utf-8")
     True
     """
-    path = as_path(path, "Call write_report(model, path).")
+    target = _page_path(path)
+    query = Query(p, q, t)
+    with within_memory(), caught_warnings() as notes:
+        if isinstance(model, Mapping) and options is None and budget is None:
+            chapters = _designs(as_designs(model, data), query)
+        else:
+            needs_elements = any(each is not None for each in (options, data))
+            criterion = None
+            if needs_elements or not isinstance(model, Process):
+                subject = resolve(model)
+                criterion = subject.criterion
+                model = subject.compiled or subject.model
+                if data is not None:
+                    model = subject.model.with_data(data)
+            offers = offers_of(options, budget, model)
+            if offers:
+                warn_of(offers[0].notes)
+            chapters = [_chapter(_warned(summarise(model, query, criterion, offers=offers)))]
+    first = chapters[0]
+    first.notes = list(dict.fromkeys([*first.notes, *notes]))
+    write_atomically(target, _page(chapters))
+    warn_of(map(Doubt, notes))
+    return target
+
+
+def save_report(summary: Summary, path: PathLike) -> Path:
+    """Write the page of a summary that is already made."""
+    target = _page_path(path)
+    write_atomically(target, report_page(summary))
+    return target
+
+
+def report_page(summary: Summary) -> bytes:
+    """The content of that page."""
+    return _page([_chapter(summary)])
+
+
+def _warned(summary: Summary) -> Summary:
+    """The summary, whose notes are raised as warnings again for a caller in Python."""
+    for note in summary.notes:
+        warnings.warn(note, stacklevel=2)
+    return summary
+
+
+def _page_path(given: PathLike) -> Path:
+    path = as_path(given, "Call write_report(model, path).")
     if path.suffix.lower() not in (".html", ".htm"):
         raise ModelError("a report is a web page.", "End the name with .html.", place=path.name)
-    if offers := offers_of(options, budget, model):
-        warn_of(offers[0].notes)
-        model = analyse(as_system(model), p=p, q=q, t=t, offers=offers)
-    write_atomically(path, report_page(model, p=p, q=q, t=t).encode("utf-8"))
     return path
 
 
-def report_page(model: Any, *, p: Any = None, q: Any = None, t: Any = None) -> str:
-    """The HTML that `write_report` writes."""
-    given: dict[str, Any] = {"p": p, "q": q, "t": t}
-    if isinstance(model, Mapping):
-        chapters = _designs(model, given)
-    elif hasattr(model, "summary"):
-        chapters = [_process(model)]
-    elif has_only_event_trees(model):
-        chapters = [_only_event_trees(model, given)]
-    else:
-        found = model if isinstance(model, Analysis) else analyse(as_system(model), **given)
-        chapters = [_structure(found)]
+def _page(chapters: Sequence[Chapter]) -> bytes:
     try:
         release = version("reliability-workbench")
     except PackageNotFoundError:
         release = "(not installed)"
-    text = files("workbench.views").joinpath("report.html").read_text(encoding="utf-8")
-    engine = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return engine.from_string(text).render(chapters=chapters, version=release, open_rows=_OPEN_ROWS)
+    template = jinja2.Template(
+        script("report.html"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    return template.render(chapters=chapters, version=release).encode("utf-8")
 
 
-def _designs(designs: Mapping[str, Any], given: dict[str, Any]) -> list[dict[str, Any]]:
-    """A chapter that compares the designs, and one for each of them."""
-    systems = relevant_designs(designs)
-    own_data = given["p"] is None and given["q"] is None
-    repaired = own_data and any(system.has_repair for system in systems.values())
-    good, bad = ("availability", "unavailability") if repaired else ("reliability", "unreliability")
-    try:
-        table = compare(designs, **{} if repaired else given, repaired=repaired)
-    except ModelError:  # Some element is never repaired, so there is no long run.
-        table = compare(designs, **given, repaired=repaired)
-    shown = table.assign(single_points=[first_few(names, 6) for names in table["single_points"]])
-    shown[good] = [probability_text(*pair) for pair in zip(table[good], table[bad], strict=True)]
-    shown = shown.rename(columns=lambda name: name.replace("_", " ")).reset_index()
-    parts = [_table(shown), {"note": f"The ratio is a design's {bad} over the first's."}]
-    if sum(len(x.diagram) * len(x.elements) for x in systems.values()) <= _COUNTING:
-        parts.append(_figure(lambda: views.plot_failsafety(systems), f"{_SHARES}."))
-    chapters: list[dict[str, Any]] = []
-    for title, system in systems.items():
-        own: Any = given | {key: own_part(given[key], system, systems) for key in "pq"}
-        chapters.append(_structure(analyse(system, **own)) | {"title": str(title)})
-    results = {
-        "Designs": len(systems),
-        f"Least {'unavailable' if repaired else 'unreliable'}": table[bad].idxmin(),
+def _chapter(summary: Summary) -> Chapter:
+    subject = summary.subject
+    doubts = []
+    if summary.ranking:
+        question = wording.question(subject)
+        sections = _of_system(summary, summary.ranking)
+        doubts = [note for note in subject.model.notes if isinstance(note, Doubt)]
+    elif isinstance(subject, Scheme):
+        question = "How likely is each sequence, once its initiating event has occurred?"
+        sections = {**_event_trees(summary), "Method": [_METHOD]}
+    else:
+        question, sections = _of_process(subject, can_fail="Note" not in summary.results)
+    title = style.shortened(subject.name or "", 120)
+    return Chapter(title, question, summary.results, sections, [*doubts, *summary.notes])
+
+
+def _of_system(summary: Summary, ranking: Ranking) -> Sections:
+    system = summary.subject
+    query = ranking.query
+    asked = {"p": query.p, "q": query.q, "t": query.t, "repaired": query.repaired}
+    sections: Sections = {
+        "Method and assumptions": [_METHOD, " ".join(wording.assumptions(system, query.repaired))],
+        **_drawing(system, asked),
+        **_event_trees(summary),
     }
-    missions = {each["results"].get("Mission time") for each in chapters} - {None}
-    if missions:
-        results["Mission time"] = "; ".join(sorted(missions))
-        parts.append(_figure(lambda: views.plot_survival(systems), _IN_TIME))
-    sections = {"Side by side": parts}
-    return [{"title": "Comparison of designs", "results": results, "sections": sections}, *chapters]
-
-
-def _figure(draw: Callable[[], Any], caption: str) -> dict[str, Any]:
-    try:
-        data, metadata = style.snapshot(lambda _: draw(), None)
-    except LimitError as error:
-        return {"note": f"Not drawn. {error}"}
-    content = base64.b64encode(data["image/png"]).decode("ascii")
-    return {"png": content, "width": metadata["image/png"]["width"], "caption": caption}
-
-
-def _table(frame: pd.DataFrame, digits: int = 4, figures: str = "") -> dict[str, Any]:
-    """The column named by `figures` holds numbers that are already text."""
-    numeric = [name == figures or pd.api.types.is_numeric_dtype(x) for name, x in frame.items()]
-    rows = [
-        [number_text(cell, digits) if isinstance(cell, float) else cell for cell in row]
-        for row in frame.itertuples(index=False)
-    ]
-    return {"headers": list(frame), "numeric": numeric, "rows": rows}
-
-
-def _structure(found: Analysis) -> dict[str, Any]:
-    system, model, numbers = found.system, found.system.model, found.numbers
-    given, repaired = found.leading.question, found.repaired is not None
-    network = isinstance(model, Network)
-    sections = _drawings(system, given) | _event_trees(found.event_trees)
-    if found.leading_cuts is not None and len(found.leading_cuts):
-        orders = [f"{count_text(n)} of order {k}" for k, n in numbers["cuts_by_order"].items()]
-        counts = "; ".join(orders[:8] + ["…"] * (len(orders) > 8))
-        what = _TREE_CUTS if model.is_fault_tree else _CUTS
-        sections[f"Leading cuts{found.condition}"] = [
-            {"note": f"{what} Minimal cuts in all: {counts}."},
-            _table(found.leading_cuts.rename(columns={"set": "cut"})),
+    if not ranking.leading_cuts.empty:
+        orders = [f"{count_text(n)} of order {k}" for k, n in summary.data["cuts_by_order"].items()]
+        if len(orders) > _MOST_ORDERS:
+            orders[_MOST_ORDERS:] = ["…"]
+        sections[f"Leading cuts{ranking.condition}"] = [
+            "A cut is a set of failures that together bring the system down, and its order is its "
+            f"size. These are the likeliest. Minimal cuts in all: {'; '.join(orders)}.",
+            _table(ranking.leading_cuts.rename(columns={"set": "cut"})),
         ]
     if system.elements:
-        titles, lost = (UNDER_REPAIR, "unavailability") if repaired else (MEASURES, "unreliability")
-        measure = "criticality" if found.importance["criticality"].notna().any() else "birnbaum"
-        sections[f"Importance{found.condition}"] = [
-            _figure(
-                lambda: views.plot_importance(system, measure=measure, most=15, **given),
-                f"Criticality is the share of the {lost} that goes if the element is made perfect.",
-            ),
-            _table(found.importance.reset_index()),
-            {"note": "; ".join(f"{key}: {text}" for key, text in titles.items()) + "."},
-        ]
-    sections |= _decisions(found.findings)
-    relevant = system.relevant()
-    sections["Failsafety C(m)"] = [
-        _figure(
-            lambda: views.plot_failsafety(relevant),
-            f"{_SHARES}, among the {len(relevant.elements):,} elements that matter.",
-        )
-        if len(system.diagram) * len(relevant.elements) <= _COUNTING
-        else {"note": "Not counted at this size. wb.failsafety or wb.simulate gives it."}
+        sections[f"Importance{ranking.condition}"] = _importance(system, ranking, asked)
+    sections |= _decisions(summary)
+    sections["Failsafety C(m)"] = [_failsafety({system.name: system.relevant()})]
+    if query.repaired:
+        caption = "Unavailability from a start with everything new."
+        curve = _picture(caption, views.plot_survival, system, curve="unavailability")
+        sections["In time, under repair"] = [curve]
+    if "time" in summary.data and wording.without_repair(system):
+        curve = _picture(_WITHOUT_REPAIR, views.plot_survival, system)
+        sections["In time, without repair"] = [curve]
+    model = system.model
+    sections["Inputs"] = [
+        *(note for note in model.notes if not isinstance(note, Doubt)),
+        _inputs(system, ranking),
+        *map(wording.common_cause_text, model.common_causes),
+        _source(system),
     ]
-    if repaired:
-        curve = _figure(lambda: views.plot_survival(system, curve="unavailability"), _REPAIRED)
-        sections["In time"] = [curve]
-    if "time" in numbers and without_repair(system):
-        curve = _figure(lambda: views.plot_survival(system), _IN_TIME)
-        sections.setdefault("In time", []).append(curve)
-    sections["Inputs"] = [*({"note": note} for note in model.notes), _table(_inputs(found), 6)]
-    sections["Inputs"] += [{"note": f"Common cause: {group!r}"} for group in model.common_causes]
-    if network:
-        links = (
-            f"{link}: {tail} {'→' if model.directed else '–'} {head}"
-            for link, (tail, head) in model.links.items()
-        )
-        text = f"terminals: {', '.join(system.criterion)}\n\n" + "\n".join(links)
-    else:
-        goal = "top event" if model.is_fault_tree else "criterion"
-        text = f"{goal}: {to_text(model.as_typed(system.criterion))}\n\n{model.source}"
-    sections["Inputs"].append({"text": text})
-    made_up = [name for name, each in system.data.items() if (each.label or "").endswith(MADE_UP)]
-    return {
-        "title": style.shortened(system.name, 120),
-        "results": found.lines() | ({"Made-up values": first_few(made_up, 12)} if made_up else {}),
-        "sections": sections,
-    }
-
-
-def _drawings(system: System, given: dict[str, Any]) -> Sections:
-    if isinstance(system.model, Network):
-        caption = "The network, coloured by importance."
-        return {"Structure": [_figure(lambda: views.plot_network(system, **given), caption)]}
-    if system.model.is_fault_tree:
-        caption = "How the top event can occur, with the exact probability of each event."
-        return {"Fault tree": [_figure(lambda: views.plot_fault_tree(system, **given), caption)]}
-    caption = "How the system depends on its elements."
-    return {"Structure": [_figure(lambda: draw_model(system).ax, caption)]}
-
-
-def _decisions(found: Findings) -> Sections:
-    sections: Sections = {}
-    if spread := found.spread:
-        caption = f"The {spread.measure} when the inputs are drawn, and what causes its spread."
-        figure = _figure(partial(views.plot_uncertainty, spread), caption)
-        sections["How sure"] = [figure, *({"note": note} for note in spread.notes)]
-    if plan := found.plan:
-        caption = "The best plan, and the best that each smaller budget would buy."
-        items = plan.chosen.assign(cost=plan.chosen["cost"].map(money)).reset_index()
-        sections["What to buy"] = [
-            _figure(partial(views.plot_plan, plan), caption),
-            *[_table(items.loc[:, (items != "").any()], figures="cost")] * bool(len(items)),
-            *({"note": note} for note in plan.notes),
-        ]
     return sections
 
 
-def _event_trees(trees: Iterable[SolvedTree]) -> Sections:
+def _drawing(system: System, asked: Mapping[str, object]) -> Sections:
+    if isinstance(system.model, Network):
+        caption = "The network, with the importance of each element."
+        return {"Structure": [_picture(caption, views.plot_network, system, **asked)]}
+    if system.model.is_fault_tree:
+        caption = "How the top event can occur, with the exact probability of each event."
+        return {"Fault tree": [_picture(caption, views.plot_fault_tree, system, **asked)]}
+    caption = "How the system depends on its elements."
+    return {"Structure": [_picture(caption, lambda: draw_model(system).ax)]}
+
+
+def _event_trees(summary: Summary) -> Sections:
     caption = "A path has the probability of all its outcomes together. A sequence sums its paths."
     return {
-        f"Sequences after {each.title}": [
-            _figure(partial(draw_event_tree, each), caption),
-            _table(table_of([each])[["sequence", "probability"]], 6),
+        f"Sequences after {tree.title}": [
+            _picture(caption, draw_event_tree, tree),
+            _table(table_of([tree])[["sequence", "probability"]], digits=6),
         ]
-        for each in trees
+        for tree in summary.event_trees
     }
 
 
-def _only_event_trees(model: Any, given: dict[str, Any]) -> dict[str, Any]:
-    trees = solve_event_trees(model, Query(**given))
-    results = {"Sequences": len(table_of(trees))}
-    return {"title": model.name, "results": results, "sections": _event_trees(trees)}
+def _importance(system: System, ranking: Ranking, asked: Mapping[str, object]) -> list[Any]:
+    titles = UNDER_REPAIR if ranking.query.repaired else MEASURES
+    # A system that never fails gives its elements no criticality.
+    measure = "criticality" if ranking.importance["criticality"].count() else "birnbaum"
+    caption = (
+        f"Criticality is the share of the {ranking.query.measure} that goes if the element is made "
+        "perfect."
+    )
+    return [
+        _picture(caption, views.plot_importance, system, measure=measure, most=15, **asked),
+        _table(ranking.importance.reset_index()),
+        f"The columns are {'; '.join(f'{key}: {title}' for key, title in titles.items())}.",
+    ]
 
 
-def _inputs(found: Analysis) -> pd.DataFrame:
-    data, pairs = found.system.data, zip(found.values.p, found.values.q, strict=True)
-    columns = {
-        "element": list(data),
-        "label": [each.label or "" for each in data.values()],
-        "life": [
-            repr(x.life or x.curve or x.process) if x.is_time_dependent else ""
-            for x in data.values()
-        ],
-        "repair": [repr(each.repair) if each.repair else "" for each in data.values()],
-        "tests or standby": [_arrangement(each) for each in data.values()],
-        "uncertainty": [_uncertainty(each) for each in data.values()],
-    }
-    if not found.repaired:  # With the columns of repair, there is room for one probability only.
-        columns["p"] = [probability_text(float(p), float(q)) for p, q in pairs]
-    shown = {name: cells for name, cells in columns.items() if any(cells)}
-    down = "unavailability" if found.repaired else "q"
-    return pd.DataFrame(shown | {down: found.values.q.astype(float)})
+def _decisions(summary: Summary) -> Sections:
+    sections: Sections = {}
+    if spread := summary.spread:
+        caption = f"The {spread.measure} when the inputs are drawn, and what causes its spread."
+        sections["How sure"] = [_picture(caption, views.plot_uncertainty, spread), *spread.notes]
+    if plan := summary.plan:
+        caption = "The best plan, and the best that each smaller budget would buy."
+        items = plan.chosen.assign(cost=plan.chosen["cost"].map(money)).reset_index()
+        table = _table(items, numbers=["cost"])
+        sections["What to buy"] = [_picture(caption, views.plot_plan, plan), table, *plan.notes]
+    return sections
 
 
-def _arrangement(element: Element) -> str:
-    given = {"tested every": element.tested_every, "first at": element.first_test}
-    if element.standby is not None:
-        given = {"units": element.standby.units} | dict(element.standby)
-    return ", ".join(f"{key} {number_text(x)}" for key, x in given.items() if x is not None)
+def _failsafety(systems: Mapping[str, System]) -> str | Picture:
+    if sum(len(each.diagram) * len(each.elements) for each in systems.values()) > _MOST_COUNTING:
+        return "C(m) is not counted at this size."
+    return _picture(_FAILSAFETY, views.plot_failsafety, systems)
 
 
-def _uncertainty(element: Element) -> str:
-    if element.error_factor is None:
-        return "a deviate" if element.deviate else ""
-    family = f", family {element.family}" if element.family else ""
-    return f"error factor {number_text(element.error_factor)}{family}"
-
-
-def _process(model: Any) -> dict[str, Any]:
-    titles = {"mean": "Mean time to failure", "std": "Standard deviation"}
-    results = {
-        titles.get(name, name.capitalize()): number_text(value)
-        if isinstance(value, float)
-        else value
-        for name, value in model.summary().items()
-    }
-    sections: dict[str, list[dict[str, Any]]] = {}
-    if not hasattr(model, "time_to_failure"):
-        sections["Damage"] = [_figure(lambda: views.plot_recovery(model), "Elements not restored.")]
+def _inputs(system: System, ranking: Ranking) -> Table:
+    """A row for each element: what was given, and the probability that it leads to."""
+    works = "probability of working"
+    unit = system.model.time_unit
+    rows = [
+        {"element": name, **wording.element_in_words(element, unit)}
+        for name, element in system.data.items()
+    ]
+    table = pd.DataFrame(rows).fillna("")
+    p, q = ranking.elements.to_numpy().T
+    if ranking.query.repaired:  # With the columns of repair there is room for one probability.
+        table["unavailability"] = q
     else:
-        caption = "The process starts in the amber state, and fails in a red one."
-        sections["States"] = [_figure(lambda: views.plot_states(model), caption)]
-        if "Note" not in results:
+        table[works] = list(map(probability_text, p, q))
+        table["probability of failing"] = q
+    return _table(table, digits=6, numbers=[works])
+
+
+def _source(system: System) -> Source:
+    model = system.model
+    goal = wording.criterion_text(system)
+    if isinstance(model, Network):
+        sign = "→" if model.directed else "–"
+        links = (f"{link}: {tail} {sign} {head}" for link, (tail, head) in model.links.items())
+        return Source("\n".join([f"terminals: {goal}\n", *links]))
+    kind = "top event" if model.is_fault_tree else "criterion"
+    return Source(f"{kind}: {goal}\n\n{model.source}")
+
+
+def _of_process(process: Process, can_fail: bool) -> tuple[str, Sections]:
+    """The question, and the sections."""
+    sections: Sections
+    if isinstance(process, Recovery):
+        question = "How many elements are still unrestored, when strikes keep coming?"
+        method = (
+            "Strikes come as a Poisson stream. Each element that is hit is restored on its own, "
+            "with no queue, so their number is compound Poisson."
+        )
+        picture = _picture("Elements not restored.", views.plot_recovery, process)
+        sections = {"Method and assumptions": [method], "Damage": [picture]}
+    else:
+        question = "How long does the process run before it first fails, and how does it fail?"
+        method = (
+            "The process is semi-Markov: on entering a state its clocks start afresh and run "
+            "independently, and the first to ring decides the next state. Means come from linear "
+            "equations, and curves from a numerical solution in time."
+        )
+        picture = _picture("The states, and the clocks between them.", views.plot_states, process)
+        sections = {"Method and assumptions": [method], "States": [picture]}
+        if can_fail:
             sections["Time to failure"] = [
-                _figure(lambda: views.plot_lifetime(model), "The chance of having failed by t."),
-                _figure(lambda: views.plot_causes(model), "The chance of each way to fail."),
+                _picture("The probability of having failed by t.", views.plot_lifetime, process),
+                _picture("The probability of each way to fail.", views.plot_causes, process),
             ]
-    with suppress(ModelError):  # a law from SciPy has no text
-        sections["Inputs"] = [{"text": model_text(model)}]
-    units = {"Unit of time": model.time_unit} if model.time_unit else {}
-    return {
-        "title": model.name,
-        "results": results | outage_lines(long_run(model), model.time_unit) | units,
-        "sections": sections,
-    }
+    with suppress(ModelError):  # A law from SciPy has no text.
+        sections["Inputs"] = [Source(model_text(process))]
+    return question, sections
+
+
+def _designs(systems: Mapping[str, System], query: Query) -> list[Chapter]:
+    """A chapter that compares the designs, and then one for each."""
+    summaries = {}
+    for title, system in systems.items():
+        p, q = (own_part(given, system, systems) for given in (query.p, query.q))
+        summaries[title] = _warned(summarise(system, Query(p, q, query.t)))
+    repaired = any("repaired" in each.data for each in summaries.values())
+    has_long_run = all("No long run" not in each.results for each in summaries.values())
+    t = None if repaired and has_long_run else query.t
+    table = compare(systems, p=query.p, q=query.q, t=t, repaired=repaired)
+
+    good, bad = ("availability", "unavailability") if repaired else ("reliability", "unreliability")
+    risks = table[[bad]].astype(float)  # what the designs are pictured by
+    missions = {each.results.get("Mission time", "") for each in summaries.values()}
+    mission = "; ".join(sorted(missions - {""}))
+    if repaired and "" not in missions:
+        heading = f"unreliability at {mission}"
+        risks[heading] = table[heading] = [
+            each.data["unreliability"] for each in summaries.values()
+        ]
+    table[good] = list(map(probability_text, table[good], table[bad]))
+    table["single_points"] = [
+        each.results["Single points of failure"] for each in summaries.values()
+    ]
+
+    best = f"Least {'unavailable' if repaired else 'unreliable'}"
+    results = {"Designs": len(systems), best: table[bad].idxmin()}
+    parts: list[Any] = [
+        _picture(f"The designs are ranked by their {bad}. Less is better.", plot_ranking, risks),
+        _table(table.reset_index().fillna(""), numbers=[good]),
+        f"The ratio is a design's {bad} over the first's.",
+    ]
+    if mission:
+        results["Mission time"] = mission
+        parts.append(_picture(_WITHOUT_REPAIR, views.plot_survival, systems))
+    sections = {"Side by side": [*parts, _failsafety(systems)]}
+    question = f"Which of these designs has the least {bad}?"
+    chapters = [Chapter("Comparison of designs", question, results, sections)]
+    for title, summary in summaries.items():
+        chapter = _chapter(summary)
+        chapter.title = str(title)
+        chapters.append(chapter)
+    return chapters
+
+
+def _picture(
+    caption: str, plot: Callable[..., Any], *data: object, **options: Any
+) -> str | Picture:
+    """What `plot` draws, or else a paragraph that says why it could not."""
+    try:
+        bundle, metadata = style.snapshot(lambda _: plot(*data, **options), None)
+    except ModelError as error:
+        return f"Not drawn. {error}"
+    png = base64.b64encode(bundle["image/png"]).decode("ascii")
+    return Picture(png, metadata["image/png"]["width"], caption)
+
+
+def _table(frame: pd.DataFrame, digits: int = 4, numbers: Sequence[str] = ()) -> Table:
+    """A frame without its empty columns. Those named in `numbers` hold numbers as text."""
+    filled = frame.loc[:, (frame != "").any()]
+    headers = [name.replace("_", " ") for name in filled]
+    numeric = [name in numbers or cells.dtype.kind in "if" for name, cells in filled.items()]
+    rows = [
+        [number_text(cell, digits) if isinstance(cell, float) else cell for cell in row]
+        for row in filled.itertuples(index=False)
+    ]
+    return Table(headers, numeric, rows)

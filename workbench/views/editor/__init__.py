@@ -1,1 +1,8 @@
-"""The editor: a model that is typed or uploaded, with a drawing and results that follow it."""
+"""The explorer in which a reader types, uploads, saves and reports a model.
+
+- `work`: the one immutable state, and the model that follows from it.
+- `form`: the widgets, as a control whose value is that state.
+- `results`: the drawing, the numbers and the ranking.
+- `uploads`, `saving`: files coming in, and going out.
+- `editor`: the explorer that joins them.
+"""

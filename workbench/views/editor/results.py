@@ -1,142 +1,143 @@
 """What the editor shows of a model: its drawing, its main numbers and its ranking."""
 
-from collections.abc import Mapping, Sequence, Set
-from contextlib import suppress
-from typing import Any
+from collections.abc import Set
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
-from workbench.display import first_few, number_text
+from workbench.display import first_few
 from workbench.errors import LimitError, ModelError
-from workbench.measures.availability import outages_of
 from workbench.measures.importance import importance_at
 from workbench.measures.query import ElementProbabilities
-from workbench.models.expression import to_text
-from workbench.models.model import Model
-from workbench.models.network import Network
-from workbench.models.scheme import Scheme
 from workbench.models.system import System
+from workbench.summary import wording
+from workbench.summary.analysis import outage_figures
+from workbench.summary.caveats import caught_warnings
 from workbench.views import style
+from workbench.views.editor.work import NODE_BUDGET, Work, for_life
+from workbench.views.explorer import Baseline, ElementValues, State
 from workbench.views.fault_trees.drawing import TreeDrawing, tree_subject
-from workbench.views.kit.explorer import State
-from workbench.views.kit.subjects import Reading
 from workbench.views.models import Drawing, draw_model
 from workbench.views.reliability import Ranking, column, set_counts
 
-_BUDGET = 3_000_000  # nodes, so that a slip in typing does not hold the kernel for long
+_RANKED = 6  # elements
+_NAMED = 4  # elements, in a line of the readout
 
 
-class NoCriterion(ModelError):
-    """What is in the criterion's box does not say when this model works."""
+class Solution(NamedTuple):
+    """A work's system, with its elements' probabilities before any slider has moved."""
+
+    work: Work
+    system: System
+    mission: Baseline  # at the mission time, without repair
+    leading: Baseline  # what the sliders show: under repair if the model has such data
+    notes: list[str]  # the engine's warnings
 
 
-def compiled(model: Model, criterion: str) -> System:
-    """The system for what is in the criterion's box. A network's terminals have commas between."""
-    assert isinstance(model, Network | Scheme)
-    meant: Any = criterion.strip() or None
-    if isinstance(model, Network) and "," in criterion and meant not in model.criteria:
-        meant = [node.strip() for node in criterion.split(",")]
-    try:
-        model.criterion(meant)
-    except ModelError as error:
-        raise NoCriterion(error.cause, error.remedy, place="criterion") from None
-    if isinstance(model, Scheme) and model.is_fault_tree and meant not in (None, *model.criteria):
-        meant = model.as_typed(model.criterion(meant))
-    return model.system(meant, max_nodes=_BUDGET)
-
-
-def readings(system: System, t: float) -> list[Reading]:
-    """The values at the time `t` without repair, led by those with repair if the model has any."""
-    plain = Reading(system, t=t)
-    if not system.has_repair:
-        return [plain]
-    try:
-        return [Reading(system, repaired=True), plain]
-    except ModelError:  # Some element is never repaired, so there is no long run.
-        return [Reading(system, t=t, repaired=True), plain]
-
-
-def _outages(
-    system: System, values: ElementProbabilities, down: float, known: bool
-) -> dict[str, Any]:
-    """A moved or made-up value has no rate of failure, and the system's is then not `known`."""
-    if values.query.t is not None:
-        return {"with repair": "at that time, since some are never repaired"}
-    with suppress(ModelError):  # It refuses what is not monotone.
-        if known and (often := (outages := outages_of(system, values)).frequency):
-            unit = (own := system.model.time_unit) or "unit of time"
-            length, caveat = number_text(down / often, 4), outages.caveat
-            return {
-                f"failures per {unit}": number_text(often, 4),
-                "mean outage": length + f" {own}" * bool(own) + f" ({caveat})" * bool(caveat),
-            }
-    return {}
+def solve(work: Work, system: System) -> Solution:
+    """The solution for a work whose `system` is already compiled."""
+    t = work.mission_time(system.model)
+    with caught_warnings() as notes:
+        mission = leading = Baseline(system, t=t)
+        if system.has_repair:
+            try:
+                leading = Baseline(system, repaired=True)
+            except ModelError:  # Some element is never repaired, so there is no long run.
+                leading = Baseline(system, t=t, repaired=True)
+    return Solution(work, system, mission, leading, notes)
 
 
 class Results:
-    """One figure, which `rebuild` lays out for a system and `show` brings up to date."""
+    """One figure, which is laid out for each new system and otherwise only brought up to date."""
 
     def __init__(self) -> None:
         self.figure, self._axes = style.subplots(2, 1, (6, 4.5), height_ratios=(3.2, 1.1))
+        self._system: System | None = None
 
-    def rebuild(self, system: System) -> str:
-        """Draw a new system. Returns its criterion in words."""
-        for ax in self._axes:
-            ax.clear()
-            ax.set_aspect("auto")
-            ax.set_position(ax.get_subplotspec().get_position(self.figure))
-            ax.set_in_layout(True)
-        above, below = self._axes
-        self._drawing: Drawing | TreeDrawing | None = None
-        try:
-            self._drawing = (_tree if system.model.is_fault_tree else draw_model)(system, above)
-        except LimitError as error:
-            above.set_axis_off()
-            above.set_title(error.cause)
-        self._ranking = Ranking(below, system, min(len(system.elements), 6), True)
-        self._system, self._counts, self._goal = system, set_counts(system), _goal(system)
-        self._failed: Set[str] = set()
-        self.figure.set_layout_engine("constrained")
-        return self._goal
+    def show(self, solution: Solution, sliders: ElementValues, failed: Set[str]) -> State:
+        """The results at the sliders' values, given that the `failed` elements are down."""
+        work, system, mission, leading, _ = solution
+        if system is not self._system:
+            self._lay_out(system)
+        down = dict.fromkeys(failed, 1.0)
+        values = leading.values(sliders.moved | down)
+        works, fails = leading.outcome(values)
+        goal = "top event" if system.model.is_fault_tree else "criterion"
+        readout: dict[str, str | float] = {
+            goal: style.shortened(wording.criterion_text(system), 40)
+        }
+        if failed:
+            readout["given the failure of"] = _failed_text(system, failed)
+        readout |= leading.readout(works, fails)
+        if leading.repaired:
+            readout |= _outages(system, values, has_rates=not (sliders.moved or sliders.made_up))
+            replaced = {name: sliders.q[name] for name in for_life(system, sliders.entered)}
+            works, fails = mission.outcome(mission.values(replaced | down))
+            readout |= mission.readout(works, fails)
+        else:
+            readout |= self._counts
+        if system.is_time_dependent:
+            readout["at"] = _time_text(work, system)
 
-    def show(self, found: Sequence[Reading], moved: Mapping[str, float], failed: Set[str]) -> State:
-        """The results once some sliders have `moved`, given that the `failed` elements are down."""
-        system, leading, fixed = self._system, found[0], {**moved, **dict.fromkeys(failed, 1.0)}
-        results: dict[str, Any] = {}
-        for reading in found:
-            values = reading.values(fixed)
-            works, fails = reading.outcome(values)
-            results |= reading.readout(works, fails)
-            if reading is leading:
-                table, shown = importance_at(system, values), values
-            if reading.repaired:
-                results |= _outages(system, values, fails, known=not (moved or reading.made_up))
+        table = importance_at(system, values)
         self._ranking.show(*column(table, "criticality", leading.repaired))
         if isinstance(self._drawing, TreeDrawing):
-            self._drawing.follow(shown, failed)
+            self._drawing.follow(values, failed)
         elif self._drawing and failed != self._failed:  # A click redraws, so that a drag need not.
             self._drawing.show(failed)
             self._failed = failed
-        goal = "top event" if system.model.is_fault_tree else "criterion"
-        numbers = {goal: style.shortened(self._goal, 40)}
-        numbers |= {"given the failure of": first_few(sorted(failed), 4)} if failed else {}
-        return State(works, numbers | results | ({} if leading.repaired else self._counts), table)
+        return State(works, readout, table)
+
+    def _lay_out(self, system: System) -> None:
+        for ax in self._axes:
+            ax.clear()
+            ax.set(aspect="auto", position=ax.get_subplotspec().get_position(self.figure))
+            ax.set_in_layout(True)
+        above, below = self._axes
+        draw = _draw_tree if system.model.is_fault_tree else draw_model
+        self._drawing: Drawing | TreeDrawing | None = None
+        try:
+            self._drawing = draw(system, above)
+        except LimitError as error:
+            above.set_axis_off()
+            above.set_title(error.cause)
+        self._ranking = Ranking(below, system, min(len(system.elements), _RANKED), True)
+        self._counts = set_counts(system)
+        self._failed: Set[str] = frozenset()
+        self._system = system
+        self.figure.set_layout_engine("constrained")
 
 
-def _tree(system: System, ax: Axes) -> TreeDrawing:
+def _draw_tree(system: System, ax: Axes) -> TreeDrawing:
     """A fault tree in all the room that the layout will give it."""
     ax.set_position((0.02, 0.31, 0.96, 0.67))
     ax.set_in_layout(True)
-    drawing = TreeDrawing(*tree_subject(system), ax, animated=True, max_nodes=_BUDGET)
+    drawing = TreeDrawing(*tree_subject(system), ax, animated=True, max_nodes=NODE_BUDGET)
     drawing.legend(occurred=True)
     return drawing
 
 
-def _goal(system: System) -> str:
-    model, goal = system.model, system.criterion
-    if isinstance(model, Network):
-        whole = len(goal) == len(model.nodes) > 2 and not model.directed
-        return "all nodes" if whole else ", ".join(goal)
-    text = to_text(model.as_typed(goal))
-    title = next((name for name, each in model.criteria.items() if each == goal), text)
-    return text if title == text else f"{title}: {text}"
+def _failed_text(system: System, failed: Set[str]) -> str:
+    """A member of a common-cause group fails on its own: the others are no likelier to."""
+    members = {name for group in system.model.common_causes for name in group.members}
+    names = [f"{name} on its own" if name in members else name for name in sorted(failed)]
+    return first_few(names, _NAMED)
+
+
+def _time_text(work: Work, system: System) -> str:
+    model = system.model
+    text = wording.time_text(work.mission_time(model), model.time_unit or "in the data's unit")
+    if work.time is None:
+        text += f" {wording.MADE_UP}"
+    return text + wording.without_repair(system) if system.has_repair else text
+
+
+def _outages(system: System, values: ElementProbabilities, has_rates: bool) -> dict[str, str]:
+    """How often the system fails, and for how long. A slider's value has no rate of failure."""
+    if not values.query.is_long_run:
+        data = system.data.items()
+        lasting = [name for name, each in data if each.is_time_dependent and not each.is_repairable]
+        return {"with repair": f"at that time; never repaired: {first_few(lasting, _NAMED)}"}
+    figures = outage_figures(system, values) if has_rates else {}
+    lines = wording.repair_lines(figures, system.model.time_unit, digits=4)
+    return {label.lower(): text for label, text in lines.items() if label != "Mean up time"}

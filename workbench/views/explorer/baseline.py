@@ -37,13 +37,12 @@ class Baseline:
             q = dict.fromkeys(blank, 1 - MADE_UP_P) | _by_name(q)
         values = element_probabilities(system, Query(p, q, t, repaired))
         values.require_single("An explorer")
-        weights = values.query.weights
-        means = values.q if weights is None else values.q @ weights
+        _, means = values.means()
         passes = 1 + values.size // _SCENARIOS_PER_PASS
 
         self.system = system
         self.repaired = repaired
-        self.q = dict(zip(system.elements, map(float, means), strict=True))
+        self.q = dict(zip(system.elements, means.tolist(), strict=True))
         self.made_up = [name for name in blank if name in self.q]
         self.is_quick = len(system.diagram) * passes <= QUICK_NODES
         self._values = values

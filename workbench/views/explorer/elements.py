@@ -119,9 +119,9 @@ class ElementSliders(Control, widgets.VBox):
 
     def restart(self, baseline: Baseline, entered: Mapping[str, Element]) -> None:
         """Start from other values or other elements, with `entered` on top. This is no move."""
-        self._baseline = baseline
+        self.baseline = baseline
         self._finder.search_among(baseline.system.data)
-        self._set({name: each for name, each in entered.items() if name in baseline.q})
+        self._set(entered)
         self._arrange()
         self._rows.remove_class("workbench-short")
         if max(map(len, baseline.q), default=0) <= _SHORT_NAME:
@@ -174,7 +174,7 @@ class ElementSliders(Control, widgets.VBox):
         return Element(p=PROBABILITY.checked(f"p of '{name}'", p))
 
     def _set(self, entered: Mapping[str, Element]) -> None:
-        self._value = ElementValues(self._baseline, entered, self.scale.value)
+        self._value = ElementValues(self.baseline, entered, self.scale.value)
         for name, log in self._sliders:
             if name == _MASTER or name in self._value:
                 self._display(name, log)
@@ -204,7 +204,7 @@ class ElementSliders(Control, widgets.VBox):
             made.observe(partial(self._on_slider, name, log), "value")
             self._sliders[name, log] = classed(made, "log" if log else "linear")
         slider = self._sliders[name, log]
-        slider.continuous_update = self._live and self._baseline.is_quick
+        slider.continuous_update = self._live and self.baseline.is_quick
         if name == _MASTER:
             slider.description = "all found" if self._finder.is_needed else "all elements"
             classed(slider, "master")
@@ -248,13 +248,14 @@ class FailedSet(Control):
     """
 
     def __init__(self, model: Model, failed: object = ()) -> None:
-        self.restart(model, failed)
-
-    def restart(self, model: Model, failed: object) -> None:
-        """Go on with another model. This is no move."""
         self._model = model
         self.take(failed)
         self._start = self._value
+
+    def follow(self, model: Model) -> None:
+        """Go on with another model, and with those of the failed that it has. This is no move."""
+        self._model = model
+        self.take(filter(model.finds, self._value))
 
     def take(self, value: object) -> None:
         self._value = frozenset(self._model.down(value))

@@ -192,8 +192,7 @@ class Explorer:
         self._caption = Caption(readout, settings)
 
     def _on_move(self, _: object = None) -> None:
-        if not self._busy:
-            self.set()
+        self.set()
 
     @contextmanager
     def _moving(self) -> Iterator[None]:
@@ -201,6 +200,9 @@ class Explorer:
 
         If one of several moves is refused, those before it have been made, so they are shown.
         """
+        if self._busy:  # It is a part of a larger move, which will do both.
+            yield
+            return
         problems: list[str] = []
         self._busy = True
         try:

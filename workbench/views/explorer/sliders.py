@@ -71,6 +71,7 @@ class Slider(Control, anywidget.AnyWidget, widgets.FloatSlider):
     request = traitlets.Dict().tag(sync=True, echo_update=False)  # from the browser
     shown = traitlets.Dict().tag(sync=True)  # and the answer
     _steps = 0  # of the thumb along the track; 0 lets it stop anywhere
+    _validate_min = _validate_max = None  # FloatSlider's would clip the value to the track.
 
     def __init__(
         self,
@@ -91,7 +92,6 @@ class Slider(Control, anywidget.AnyWidget, widgets.FloatSlider):
         self._limits = limits or Limits.between(low, high)
         self._decimal_mark = decimal_mark
         self._start = value
-        self._value = low  # FloatSlider checks its ends against this.
         super().__init__(min=low, max=high, description=label, continuous_update=live)
         self.take(value)
 

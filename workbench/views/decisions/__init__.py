@@ -1,1 +1,0 @@
-"""The spread of a result, and the plan for a budget."""

@@ -1,0 +1,264 @@
+"""All that the reader has given the editor, from which the model on show is made afresh.
+
+Nothing is forgotten when a name leaves the text: its value, its rows, and the criteria and common
+causes that use it come back with it.
+"""
+
+import copy
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from workbench.disk import File
+from workbench.elements.element import Element
+from workbench.elements.rows import matched_rows
+from workbench.errors import ModelError, nearest
+from workbench.models.expression import names
+from workbench.models.fault_tree import fault_tree, has_own_criteria
+from workbench.models.model import Model
+from workbench.models.network import Network
+from workbench.models.scheme import Scheme
+from workbench.models.system import System
+from workbench.notes import Doubt, notes
+from workbench.summary.analysis import typed_criterion
+from workbench.summary.wording import MADE_UP
+from workbench.tables.cells import normalise_name
+from workbench.tables.entries import entries_of
+from workbench.tables.units import TIME_UNITS, shared_unit, unit_name
+from workbench.views.explorer import MADE_UP_P
+
+NODE_BUDGET = 3_000_000  # so that a slip in typing does not hold the kernel for long
+DEFAULT_STEM = "my-model"
+_HOURS_IN_YEAR = 8760
+
+
+class NoCriterion(ModelError):
+    """What is in the criterion's box does not say when this model works."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table of element data, with the upload that it was read from."""
+
+    file: File
+    frame: pd.DataFrame
+
+    def rows(self, wanted: Iterable[str]) -> dict[str, Element]:
+        """Its rows for the `wanted` names, of which there may be none."""
+        listed = set(map(normalise_name, self.frame.index))
+        present = {name: Element() for name in wanted if normalise_name(name) in listed}
+        if not present:
+            return {}
+        found, _ = matched_rows(entries_of(self.frame), present)
+        return found
+
+    def notes(self, used: Iterable[str]) -> list[str]:
+        """How it was read, and which of its rows are not among the `used`."""
+        taken = set(map(normalise_name, used))
+        surplus = [row for row in self.frame.index if normalise_name(row) not in taken]
+        return [*self.frame.attrs["notes"], *_doubts("Rows that match no element", surplus)]
+
+
+@dataclass(frozen=True)
+class Work:
+    """The editor's state. Undo goes back to an earlier one."""
+
+    base: Scheme | Network  # the model that was opened
+    text: str
+    logic: str  # "success", or "failure" if the text is a fault tree
+    name: str
+    time: float | None  # the mission time, if one was given
+    file: str  # the name under which to save
+    criterion: str = ""
+    tables: tuple[Table, ...] = ()
+    entered: Mapping[str, Element] = field(default_factory=dict)  # with the sliders
+    # For a name that was corrected in the text, the name whose data it took over.
+    corrections: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, model: Scheme | Network, stem: str = DEFAULT_STEM) -> Self:
+        """The state on opening a model."""
+        text = model.source if isinstance(model, Scheme) else f"# {model!r}"
+        logic = "failure" if model.is_fault_tree else "success"
+        file = f"{stem}{suffix_for(model)}"
+        return cls(model, text, logic, model.name, model.mission_time, file)
+
+    @property
+    def structure(self) -> tuple[object, ...]:
+        """All that `system` depends on. While it stays the same, nothing is compiled or drawn."""
+        return self.base, self.text, self.logic, self.name, self.criterion, self.tables
+
+    def with_table(self, table: Table) -> Self:
+        """With a table, whose values replace the sliders'. So does it another reading of itself."""
+        valued = {name for name, row in table.rows(self.entered).items() if row.has_value}
+        entered = {name: entry for name, entry in self.entered.items() if name not in valued}
+        others = (each for each in self.tables if each.file is not table.file)
+        return replace(self, tables=(*others, table), entered=entered)
+
+    def with_correction(self, before: Model) -> tuple[Self, str]:
+        """Hand a value on if, since `before`, one name has become a like one that has none.
+
+        Also returns a sentence that says so.
+        """
+        after = self.model()
+        gone = before.given.keys() - after.given
+        new = after.given.keys() - before.given
+        if not len(gone) == len(new) == 1:
+            return self, ""
+        (old,), (name,) = gone, new
+        had_value = old in self.entered or before.given[old].has_value
+        has_value = name in self.entered or after.given[name].has_value
+        if has_value or not had_value or not nearest(name, gone):
+            return self, ""
+        inherited = {name: self.entered[old]} if old in self.entered else {}
+        corrections = {**self.corrections, name: self.corrections.get(old, old)}
+        corrected = replace(self, entered={**self.entered, **inherited}, corrections=corrections)
+        return corrected, f"'{name}' has the value of '{old}'."
+
+    def model(self) -> Scheme | Network:
+        """The model, with the tables' data and without the sliders'."""
+        opened = self.of(self.base)
+        is_retyped = (self.text, self.logic) != (opened.text, opened.logic)
+        model = self.base
+        model = (
+            self._retyped(model) if isinstance(model, Scheme) and is_retyped else copy.copy(model)
+        )
+        own_notes = model.notes
+        unit = model.time_unit
+        notes_by_file = {}  # The notes on a file replace those on its earlier uploads.
+        for table in self.tables:
+            unit = shared_unit(unit, table.frame.attrs.get("time_unit"))
+            rows = table.rows({*model.elements, *self.corrections.values()})
+            row_names = {
+                name: row_name
+                for name in model.elements
+                if (row_name := name if name in rows else self.corrections.get(name)) in rows
+            }
+            model = _with_data(model, {name: rows[row] for name, row in row_names.items()})
+            notes_by_file[table.file.name] = table.notes(row_names.values())
+        table_notes = (note for each in notes_by_file.values() for note in each)
+        model.notes = tuple(dict.fromkeys([*own_notes, *table_notes]))
+        model.time_unit = unit
+        model.name = self.name.strip()
+        return model
+
+    def system(self) -> System:
+        """The model's criterion, compiled."""
+        model = self.model()
+        meant: Any = typed_criterion(model, self.criterion.strip())
+        try:
+            goal: Any = model.criterion(meant)
+        except ModelError as error:
+            raise NoCriterion(error.cause, error.remedy, place="criterion") from None
+        if isinstance(model, Scheme) and meant not in (None, *model.criteria):
+            meant = model.as_typed(goal)  # In a fault tree, an expression says how it fails.
+        return model.system(meant, max_nodes=NODE_BUDGET)
+
+    def mission_time(self, model: Model) -> float:
+        """The time that was given, or else a made-up year."""
+        return year(model) if self.time is None else self.time
+
+    def as_given(self, system: System) -> Model:
+        """The model of this work's `system`, with the sliders' values and nothing made up."""
+        entered = for_life(system, self.entered)
+        for group in system.model.common_causes:
+            if shared := entered.keys() & {*group.members, *group.events}:
+                raise ModelError(
+                    f"The slider of '{min(shared)}' is its share of a common-cause group, which a "
+                    "model cannot hold on its own.",
+                    "Reset the sliders.",
+                )
+        model = _with_data(system.model, entered)
+        model.mission_time = self.time
+        if title := self.criterion.strip():  # It goes first, so that a saved model means it.
+            if title not in model.criteria:
+                title = "chosen"
+                while title in model.criteria:
+                    title += "_"
+            model.criteria = {title: system.criterion, **model.criteria}
+        return model
+
+    def _retyped(self, base: Scheme) -> Scheme:
+        """The scheme of the text, with all of the opened one that still fits it."""
+        make: Callable[..., Scheme] = fault_tree if self.logic == "failure" else Scheme
+        plain = make(self.text)
+        # Elements that were declared and never used stay, since they count in C(m).
+        idle = base.given.keys() - names(*base.equations.values()) - plain.equations.keys()
+        elements = {*plain.elements, *idle}
+        known = {*elements, *plain.equations}
+        own = base.criteria if has_own_criteria(base) else {}
+        criteria = {n: base.as_typed(each) for n, each in own.items() if known >= {*names(each)}}
+        trees = [tree for tree in base.event_trees if tree.fits(known, plain.equations)]
+        groups = [group for group in base.common_causes if elements >= {*group.members}]
+        data = {
+            name: base.given.get(name) or base.given.get(self.corrections.get(name, name))
+            for name in (*base.elements, *plain.elements)
+            if name in elements
+        }
+        model = make(self.text, criteria, elements=data, default=base.default, common_causes=groups)
+        model.time_unit = base.time_unit
+        model.mission_time = base.mission_time
+        model.file_text = base.file_text
+        model.event_trees = tuple(trees)
+        model.labels = {v: label for v, label in base.labels.items() if v in model.equations}
+        left_out = [
+            *(name for name in own if name not in criteria),
+            *(tree.initiating_event for tree in base.event_trees if tree not in trees),
+            *(", ".join(each.members) for each in base.common_causes if each not in groups),
+        ]
+        heading = (
+            "Criteria, event trees and common causes left out, since the text lacks their names"
+        )
+        model.notes = (*base.notes, *_doubts(heading, left_out))
+        return model
+
+
+def for_life(system: System, entered: Mapping[str, Element]) -> dict[str, Element]:
+    """Those of the sliders' values that stand for an element's whole data.
+
+    The slider of an element that is repaired is only its unavailability, which says nothing of
+    its life. So the reliability, and a saved model, keep that element's own data.
+    """
+    return {
+        name: entry
+        for name, entry in entered.items()
+        if name in system.data and not system.data[name].is_repairable
+    }
+
+
+def with_made_up_values(model: Model) -> Model:
+    """A copy in which each element without a value has a made-up one, and a label to say so."""
+    marked = {
+        name: Element(p=MADE_UP_P, label=f"{each.label or ''} {MADE_UP}".strip())
+        for name, each in model.data.items()
+        if not each.has_value
+    }
+    result = _with_data(model, marked)
+    result.notes += _doubts(f"Elements whose p = {MADE_UP_P} is made up", marked)
+    return result
+
+
+def year(model: Model) -> float:
+    """A year in the model's unit of time. A unit that is not known is taken for an hour."""
+    unit = TIME_UNITS.get(unit_name(model.time_unit or "h"), TIME_UNITS["h"])
+    return float(_HOURS_IN_YEAR / unit.hours)
+
+
+def suffix_for(model: Model) -> str:
+    """Only an Open-PSA file holds that format's curves, deviates and event trees."""
+    has_trees = isinstance(model, Scheme) and model.event_trees
+    has_curves = any(each.curve or each.deviate for each in model.given.values())
+    return ".xml" if has_trees or has_curves else ".yaml"
+
+
+def _with_data(model: Any, data: Mapping[str, Element]) -> Any:
+    """A copy with other data for some elements, and the same notes."""
+    result = model.with_data(data, warn=False) if data else copy.copy(model)
+    result.notes = model.notes
+    return result
+
+
+def _doubts(heading: str, listed: Collection[str]) -> tuple[str, ...]:
+    return tuple(map(Doubt, notes({heading: list(listed)})))

@@ -1,1 +1,0 @@
-"""Pictures and explorers of processes in time."""
