@@ -59,7 +59,7 @@ def redraw_time(make):
     from ipywidgets import Widget
 
     from workbench.views import style
-    from workbench.views.kit import picture
+    from workbench.views.explorer import picture
 
     clock, marks = time.process_time, {}
     make_figure = style._Figure.__init__

@@ -7,7 +7,12 @@ from support import close, unit
 
 import workbench as wb
 from workbench import laws
-from workbench.summary.analysis import analyse, long_run
+from workbench.elements.query import Query
+from workbench.summary.analysis import summarise
+
+
+def analyse(model, **query):
+    return summarise(model, Query(**query))
 
 
 def item(mtbf, mttr=None):
@@ -21,39 +26,39 @@ def plant(tank):
 
 def test_repair_leads_and_needs_no_time():
     found = analyse(plant(item(1e5, 100)))
-    data = found.plain()
-    assert found.importance.index[0] == found.leading_cuts["set"][0] == "tank"
+    data = found.data
+    assert found.ranking.importance.index[0] == found.ranking.leading_cuts["set"][0] == "tank"
     assert data["repaired"]["importance"]["tank"]["criticality"] == close(0.99602779, 1e-8)
-    assert data["repaired"]["mean_down"] == close(wb.outages(found.system)["mean_down"])
+    assert data["repaired"]["mean_down"] == close(wb.outages(found.subject)["mean_down"])
     assert not {"reliability", "importance", "leading_cuts", "time"} & set(data)
 
 
 def test_the_old_keys_keep_their_meanings_and_the_words_say_which_is_which():
     found = analyse(plant(item(1e5, 100)), t=8760)
-    data = found.plain()
+    data = found.data
     assert data["importance"]["a"]["criticality"] == close(0.882, 1e-3)
-    assert data["leading_cuts"][0]["set"] == "a, b" and found.condition == ", under repair"
-    assert data["unreliability"] == wb.unreliability(found.system, t=8760)
-    assert data["availability"] == wb.availability(found.system)
-    assert {"Unreliability, without repair", "Failures per h"} <= set(found.lines())
+    assert data["leading_cuts"][0]["set"] == "a, b" and found.ranking.condition == ", under repair"
+    assert data["unreliability"] == wb.unreliability(found.subject, t=8760)
+    assert data["availability"] == wb.availability(found.subject)
+    assert {"Unreliability, without repair", "Failures per h"} <= set(found.results)
 
 
 def test_an_element_that_is_never_repaired_leaves_only_a_moment():
     with pytest.raises(wb.ModelError, match=r"'tank'.*no law of repair"):
         analyse(plant(item(1e5)))
     found = analyse(plant(item(1e5)), t=100)
-    assert found.numbers["repaired"]["unavailability"] == wb.unavailability(found.system, t=100)
-    assert "availability" not in found.numbers and "'tank'" in found.lines()["No long run"]
+    assert found.data["repaired"]["unavailability"] == wb.unavailability(found.subject, t=100)
+    assert "availability" not in found.data and "'tank'" in found.results["No long run"]
 
 
 def test_proof_tests_add_the_mean_over_the_mission():
     found = analyse(unit(life=laws.exponential(rate=1e-5), tested_every=720).system(), t=8760)
-    assert found.numbers["repaired"]["mean_unavailability"] == close(0.00355039449597, 1e-10)
-    assert found.values.q.tolist() == close([0.00359137552963], 1e-10)
-    assert found.numbers["unreliability"] == close(-math.expm1(-120e-5))
+    assert found.data["repaired"]["mean_unavailability"] == close(0.00355039449597, 1e-10)
+    assert found.ranking.elements["q"].tolist() == close([0.00359137552963], 1e-10)
+    assert found.data["unreliability"] == close(-math.expm1(-120e-5))
 
 
 def test_a_process_has_a_long_run_only_with_repair():
     process = wb.SemiMarkov({"up": {"down": 1}, "down": {"up": 9}}, failed="down")
-    assert long_run(process)["mean_down"] == close(1 / 9)
-    assert long_run(wb.example("hot-pair")) == long_run(wb.example("recovery")) == {}
+    assert analyse(process).data["repaired"]["mean_down"] == close(1 / 9)
+    assert all("repaired" not in analyse(wb.example(x)).data for x in ("hot-pair", "recovery"))

@@ -181,9 +181,9 @@ def test_links_with_no_values_are_marked_and_typing_comes_back():
 
 def test_redo_brings_back_what_was_done_after_an_undone_upload():
     editor = upload(views.explore_model("y = a"), "t.csv", b"name,p\na,0.5\n")
-    editor.set(text="y = a & b").set(p={"b": 0.2})._undo.click()
+    editor.set(text="y = a & b").set(p={"b": 0.2})._form.undo_button.click()
     assert editor.result == close(0.9)
-    editor._redo.click()
+    editor._form.redo_button.click()
     assert editor.result == close(0.1)
     assert "columns" in editor.set(columns="no pairs").error
 
@@ -202,10 +202,10 @@ def test_a_click_fails_an_element_on_the_screen_alone(model):
     editor = views.explore_model(model)
     start, before, saved = editor.result, picture(editor), editor.model
     name = next(spot["name"] for spot in editor._picture.spots if spot["name"])
-    editor._told(None, {"clicked": name}, [])
+    editor._on_message(None, {"clicked": name}, [])
     assert editor.result == close(wb.reliability(saved, p={name: 0}))
     assert (picture(editor) != before).any() and editor.model == saved
-    editor._told(None, {"clicked": name}, [])
+    editor._on_message(None, {"clicked": name}, [])
     assert editor.result == start
 
 
@@ -247,7 +247,7 @@ def test_a_days_work_loses_no_value_and_no_file(seed, tmp_path):
         elif action == "undo" and earlier:
             names, table, moved, undone = earlier.pop()
             own = set() if undone == "model" else own
-            editor._undo.click()
+            editor._form.undo_button.click()
         elif action == "save":
             save(editor, path := tmp_path / f"{rng.randrange(3)}.yaml")
             if not asks(editor):

@@ -204,7 +204,7 @@ def _table(life: Lifetime, t: np.ndarray) -> pd.DataFrame:
 
 
 def _slider(label: str, values: list[float], live: bool, limits: Limits = NON_NEGATIVE) -> Slider:
-    """A slider at the first of `values`, which reaches them all: on a log scale, unless one is 0."""
+    """A slider from the first of `values` to past them all: on a log scale, unless one is 0."""
     start, *_ = values
     if 0 in values:
         return Slider(label, start, 0, 10 * max(values) or 0.1, live=False, limits=limits)
@@ -256,7 +256,7 @@ class _Clocks:
 
 
 class _Modes:
-    """The sliders of a service system, for one mode at a time. What they did to the others stays."""
+    """A service system's sliders, for one mode at a time. What they did to the others stays."""
 
     def __init__(self, model: ServiceSystem, live: bool) -> None:
         self._model = model

@@ -131,11 +131,11 @@ def explore_recovery(model: Recovery) -> Explorer:
         return changed(*key).pmf(np.arange(count))
 
     @lru_cache(maxsize=4)
-    def outcomes(key: tuple, allowed: float, horizon: float) -> pd.Series:
+    def outcomes(key: tuple, allowed: float, horizon: float) -> np.ndarray:
         now = changed(*key)
         if not now.rate * now.restore.mean():  # Nothing is ever down.
-            return pd.Series([1.0, 0.0, 0.0], OUTCOMES)
-        return now.outcomes(allowed, horizon)
+            return np.array([1.0, 0.0, 0.0])
+        return now.outcomes(allowed, horizon).to_numpy()
 
     def update(
         t: float, rate: float, batch: str, most: int, allowed: float, horizon: float, **means: float
@@ -160,8 +160,9 @@ def explore_recovery(model: Recovery) -> Explorer:
             "mean k": now.mean(t),
             "all restored at t": probability_text(at_t[0], sum(at_t[1:])),
         }
-        for outcome, share in shares.items():
-            readout[outcome] = probability_text(share, shares.drop(outcome).sum())
+        in_time, late, never = shares
+        complements = late + never, in_time + never, in_time + late
+        readout |= zip(OUTCOMES, map(probability_text, shares, complements), strict=True)
         columns = {"k": k, "at t": at_t, "long run": at_last}
         return State(now, readout, lambda: pd.DataFrame(columns))
 

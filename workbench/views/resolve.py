@@ -75,12 +75,13 @@ def resolve(thing: Structure, criterion: object = None, *, failure_logic: bool =
 
 
 def resolve_lifetime(thing: Timed) -> Lifetime:
-    """A time to failure as it is, or that of a process from its start."""
+    """A time to failure as it is, or that of a process from its start. Symbols are refused."""
     if isinstance(thing, SemiMarkov | ServiceSystem):
         thing = thing.time_to_failure()
     if not isinstance(thing, Lifetime):
         cause = f"{thing!r:.60} has no time to failure."
         raise ModelError(cause, "Give a SemiMarkov or a ServiceSystem.")
+    thing.process.require_numbers()
     return thing
 
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.summary.analysis import analyse
+from workbench.elements.query import Query
+from workbench.summary.analysis import summarise
 
 with (Path(__file__).parents[2] / "reference/aralia.csv").open(encoding="utf-8") as file:
     ARALIA = [row for row in csv.DictReader(file) if row["tree"] not in ("das9701", "nus9601")]
@@ -294,5 +295,7 @@ def test_a_fault_tree_pickles_and_names_its_top_event():
     system = wb.load(wb.example_file("loss-of-cooling.xml")).system()
     twin = pickle.loads(pickle.dumps(system))
     assert wb.unreliability(twin, t=100) == wb.unreliability(system, t=100)
-    assert "the probability of the top event" in " ".join(analyse(system).lines().values())
-    assert "top event" not in analyse(BRIDGE.system()).lines()["Unreliability"]
+    assert "the probability of the top event" in " ".join(
+        summarise(system, Query()).results.values()
+    )
+    assert "top event" not in summarise(BRIDGE, Query()).results["Unreliability"]

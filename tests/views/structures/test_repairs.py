@@ -44,7 +44,8 @@ def test_the_editor_leads_with_repair_and_keeps_its_result():
     ]
     assert editor.readout["at"] == "8760 h, without repair"
     editor.set(p={"tank": 0.5})
-    assert editor.result == close(0.5 * wb.reliability(PLANT.system("a | b"), t=8760))
+    assert editor.result == close(wb.reliability(PLANT, t=8760))  # The tank keeps its life.
+    assert editor.readout["availability A"] == f"{0.5 * wb.availability(PLANT.system('a | b')):.6g}"
     assert "mean outage" not in editor.readout
     partly = wb.Scheme("y = tank & a", elements={"tank": item(1e5), "a": item(5000, 10)})
     assert "never repaired" in views.explore_model(partly).readout["with repair"]

@@ -13,7 +13,6 @@ from workbench.studies.gate_probabilities import tree_probabilities
 from workbench.views import lettering, style
 from workbench.views.fault_trees import shapes as tree_shapes
 from workbench.views.fault_trees.drawing import TreeDrawing, tree_subject
-from workbench.views.report import report_page
 
 COOLING = wb.example_file("loss-of-cooling.xml")
 SEQUENCES = wb.example_file("loss-of-cooling-sequences.xml")
@@ -120,12 +119,16 @@ def test_past_the_budget_a_click_still_colours_the_gates():
     assert drawing._occurred == {"top", "a"}
 
 
-def test_lives_and_repair():
+def report_page(model, folder, **given):
+    return views.write_report(model, folder / "tree.html", **given).read_text("utf-8")
+
+
+def test_lives_and_repair(tmp_path):
     tree = wb.fault_tree("top = a & b", default={"mtbf": 900, "mttr": 100})
     title = views.plot_fault_tree(tree, repaired=True).get_title("left")
     assert title == "Top event in the long run, under repair: 0.01"
     assert views.explore_fault_tree(tree, t=50).result == close(wb.unreliability(tree, t=50))
-    assert "Fault tree</h2>" in report_page(tree, t=50)
+    assert "Fault tree</h2>" in report_page(tree, tmp_path, t=50)
     tested = wb.fault_tree("top = a & b", default={"mtbf": 900, "tested_every": 100})
     explorer = views.explore_fault_tree(tested, repaired=True)
     assert explorer.result == close(wb.unavailability(tested), 1e-9)
@@ -146,9 +149,9 @@ def test_a_tree_that_leaves_paths_out_has_no_branch_numbers(written, fault_trees
     assert {text for text in written if text[0].isdigit()} == {"0.04", "0.182"}
 
 
-def test_the_report_of_a_tree(written):
+def test_the_report_of_a_tree(written, tmp_path):
     model = wb.load(COOLING, SEQUENCES)
-    page = report_page(model)
+    page = report_page(model, tmp_path)
     assert "<dt>Top event</dt><dd>NoCooling</dd>" in page and "NoPower = Grid &amp; Diesel" in page
     assert "Sequences after Overheating" in page and {"2/3", "Rupture"} <= {*written}
 

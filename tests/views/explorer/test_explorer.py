@@ -14,7 +14,7 @@ from support import close
 import workbench as wb
 from workbench import views
 from workbench.views import style
-from workbench.views.kit.explorer import State
+from workbench.views.explorer import State
 
 
 def press(explorer, label):
@@ -43,10 +43,10 @@ def test_the_patched_picture_is_the_figure():
 )
 def test_reset_brings_back_the_start(make, moves):
     explorer = make()
-    start = explorer._caption()
-    assert explorer.set(**moves)._caption() != start
+    start = explorer._caption
+    assert explorer.set(**moves)._caption != start
     press(explorer, "Reset")
-    assert explorer._caption() == start
+    assert explorer._caption == start
 
 
 def test_a_value_is_marked_as_made_up_until_it_is_given():
