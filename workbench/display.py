@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, SupportsFloat, TypeVar
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -41,7 +41,7 @@ def probability_text(value: float, complement: float, digits: int = 6) -> str:
     return number_text(value, digits)
 
 
-def number_text(value: float, digits: int = 6) -> str:
+def number_text(value: SupportsFloat, digits: int = 6) -> str:
     """A number to `digits` significant figures, with an exponent when it is below 0.001.
 
     >>> number_text(0.000101708078), number_text(0.02152), number_text(float("inf"))

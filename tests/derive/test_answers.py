@@ -117,3 +117,53 @@ def test_a_refusal_is_one_line(answer):
         check(wb.example("bridge"), answer)
     assert str(caught.value).startswith("The answer")
     assert "\n" not in "".join(caught.value._render_traceback_())
+
+
+@pytest.mark.parametrize(
+    ("answer", "read_as"),
+    [
+        ("a | b & c", "agrees with the top event"),
+        ("Qa + Pa Qb Qc", "probability of the top event"),
+        ("1 - (1 - a)(1 - b c)", "probability of the top event"),
+        ("a & (b | c)", "dual"),
+        ("Pa (1 - Qb Qc)", "dual"),
+    ],
+)
+def test_an_answer_for_a_fault_tree_is_right_in_either_logic(answer, read_as):
+    verdict = check(wb.fault_tree("top = a | b & c"), answer)
+    assert verdict.right
+    assert read_as in verdict.message
+
+
+def test_a_wrong_answer_for_a_fault_tree_is_shown_in_failure_logic():
+    tree = wb.fault_tree("top = a | b & c")
+    assert "only a works, the top event occurs, but your formula is false" in str(check(tree, "a"))
+    assert "the top event's probability is 1, but your formula gives 0" in str(check(tree, "Qa"))
+
+
+@pytest.mark.parametrize("method", ["expansion", "probability", "modules", "stages", "minimax"])
+def test_the_derivation_for_a_fault_tree_begins_with_the_dual(method):
+    tree = wb.fault_tree("top = a | b & c", default={"q": 0.1})
+    first = getattr(wb.derive, method)(tree).steps[0]
+    assert first.rule.startswith("This is a fault tree, so take its dual")
+
+
+def test_each_step_of_an_expansion_with_no_vertex_left_is_a_right_answer():
+    bridge = wb.example("bridge")
+    *_, with_labels, simplified, result = wb.derive.expansion(bridge, "y3 & ~y4").steps
+    assert "~y4[" in str(with_labels.formula)
+    for step in (with_labels, simplified, result):
+        assert check(bridge, step.formula, "y3 & ~y4").right
+
+
+@pytest.mark.parametrize(
+    "answer", ["x1 x3 v x2 x4", "х1х3 ∨ х2·х4", "1·3 ∨ 2·4", "Р1Р3 + Р2Р4 - Р1Р2Р3Р4"]
+)
+def test_the_spellings_of_a_russian_textbook(answer):
+    assert check("x1 & x3 | x2 & x4", answer).right
+
+
+def test_a_number_is_told_that_a_formula_is_wanted():
+    assert "a formula is wanted" in check(wb.example("bridge"), "0.97848").message
+    with pytest.raises(wb.ModelError, match="A formula is wanted"):
+        check(wb.example("bridge"), 0.97848)

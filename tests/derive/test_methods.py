@@ -220,3 +220,7 @@ def test_common_causes_are_refused():
 def test_too_many_terms_are_refused(method):
     with pytest.raises(wb.LimitError, match="limit"):
         method(f"atleast(20, {', '.join(f'x{k}' for k in range(40))})")
+
+
+def test_the_minimax_index_of_a_formula_given_as_text():
+    assert wb.derive.minimax("a & b", p={"a": 0.9, "b": 0.7}).value() == 0.7

@@ -25,7 +25,7 @@ def test_inputs_in_several_cells():
 @pytest.mark.parametrize("kind", ["2/4", "2oo4", "2 of 4", "2-out-of-4"])
 def test_inputs_in_one_cell_with_data(inputs, kind, tmp_path):
     events = "".join(f"{name},Basic event,,10%,\n" for name in "abcd")
-    header = "Gate,FailureModel,Inputs,Probability,Description"
+    header = "Gate,Kind,Inputs,Probability,Description"
     with pytest.warns(UserWarning, match="3 of 4") if kind == "2oo4" else nullcontext():
         tree = loaded(tmp_path, f"A title\n{header}\ntop,{kind},{inputs},,No vote\n{events}")
     assert (wb.unreliability(tree), tree.labels) == (close(0.0523), {"top": "No vote"})
@@ -85,7 +85,7 @@ def test_refusals(row, message, tmp_path):
 def test_a_row_of_dashes_under_the_header_is_passed_over(tmp_path):
     path = tmp_path / "gates.csv"
     path.write_text(
-        "Name,FailureModel,Inputs,q\n,,,-\ntop,not,a,\na,basic,,0.25\n", encoding="utf-8"
+        "Name,Kind,Inputs,q\n,,,-\ntop,not,a,\na,basic,,0.25\n", encoding="utf-8"
     )
     assert wb.unreliability(wb.load(path)) == 0.75
 

@@ -1,36 +1,43 @@
-"""Check a reader's own formula against the decision diagram. The text is parsed, never run."""
+"""Check a reader's own formula against the decision diagram."""
 
-import math
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
-import lark
-
-from workbench.derive.algebra import formulas as f
+from workbench.derive.algebra.formulas import Formula, subscripted
+from workbench.derive.arithmetic import COMMON, HOW, Point, parse_arithmetic
 from workbench.derive.notation import respelled
-from workbench.derive.problem import Criterion, Problem, in_words, state_text
+from workbench.derive.problem import RANDOM_VALUES, Problem, SchemeLike, in_words, state_text
 from workbench.display import as_html, number_text
-from workbench.errors import MAX_NESTING, MAX_TERMS, LimitError, ModelError, suggestion
-from workbench.measures.probability import reliability
+from workbench.errors import LimitError, ModelError
+from workbench.measures.probability import reliability, unreliability
 from workbench.models import expression as ex
+from workbench.models.failure_logic import dual
 from workbench.models.parser import parse_expression
+from workbench.models.scheme import Criterion
 
-Point = Mapping[str, Any]
-_GRAMMAR = r"""
-sum: SIGN? product (SIGN product)*
-product: power ("*"? power)*
-power: (NUMBER | SYMBOL | "(" sum ")") (("^" | "**") NUMBER | RAISED)?
-SIGN: /[-+]/
-NUMBER: /[0-9]{1,30}(\.[0-9]{1,30})?/
-RAISED: /[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,6}/
-SYMBOL: /[PQpq](\[("([^"]|"")*"|[^\]]*)\]|_?\{[^}]*\}|_?x?[0-9]+|_[^\W⁰¹²³⁴-⁹]+|[a-oA-OR-Zr-z])?/
-%ignore /\s+/
-"""
-_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
-_HOW = "Write a Boolean formula such as x1 & ~x2 | x3, or a probability such as P1 Q2 + P[pump]."
+# A fault is shown at the first of these values at which it appears.
+_PLAIN_FOR_ONE = Fraction(1), Fraction(0), Fraction(1, 2)
+_PLAIN_FOR_ALL = Fraction(1, 2), Fraction(9, 10)
+_LARGEST_SHOWN = Fraction(1e300)  # It still fits a float.
+
+
+class _Reading(NamedTuple):
+    """A way to understand an answer."""
+
+    subject: str  # what the answer describes
+    is_failure_logic: bool = False
+    if_working: str = "holds"  # what that does while the system works
+    if_failed: str = "fails"
+
+
+_OF_A_SCHEME = [_Reading("the criterion")]
+_OF_A_FAULT_TREE = [
+    _Reading("the top event", True, if_working="does not occur", if_failed="occurs"),
+    _Reading("the tree's dual (the top event does not occur)"),
+]
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,7 +53,7 @@ class Verdict:
 
     right: bool
     message: str
-    state: Mapping[str, Any] | None = None
+    state: Mapping[str, bool | Fraction] | None = None
 
     def __bool__(self) -> bool:
         return self.right
@@ -56,16 +63,18 @@ class Verdict:
 
     def _repr_html_(self) -> str:
         colour = "#009E73" if self.right else "#D55E00"
-        look = f"border-left:4px solid {colour};padding:4px 10px"
-        return f'<div style="{look}">{as_html(self.message)}</div>'
+        style = f"border-left:4px solid {colour};padding:4px 10px"
+        return f'<div style="{style}">{as_html(self.message)}</div>'
 
 
-def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:
+def check(scheme: SchemeLike, answer: str, criterion: Criterion = None) -> Verdict:
     """Say whether `answer` is right for a criterion, or show a state in which it is wrong.
 
     The answer is a Boolean formula in the elements, or a probability: P1 and Q1 stand for the
     element x1, P[pump] for any other, and a bare p or q for all alike. Factors may stand side by
     side, and ^ raises to a power. A left side, such as "R(p) =", is passed over.
+
+    For a fault tree, it may describe the top event or the tree's dual. The verdict says which.
 
     Parameters
     ----------
@@ -86,123 +95,85 @@ def check(scheme: Any, answer: str, criterion: Criterion = None) -> Verdict:
     Right: this is the criterion's probability, for every p.
     """
     problem = Problem(scheme, criterion)
-    if not isinstance(answer, str | f.Formula):
-        raise ModelError(f"The answer is {answer!r}.", f"Give it as text. {_HOW}")
-    text, is_logic = respelled(str(answer), problem.scheme.elements, problem.scheme.equations)
-    if not is_logic:
-        return _check_probability(problem, text)
+    if not isinstance(answer, str | Formula):
+        raise ModelError(f"The answer is {answer!r}.", f"A formula is wanted, as text. {HOW}")
+    model = problem.scheme
+    verdicts = []
+    for reading in _OF_A_FAULT_TREE if model.is_fault_tree else _OF_A_SCHEME:
+        letter = "Q" if reading.is_failure_logic else "P"
+        text, is_logic = respelled(str(answer), model.elements, model.equations, letter)
+        judge = _check_logic if is_logic else _check_probability
+        verdicts.append(judge(problem, text, reading))
+    return max(verdicts, key=bool)  # the first that is right, or else the first
+
+
+def _check_logic(problem: Problem, text: str, reading: _Reading) -> Verdict:
     try:
         logic = parse_expression(text)
     except LimitError:
         raise
     except ModelError as error:
-        raise ModelError(error.cause, _HOW, place="The answer") from None
+        raise ModelError(error.cause, HOW, place="The answer") from None
     for name in problem.names(ex.names(logic), "The answer"):
         if name in problem.scheme.equations:
             raise ModelError(f"The answer still has the vertex '{name}'.", "Expand it to elements.")
-    if (state := problem.difference(logic)) is None:
-        return Verdict(True, "Right: this agrees with the criterion in every state.")
-    holds = problem.system.holds([name for name, works in state.items() if not works])
-    facts = ("holds", "false") if holds else ("fails", "true")
-    message = "Not yet. When {}, the criterion {}, but your formula is {}."
-    return Verdict(False, message.format(state_text(state), *facts), state)
+    state = problem.difference(dual(logic) if reading.is_failure_logic else logic)
+    if state is None:
+        return Verdict(True, f"Right: this agrees with {reading.subject} in every state.")
+    works = problem.system.holds(name for name in state if not state[name])
+    fact = reading.if_working if works else reading.if_failed
+    yours = "true" if works == reading.is_failure_logic else "false"
+    outcome = f"{reading.subject} {fact}, but your formula is {yours}."
+    return Verdict(False, f"Not yet. When {state_text(state)}, {outcome}", state)
 
 
-def _check_probability(problem: Problem, text: str) -> Verdict:
+def _check_probability(problem: Problem, text: str, reading: _Reading) -> Verdict:
+    """Compare exactly at a random point, where two different polynomials all but surely differ."""
     elements = problem.system.elements
-    function, used = _parse(text, elements)
+    answer = parse_arithmetic(text, elements)
+    is_common = COMMON in answer.names.values()
+    measure = unreliability if reading.is_failure_logic else reliability
 
-    def values(point: Point) -> tuple[Any, Any]:
-        spread = dict.fromkeys(elements, point[""]) if "" in point else point
-        return function(point), reliability(problem.system, p=spread)
+    def truth(point: Point) -> Fraction:
+        return measure(problem.system, p=point.get(COMMON, point))
 
-    def differ(point: Point) -> bool:
-        return len(set(values(point))) > 1
+    def differs(point: Point) -> bool:
+        return answer.at(point) != truth(point)
 
-    source = random.Random(0)  # two different polynomials are all but sure to differ at random
-    names = [""] if "" in used else elements
-    point: dict[str, Any] = {name: Fraction(source.randrange(1, 2**24), 2**24) for name in names}
-    if not differ(point):
-        scope = "for every p" if "" in used else "whatever the elements' values"
-        return Verdict(True, f"Right: this is the criterion's probability, {scope}.")
-    for name in point:  # move to a state, or at least to round numbers, keeping the difference
-        tries = [Fraction(1, 2), Fraction(9, 10)] if name == "" else [*map(Fraction, (1, 0, 0.5))]
-        point[name] = next((x for x in tries if differ(point | {name: x})), point[name])
-    yours, right = (number_text(float(min(max(x, -1e300), 1e300)), 10) for x in values(point))
-    outcome = f"the probability is {right}, but your formula gives {yours}."
-    if "" in used:
-        state = dict.fromkeys(elements, point[""])
-        return Verdict(False, f"Not yet. At p = {number_text(point[''])} {outcome}", state)
-    sure = {name: bool(x) for name, x in point.items() if x in (0, 1)}
-    if len(sure) == len(point):
-        return Verdict(False, f"Not yet. When {state_text(sure)}, {outcome}", sure)
-    twice = [name for name in point if name not in sure]
-    at = in_words(f"{f.subscripted('P', name)} = {number_text(point[name])}" for name in twice)
-    others = f", and of the others {state_text(sure)}" if sure else ""
-    advice = f"It counts {in_words(twice)} twice in a product: for one element, PP = P and PQ = 0."
-    return Verdict(False, f"Not yet. When {at}{others}, {outcome} {advice}", point | sure)
+    source = random.Random(0)
+    point = {
+        name: Fraction(source.randrange(1, RANDOM_VALUES), RANDOM_VALUES)
+        for name in ([COMMON] if is_common else elements)
+    }
+    if not differs(point):
+        scope = "for every p" if is_common else "whatever the elements' values"
+        what = f"the probability of {reading.subject}"
+        what = what if problem.scheme.is_fault_tree else "the criterion's probability"
+        return Verdict(True, f"Right: this is {what}, {scope}.")
+    if not answer.names and answer.at(point) not in (0, 1):
+        return Verdict(False, f"Not yet. This is a number, and a formula is wanted. {HOW}")
 
-
-def _parse(text: str, elements: tuple[str, ...]) -> tuple[Callable[[Point], Any], set[str]]:
-    """The formula as a function of each element's p, and the elements in it; "" is a common p."""
-    try:
-        tree = lark.Lark(_GRAMMAR, start="sum", parser="lalr").parse(text)
-    except lark.UnexpectedInput as error:
-        ended = getattr(error, "token", None) is not None and error.token.type == "$END"  # type: ignore[attr-defined]
-        where = (
-            "ends too soon" if ended else f"cannot be read at {text[error.pos_in_stream :][:12]!r}"
-        )
-        raise ModelError(f"The answer {where}.", _HOW) from None
-    used: set[str] = set()
-
-    def build(node: Any, depth: int) -> tuple[Callable[[Point], Any], int]:
-        """The function, and a bound on its degree."""
-        if depth > MAX_NESTING:
-            raise LimitError(
-                "The answer has too many brackets within brackets.", "Multiply some out."
-            )
-        if isinstance(node, lark.Token) and node.type == "NUMBER":
-            return lambda _: Fraction(node), 1
-        if isinstance(node, lark.Token):
-            used.add(name := _element(node, elements))
-            return lambda p: p[name] if node[0] in "Pp" else 1 - p[name], 1
-        if node.data == "power":
-            base, degree = build(node.children[0], depth + 1)
-            power = (*node.children, "1")[1].translate(_DIGITS)
-            if not power.isdecimal():
-                raise ModelError(f"The answer has the power {power}.", "Give a whole number.")
-            if degree * int(power) > MAX_TERMS // 5:
-                raise LimitError(
-                    f"The answer's degree is over {MAX_TERMS // 5:,}.", "Lower the power."
-                )
-            return lambda p: base(p) ** int(power), degree * int(power)
-        parts, sign = [], 1
-        for child in node.children:
-            if isinstance(child, lark.Token):
-                sign = 1 if child == "+" else -1
-            else:
-                parts.append((sign, *build(child, depth + 1)))
-        combine, degree_of = (sum, max) if node.data == "sum" else (math.prod, sum)
-        return lambda p: combine([s * g(p) for s, g, _ in parts]), degree_of(d for *_, d in parts)
-
-    function, _ = build(tree, 0)
-    if "" in used and len(used) > 1:
-        raise ModelError(
-            "The answer mixes a common p or q with those of single elements.", "Use one."
-        )
-    return function, used
-
-
-def _element(symbol: str, elements: tuple[str, ...]) -> str:
-    name = symbol[1:].removeprefix("_")
-    if name[:1] in ("[", "{"):
-        name = name[1:-1].strip()
-        name = name[1:-1].replace('""', '"') if name.startswith('"') else name
-    elif name.isdecimal() and f"x{name}" in elements:
-        return f"x{name}"
-    for meant in (name, f"x{name}"):
-        if meant in elements or len(symbol) == 1:
-            return meant
-    raise ModelError(
-        f"The answer has {symbol}, but '{name}' is no element.", suggestion(name, elements)
+    for name, value in point.items():  # Move to a state, or at least to round numbers.
+        plain = _PLAIN_FOR_ALL if is_common else _PLAIN_FOR_ONE
+        point[name] = next((each for each in plain if differs(point | {name: each})), value)
+    yours = min(max(answer.at(point), -_LARGEST_SHOWN), _LARGEST_SHOWN)
+    whose = "the top event's" if reading.is_failure_logic else "the"
+    outcome = (
+        f"{whose} probability is {number_text(truth(point), 10)}, "
+        f"but your formula gives {number_text(yours, 10)}."
     )
+    if is_common:
+        p = point[COMMON]
+        state = dict.fromkeys(elements, p)
+        return Verdict(False, f"Not yet. At p = {number_text(p)} {outcome}", state)
+    sure = {name: bool(p) for name, p in point.items() if p in (0, 1)}
+    # A formula that is right in every state, and wrong between them, has a power of some P.
+    squared = {name: p for name, p in point.items() if name not in sure}
+    if not squared:
+        return Verdict(False, f"Not yet. When {state_text(sure)}, {outcome}", sure)
+    at = in_words(f"{subscripted('P', name)} = {number_text(p)}" for name, p in squared.items())
+    others = f", and of the others {state_text(sure)}" if sure else ""
+    advice = (
+        f"It counts {in_words(squared)} twice in a product: for one element, PP = P and PQ = 0."
+    )
+    return Verdict(False, f"Not yet. When {at}{others}, {outcome} {advice}", point | sure)

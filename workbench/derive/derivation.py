@@ -1,25 +1,44 @@
 """What every hand method returns: steps, each a rule and a formula, and a result."""
 
+import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra.formulas import Formula
+from workbench.checks import Probabilities, Result
+from workbench.derive.algebra.formulas import (
+    NOTHING,
+    PAPER,
+    TERMINAL,
+    TYPESET_PIECES,
+    Formula,
+    folded,
+    latex_paragraph,
+)
+from workbench.derive.algebra.polynomials import Values
 from workbench.display import as_html
 from workbench.elements.query import Query
 from workbench.errors import not_an_element
 from workbench.measures.query import element_probabilities
 from workbench.models.system import System
 
-Evaluator = Callable[[Mapping[str, Any], Mapping[str, Any]], Any]
+if TYPE_CHECKING:
+    import sympy
 
-_FIRST, _LAST = 6, 3  # the steps of a long derivation that stay unfolded
-_TYPESET = 8000  # symbols that MathJax is given; it takes about a second for each 3,000
+#: A function of each element's p and each one's q.
+Evaluator = Callable[[Values, Values], Result]
+
+# A notebook shows a derivation of up to 12 steps whole. Of a longer one it folds the middle.
+_MOST_UNFOLDED = 12
+_FIRST_STEPS = 6
+_LAST_STEPS = 3
+_MOST_FOLDED = 300
+_LONGEST_TYPESET = TYPESET_PIECES // 3  # for one step, so that it leaves room for others
+_FORMULA_ROOM = TERMINAL - 8  # after a step's number and the indent
 _PREAMBLE = r"""\documentclass[fleqn]{article}
 \usepackage[%s]{fontenc}
 \usepackage{amsmath}
@@ -38,12 +57,12 @@ class Step:
     """
 
     rule: str
-    formula: Formula = field(default_factory=Formula)
+    formula: Formula = NOTHING
     mark: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
-        lines = self.formula.lines(f.TERMINAL - 8, False) if self.formula else []
-        return "\n".join([*textwrap.wrap(self.rule, f.TERMINAL), *(f"    {x}" for x in lines)])
+        formula = self.formula.lines(_FORMULA_ROOM, typeset=False) if self.formula else []
+        return "\n    ".join([textwrap.fill(self.rule, TERMINAL), *formula])
 
     def html(self, typeset: bool = True) -> str:
         """The rule over its formula, for MathJax."""
@@ -54,7 +73,7 @@ class Step:
         )
 
     def _repr_html_(self) -> str:
-        return self.html(len(self.formula.pieces) < _TYPESET)
+        return self.html()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,9 +99,9 @@ class Derivation:
     table: pd.DataFrame = field(default_factory=pd.DataFrame)
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     omitted: Evaluator | None = None  # the probability of what a truncated result leaves out
-    given: Mapping[str, Any] = field(default_factory=dict)  # the p= or q= that the steps show
+    given: Mapping[str, Probabilities] = field(default_factory=dict)  # the steps' p= or q=
 
-    def value(self, *, p: Any = None, q: Any = None) -> Any:
+    def value(self, *, p: Probabilities = None, q: Probabilities = None) -> Result:
         """The derived result itself at these probabilities, given as to `wb.reliability`.
 
         By default they are those in the steps. For a truncated result it is the midpoint of
@@ -95,47 +114,50 @@ class Derivation:
         """
         return self._at(self.evaluate, p, q)
 
-    def bounds(self, *, p: Any = None, q: Any = None) -> tuple[Any, Any]:
+    def bounds(self, *, p: Probabilities = None, q: Probabilities = None) -> tuple[Result, Result]:
         """The least and the greatest that the probability can be. Only truncation parts them.
 
         Parameters
         ----------
-        p, q : float or mapping
-            The probabilities that the elements work, or fail, in place of the model's.
+        p, q
+            As for `value`.
         """
         value = self.value(p=p, q=q)
         half = self._at(self.omitted, p, q) / 2 if self.omitted else 0
         return value - half, value + half
 
-    def significance(self, element: str, *, p: Any = None, q: Any = None) -> Any:
+    def significance(
+        self, element: str, *, p: Probabilities = None, q: Probabilities = None
+    ) -> Result:
         """The result with `element` sure to work, less the result with it sure to fail.
 
         Parameters
         ----------
         element : str
             The element's name.
-        p, q : float or mapping
-            The probabilities that the elements work, or fail, in place of the model's.
+        p, q
+            As for `value`.
         """
         if element not in self.system.elements:
             raise not_an_element(element, self.system.elements)
 
-        def difference(p: Mapping[str, Any], q: Mapping[str, Any]) -> Any:
-            up, down = (self.evaluate({**p, element: x}, {**q, element: 1 - x}) for x in (1, 0))
-            return up - down
+        def difference(p: Values, q: Values) -> Result:
+            if_it_works = self.evaluate({**p, element: 1}, {**q, element: 0})
+            if_it_fails = self.evaluate({**p, element: 0}, {**q, element: 1})
+            return if_it_works - if_it_fails
 
         return self._at(difference, p, q)
 
-    def symbolic(self) -> Any:
+    def symbolic(self) -> "sympy.Expr":
         """The result as a SymPy expression, in P_1 and Q_1 for the element x1, and so on."""
         import sympy
 
-        def symbols(letter: str) -> dict[str, Any]:
-            short = {n: n[1:] for n in self.system.elements if n[0] == "x" and n[1:].isdecimal()}
-            short = {} if set(short.values()) & set(self.system.elements) else short
-            return {n: sympy.Symbol(f"{letter}_{short.get(n, n)}") for n in self.system.elements}
-
-        return sympy.S.One * self.evaluate(symbols("P"), symbols("Q"))
+        names = self.system.elements
+        short = [re.sub(r"^x(\d+)$", r"\1", name) for name in names]
+        subscripts = short if len(set(short)) == len(names) else names  # as with both x1 and 1
+        p = by_name(self.system, (sympy.Symbol(f"P_{each}") for each in subscripts))
+        q = by_name(self.system, (sympy.Symbol(f"Q_{each}") for each in subscripts))
+        return sympy.sympify(self.evaluate(p, q))
 
     def latex(self, document: bool = False) -> str:
         """The steps as LaTeX that needs amsmath; with `document`, a file that compiles alone.
@@ -147,55 +169,76 @@ class Derivation:
         """
 
         def display(formula: Formula) -> str:
-            lines = "\\\\\n&\\quad{} ".join(formula.lines(f.PAPER))
+            lines = "\\\\\n&\\quad{} ".join(formula.lines(PAPER))
             return f"\\begin{{align*}}\n& {lines}\n\\end{{align*}}\n" if formula else ""
 
-        items = "".join(f"\\item {f.as_latex(s.rule)}\n{display(s.formula)}" for s in self.steps)
+        items = "".join(
+            f"\\item {latex_paragraph(step.rule)}\n{display(step.formula)}" for step in self.steps
+        )
         body = (
-            f"\\subsection*{{{f.as_latex(self.title)}}}\n{{\\allowdisplaybreaks\n"
+            f"\\subsection*{{{latex_paragraph(self.title)}}}\n{{\\allowdisplaybreaks\n"
             f"\\begin{{enumerate}}\n{items}\\end{{enumerate}}\n"
             f"\\noindent\\textbf{{Result.}}\n{display(self.result)}}}\n"
         )
-        encoding = "T2A" if any("Ѐ" <= letter <= "ӿ" for letter in body) else "T1"
-        return f"{_PREAMBLE % encoding}{body}\\end{{document}}\n" if document else body
+        has_cyrillic = re.search("[\u0400-\u04ff]", body)
+        preamble = _PREAMBLE % ("T2A" if has_cyrillic else "T1")
+        return f"{preamble}{body}\\end{{document}}\n" if document else body
 
-    def _at(self, function: Evaluator, p: Any, q: Any) -> Any:
-        given = self.given if p is None and q is None else {"p": p, "q": q}
-        values = element_probabilities(self.system, Query(**given))
-        works, fails = (
-            dict(zip(self.system.elements, x, strict=True)) for x in (values.p, values.q)
+    def _at(self, function: Evaluator, p: Probabilities, q: Probabilities) -> Result:
+        query = (
+            Query(self.given.get("p"), self.given.get("q"))
+            if p is None and q is None
+            else Query(p, q)
         )
-        result = np.empty(values.shape, values.p.dtype)
-        result[...] = function(works, fails)
+        values = element_probabilities(self.system, query)
+        result = np.empty(values.shape, values.p.dtype)  # A constant is spread over a sweep.
+        result[...] = function(by_name(self.system, values.p), by_name(self.system, values.q))
         return values.as_result(result.ravel(), "reliability")
 
     def __repr__(self) -> str:
-        lines, room = [self.title], len(str(len(self.steps))) + 2
+        margin = len(f"{len(self.steps)}. ")
+        lines = [self.title]
         for number, step in enumerate(self.steps, 1):
-            lines.append(f"{number}.".ljust(room) + repr(step).replace("\n", "\n" + " " * room))
+            indented = textwrap.indent(repr(step), " " * margin).lstrip()
+            lines.append(f"{number}.".ljust(margin) + indented)
         return "\n".join([*lines, repr(Step("Result:", self.result))])
 
     def _repr_html_(self) -> str:
-        room, count = _TYPESET, len(self.steps)
-        first, last = (_FIRST, count - _LAST) if count > _FIRST + _LAST + 3 else (count, count)
-        typeset = {}
-        for index in [-1, *range(first), *range(last, count), *range(first, last)]:
-            size = len((self.steps[index].formula if index >= 0 else self.result).pieces)
-            typeset[index] = size <= min(room, _TYPESET // 3)
-            room -= size * typeset[index]
+        room = TYPESET_PIECES
 
-        def items(start: int, stop: int) -> str:
-            shown = range(start, min(stop, start + 300))
-            rows = "".join(f"<li>{self.steps[k].html(typeset[k])}</li>" for k in shown)
-            rest = "<p>Print the derivation to see the others.</p>" * (len(shown) < stop - start)
-            return f'<ol start="{start + 1}" style="margin:0.3em 0">{rows}</ol>{rest}'
+        def is_typeset(formula: Formula) -> bool:
+            """MathJax is slow, so it is given the formulas that are asked about first."""
+            nonlocal room
+            size = len(formula.pieces)
+            if size > min(room, _LONGEST_TYPESET):
+                return False
+            room -= size
+            return True
 
-        body = items(0, first)
-        if first < last:
-            body += f.folded(f"Steps {first + 1} to {last}", items(first, last))
-            body += items(last, count)
+        def listed(start: int, stop: int) -> str:
+            steps = self.steps[start:stop]
+            rows = [step.html(is_typeset(step.formula)) for step in steps[:_MOST_FOLDED]]
+            items = "</li><li>".join(rows)
+            rest = "<p>Print the derivation to see the others.</p>" if steps[_MOST_FOLDED:] else ""
+            return f'<ol start="{start + 1}" style="margin:0.3em 0"><li>{items}</li></ol>{rest}'
+
+        result = self.result.html(is_typeset(self.result))
+        count = len(self.steps)
+        if count <= _MOST_UNFOLDED:
+            body = listed(0, count)
+        else:
+            last = count - _LAST_STEPS
+            beginning = listed(0, _FIRST_STEPS)
+            end = listed(last, count)
+            middle = folded(f"Steps {_FIRST_STEPS + 1} to {last}", listed(_FIRST_STEPS, last))
+            body = f"{beginning}{middle}{end}"
         return (
             f'<div class="workbench-derivation" style="max-width:58em"><b>{as_html(self.title)}'
             f'</b>{body}<div style="border-left:3px solid #0072B2;padding:0.1em 0 0.2em 1em;'
-            f'overflow:auto hidden"><b>Result</b>{self.result.html(typeset[-1])}</div></div>'
+            f'overflow:auto hidden"><b>Result</b>{result}</div></div>'
         )
+
+
+def by_name(system: System, values: Iterable[Result]) -> Values:
+    """Values in the order of the system's elements, under their names."""
+    return dict(zip(system.elements, values, strict=True))

@@ -1,57 +1,79 @@
-"""A scheme and a criterion posed to a hand method, and the check of what the method finds."""
+"""What every hand method starts from, and the check of what it finds."""
 
 import math
 import random
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from workbench import checks
 from workbench.bdd.passes import probability
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra.unfolding import Unfolder
-from workbench.derive.derivation import Derivation, Evaluator, Step
+from workbench.checks import Probabilities
+from workbench.derive.algebra import formulas as write
+from workbench.derive.algebra import polynomials
+from workbench.derive.algebra.formulas import Formula
+from workbench.derive.algebra.polynomials import Polynomial, Values
+from workbench.derive.algebra.unfolding import Equations
+from workbench.derive.derivation import Derivation, Evaluator, Step, by_name
 from workbench.elements.query import Query
 from workbench.errors import ModelError, suggestion
 from workbench.measures.probability import reliability
 from workbench.measures.query import element_probabilities
 from workbench.models import expression as ex
-from workbench.models.scheme import Scheme, formula
+from workbench.models.scheme import Criterion, Scheme, formula
 from workbench.models.system import System
 
-Criterion = str | ex.Expression | None
-R = f.fixed("R")
+#: A scheme, a system made from one, or a formula.
+SchemeLike = Scheme | System | str
+
+R = write.notation("R")
+#: Two different polynomials almost never agree at a point drawn from this many values.
+RANDOM_VALUES = 2**24
+_ROUNDING = 1e-9
+_DUAL = (
+    "This is a fault tree, so take its dual: from here on a name is true when its event has not "
+    "occurred, and R is the probability that the top event does not occur."
+)
 
 
 def posed(
-    model: Any, criterion: Criterion = None, what: str = "A hand method"
+    model: SchemeLike, criterion: Criterion = None, what: str = "A hand method"
 ) -> tuple[Scheme, ex.Expression]:
-    """The scheme and the criterion meant by a scheme, a system made from one, or a formula."""
-    model = formula(model) if isinstance(model, str) else model
-    scheme = model.model if isinstance(model, System) else model
+    """The scheme and the criterion that are meant. `what` needs them, and is named if refused."""
+    scheme = formula(model) if isinstance(model, str) else model
+    if isinstance(scheme, System):
+        criterion = scheme.criterion if criterion is None else criterion
+        scheme = scheme.model
     if not isinstance(scheme, Scheme):
         raise ModelError(
             f"{what} needs equations, and this {type(scheme).__name__} has none.",
             "Give a Scheme, a system made from one, or a formula.",
         )
-    if criterion is None and scheme is not model:
-        criterion = model.criterion
     return scheme, scheme.criterion(criterion)
 
 
 class Problem:
-    """What all the methods start from. `p` or `q` overrides the model's values in the steps."""
+    """A scheme and its criterion, the `goal`. `p` or `q` overrides the model's values."""
 
-    def __init__(self, model: Any, criterion: Criterion, p: Any = None, q: Any = None) -> None:
+    def __init__(
+        self,
+        model: SchemeLike,
+        criterion: Criterion,
+        p: Probabilities = None,
+        q: Probabilities = None,
+    ) -> None:
         self.scheme, self.goal = posed(model, criterion)
         if self.scheme.common_causes:
             raise ModelError(
                 "The hand methods need independent elements, and this scheme has common causes.",
                 "Write each cause as an element of its own, or use wb.reliability.",
             )
-        self.unfolder = Unfolder(self.scheme.equations)
-        self._given = {"p": p, "q": q}
+        self.equations = Equations(self.scheme.equations)
+        self._p = p
+        self._q = q
 
     @cached_property
     def system(self) -> System:
@@ -59,86 +81,110 @@ class Problem:
         return self.scheme.system(self.goal)
 
     @cached_property
-    def numbers(self) -> tuple[dict[str, float], dict[str, float]] | None:
+    def numbers(self) -> tuple[Values, Values] | None:
         """Each element's p and q, or None if the steps are to be in symbols only."""
+        system = self.system
         try:
-            values = element_probabilities(self.system, Query(**self._given))
+            values = element_probabilities(system, Query(self._p, self._q))
             values.require_single("A derivation")
         except ModelError:
-            if self.system and all(value is None for value in self._given.values()):
+            if self._p is None and self._q is None:
                 return None
             raise
-        p, q = (
-            dict(zip(self.system.elements, map(float, x), strict=True))
-            for x in (values.p, values.q)
-        )
-        return p, q
+        return by_name(system, values.p.astype(float)), by_name(system, values.q.astype(float))
 
     def at(self, evaluate: Evaluator) -> float:
-        """The value to show in a step, or NaN."""
+        """A function of the elements' p and q, at those of the steps. Without any it is NaN."""
         return float(evaluate(*self.numbers)) if self.numbers else math.nan
 
-    def equals(self, value: float) -> f.Formula:
-        """An equals sign and the value, if there is one."""
-        return f.Formula() if math.isnan(value) else f.EQUALS + f.number(value)
+    def value(self, polynomial: Polynomial) -> float:
+        """The same for a polynomial."""
+        return self.at(partial(polynomials.value, polynomial))
 
-    def names(self, given: Any, what: str, vertices: bool = True) -> list[str]:
-        """`given` as a list of distinct names that the scheme has."""
+    def shown(self, value: float) -> Formula:
+        """A number for a step, or nothing if the steps are in symbols only."""
+        return write.number(value) if self.numbers else write.NOTHING
+
+    def names(self, given: Any, place: str, vertices: bool = True) -> list[str]:
+        """`given` as a list of distinct elements of the scheme, or perhaps its `vertices`."""
         if not isinstance(given, Iterable):
-            raise ModelError(f"{what} is {given!r}.", "Give a name or a list of names.")
-        names = [given] if isinstance(given, str) else list(given)
-        known = dict.fromkeys([*self.scheme.elements, *(self.scheme.equations if vertices else ())])
+            raise ModelError(f"{place} is {given!r}.", "Give a name or a list of names.")
+        known = self.scheme.given | self.scheme.equations if vertices else self.scheme.given
+        names = checks.as_list(given)
         for name in names:
             if not isinstance(name, str) or name not in known:
                 kind = "neither an element nor a vertex" if vertices else "not an element"
-                raise ModelError(f"{name!r} is {kind}.", suggestion(name, known), place=what)
+                raise ModelError(f"{name!r} is {kind}.", suggestion(name, known), place=place)
         return list(dict.fromkeys(names))
 
-    def finish(
-        self, method: str, steps: list[Step], result: f.Formula, evaluate: Evaluator, **rest: Any
+    def difference(self, other: ex.Expression) -> dict[str, bool] | None:
+        """A state in which `other` is not the criterion's value, if there is one."""
+        elements = self.system.elements
+        differs = self.scheme.system(ex.Xor((self.goal, other))).diagram
+        if not differs.root:
+            return None
+        state = differs.witness()
+        return {name: state.get(place, True) for place, name in enumerate(elements)}
+
+    def derivation(
+        self, method: str, steps: list[Step], result: Formula, evaluate: Evaluator, **rest: Any
     ) -> Derivation:
+        """The finished working. `rest` are further fields of `Derivation`."""
+        title = f"{method}: {self.scheme.name}" if self.scheme.name else method
+        noted = with_dual_noted(steps, self.system)
+        given = {"p": self._p, "q": self._q}
+        return Derivation(title, noted, result, self.system, evaluate, given=given, **rest)
+
+    def verified(self, derivation: Derivation) -> Derivation:
         """The derivation, once its result has agreed with the decision diagram.
 
         Both are polynomials, so they are compared exactly, with a random integer for each p.
         A truncated result must instead hold the diagram's value between its bounds.
         """
-        names, diagram, source = self.system.elements, self.system.diagram, random.Random(0)
-        if rest.get("omitted") and self.numbers:
-            miss = self.at(evaluate) - reliability(self.system, p=self.numbers[0])
-            agrees = abs(miss) <= self.at(rest["omitted"]) / 2 + 1e-9
+        system = self.system
+        if derivation.omitted:
+            lower, upper = derivation.bounds()
+            exact = reliability(system, p=self._p, q=self._q)
+            agrees = lower - _ROUNDING <= exact <= upper + _ROUNDING
         else:
-            p = np.array([source.randrange(2**24) for _ in names], object)
-            found = evaluate(*(dict(zip(names, side, strict=True)) for side in (p, 1 - p)))
-            agrees = found == probability(diagram, p, 1 - p)
+            p = np.array(
+                random.Random(0).sample(range(RANDOM_VALUES), len(system.elements)), object
+            )
+            q = 1 - p
+            derived = derivation.evaluate(by_name(system, p), by_name(system, q))
+            agrees = derived == probability(system.diagram, p, q)
         if not agrees:
-            raise AssertionError(f"{method} disagrees with the decision diagram. This is a bug.")
-        return self.titled(method, steps, result, evaluate, **rest)
+            raise disagreement(derivation.title)
+        return derivation
 
-    def titled(
-        self, method: str, steps: list[Step], result: f.Formula, evaluate: Evaluator, **rest: Any
-    ) -> Derivation:
-        title = f"{method}: {self.scheme.name}" if self.scheme.name else method
-        return Derivation(
-            title, tuple(steps), result, self.system, evaluate, given=self._given, **rest
-        )
 
-    def difference(self, other: ex.Expression) -> dict[str, bool] | None:
-        """A state in which `other` is not the criterion's value, if there is one."""
-        elements = self.system.elements
-        diagram = self.scheme.system(ex.Xor((self.goal, other))).diagram
-        if not diagram.root:
-            return None
-        state = diagram.witness()
-        return {name: state.get(place, True) for place, name in enumerate(elements)}
+def disagreement(method: str) -> AssertionError:
+    return AssertionError(f"{method} disagrees with the decision diagram. This is a bug.")
+
+
+def with_dual_noted(steps: list[Step], system: System) -> tuple[Step, ...]:
+    """The steps. Those for a fault tree begin by saying that they are in success logic."""
+    first, *others = steps
+    if system.model.is_fault_tree:
+        first = replace(first, rule=f"{_DUAL} {first.rule}")
+    return first, *others
+
+
+def require_list(parts: object, remedy: str) -> None:
+    """Refuse an argument `parts` that is no list, or an empty one."""
+    if isinstance(parts, str) or not isinstance(parts, Sequence) or not parts:
+        raise ModelError(f"parts is {parts!r}.", remedy)
 
 
 def state_text(state: dict[str, bool]) -> str:
     """A state in words, by the shorter of its two lists."""
-    up, down = ([name for name, works in state.items() if works == w] for w in (True, False))
-    if not up or not down:
-        return f"every element {'works' if up else 'fails'}"
-    names, verb = (down, "fail") if len(down) <= len(up) else (up, "work")
-    return f"only {in_words(names, len(names))} {verb}{'s' * (len(names) == 1)}"
+    working = [name for name, works in state.items() if works]
+    failed = [name for name, works in state.items() if not works]
+    names, verb = (failed, "fail") if len(failed) <= len(working) else (working, "work")
+    if not names:
+        return "every element works" if working else "every element fails"
+    ending = "s" if len(names) == 1 else ""
+    return f"only {in_words(names, len(names))} {verb}{ending}"
 
 
 def in_words(names: Iterable[str], most: int = 12) -> str:
@@ -146,4 +192,5 @@ def in_words(names: Iterable[str], most: int = 12) -> str:
     items = list(names)
     if len(items) > most:
         items[most:] = [f"{len(items) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    last_two = " and ".join(items[-2:])
+    return ", ".join([*items[:-2], last_two])

@@ -8,19 +8,21 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import ArrayLike
 
 from workbench import checks, display
 from workbench.errors import LimitError, ModelError, suggestion
 from workbench.models.expression import quoted
 from workbench.models.scheme import Scheme
 
-MAX_MODES = 2000
+MAX_MODES = 2000  # The counts are exact integers, which grow long and slow.
+#: The two variants that the paper compares, and whether each has active fault tolerance.
 VARIANTS = {"active": True, "spares_only": False}
+_LEAST = {"units": 1, "spares": 0, "modes": 1, "parried": 0}  # of each field of a group
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Group:
     parried: int = 0
 
     def __post_init__(self) -> None:
-        for key, least in {"units": 1, "spares": 0, "modes": 1, "parried": 0}.items():
-            vars(self)[key] = checks.integer(key, getattr(self, key), least)
+        for key, least in _LEAST.items():
+            object.__setattr__(self, key, checks.integer(key, getattr(self, key), least))
         if self.spares >= self.units:
             units = display.counted(self.units, "unit")
             raise ModelError(
@@ -63,7 +65,7 @@ class Group:
 
     def fatal(self, active: bool) -> int:
         """The number of modes that put a unit out of action."""
-        return self.modes - self.parried * active
+        return self.modes - self.parried if active else self.modes
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ class Design:
                 f"'groups' is {self.groups!r:.60}.",
                 "Give a mapping such as {'pump': Group(units=2, spares=1, modes=3)}.",
             )
-        vars(self)["groups"] = {str(name): group for name, group in groups.items()}
+        object.__setattr__(self, "groups", {str(name): group for name, group in groups.items()})
         if self.modes > MAX_MODES:
             raise LimitError(
                 f"the design has {self.modes:,} modes, past the limit of {MAX_MODES:,}.",
@@ -118,9 +120,11 @@ class Design:
         """
         if name not in self.groups:
             raise ModelError(f"There is no group '{name}'.", suggestion(name, self.groups))
-        for key in changes.keys() - vars(self.groups[name]).keys():
-            raise ModelError(f"A group has no '{key}'.", suggestion(key, vars(self.groups[name])))
-        return replace(self, groups={**self.groups, name: replace(self.groups[name], **changes)})
+        for key in changes:
+            if key not in _LEAST:
+                raise ModelError(f"A group has no '{key}'.", suggestion(key, _LEAST))
+        changed = replace(self.groups[name], **changes)
+        return replace(self, groups={**self.groups, name: changed})
 
     def counts(self, most: int | None = None) -> pd.DataFrame:
         """M_i for i up to `most`, as exact integers.
@@ -133,25 +137,29 @@ class Design:
         most : int
             The greatest number of failures to go up to.
         """
-        size = 1 + min(self.modes, self.modes if most is None else checks.integer("most", most, 0))
+        most = self.modes if most is None else min(self.modes, checks.integer("most", most, 0))
+        size = most + 1  # A polynomial in z is the array of its first coefficients.
 
-        def binomials(n: int) -> np.ndarray:
+        def one_plus_z_to_the(n: int) -> np.ndarray:
             return np.array([math.comb(n, i) for i in range(size)], dtype=object)
 
-        def times(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-            return np.convolve(np.trim_zeros(a, "b") if a.any() else a, b)[:size]
+        def times(short: np.ndarray, other: np.ndarray) -> np.ndarray:
+            without_zeros = np.trim_zeros(short, "b") if short.any() else short  # for speed
+            return np.convolve(without_zeros, other)[:size]
 
-        found = {}
+        one = one_plus_z_to_the(0)
+        columns = {}
         for variant, active in VARIANTS.items():
-            total = binomials(self._parried(active))
+            design_survives = one_plus_z_to_the(self._parried(active))
             for group in self.groups.values():
-                lost = binomials(group.fatal(active)) - binomials(0)
-                ways = 0 * lost
-                for k in range(group.spares, -1, -1):  # Horner's rule
-                    ways = times(lost, ways) + math.comb(group.units, k) * binomials(0)
-                total = times(ways, total)
-            found[variant] = total
-        return pd.DataFrame(found, dtype=object).rename_axis("modes present")
+                unit_is_lost = one_plus_z_to_the(group.fatal(active)) - one
+                group_survives = np.zeros_like(one)
+                for k in reversed(range(group.spares + 1)):  # Horner's rule
+                    which_units = math.comb(group.units, k)
+                    group_survives = times(unit_is_lost, group_survives) + which_units * one
+                design_survives = times(group_survives, design_survives)
+            columns[variant] = design_survives
+        return pd.DataFrame(columns, dtype=object).rename_axis("modes present")
 
     def paper_count(self, i: int, active: bool = True) -> int:
         """M_i by the paper's own (21), or (22), which need two groups that have one spare each.
@@ -163,16 +171,24 @@ class Design:
         active : bool
             Whether to count for the variant with active fault tolerance.
         """
-        i, parried = checks.integer("i", i, 0), self._parried(active)
+        i = checks.integer("i", i, 0)
         spared = [group for group in self.groups.values() if group.spares]
         if [group.spares for group in spared] != [1, 1]:
             raise ModelError("(21) needs exactly two groups with one spare each.", "Use counts().")
-        (n_a, a), (n_d, d), C = *((g.units, g.fatal(active)) for g in spared), math.comb
-        return C(parried, i) + sum(
-            (n_a * C(a, j) + n_d * C(d, j) + n_a * n_d * (C(a + d, j) - C(a, j) - C(d, j)))
-            * C(parried, i - j)
-            for j in range(1, i + 1)
-        )
+        actuators, sensors = spared
+        a = actuators.fatal(active)
+        d = sensors.fatal(active)
+        parried = self._parried(active)
+
+        total = math.comb(parried, i)
+        for j in range(1, i + 1):  # j of the modes are fatal, and the rest are parried.
+            in_an_actuator = math.comb(a, j)
+            in_a_sensor = math.comb(d, j)
+            in_both = math.comb(a + d, j) - in_an_actuator - in_a_sensor
+            fatal = actuators.units * in_an_actuator + sensors.units * in_a_sensor
+            fatal += actuators.units * sensors.units * in_both
+            total += fatal * math.comb(parried, i - j)
+        return total
 
     def stability(self, most: int | None = None) -> pd.DataFrame:
         """G for each variant, as exact fractions, and their `ratio` G2/G1 (Fig. 4a, 4b).
@@ -183,11 +199,13 @@ class Design:
             The greatest number of failures to go up to.
         """
         counts = self.counts(most)
-        rows = [
-            (Fraction(one, whole), Fraction(two, whole), Fraction(two, one) if one else math.nan)
-            for i, (one, two) in enumerate(counts.to_numpy())
-            for whole in [math.comb(self.modes, i)]
-        ]
+        rows = []
+        for i, active, spares_only in counts.itertuples():
+            combinations = math.comb(self.modes, i)
+            ratio = Fraction(spares_only, active) if active else math.nan
+            rows.append(
+                (Fraction(active, combinations), Fraction(spares_only, combinations), ratio)
+            )
         return pd.DataFrame(rows, counts.index, [*VARIANTS, "ratio"], object)
 
     def gain(self, most: int = 10) -> float:
@@ -202,24 +220,27 @@ class Design:
         active, spares_only = np.trapezoid(curves, axis=0)
         return float(active / spares_only)
 
-    def unreliability(self, q: Any) -> pd.Series | pd.DataFrame:
-        """Each variant's chance of failure, if every mode is present with probability `q`.
+    def unreliability(self, q: ArrayLike) -> pd.Series | pd.DataFrame:
+        """Each variant's probability of failure, if every mode is present with probability `q`.
 
         Parameters
         ----------
         q : float
             The probability that each mode of failure is present.
         """
-        chances = checks.probabilities(q, "q")
-        found = {}
+        present = checks.probabilities(q, "q")
+        sweep = present.ravel()
+        columns = {}
         for variant, active in VARIANTS.items():
-            hazard = np.zeros(chances.shape)
+            # Logarithms keep the digits of a tiny probability, which 1 − ∏(1 − x) would lose.
+            cumulative_hazard = 0.0
             for group in self.groups.values():
-                lost = -np.expm1(scipy.special.xlog1py(group.fatal(active), -chances))
-                hazard -= scipy.special.log1p(-scipy.special.bdtrc(group.spares, group.units, lost))
-            found[variant] = np.ravel(-np.expm1(-hazard)) + 0.0
-        table = pd.DataFrame(found, pd.Index(chances.ravel(), name="q"))
-        return table if chances.ndim else table.iloc[0].rename("unreliability")
+                unit_is_lost = -np.expm1(scipy.special.xlog1py(group.fatal(active), -sweep))
+                too_many_lost = scipy.special.bdtrc(group.spares, group.units, unit_is_lost)
+                cumulative_hazard -= scipy.special.log1p(-too_many_lost)
+            columns[variant] = abs(np.expm1(-cumulative_hazard))
+        table = pd.DataFrame(columns, pd.Index(sweep, name="q"))
+        return table if present.ndim else table.iloc[0].rename("unreliability")
 
     def improvements(self, q: float) -> pd.DataFrame:
         """What one more spare, or one more parried mode a unit, does for the active variant.
@@ -233,53 +254,55 @@ class Design:
         """
         if not 0 < checks.amount("q", q) < 1:
             raise ModelError(f"'q' is {q:g}.", "Give a probability between 0 and 1.")
-        options = {}
+        designs = {}
         for name, group in self.groups.items():
             if group.parried < group.modes:
-                more = {"units": group.units + 1, "spares": group.spares + 1}
-                options[f"{name}: one more spare"] = self.with_group(name, **more)
-                options[f"{name}: one more parried mode"] = self.with_group(
-                    name, parried=group.parried + 1
-                )
-        after = {key: one.unreliability(q)["active"] for key, one in options.items()}
-        table = pd.DataFrame({"unreliability": pd.Series(after, dtype=float)}).rename_axis("change")
-        table["factor"] = self.unreliability(q)["active"] / table["unreliability"]
-        return table.sort_values("unreliability")
+                with_spare = self.with_group(name, units=group.units + 1, spares=group.spares + 1)
+                designs[f"{name}: one more spare"] = with_spare
+                with_parry = self.with_group(name, parried=group.parried + 1)
+                designs[f"{name}: one more parried mode"] = with_parry
+        before = self.unreliability(q)["active"]
+        after = pd.Series(
+            {change: design.unreliability(q)["active"] for change, design in designs.items()},
+            dtype=float,
+        )
+        table = pd.DataFrame({"unreliability": after, "factor": before / after})
+        return table.rename_axis("change").sort_values("unreliability")
 
     def coverage(self) -> pd.Series:
         """The shares of units that have a spare behind them, and of modes that are parried."""
-        units = [(group.units, group.spares > 0) for group in self.groups.values()]
-        spared = Fraction(sum(n for n, spare in units if spare), sum(n for n, _ in units))
-        shares = {"units": spared, "modes": Fraction(self._parried(True), self.modes)}
+        groups = self.groups.values()
+        units = sum(group.units for group in groups)
+        spared = sum(group.units for group in groups if group.spares)
+        parried = self._parried(active=True)
+        shares = {"units": Fraction(spared, units), "modes": Fraction(parried, self.modes)}
         return pd.Series(shares, name="coverage")
 
     def scheme(self) -> Scheme:
         """A scheme with an element per mode, true while it is absent, and a criterion a variant."""
-        lines, elements = [], []
-        needs: dict[str, list[str]] = {variant: [] for variant in VARIANTS}
+        lines = []
+        elements = []
+        active = []  # what each variant needs of each group
+        spares_only = []
         for name, group in self.groups.items():
             units = [f"{name}{n}" for n in range(1, group.units + 1)] if group.units > 1 else [name]
             for unit in units:
                 modes = [f"{unit}_{number}" for number in range(1, group.modes + 1)]
                 elements += modes
-                fatal, parried = (
-                    list(map(quoted, part))
-                    for part in (modes[group.parried :], modes[: group.parried])
-                )
-                usable = quoted(f"{unit}_usable")
-                lines.append(f"{usable} = {' & '.join(fatal) or 'true'}")
-                lines.append(f"{quoted(f'{unit}_intact')} = {' & '.join([usable, *parried])}")
-            for variant, state in zip(VARIANTS, ("usable", "intact"), strict=True):
-                listed = ", ".join(quoted(f"{unit}_{state}") for unit in units)
-                vote = f"atleast({group.units - group.spares}, {listed})"
-                needs[variant].append(vote if group.units > 1 else listed)
-        criteria = {variant: " & ".join(parts) for variant, parts in needs.items()}
+                usable = f"{unit}_usable"  # It has no fatal mode; an intact unit has none at all.
+                lines.append(_equation(usable, modes[group.parried :]))
+                lines.append(_equation(f"{unit}_intact", [usable, *modes[: group.parried]]))
+            needed = group.units - group.spares
+            active.append(_vote(needed, units, "usable"))
+            spares_only.append(_vote(needed, units, "intact"))
+        criteria = {"active": " & ".join(active), "spares_only": " & ".join(spares_only)}
         return Scheme("\n".join(lines), criteria=criteria, elements=elements, name=self.name)
 
     def _parried(self, active: bool) -> int:
-        return active * sum(group.units * group.parried for group in self.groups.values())
+        parried = sum(group.units * group.parried for group in self.groups.values())
+        return parried if active else 0
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> display.MimeBundle:
         return display.picture("plot_design", self)
 
 
@@ -290,8 +313,18 @@ def satellite() -> Design:
     (94, [1, 88, 2076])
     """
     groups = {
-        "actuator": Group(4, 1, 16, 9),
-        "sensor": Group(4, 1, 6, 4),
-        "body": Group(1, 0, 6, 6),
+        "actuator": Group(units=4, spares=1, modes=16, parried=9),
+        "sensor": Group(units=4, spares=1, modes=6, parried=4),
+        "body": Group(units=1, spares=0, modes=6, parried=6),
     }
     return Design(groups, "Attitude control of a satellite")
+
+
+def _equation(vertex: str, needs: list[str]) -> str:
+    series = " & ".join(map(quoted, needs)) or "true"
+    return f"{quoted(vertex)} = {series}"
+
+
+def _vote(needed: int, units: list[str], state: str) -> str:
+    listed = ", ".join(quoted(f"{unit}_{state}") for unit in units)
+    return f"atleast({needed}, {listed})" if len(units) > 1 else listed

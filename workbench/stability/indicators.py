@@ -1,14 +1,19 @@
 """Firsov's indicators of diagnosis, recovery and quality."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from workbench import checks, display
 from workbench.errors import ModelError, listing
+
+#: One number, several in order, or several by name.
+Amounts: TypeAlias = float | Sequence[float] | np.ndarray | Mapping[str, float] | pd.Series
+#: A table, or its columns by name.
+Table: TypeAlias = pd.DataFrame | Mapping[str, Sequence[float]]
 
 _DEPTHS = ("detect", "locate", "classify", "identify")
 _PHASES = ["preparation", "switching", "transient"]
@@ -38,22 +43,21 @@ class Check:
     then: Sequence["Check"] = ()
 
     def __post_init__(self) -> None:
-        then = tuple(self.then) if isinstance(self.then, Iterable) else (self.then,)
+        then = tuple(checks.as_list(self.then))
         if len(then) > 2 or not all(isinstance(check, Check) for check in then):
-            raise ModelError(
-                f"'{self.name}' must be followed by at most two checks.", "Give a list."
-            )
-        vars(self).update(operators=checks.integer("operators", self.operators, 0), then=then)
+            cause = f"'{self.name}' must be followed by at most two checks."
+            raise ModelError(cause, "Give a list.")
+        object.__setattr__(self, "operators", checks.integer("operators", self.operators, 0))
+        object.__setattr__(self, "then", then)
 
-    def _repr_mimebundle_(self, **_: object) -> Any:
+    def _repr_mimebundle_(self, **_: object) -> display.MimeBundle:
         return display.picture("plot_diagnosis", self)
 
 
 def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) -> pd.DataFrame:
     """The `least` and `greatest` time of diagnosis to each depth, (2).
 
-    A branch that ends
-    early keeps its total at greater depths.
+    A branch that ends early keeps its total at greater depths.
 
     Parameters
     ----------
@@ -70,24 +74,31 @@ def diagnosis_time(tree: Check, operator_time: float | Sequence[float] = 1.0) ->
     """
     if not isinstance(tree, Check):
         raise ModelError(f"the tree is {tree!r:.60}.", "Give its first Check.")
-    costs, level = _amounts("operator_time", operator_time), [(tree, 0.0)]
-    rows: list[tuple[float, float]] = []
-    ended: list[float] = []
+    costs = _amounts("operator_time", operator_time)
+    rows: dict[str, tuple[float, float]] = {}
+    level = [(tree, 0.0)]  # each check at this depth, with the time spent before it
+    ended: list[float] = []  # the totals of the branches that have ended
     while level:
-        if np.ndim(operator_time) and len(rows) == costs.size:
+        depth = len(rows)
+        if np.ndim(operator_time) and depth == costs.size:
             levels = display.counted(costs.size, "level")
             raise ModelError(f"'operator_time' has only {levels}.", "Give one for each.")
-        cost = costs[len(rows) % costs.size]
-        level = [(check, spent + cost * check.operators) for check, spent in level]
-        totals = ended + [spent for _, spent in level]
-        rows.append((min(totals), max(totals)))
-        ended += [spent for check, spent in level if not check.then]
-        level = [(after, spent) for check, spent in level for after in check.then]
-    depths = [*_DEPTHS, *(f"level {n}" for n in range(5, len(rows) + 1))][: len(rows)]
-    return pd.DataFrame(rows, pd.Index(depths, name="depth"), ["least", "greatest"])
+        cost = costs.take(depth, mode="clip")  # One number serves all the levels.
+        totals = list(ended)
+        next_level = []
+        for check, before in level:
+            spent = before + cost * check.operators
+            totals.append(spent)
+            next_level += [(following, spent) for following in check.then]
+            if not check.then:
+                ended.append(spent)
+        name = _DEPTHS[depth] if depth < len(_DEPTHS) else f"level {depth + 1}"
+        rows[name] = min(totals), max(totals)
+        level = next_level
+    return pd.DataFrame.from_dict(rows, "index", columns=["least", "greatest"]).rename_axis("depth")
 
 
-def recovery_time(resources: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd.DataFrame:
+def recovery_time(resources: Table) -> pd.DataFrame:
     """Each resource's `total` of preparation, switching and transient, (3), from least to greatest.
 
     Parameters
@@ -101,19 +112,21 @@ def recovery_time(resources: pd.DataFrame | Mapping[str, Sequence[float]]) -> pd
     {'new gain': 5.0, 'spare wheel': 30.0}
     """
     if isinstance(resources, pd.DataFrame):
-        if missing := [phase for phase in _PHASES if phase not in resources]:
+        missing = [phase for phase in _PHASES if phase not in resources]
+        if missing:
             raise ModelError(f"the table lacks {listing(missing)}.", "Add a column for each.")
         resources = dict(resources[_PHASES].iterrows())
     if not isinstance(resources, Mapping) or not resources:
         raise ModelError("there is no resource.", "Map each to its three times, or give a table.")
     rows = {name: _amounts(str(name), times) for name, times in resources.items()}
-    for name in (name for name, times in rows.items() if times.size != 3):
-        raise ModelError(f"'{name}' needs three times.", f"Give {', '.join(_PHASES)}.")
+    for name, times in rows.items():
+        if times.size != len(_PHASES):
+            raise ModelError(f"'{name}' needs three times.", f"Give {', '.join(_PHASES)}.")
     table = pd.DataFrame.from_dict(rows, "index", columns=_PHASES).rename_axis("resource")
     return table.assign(total=table.sum(axis=1)).sort_values("total")
 
 
-def recovery_efficiency(restored: Any, nominal: Any) -> float:
+def recovery_efficiency(restored: Amounts, nominal: Amounts) -> float:
     """The mean, over the outputs, of the restored value over the nominal one, (4).
 
     Parameters
@@ -126,13 +139,13 @@ def recovery_efficiency(restored: Any, nominal: Any) -> float:
     >>> recovery_efficiency([9, 2], [10, 4])
     0.7
     """
-    after, before = _paired({"restored": restored, "nominal": nominal})
+    after, before = _side_by_side(restored=restored, nominal=nominal)
     if not before.all():
         raise ModelError("'nominal' holds 0.", "Give nominal values above 0.")
     return float(np.mean(after / before))
 
 
-def retention(actual: Any, nominal: Any, durations: Any = 1.0) -> float:
+def retention(actual: Amounts, nominal: Amounts, durations: Amounts = 1.0) -> float:
     """The effectiveness over a period, divided by what it would be had nothing failed.
 
     The period is a row of stretches, each with an `actual` and a `nominal` rate of work.
@@ -149,10 +162,11 @@ def retention(actual: Any, nominal: Any, durations: Any = 1.0) -> float:
     >>> retention([10, 0, 8], nominal=10, durations=[60, 5, 35])
     0.88
     """
-    done, due, lengths = _paired({"actual": actual, "nominal": nominal, "durations": durations})
-    if not due @ lengths:
+    done, due, lengths = _side_by_side(actual=actual, nominal=nominal, durations=durations)
+    nominal_work = due @ lengths
+    if not nominal_work:
         raise ModelError("the nominal effectiveness is 0.", "Give rates and durations above 0.")
-    return float(done @ lengths / (due @ lengths))
+    return float(done @ lengths / nominal_work)
 
 
 def select(levels: Mapping[str, float] | pd.Series, required: float) -> pd.DataFrame:
@@ -170,16 +184,17 @@ def select(levels: Mapping[str, float] | pd.Series, required: float) -> pd.DataF
     >>> select({"A": 0.95, "B": 0.99}, required=0.97)["suitable"].to_dict()
     {'A': False, 'B': True}
     """
-    if not isinstance(levels, Mapping | pd.Series):
+    if not checks.is_by_name(levels):
         raise ModelError(f"'levels' is {levels!r:.60}.", "Map each design to its level.")
     level = pd.Series(_amounts("levels", levels), list(levels.keys()))
     worse = [", ".join(map(str, level.index[level < own])) for own in level]
     suitable = level >= checks.amount("required", required, zero=True)
-    columns = {"suitable": suitable, "better than": worse, "best": level == level.max()}
-    return pd.DataFrame({"level": level} | columns).rename_axis("design")
+    best = level == level.max()
+    columns = {"level": level, "suitable": suitable, "better than": worse, "best": best}
+    return pd.DataFrame(columns).rename_axis("design")
 
 
-def lower_limits(estimates: Any, limits: Any) -> pd.Series:
+def lower_limits(estimates: Amounts, limits: Amounts) -> pd.Series:
     """A system's level from subsystems in series, each with an estimate and a lower limit.
 
     The point `estimate` is (9), the `crude` limit is the product (10), and the `linearised` one is
@@ -195,21 +210,25 @@ def lower_limits(estimates: Any, limits: Any) -> pd.Series:
     >>> lower_limits([0.99, 0.98, 0.97], [0.97, 0.95, 0.94]).round(6).tolist()
     [0.941094, 0.86621, 0.895943]
     """
-    point, lower = _paired({"estimates": estimates, "limits": limits}, spread=False)
+    point, lower = _side_by_side(spread=False, estimates=estimates, limits=limits)
     checks.probabilities(point, "estimates")
-    for place in np.flatnonzero(lower > point):
-        name = f"'{list(estimates.keys())[place]}'" if hasattr(estimates, "keys") else place + 1
+    swapped = lower > point
+    if swapped.any():
+        place = swapped.argmax()
+        name = f"'{list(estimates.keys())[place]}'" if checks.is_by_name(estimates) else place + 1
         raise ModelError(
             f"the lower limit {lower[place]:g} of subsystem {name} is above its estimate "
             f"{point[place]:g}.",
             "Check that the estimates come first.",
         )
-    margin = np.linalg.norm(1 - lower / point) if point.all() else 0
-    found = {"estimate": point.prod(), "crude": lower.prod()}
-    return pd.Series(found | {"linearised": point.prod() * max(0, 1 - margin)}, name="level")
+    estimate = point.prod()
+    margin = np.linalg.norm(1 - lower / point) if estimate else 0
+    linearised = estimate * max(0, 1 - margin)
+    levels = {"estimate": estimate, "crude": lower.prod(), "linearised": linearised}
+    return pd.Series(levels, name="level")
 
 
-def quality(table: Any) -> float:
+def quality(table: Table) -> float:
     """J, (16)–(18): the mean of a table of modes by properties, with 1 where no harm is done.
 
     Parameters
@@ -225,7 +244,7 @@ def quality(table: Any) -> float:
     return float(harmless(table).to_numpy().mean())
 
 
-def harmless(table: Any) -> pd.DataFrame:
+def harmless(table: Table) -> pd.DataFrame:
     """The table S, checked."""
     try:
         frame = pd.DataFrame(table)
@@ -235,7 +254,9 @@ def harmless(table: Any) -> pd.DataFrame:
         raise ModelError(
             "the table is empty or ragged.", "Give a row a mode and a column a property."
         )
-    for row, column in np.argwhere(~frame.isin([0, 1]).to_numpy()):
+    faulty = np.argwhere(~frame.isin([0, 1]))
+    if faulty.size:
+        row, column = faulty[0]
         raise ModelError(
             f"the entry for '{frame.index[row]}' and '{frame.columns[column]}' is "
             f"{frame.iloc[row, column]}.",
@@ -244,23 +265,28 @@ def harmless(table: Any) -> pd.DataFrame:
     return frame.astype(int)
 
 
-def _amounts(name: str, given: Any) -> np.ndarray:
-    listed = given.values() if isinstance(given, Mapping) else given
-    listed = list(listed) if isinstance(listed, Iterable) else [listed]
+def _amounts(name: str, given: object) -> np.ndarray:
+    """One or more numbers of 0 or more."""
+    listed = checks.as_list(given.values() if isinstance(given, Mapping) else given)
     if not listed:
         raise ModelError(f"'{name}' is empty.", "Give at least one number.")
     return np.array([checks.amount(name, value, zero=True) for value in listed])
 
 
-def _paired(given: dict[str, Any], spread: bool = True) -> list[np.ndarray]:
+def _side_by_side(spread: bool = True, **given: Amounts) -> Sequence[np.ndarray]:
     """Columns of one length, matched by name where they have names. One number may `spread`."""
-    named = [list(column.keys()) for column in given.values() if hasattr(column, "keys")]
-    if any(set(keys) != set(named[0]) for keys in named):
-        raise ModelError(f"{listing(given)} have different names.", "Give the same in each.")
-    columns = [
-        _amounts(name, [column[key] for key in named[0]] if hasattr(column, "keys") else column)
-        for name, column in given.items()
-    ]
-    if len({column.size for column in columns} - ({1} if spread else set())) > 1:
+    names = None  # in the order of the first column that has any
+    columns = []
+    for what, column in given.items():
+        if checks.is_by_name(column):
+            own = list(column.keys())
+            names = names or own
+            if set(own) != set(names):
+                cause = f"{listing(given)} have different names."
+                raise ModelError(cause, "Give the same in each.")
+            column = [column[name] for name in names]
+        columns.append(_amounts(what, column))
+    lengths = {column.size for column in columns if column.size > 1 or not spread}
+    if len(lengths) > 1:
         raise ModelError(f"{listing(given)} differ in length.", "Give as many of each.")
-    return list(np.broadcast_arrays(*columns))
+    return np.broadcast_arrays(*columns)

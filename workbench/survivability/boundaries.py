@@ -4,15 +4,28 @@ It decomposes if, perhaps after an invertible change of variables (4), its equat
 groups (2), (3) that each mention only their own variables.
 """
 
+from __future__ import annotations
+
 import random
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import networkx as nx
 import pandas as pd
 
 from workbench.errors import ModelError, listing, suggestion
+
+if TYPE_CHECKING:  # SymPy is slow to import, so each function imports it when called.
+    from sympy import Eq, Expr, Symbol
+
+    #: An expression for each variable: its derivative, or its value in other variables.
+    Expressions = dict[Symbol, Expr]
+
+# A formula counts as the inverse of a change of variables if it undoes it at some random points.
+_TRIAL_POINTS = 24
+_TRIAL_SIZES = 0.1, 5.0
+_TRIAL_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,18 +37,21 @@ class Subsystems:
     (x, u)
     """
 
-    equations: Mapping[Any, Any]
+    equations: Expressions
     graph: nx.DiGraph
 
     @property
-    def blocks(self) -> list[tuple[tuple[Any, ...], tuple[Any, ...]]]:
+    def blocks(self) -> list[tuple[tuple[Symbol, ...], tuple[Symbol, ...]]]:
         """The closed subsystems, each as its variables and the inputs that it uses."""
-        parts = nx.weakly_connected_components(self.graph.subgraph(self.equations))
-        own = [tuple(name for name in self.equations if name in part) for part in parts]
-        own.sort(key=lambda names: list(self.equations).index(names[0]))
-        return [(names, self.boundary(*names)[len(names) :]) for names in own]
+        links = self.graph.subgraph(self.equations).to_undirected()
+        blocks = {}
+        for variable in self.equations:
+            linked = nx.node_connected_component(links, variable)
+            own = tuple(other for other in self.equations if other in linked)
+            blocks[own] = self.boundary(*own)[len(own) :]  # The inputs come after the variables.
+        return list(blocks.items())
 
-    def boundary(self, *variables: Any) -> tuple[Any, ...]:
+    def boundary(self, *variables: Symbol | str) -> tuple[Symbol, ...]:
         """The `variables` (symbols or names), with every variable and input that can reach them.
 
         Parameters
@@ -45,8 +61,8 @@ class Subsystems:
         """
         known = {str(name): name for name in self.equations}
         inside = set()
-        for variable in variables:
-            if (name := str(getattr(variable, "name", variable))) not in known:
+        for name in map(_name, variables):
+            if name not in known:
                 raise ModelError(f"'{name}' is not a variable.", suggestion(name, known))
             inside |= {known[name], *nx.ancestors(self.graph, known[name])}
         return tuple(name for name in self.graph if name in inside)
@@ -64,7 +80,7 @@ class Subsystems:
     def _repr_latex_(self) -> str:
         from sympy import latex
 
-        def cases(own: tuple[Any, ...]) -> str:
+        def cases(own: tuple[Symbol, ...]) -> str:
             lines = r" \\ ".join(f"{{{latex(y)}}}' = {latex(self.equations[y])}" for y in own)
             return rf"\begin{{cases}} {lines} \end{{cases}}"
 
@@ -72,22 +88,20 @@ class Subsystems:
 
 
 def subsystems(
-    equations: Any, change: Mapping[Any, Any] | None = None, inputs: Iterable[Any] | None = None
+    equations: Expressions | Sequence[Eq],
+    change: Expressions | None = None,
+    inputs: Iterable[Symbol | str] | None = None,
 ) -> Subsystems:
     """The closed subsystems of differential equations in SymPy, perhaps in new variables.
-
-    `equations` maps each variable to its derivative, or lists `Eq(y(t).diff(t), ...)`. `change`
-    maps each new variable to its expression in the old ones. Unless `inputs` are listed, every
-    other symbol but the time `t` is one.
 
     Parameters
     ----------
     equations : mapping or list
-        The differential equations.
+        Each variable with its derivative, or a list of `Eq(y(t).diff(t), ...)`.
     change : mapping
         Each new variable's expression in the old ones.
     inputs : list of symbols
-        The control inputs.
+        The control inputs. By default every other symbol is one, but for the time `t`.
 
     Examples
     --------
@@ -99,25 +113,33 @@ def subsystems(
     """
     import sympy
 
-    slopes = _slopes(equations)
-    listed = None if inputs is None else {str(getattr(name, "name", name)) for name in inputs}
+    derivatives = _derivatives(equations)
+    listed = None if inputs is None else set(map(_name, inputs))
 
-    def is_input(name: Any) -> bool:
-        return str(name) != "t" if listed is None else str(name) in listed
+    def is_input(symbol: Symbol) -> bool:
+        return symbol.name != "t" if listed is None else symbol.name in listed
 
     if change is not None:
-        slopes = _changed(slopes, _mapping(change, "change"), is_input)
-    slopes = {name: sympy.simplify(sympy.expand(slope)) for name, slope in slopes.items()}
-    others = {x for slope in slopes.values() for x in slope.free_symbols} - slopes.keys()
+        derivatives = _changed(derivatives, _expressions(change, "change"), is_input)
+    derivatives = {y: sympy.simplify(sympy.expand(side)) for y, side in derivatives.items()}
+    others = sorted(_symbols_in(derivatives).difference(derivatives), key=str)
     graph = nx.DiGraph()
-    graph.add_nodes_from(slopes)
-    graph.add_nodes_from(filter(is_input, sorted(others, key=str)))
-    edges = [(x, y) for y, slope in slopes.items() for x in graph if x in slope.free_symbols]
-    graph.add_edges_from(edges)
-    return Subsystems(slopes, graph)
+    graph.add_nodes_from([*derivatives, *filter(is_input, others)])
+    for y, side in derivatives.items():
+        graph.add_edges_from([(x, y) for x in graph if x in side.free_symbols])
+    return Subsystems(derivatives, graph)
 
 
-def _expression(value: Any) -> Any:
+def _name(variable: Symbol | str) -> str:
+    """The name of y, of y(t), or of "y"."""
+    return str(variable).removesuffix("(t)")
+
+
+def _symbols_in(expressions: Expressions) -> set[Symbol]:
+    return {symbol for each in expressions.values() for symbol in each.free_symbols}
+
+
+def _expression(value: object) -> Expr:
     """An expression in which y(t) has become the symbol y. Text is never parsed."""
     import sympy
 
@@ -130,87 +152,86 @@ def _expression(value: Any) -> Any:
             f"{value!r:.60} is not a SymPy expression free of derivatives.",
             "Build it from sympy.symbols('y1 y2 u').",
         )
-    signals = [
-        call
-        for call in expression.atoms(sympy.core.function.AppliedUndef)
-        if str(call.args) == "(t,)"
-    ]
-    return expression.xreplace({call: sympy.Symbol(call.name) for call in signals})
+    calls = expression.atoms(sympy.core.function.AppliedUndef)
+    signals = {call: sympy.Symbol(call.name) for call in calls if _name(call) == call.name}
+    return expression.xreplace(signals)
 
 
-def _mapping(given: Any, what: str) -> dict[Any, Any]:
+def _expressions(given: object, what: str) -> Expressions:
     if not isinstance(given, Mapping) or not given:
         raise ModelError(f"'{what}' is {given!r:.60}.", "Map SymPy symbols to expressions.")
-    found = {_expression(name): _expression(value) for name, value in given.items()}
-    for name in (name for name in found if not name.is_Symbol):
-        raise ModelError(f"'{name}' in '{what}' is not a variable.", "Give a symbol.")
+    found = {_expression(variable): _expression(value) for variable, value in given.items()}
+    for variable in found:
+        if not variable.is_Symbol:
+            raise ModelError(f"'{variable}' in '{what}' is not a variable.", "Give a symbol.")
     return found
 
 
-def _slopes(equations: Any) -> dict[Any, Any]:
+def _derivatives(equations: Expressions | Sequence[Eq]) -> Expressions:
+    import sympy
+
     if isinstance(equations, list | tuple):
         for one in equations:
-            counts = getattr(getattr(one, "lhs", None), "variable_count", None)
-            if str(counts) != "((t, 1),)":
-                raise ModelError(
-                    f"{one!r:.60} is not of the form Eq(y(t).diff(t), ...).", "Rewrite it."
-                )
+            is_derivative = isinstance(one, sympy.Eq) and one.lhs.is_Derivative
+            if not is_derivative or str(one.lhs.variables) != "(t,)":
+                cause = f"{one!r:.60} is not of the form Eq(y(t).diff(t), ...)."
+                raise ModelError(cause, "Rewrite it.")
         equations = {one.lhs.expr: one.rhs for one in equations}
-    return _mapping(equations, "equations")
+    return _expressions(equations, "equations")
 
 
 def _changed(
-    slopes: dict[Any, Any], change: dict[Any, Any], is_input: Callable[[Any], bool]
-) -> dict[Any, Any]:
+    derivatives: Expressions, change: Expressions, is_input: Callable[[Symbol], bool]
+) -> Expressions:
     """The equations in the new variables. Old ones that the change leaves out stay as they are."""
-    import sympy
-
-    used = {x for value in change.values() for x in value.free_symbols}
-    old = [name for name in slopes if name in used]
-    if clash := change.keys() & (used | {*slopes} | sympy.Tuple(*slopes.values()).free_symbols):
-        raise ModelError(f"the new variables {listing(clash)} are already in use.", "Rename them.")
-    if moving := [x for x in used - {*slopes} if is_input(x)]:
+    used = _symbols_in(change)
+    clashing = used.union(derivatives, _symbols_in(derivatives)).intersection(change)
+    if clashing:
+        cause = f"the new variables {listing(clashing)} are already in use."
+        raise ModelError(cause, "Rename them.")
+    varying = list(filter(is_input, used.difference(derivatives)))
+    if varying:
         raise ModelError(
-            f"the change of variables uses {listing(moving)}, which may vary.",
+            f"the change of variables uses {listing(varying)}, which may vary.",
             "List the true inputs in inputs=, and keep them out of the change.",
         )
-    inverse = _inverse(change, old, used)
-    new: dict[Any, Any] = {
-        name: sum(value.diff(x) * slopes.get(x, int(str(x) == "t")) for x in value.free_symbols)
-        for name, value in change.items()
+    old = [y for y in derivatives if y in used]
+    inverse = _inverse(change, old)
+    # The chain rule. The time has the derivative 1, and any other symbol is a constant.
+    rates = {x: derivatives.get(x, 1 if x.name == "t" else 0) for x in used}
+    changed: Expressions = {
+        z: sum(value.diff(x) * rates[x] for x in used) for z, value in change.items()
     }
-    kept = {name: slope for name, slope in slopes.items() if name not in old}
-    return {name: slope.xreplace(inverse) for name, slope in (new | kept).items()}
+    changed |= {y: side for y, side in derivatives.items() if y not in old}
+    return {variable: side.xreplace(inverse) for variable, side in changed.items()}
 
 
-def _inverse(change: dict[Any, Any], old: list[Any], used: set[Any]) -> dict[Any, Any]:
+def _inverse(change: Expressions, old: list[Symbol]) -> Expressions:
     """The one solution for the old variables that undoes the change, on both sides of 0."""
     import sympy
 
     if len(old) != len(change):
         raise _not_invertible(f"it makes {len(change)} variables out of {len(old)}")
-    if sympy.simplify(sympy.Matrix(list(change.values())).jacobian(old).det()) == 0:
+    jacobian = sympy.Matrix([*change.values()]).jacobian(old)
+    if sympy.simplify(jacobian.det()) == 0:
         raise _not_invertible("its Jacobian is 0")
-    rng = random.Random(0)
-    points = [
-        {
-            x: rng.uniform(0.1, 5) * (1 if x.is_nonnegative or x not in old else sign)
-            for x, sign in signs
-        }
-        for signs in ([(x, rng.choice([-1, 1])) for x in sorted(used, key=str)] for _ in range(24))
-    ]
-
-    def undoes(inverse: dict[Any, Any], point: dict[Any, float]) -> bool:
-        image = point | {name: value.evalf(subs=point) for name, value in change.items()}
-        back = [(inverse.get(x, sympy.nan) - point[x]).evalf(subs=image) for x in old]
-        return all(gap.is_finite and abs(gap) < 1e-6 for gap in back)
-
     try:
-        solutions = sympy.solve([name - value for name, value in change.items()], old, dict=True)
+        solutions = sympy.solve([z - value for z, value in change.items()], old, dict=True)
     except NotImplementedError:
         solutions = []
+    source = random.Random(0)
+
+    def undoes_at_random(inverse: Expressions) -> bool:
+        point = {}
+        for x in sorted(_symbols_in(change), key=str):
+            sign = source.choice([-1, 1]) if x in old and not x.is_nonnegative else 1
+            point[x] = sign * source.uniform(*_TRIAL_SIZES)
+        point |= {z: value.evalf(subs=point) for z, value in change.items()}
+        gaps = [(inverse.get(x, sympy.nan) - x).evalf(subs=point) for x in old]
+        return all(gap.is_finite and abs(gap) < _TRIAL_TOLERANCE for gap in gaps)
+
     for solution in solutions:
-        if all(undoes(solution, point) for point in points):
+        if all(undoes_at_random(solution) for _ in range(_TRIAL_POINTS)):
             return solution
     raise _not_invertible("no single formula leads back to the old variables")
 

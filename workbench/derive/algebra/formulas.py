@@ -1,7 +1,7 @@
-"""Formulas that are written twice, as plain text and as LaTeX, and break into lines.
+"""Formulas that are written twice, as plain text and as LaTeX, and that break into lines.
 
-Build one by adding parts: `symbol("y3") + EQUALS + number(0.5)`. A reader's names come in only
-through `symbol`, `subscripted` and `boolean`, which keep them as text in both forms.
+Build one from parts: `equation(symbol("y3"), number(0.5))`, or join two with `+`. A reader's names
+come in only through `symbol`, `subscripted` and `boolean`, which keep them as text in both forms.
 """
 
 import html
@@ -10,26 +10,39 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from workbench.display import LATEX_SPECIAL, as_html, latex_text, number_text
 from workbench.models import expression as ex
 
-PAGE, PAPER, TERMINAL = 42, 29, 84  # line lengths: ems in a notebook and in print; characters
+# The length of a line:
+PAGE = 42  # ems, in a notebook
+PAPER = 29  # ems, in print
+TERMINAL = 84  # characters
+
+TYPESET_PIECES = 8000  # the most that MathJax is given; it takes about a second for each 3,000
+_SHOWN_LINES = 6  # of a long formula, before the rest is folded
+_PLAIN_LINES = 2000  # of a formula that is too long to typeset
+_FLOAT_DIGITS = 16
+
+# What a line keeps whole if it can, from the largest unit to the smallest.
+_EQUATION, _SIDE, _TERM, _PIECE = range(4)
 
 
 class Piece(NamedTuple):
+    """A name, a number or a sign: the least part of a formula."""
+
     text: str
     latex: str
     width: float  # when typeset, in ems
-    starts: bool = False  # a line had best break before this
+    starts_term: bool = False  # so that a line had best break before it
 
 
 @dataclass(frozen=True)
 class Formula:
     r"""A formula: `str` gives its plain text, and a notebook typesets it.
 
-    >>> half = symbol("y3") + EQUALS + number(0.5)
+    >>> half = equation(symbol("y3"), number(0.5))
     >>> print(half, half.latex(), sep="\n")
     y3 = 0.5
     y_{3} = 0.5
@@ -52,169 +65,208 @@ class Formula:
 
     def lines(self, room: float, typeset: bool = True) -> list[str]:
         """LaTeX lines of at most `room` ems, or plain ones of at most `room` characters."""
-        lines: list[list[Piece]] = [[]]
+        lines = [""]
         used = 0.0
 
-        def put(pieces: Sequence[Piece], level: int) -> None:
-            """Keep whole what fits on a line: an equation, else a side, a term, or a symbol."""
+        def put(pieces: Sequence[Piece], unit: int) -> None:
             nonlocal used
             width = sum(piece.width if typeset else len(piece.text) for piece in pieces)
-            if used and used + width > room and (width <= room or level != 2):
-                lines.append([])
+            fits_a_line = width <= room
+            # A term that must be broken anyway may as well begin on the present line.
+            if used and used + width > room and (fits_a_line or unit != _TERM):
+                lines.append("")
                 used = 0
-            if width <= room or level == 3:
-                lines[-1].extend(pieces)
+            if fits_a_line or unit == _PIECE:
+                lines[-1] += "".join(piece.latex if typeset else piece.text for piece in pieces)
                 used += width
                 return
-            if level == 0:
-                cuts = [k for k, piece in enumerate(pieces) if piece in EQUALS.pieces][1:]
-            else:
-                cuts = [k for k, piece in enumerate(pieces) if k and (piece.starts or level == 2)]
-            for part in _split(pieces, cuts):
-                put(part, level + 1)
+            for part in _split(pieces, _breaks(pieces, unit)):
+                put(part, unit + 1)
 
-        ends = [k for k, piece in enumerate(self.pieces, 1) if piece == NEXT.pieces[-1]]
-        for equation in _split(self.pieces, ends):
-            put(equation, 0)
-        return ["".join(p.latex if typeset else p.text for p in line).strip() for line in lines]
+        ends = [place for place, piece in enumerate(self.pieces, 1) if piece == _GAP]
+        for one_equation in _split(self.pieces, ends):
+            put(one_equation, _EQUATION)
+        return [line.strip() for line in lines]
 
-    def html(self, typeset: bool = True, shown: int = 6) -> str:
+    def html(self, typeset: bool = True, shown: int = _SHOWN_LINES) -> str:
         """Lines for MathJax, of which all but the first `shown` are folded."""
-        if not typeset or len(self.pieces) > 20_000:
-            text = "\n".join(lines := self.lines(TERMINAL, False)[:2000])
-            rest = "\n… (print the formula to see the rest)" * (len(lines) == 2000)
-            body = f"<pre>{as_html(text)}{rest}</pre>"
+        if not typeset or len(self.pieces) > TYPESET_PIECES:
+            lines = self.lines(TERMINAL, typeset=False)
+            if len(lines) > _PLAIN_LINES:
+                lines[_PLAIN_LINES:] = ["… (print the formula to see the rest)"]
+            text = as_html("\n".join(lines))
+            body = f"<pre>{text}</pre>"
             return body if len(lines) <= shown else folded("A long formula, as plain text", body)
-        lines = self.lines(PAGE)
-        going_on = [False, *(not line.endswith(r"\quad") for line in lines)]
-        rows = [
-            f'<div style="text-align:left;margin:0.3em 0 0.3em {1.5 * indent}em">'
-            f"\\({'{}' * indent}{html.escape(line)}\\)</div>"
-            for line, indent in zip(lines, going_on, strict=False)
-        ]
-        if len(rows) > shown + 2:  # the last line stays, since it holds the value
-            hidden = rows[shown - 1 : -1]
-            rows[shown - 1 : -1] = [folded(f"{len(hidden)} more lines", "".join(hidden))]
+
+        rows = []
+        continues = False
+        for line in self.lines(PAGE):
+            # After the empty group, LaTeX spaces a leading + or = as it would within a line.
+            indent, lead = (1.5, "{}") if continues else (0.0, "")
+            style = f"text-align:left;margin:0.3em 0 0.3em {indent}em"
+            rows.append(f'<div style="{style}">\\({lead}{html.escape(line)}\\)</div>')
+            continues = not line.endswith(r"\quad")
+        if len(rows) > shown + 2:  # The last line stays, since it holds the value.
+            middle = slice(shown - 1, -1)
+            hidden = rows[middle]
+            rows[middle] = [folded(f"{len(hidden)} more lines", "".join(hidden))]
         return "".join(rows)
 
     def _repr_html_(self) -> str:
-        return self.html(len(self.pieces) < 6000)
+        return self.html()
 
 
-def _split(pieces: Sequence[Piece], cuts: list[int]) -> Iterator[Sequence[Piece]]:
-    return (pieces[start:stop] for start, stop in pairwise([0, *cuts, len(pieces)]))
+def _breaks(pieces: Sequence[Piece], unit: int) -> Sequence[int]:
+    """Where an equation falls into sides, a side into terms, or a term into pieces."""
+    if unit == _EQUATION:  # The left side stays with the first equals sign.
+        return [place for place, piece in enumerate(pieces) if piece in EQUALS.pieces][1:]
+    if unit == _SIDE:
+        return [place for place, piece in enumerate(pieces) if place and piece.starts_term]
+    return range(1, len(pieces))
+
+
+def _split(pieces: Sequence[Piece], breaks: Sequence[int]) -> Iterator[Sequence[Piece]]:
+    return (pieces[start:stop] for start, stop in pairwise([0, *breaks, None]))
 
 
 def folded(summary: str, body: str) -> str:
     """HTML that shows `summary`, and `body` after a click."""
-    look = "cursor:pointer;color:#6B7580;margin:0.3em 0"
-    return f'<details><summary style="{look}">{summary}</summary>{body}</details>'
+    style = "cursor:pointer;color:#6B7580;margin:0.3em 0"
+    return f'<details><summary style="{style}">{summary}</summary>{body}</details>'
 
 
-def as_latex(text: str) -> str:
-    """Words for a LaTeX paragraph."""
-    special = LATEX_SPECIAL | {c: f"${LATEX_SPECIAL[c]}$" for c in "\\^~<>|"}
-    return "".join(special.get(c, c) for c in " ".join(text.split()))
+def latex_paragraph(text: str) -> str:
+    """Words for a LaTeX paragraph, where some signs exist only inside a formula."""
+    special = LATEX_SPECIAL | {sign: f"${LATEX_SPECIAL[sign]}$" for sign in "\\^~<>|"}
+    return " ".join(text.split()).translate(str.maketrans(special))
 
 
-def fixed(text: str, latex: str | None = None, starts: bool = False) -> Formula:
-    """A piece of notation, such as `fixed("max(", r"\\max(")`. Never pass a reader's text."""
-    return Formula((Piece(text, text if latex is None else latex, 0.5 * len(text), starts),))
+def notation(
+    text: str, latex: str = "", width: float | None = None, starts_term: bool = False
+) -> Formula:
+    r"""A sign or a word of our own, such as `notation("max", r"\max")`. Never a reader's text."""
+    ems = 0.5 * len(text) if width is None else width
+    return Formula((Piece(text, latex or text, ems, starts_term),))
 
 
-AND = Formula((Piece(" & ", r"\,", 0.17),))
-TIMES = Formula((Piece("*", r" \cdot ", 0.75),))
-BESIDE = Formula((Piece("*", " ", 0),))  # a product that print leaves unmarked
-OR, EQUALS = fixed(" | ", r" \vee ", True), fixed(" = ", starts=True)
-PLUS, MINUS = fixed(" + ", starts=True), fixed(" - ", starts=True)
-AT_MOST, COMMA = fixed(" <= ", r" \le ", True), fixed(", ", r",\;")
-NOT = fixed("~", r"\neg ")
-NEXT = Formula((Piece(";", ";", 0.3), Piece("  ", r"\quad ", 1)))  # between two equations
+NOTHING = Formula()
+AND = notation(" & ", r"\,", width=0.17)
+OR = notation(" | ", r" \vee ", starts_term=True)
+NOT = notation("~", r"\neg ")
+TIMES = notation("*", r" \cdot ", width=0.75)
+BESIDE = notation("*", " ", width=0)  # a product that print leaves unmarked
+PLUS = notation(" + ", starts_term=True)
+MINUS = notation(" - ", starts_term=True)
+EQUALS = notation(" = ", starts_term=True)
+AT_MOST = notation(" <= ", r" \le ", starts_term=True)
+AT_LEAST = notation(" >= ", r" \ge ", starts_term=True)
+COMMA = notation(", ", r",\;")
+_GAP = Piece("  ", r"\quad ", 1)
+NEXT = Formula((Piece(";", ";", 0.3), _GAP))  # between two equations
 
 
 def joined(between: Formula, parts: Iterable[Formula]) -> Formula:
-    """`parts` with `between` between them."""
-    pieces = [piece for part in parts for piece in (*between.pieces, *part.pieces)]
+    """The `parts` with `between` between them. Empty ones are left out."""
+    pieces = [piece for part in parts if part for piece in (*between.pieces, *part.pieces)]
     return Formula(tuple(pieces[len(between.pieces) :]))
 
 
+def equation(*sides: Formula) -> Formula:
+    """A chain a = b = c."""
+    return joined(EQUALS, sides)
+
+
+def product(*factors: Formula) -> Formula:
+    """Factors side by side."""
+    return joined(BESIDE, factors)
+
+
 def bracketed(inside: Formula) -> Formula:
-    return fixed("(") + inside + fixed(")")
+    return notation("(") + inside + notation(")")
 
 
-def chance(event: Formula) -> Formula:
-    """The probability of `event`, P{…}."""
-    return fixed("P{", r"P\{") + event + fixed("}", r"\}")
+def applied(function: Formula, arguments: Iterable[Formula]) -> Formula:
+    """A function of some arguments, such as max(a, b)."""
+    return function + bracketed(joined(COMMA, arguments))
 
 
-def number(value: Any, digits: int = 6) -> Formula:
+def probability_of(event: Formula) -> Formula:
+    """P{event}."""
+    return notation("P{", r"P\{") + event + notation("}", r"\}")
+
+
+def number(value: float, digits: int = 6) -> Formula:
     """A number to `digits` significant figures. One just short of 1 keeps the digits to say so."""
-    while digits < 16 and value != 1 and number_text(value, digits) == "1":
+    while digits < _FLOAT_DIGITS and value != 1 and number_text(value, digits) == "1":
         digits += 3
     text = str(value) if isinstance(value, int) else number_text(value, digits)
-    return fixed(text, re.sub(r"e(-?\d+)$", r" \\cdot 10^{\1}", text))
+    return notation(text, re.sub(r"e(-?\d+)$", r" \\cdot 10^{\1}", text))
 
 
-def signed(terms: Iterable[tuple[Any, Formula]], times: Formula = BESIDE) -> Formula:
+def signed_sum(terms: Iterable[tuple[float, Formula]], times: Formula = BESIDE) -> Formula:
     """A sum of pairs (coefficient, formula). A coefficient of 1 is left out where it can be."""
     pieces: list[Piece] = []
     for coefficient, term in terms:
-        if pieces or coefficient < 0:
-            pieces += ((MINUS if coefficient < 0 else PLUS) if pieces else fixed("-")).pieces
-        size = [number(abs(coefficient))] if abs(coefficient) != 1 or not term else []
-        pieces += joined(times, [*size, term] if term else size).pieces
-    return Formula(tuple(pieces)) or fixed("0")
+        if coefficient < 0:
+            sign = MINUS if pieces else notation("-")
+        else:
+            sign = PLUS if pieces else NOTHING
+        size = abs(coefficient)
+        factor = NOTHING if size == 1 and term else number(size)
+        pieces += (sign + joined(times, [factor, term])).pieces
+    return Formula(tuple(pieces)) or number(0)
 
 
-def _name(name: str) -> tuple[str, float]:
+def _typeset(name: str) -> tuple[str, float]:
     """A name in LaTeX, and its width. A letter followed by digits gets them as a subscript."""
-    if match := re.fullmatch(r"([A-Za-z])([0-9]*)", name):
-        letter, digits = match.groups()
-        return letter + (f"_{{{digits}}}" if digits else ""), 0.62 + 0.38 * len(digits)
-    return latex_text(name), 0.56 * len(name)
+    if not re.fullmatch("[A-Za-z][0-9]*", name):
+        return latex_text(name), 0.56 * len(name)
+    return re.sub("[0-9]+", r"_{\g<0>}", name), 0.24 + 0.38 * len(name)
 
 
 @lru_cache(maxsize=4096)
 def symbol(name: str, works: bool = True) -> Formula:
     """An element or a vertex, with a bar over it if it does not work."""
-    latex, width = _name(name)
-    if latex.startswith(("\\", "{")):  # words that stand side by side need air between them
-        air, width = r"\,", width + 0.34
-    else:
-        air = ""
-    if not works:  # on a letter the bar is short, so that two in a row do not look like one
-        latex = rf"\overline{{{latex}}}" if air else rf"\bar{{{latex[0]}}}{latex[1:]}"
-    return Formula((Piece("~" * (not works) + ex.quoted(name), air + latex + air, width),))
+    text = ex.quoted(name)
+    latex, width = _typeset(name)
+    if latex.startswith(("\\", "{")):  # Words that stand side by side need air between them.
+        barred = rf"\,\overline{{{latex}}}\,"
+        latex = rf"\,{latex}\,"
+        width += 0.34
+    else:  # On a letter the bar is short, so that two in a row do not look like one.
+        barred = re.sub("^.", r"\\bar{\g<0>}", latex)
+    return notation(text, latex, width) if works else notation(f"~{text}", barred, width)
 
 
 @lru_cache(maxsize=4096)
 def subscripted(letter: str, name: str) -> Formula:
     """A quantity of an element. For "P", the element x12 gives P12 and `pump` gives P[pump]."""
-    if re.fullmatch(r"x[0-9]+", name):
-        text, latex, width = name[1:], name[1:], 0.5 * len(name[1:])
+    if re.fullmatch("x[0-9]+", name):
+        text = latex = name[1:]
+        width = 0.5 * len(text)
     else:
-        text, (latex, width) = f"[{ex.quoted(name)}]", _name(name)
-    return Formula((Piece(letter + text, f"{letter}_{{{latex}}}", 0.76 + 0.72 * width),))
+        text = f"[{ex.quoted(name)}]"
+        latex, width = _typeset(name)
+    return notation(f"{letter}{text}", f"{letter}_{{{latex}}}", 0.76 + 0.72 * width)
 
 
-def boolean(expression: ex.Expression, tight: bool = False) -> Formula:
-    """A Boolean expression. `tight` puts a disjunction in brackets, for use as a factor."""
+def boolean(expression: ex.Expression, as_factor: bool = False) -> Formula:
+    """A Boolean expression. A disjunction that stands `as_factor` is put in brackets."""
     match expression:
         case ex.Name(name):
             return symbol(name)
         case ex.Not(ex.Name(name)):
-            return symbol(name, False)
+            return symbol(name, works=False)
         case ex.Constant(value):
-            return fixed(str(value).lower(), str(int(value)))
+            return notation("true", "1") if value else notation("false", "0")
         case ex.Not(operand):
             return NOT + bracketed(boolean(operand))
         case ex.And(operands):
-            return joined(AND, [boolean(operand, True) for operand in operands])
-    parts = [boolean(operand) for operand in ex.children(expression)]
-    if isinstance(expression, ex.Or):
-        return bracketed(joined(OR, parts)) if tight else joined(OR, parts)
-    if isinstance(expression, ex.AtLeast):
-        word, parts = "atleast", [number(expression.k), *parts]
-    else:
-        word = "xor"
-    return fixed(word, rf"\operatorname{{{word}}}") + bracketed(joined(COMMA, parts))
+            return joined(AND, [boolean(operand, as_factor=True) for operand in operands])
+        case ex.Or(operands):
+            either = joined(OR, map(boolean, operands))
+            return bracketed(either) if as_factor else either
+        case ex.AtLeast(k, operands):
+            vote = notation("atleast", r"\operatorname{atleast}")
+            return applied(vote, [number(k), *map(boolean, operands)])
+    return applied(notation("xor", r"\operatorname{xor}"), map(boolean, expression.operands))

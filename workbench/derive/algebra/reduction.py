@@ -1,10 +1,12 @@
 """A monotone structure as a list of moves, each of which makes one element out of several."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 from typing import NamedTuple
 
+from workbench.derive.algebra.unfolding import Equations
 from workbench.errors import MAX_TERMS, LimitError
 from workbench.measures.sets import paths
 from workbench.models import expression as ex
@@ -14,16 +16,24 @@ from workbench.models.system import System
 Paths = frozenset[frozenset[str]]
 
 
-class Move(NamedTuple):
-    """`name` works when `k` of `parts` do. `left` is what then remains, as minimal paths.
-
-    A move with no name only announces an expansion on `parts[0]`.
-    """
+class Merge(NamedTuple):
+    """The new element `name` works when `k` of `parts` do."""
 
     name: str
     k: int
     parts: tuple[str, ...]
-    left: tuple[Paths, ...] = ()
+
+
+class Split(NamedTuple):
+    """An expansion on `link`: the paths `without` it, and the rest of those `through` it."""
+
+    link: str
+    without: Paths
+    through: Paths
+
+
+#: A step of a reduction. Paths alone show what is left after the merges before them.
+Move = Merge | Split | Paths
 
 
 def minimal_paths(system: System) -> Paths:
@@ -37,90 +47,102 @@ def minimal_paths(system: System) -> Paths:
     return frozenset(frozenset(map(str, path)) for path in found)
 
 
-def fresh_names(taken: Iterable[str]) -> Iterator[str]:
-    """e1, e2, …, but for those in use."""
+def fresh_names(letter: str, taken: Iterable[str]) -> Iterator[str]:
+    """For the letter e: e1, e2, …, but for those in use."""
     used = set(taken)
-    return (name for number in count(1) if (name := f"e{number}") not in used)
+    numbered = (f"{letter}{number}" for number in count(1))
+    return (name for name in numbered if name not in used)
 
 
-def written(system: System) -> tuple[list[Move], str] | None:
-    """The model's own formula from the inside out, unless it has a cycle or a negation."""
+def as_written(system: System) -> tuple[list[Merge], str] | None:
+    """The model's own formula from the inside out, and the name of the whole.
+
+    There is none if the formula has a cycle, a negation or a constant.
+    """
     scheme = system.model
     if not isinstance(scheme, Scheme) or scheme.common_causes:
         return None
-    criterion = scheme.criterion(system.criterion)
-    uses: dict[str, list[str]] = {}
-    wanted = list(ex.names(criterion))
-    for name in wanted:
-        if name in scheme.equations and name not in uses:
-            uses[name] = list(ex.names(scheme.equations[name]))
-            wanted += uses[name]
-    moves: list[Move] = []
-    known: dict[str, str] = {}
-    names = fresh_names([*scheme.equations, *system.elements])
+    equations = Equations(scheme.equations)
+    vertices = filter(scheme.equations.__contains__, equations.below(system.criterion))
+    inputs = {vertex: equations.graph[vertex] for vertex in vertices}
+    merges: list[Merge] = []
+    stands_for: dict[str, str] = {}  # A vertex that only repeats a name is replaced by it.
+    names = fresh_names("e", [*scheme.equations, *system.elements])
 
-    def made(part: ex.Expression, name: str | None = None) -> str:
+    def merged(part: ex.Expression, name: str = "") -> str:
         if isinstance(part, ex.Name):
-            return known.get(part.name, part.name)
-        parts = tuple(map(made, ex.children(part)))
-        if isinstance(part, ex.Not | ex.Xor | ex.Constant) or not 0 < ex.threshold(part) <= len(
-            parts
-        ):
+            return stands_for.get(part.name, part.name)
+        parts = tuple(map(merged, ex.children(part)))
+        if isinstance(part, ex.Not | ex.Xor | ex.Constant) or ex.threshold(part) < 1:
             raise NotImplementedError
-        moves.append(Move(name or next(names), ex.threshold(part), parts))
-        return moves[-1].name
+        merge = Merge(name or next(names), ex.threshold(part), parts)
+        merges.append(merge)
+        return merge.name
 
     try:
-        for name in TopologicalSorter(uses).static_order():
-            if name in uses:
-                known[name] = made(scheme.equations[name], name)
-        return moves, made(criterion)
+        for vertex in TopologicalSorter(inputs).static_order():
+            if vertex in scheme.equations:
+                stands_for[vertex] = merged(scheme.equations[vertex], vertex)
+        return merges, merged(system.criterion)
     except (CycleError, NotImplementedError):
         return None
 
 
 def reduced(system: System) -> tuple[list[Move], str]:
-    """Merge elements in series and in parallel; where there are none, expand on a cross link."""
+    """The moves that reduce the minimal paths to one element, and that element's name.
+
+    Elements in series and in parallel are merged. Where there are none, the structure is expanded
+    on a cross link.
+    """
     moves: list[Move] = []
-    names = fresh_names(system.elements)
-    place = {name: index for index, name in enumerate(system.elements)}
+    names = fresh_names("e", system.elements)
+    places = dict(system.positions)
 
-    def add(k: int, parts: Iterable[str]) -> str:
-        moves.append(Move(next(names), k, tuple(parts)))
-        place[moves[-1].name] = len(place)
-        return moves[-1].name
+    def merged(k: int, parts: list[str]) -> str:
+        name = next(names)
+        moves.append(Merge(name, k, tuple(parts)))
+        places[name] = len(places)
+        return name
 
-    def single(family: Paths) -> str:
-        while len(members := sorted(frozenset().union(*family), key=place.__getitem__)) > 1:
-            within: dict[str, list[frozenset[str]]] = {name: [] for name in members}
+    def to_one_element(family: Paths) -> str:
+        while True:
+            members = sorted(frozenset().union(*family), key=places.__getitem__)
+            if len(members) == 1:
+                return members[0]
+            through: dict[str, list[frozenset[str]]] = {name: [] for name in members}
             for path in family:
                 for name in path:
-                    within[name].append(path)
-            series = _alike({name: frozenset(own) for name, own in within.items()})
-            groups = series or _alike(
-                {name: frozenset(path - {name} for path in own) for name, own in within.items()}
-            )
+                    through[name].append(path)
+            # Elements in series lie on the same paths. Those in parallel can replace one another.
+            series = _alike({name: frozenset(own) for name, own in through.items()})
+            groups = series or _alike({name: _rests(own, name) for name, own in through.items()})
             if not groups:
-                link = max(members, key=lambda name: sum(map(len, within[name])))
-                without = family.difference(within[link])
-                through = frozenset(path - {link} for path in within[link])
-                moves.append(Move("", 0, (link,), (without, through)))
-                first = [single(without)] if without else []
-                second = add(2, [link, single(through)])
-                return add(1, [*first, second]) if first else second
-            new: dict[str, str] = {}
+                link = max(members, key=lambda name: sum(map(len, through[name])))
+                with_link = through[link]
+                return expanded(Split(link, family.difference(with_link), _rests(with_link, link)))
+            renamed: dict[str, str] = {}
             for group in groups:
-                new |= dict.fromkeys(group, add(len(group) if series else 1, group))
-            family = frozenset(frozenset(new.get(name, name) for name in path) for path in family)
+                renamed |= dict.fromkeys(group, merged(len(group) if series else 1, group))
+            family = frozenset(frozenset(map(renamed.get, path, path)) for path in family)
             if sum(map(len, family)) > 1:
-                moves[-1] = moves[-1]._replace(left=(family,))
-        return members[0]
+                moves.append(family)
 
-    return moves, single(minimal_paths(system))
+    def expanded(split: Split) -> str:
+        moves.append(split)
+        bypass = to_one_element(split.without) if split.without else None
+        with_link = merged(2, [split.link, to_one_element(split.through)])
+        return merged(1, [bypass, with_link]) if bypass else with_link
+
+    return moves, to_one_element(minimal_paths(system))
 
 
-def _alike(marks: dict[str, Paths]) -> list[list[str]]:
-    groups: dict[Paths, list[str]] = {}
-    for name, mark in marks.items():
-        groups.setdefault(mark, []).append(name)
+def _rests(through: list[frozenset[str]], name: str) -> Paths:
+    return frozenset(path - {name} for path in through)
+
+
+def _alike(paths_of: Mapping[str, Paths]) -> list[list[str]]:
+    """The groups of two or more names that have the same paths."""
+    groups = defaultdict(list)
+    for name, own in paths_of.items():
+        groups[own].append(name)
     return [group for group in groups.values() if len(group) > 1]

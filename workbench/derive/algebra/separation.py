@@ -1,8 +1,11 @@
-"""Finding the parts of a structure that act on the rest as one element would.
+"""Finding the modules of a structure: the parts that act on the rest as one element would.
 
-A set S of elements is such a module exactly when R = A + B·h(S), with A and B free of S. Then
-changing any element outside S multiplies the derivatives of R by the elements of S all by the same
-factor. Those factors are computed exactly, modulo a prime, at one random point.
+A vertex is a module if all that it draws on is used through it alone. That shows in the graph.
+
+A set S of elements is a module exactly when R = A + B·h(S), with A and B free of S. Then changing
+any element outside S multiplies the Birnbaum importances of all the elements of S by one factor.
+Those factors are computed exactly, modulo a prime, at one random point. The cost is the size of
+the diagram times the number of elements.
 """
 
 from collections.abc import Iterable
@@ -11,54 +14,70 @@ import networkx as nx
 import numpy as np
 
 from workbench.bdd.diagram import Diagram
-from workbench.bdd.passes import fold
+from workbench.bdd.passes import PRIME, fold
 
-_PRIME = 2**31 - 1
 MAX_CELLS = 20_000_000  # diagram nodes times elements
+_MOST_PAIRS = 5000  # from which a module is grown; the search is only an aid, and may give up
 
 
 def private_vertices(graph: nx.DiGraph, used: Iterable[str]) -> list[str]:
-    """The names below `used` through which alone all that they draw on is used, lowest first."""
-    root, graph = object(), graph.copy()
+    """The names below `used` through which alone all that they draw on is used, lowest first.
+
+    Such a name dominates all below it, so no arc leaves its subtree in the tree of dominators.
+    """
+    root = ""  # which no name can be
+    graph = graph.copy()
     graph.add_node(root)
     graph.add_edges_from((root, name) for name in used)
-    above = {v: d for v, d in nx.immediate_dominators(graph, root).items() if v is not root}
-    tree = nx.DiGraph((dominator, v) for v, dominator in above.items())
-    place = {v: k for k, v in enumerate(nx.dfs_preorder_nodes(tree, root))} if above else {}
-    last = dict(place)  # of the names that v dominates
-    reached = {v: [place[other] for other in (v, *graph[v])] for v in place}
-    found = []
-    for v in reversed(list(place)[1:]):
-        low, high = min(reached[v]), max(reached[v])
-        if place[v] <= low and high <= last[v]:
-            found.append(v)
-        reached[above[v]] += [low, high]
-        last[above[v]] = max(last[above[v]], last[v])
-    order = {v: k for k, v in enumerate(nx.dfs_postorder_nodes(graph, root))}
-    return sorted(found, key=order.__getitem__)
+    dominators = nx.immediate_dominators(graph, root)
+    dominators.pop(root, None)
+    tree = nx.DiGraph((dominator, name) for name, dominator in dominators.items())
+    tree.add_node(root)
+    # In preorder, a subtree is a run of consecutive numbers: from the name's own to its `last`.
+    _, *preorder = nx.dfs_preorder_nodes(tree, root)
+    number = {name: place for place, name in enumerate([root, *preorder])}
+    last = dict(number)
+    reached = {name: [number[other] for other in (name, *graph[name])] for name in number}
+    private = set()
+    for name in reversed(preorder):
+        lowest = min(reached[name])
+        highest = max(reached[name])
+        if number[name] <= lowest and highest <= last[name]:
+            private.add(name)
+        parent = dominators[name]
+        reached[parent] += [lowest, highest]
+        last[parent] = max(last[parent], last[name])
+    return [name for name in nx.dfs_postorder_nodes(graph, root) if name in private]
 
 
 def factors(diagram: Diagram) -> np.ndarray:
-    """Row k, column i: the factor by which changing variable k multiplies the derivative by i.
+    """Row k, column i: the factor by which changing variable k multiplies the importance of i.
 
     The diagram must test every variable from 0 up. The diagonal is 0.
     """
-    count, source = len(diagram.variables), np.random.default_rng(0)
-    p = np.repeat(source.integers(2, _PRIME, (count, 1)), count + 1, axis=1)
-    np.fill_diagonal(p, source.integers(2, _PRIME, count))
-    ends = np.repeat([[0], [1]], count + 1, axis=1)
-    values = fold(diagram, ends, lambda i, high, low: (low + p[i] * (high - low)) % _PRIME)
-    flows, slopes = np.zeros_like(values), np.zeros_like(p)
-    flows[diagram.root] = 1
-    for i, span, high, low in reversed(diagram.levels):
-        here = flows[span] % _PRIME
-        slopes[i] = (here * (values[high] - values[low]) % _PRIME).sum(axis=0) % _PRIME
-        np.add.at(flows, high, here * p[i] % _PRIME)
-        np.add.at(flows, low, here * (1 - p[i]) % _PRIME)
-    inverses = np.array([pow(int(slope), _PRIME - 2, _PRIME) for slope in slopes[:, -1]], np.int64)
-    result = slopes[:, :-1].T * inverses % _PRIME
-    np.fill_diagonal(result, 0)
-    return result
+    count = len(diagram.variables)
+    scenarios = count + 1  # In scenario k, variable k is changed. In the last, none is.
+    random = np.random.default_rng(0)
+    p = np.repeat(random.integers(2, PRIME, (count, 1)), scenarios, axis=1)
+    np.fill_diagonal(p, random.integers(2, PRIME, count))
+
+    terminals = np.repeat([[0], [1]], scenarios, axis=1)
+    values = fold(diagram, terminals, lambda i, high, low: (low + p[i] * (high - low)) % PRIME)
+    reached = np.zeros_like(values)
+    reached[diagram.root] = 1
+    birnbaum = np.zeros_like(p)
+    for i, nodes, high, low in reversed(diagram.levels):
+        here = reached[nodes] % PRIME
+        birnbaum[i] = (here * (values[high] - values[low]) % PRIME).sum(axis=0) % PRIME
+        to_high = here * p[i] % PRIME
+        np.add.at(reached, high, to_high)
+        np.add.at(reached, low, here - to_high)
+
+    *changed, unchanged = birnbaum.T
+    inverses = [pow(value, PRIME - 2, PRIME) for value in unchanged.tolist()]  # by Fermat's theorem
+    table = np.reshape(changed, (count, count)) * inverses % PRIME
+    np.fill_diagonal(table, 0)
+    return table
 
 
 def splitters(table: np.ndarray, members: np.ndarray) -> np.ndarray:
@@ -68,39 +87,52 @@ def splitters(table: np.ndarray, members: np.ndarray) -> np.ndarray:
 
 
 def small_modules(table: np.ndarray) -> list[np.ndarray]:
-    """Some disjoint modules, other than the whole: series and parallel groups, else one more."""
+    """Some disjoint modules, other than the whole: series and parallel groups, or else one more."""
     count = len(table)
-    weighted = table * np.random.default_rng(1).integers(1, _PRIME, (count, 1)) % _PRIME
-    without = weighted.sum(axis=0) - weighted
-    twins = (without == without.T).argmax(axis=1) if count else np.arange(0)
-    groups = [np.flatnonzero(twins == k) for k in np.flatnonzero(np.bincount(twins) > 1)]
+    if count < 3:
+        return []
+    # Two variables are twins if their columns agree outside their own two rows. A random weighted
+    # sum stands for a column; `sums[k, i]` is that of column i without row k.
+    weighted = table * np.random.default_rng(1).integers(1, PRIME, (count, 1)) % PRIME
+    sums = weighted.sum(axis=0) - weighted
+    first_twin = (sums == sums.T).argmax(axis=1)
+    groups = [np.flatnonzero(first_twin == k) for k in np.flatnonzero(np.bincount(first_twin) > 1)]
     if groups:
         return [group for group in groups if len(group) < count]
-    for first in range(min(count, 5000 // max(count, 1) + 1)):
-        best = np.arange(count)
+
+    for first in range(min(count, _MOST_PAIRS // count + 1)):
+        smallest = np.arange(count)
         for second in range(first + 1, count):
             members = np.zeros(count, bool)
             members[[first, second]] = True
-            while members.sum() < len(best) and (more := splitters(table, members)).any():
-                members |= more
-            best = min(best, np.flatnonzero(members), key=len)
-        if len(best) < count:
-            return [best]
+            while members.sum() < len(smallest):  # A module must take in all that splits it.
+                outsiders = splitters(table, members)
+                if not outsiders.any():
+                    smallest = np.flatnonzero(members)
+                members |= outsiders
+        if len(smallest) < count:
+            return [smallest]
     return []
 
 
 def critical_state(diagram: Diagram, variable: int) -> list[bool]:
     """A state in which `variable` is true, and in which changing it changes the function."""
-    state, levels = [True] * len(diagram.variables), diagram.node_levels
-    node = int(diagram.starts[np.flatnonzero(diagram.variables == variable)[0]])
-    pair = [diagram.high[node], diagram.low[node]]
-    while node != diagram.root:
-        parent = int(np.flatnonzero((diagram.high == node) | (diagram.low == node))[0])
-        state[diagram.variables[levels[parent]]], node = bool(diagram.high[parent] == node), parent
-    while (level := max(levels[pair])) >= 0:
-        for value, side in ((True, diagram.high), (False, diagram.low)):
-            below = [side[each] if levels[each] == level else each for each in pair]
-            if below[0] != below[1]:
-                state[diagram.variables[level]], pair = value, below
-                break
-    return state
+    tested = diagram.node_variables
+    state = [True] * len(diagram.variables)
+    node = np.argmax(tested == variable)
+    children = np.array([diagram.high[node], diagram.low[node]])
+
+    while node != diagram.root:  # Climb to the root, so that the state leads down to the node.
+        is_high = diagram.high == node
+        node = np.argmax(is_high | (diagram.low == node))
+        state[tested[node]] = bool(is_high[node])
+
+    while True:  # Take its two children down together, in such a way that they never meet.
+        next_tested = tested[children.max()]
+        if next_tested < 0:
+            return state
+        moving = tested[children] == next_tested
+        if_true = np.where(moving, diagram.high[children], children)
+        value = bool(if_true[0] != if_true[1])
+        state[next_tested] = value
+        children = if_true if value else np.where(moving, diagram.low[children], children)

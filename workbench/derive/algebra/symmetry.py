@@ -1,52 +1,66 @@
-"""Whether one disjunction is another with its elements renamed."""
+"""Whether one disjunction is another with its elements renamed.
+
+The method is colour refinement, the Weisfeiler–Leman test of graph isomorphism: names that occur
+alike get one colour, and only names of one colour can stand for each other.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 
-from workbench.derive.algebra import terms as t
+from workbench.derive.algebra.dnf import Term, support
 
 Colours = dict[str, int]
 
 
-def shape(terms: list[t.Term]) -> Hashable:
+def shape(terms: list[Term]) -> Hashable:
     """A key that renaming leaves unchanged."""
-    colours = _refined(terms, dict.fromkeys(t.support(terms), 0))
-    return len(terms), tuple(sorted(colours.values()))
+    colours = _refined(terms, _all_alike(terms))
+    return len(terms), *sorted(colours.values())
 
 
-def renaming(first: list[t.Term], second: list[t.Term]) -> dict[str, str] | None:
+def renaming(first: list[Term], second: list[Term]) -> dict[str, str] | None:
     """A map of names that turns `first` into `second`, keeping a name where it can.
 
-    Names are coloured by how they occur, and a tie is broken by pairing two and colouring again.
-    Nothing is undone, so a rare symmetry is missed, but a map that is returned has been verified.
+    A tie is broken by pairing two names and colouring again. No choice is ever undone, so a rare
+    symmetry is missed; but a map that is returned has been verified.
     """
-    a, b = (dict.fromkeys(t.support(terms), 0) for terms in (first, second))
+    old = _all_alike(first)
+    new = _all_alike(second)
     while True:
-        a, b = _refined(first, a), _refined(second, b)
-        counts = Counter(a.values())
-        if counts != Counter(b.values()):
+        old = _refined(first, old)
+        new = _refined(second, new)
+        sizes = Counter(old.values())
+        if sizes != Counter(new.values()):
             return None
         # Try the plainest pairing within each colour, which is usually right.
-        kept = {name for name in a if b.get(name) == a[name]}
-        sources, targets = (sorted(x, key=lambda n: (x[n], n not in kept)) for x in (a, b))
-        pairs = dict(zip(sources, targets, strict=True))
+        pairs = dict(zip(_by_colour(old, new), _by_colour(new, old), strict=True))
         renamed = {frozenset((pairs[name], works) for name, works in term) for term in first}
         if renamed == set(second):
-            return {name: pairs[name] for name in a}
-        name = next((name for name in a if counts[a[name]] > 1), None)
-        if name is None:
+            return {name: pairs[name] for name in old}
+        tied = next((name for name, colour in old.items() if sizes[colour] > 1), None)
+        if tied is None:
             return None
-        a[name] = b[pairs[name]] = hash((a[name], len(counts)))
+        old[tied] = new[pairs[tied]] = hash((old[tied], len(sizes)))  # a colour of their own
 
 
-def _refined(terms: list[t.Term], colours: Colours) -> Colours:
+def _all_alike(terms: list[Term]) -> Colours:
+    return dict.fromkeys(support(terms), 0)
+
+
+def _by_colour(own: Colours, other: Colours) -> list[str]:
+    """The names by colour. Within one, those that have it on the `other` side too come first."""
+    return sorted(own, key=lambda name: (own[name], own[name] != other.get(name)))
+
+
+def _refined(terms: list[Term], colours: Colours) -> Colours:
+    """Recolour each name by the colours of the terms that hold it, until no colour splits."""
     while True:
-        seen = defaultdict(list)
+        occurrences = defaultdict(list)
         for term in terms:
-            colour = hash(tuple(sorted((colours[name], works) for name, works in term)))
+            term_colour = hash(tuple(sorted((colours[name], works) for name, works in term)))
             for name, works in term:
-                seen[name].append((colour, works))
-        finer = {name: hash((old, *sorted(seen[name]))) for name, old in colours.items()}
+                occurrences[name].append((term_colour, works))
+        finer = {name: hash((own, *sorted(occurrences[name]))) for name, own in colours.items()}
         if len(set(finer.values())) <= len(set(colours.values())):
             return finer
         colours = finer

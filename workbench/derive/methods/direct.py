@@ -1,20 +1,22 @@
 """From a scheme to a Boolean formula, and on to a probability: the textbook's §2 and §3."""
 
 from functools import cache, partial
-from typing import Any
 
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra import terms as t
+from workbench.checks import Probabilities
+from workbench.derive.algebra import dnf, polynomials
+from workbench.derive.algebra import formulas as write
 from workbench.derive.algebra.brackets import Brackets
+from workbench.derive.algebra.budget import Budget
 from workbench.derive.derivation import Derivation, Step
-from workbench.derive.problem import Criterion, Problem, R, in_words
+from workbench.derive.problem import Problem, R, SchemeLike, disagreement, in_words
 from workbench.display import counted
 from workbench.errors import MAX_TERMS
+from workbench.models.scheme import Criterion
 
 
-def expansion(scheme: Any, criterion: Criterion = None) -> Derivation:
+def expansion(scheme: SchemeLike, criterion: Criterion = None) -> Derivation:
     """Expand a criterion, a vertex at a time, into a formula in the elements: (17) to (21).
 
     The result is a minimised disjunction of conjunctions. For a monotone criterion those are its
@@ -34,40 +36,53 @@ def expansion(scheme: Any, criterion: Criterion = None) -> Derivation:
     x1 & x3 | x2 & x4 | x1 & x4 & x5 | x2 & x3 & x5
     """
     problem = Problem(scheme, criterion)
-    trial, written = Brackets(problem.unfolder, problem.goal), 0
-    while trial.waiting:  # count first, so that a refusal comes before the writing
+    # A trial run counts what the steps would hold, so that a refusal comes before the writing.
+    trial = Brackets(problem.equations, problem.goal)
+    budget = Budget(5 * MAX_TERMS, "symbols")
+    while trial.waiting:
         trial.open()
-        t.require(written := written + trial.size, 5 * MAX_TERMS, "symbols")
-    terms = problem.unfolder.terms(problem.goal)
-    if problem.difference(t.expression(terms)) is not None:
-        raise AssertionError("The expansion disagrees with the decision diagram. This is a bug.")
+        budget.spend(trial.size.spent)
+    terms = problem.equations.terms(problem.goal)
+    if problem.difference(dnf.as_expression(*terms)) is not None:
+        raise disagreement("The expansion")
 
-    brackets = Brackets(problem.unfolder, problem.goal)
+    brackets = Brackets(problem.equations, problem.goal)
     steps = [Step("Write the criterion.", brackets.written())]
     while brackets.waiting:
-        name, negated = brackets.open()
-        rule = f"Replace {name} by its right-hand side, keeping its label (17)."
-        rule += " Under a negation, De Morgan's laws apply." * negated
-        if brackets.cut:
-            each = "Each of " if len(brackets.cut) > 1 else ""
-            rule += f" {each}{in_words(brackets.cut)} is met inside its own brackets, so it is 0"
-            rule += ", and its negation 1 (18)." if negated else " (18)."
-        steps.append(Step(rule, brackets.written(), (name,)))
+        vertex, negated = brackets.open()
+        rule = _rule(vertex, negated, list(brackets.cut))
+        steps.append(Step(rule, brackets.written(), (vertex,)))
     if len(steps) > 1:
         steps.append(Step("Drop the labels, and simplify the constants.", brackets.simplified()))
-    result = t.disjunction(terms)
+    result = dnf.written(*terms)
     steps.append(Step(f"Multiply out and minimise: {counted(len(terms), 'conjunction')}.", result))
-    total = cache(lambda: t.solved(terms))
-    table = pd.DataFrame(
-        {"conjunction": [str(t.disjunction([x])) for x in terms], "length": list(map(len, terms))}
+
+    rows = [(str(dnf.written(term)), len(term)) for term in terms]
+    table = pd.DataFrame(rows, columns=["conjunction", "length"])
+    polynomial = cache(partial(polynomials.of, terms))  # It is costly, and seldom asked for.
+    return problem.derivation(
+        "Expansion", steps, result, lambda p, q: polynomials.value(polynomial(), p, q), table=table
     )
-    return problem.titled(
-        "Expansion", steps, result, lambda p, q: t.evaluate(total(), p, q), table=table
-    )
+
+
+def _rule(vertex: str, negated: bool, cut: list[str]) -> str:
+    """In words, the opening of a vertex, in which those in `cut` met themselves."""
+    rule = f"Replace {vertex} by its right-hand side, keeping its label (17)."
+    if negated:
+        rule += " Under a negation, De Morgan's laws apply."
+    if cut:
+        each = "Each of " if len(cut) > 1 else ""
+        value = "0, and its negation 1" if negated else "0"
+        rule += f" {each}{in_words(cut)} is met inside its own brackets, so it is {value} (18)."
+    return rule
 
 
 def probability(
-    scheme: Any, criterion: Criterion = None, *, p: Any = None, q: Any = None
+    scheme: SchemeLike,
+    criterion: Criterion = None,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
 ) -> Derivation:
     """Pass from a criterion to its probability, as a formula in the P's and Q's: (22) to (29).
 
@@ -93,35 +108,39 @@ def probability(
     R = 2*p^2 + 2*p^3 - 5*p^4 + 2*p^5
     """
     problem = Problem(scheme, criterion, p, q)
-    terms = problem.unfolder.terms(problem.goal)
-    apart = t.orthogonalised(terms)
-    total = t.polynomial(apart)
-    evaluate, result = partial(t.evaluate, total), t.written(total)
-    mixed = f.joined(f.OR, [t.monomial(term) or f.number(1) for term in apart]) or f.number(0)
-    common = f.signed((c, _power(k)) for k, c in enumerate(t.powers(total)) if c)
+    terms = problem.equations.terms(problem.goal)
+    orthogonal = dnf.orthogonalised(terms)
+    polynomial = polynomials.inclusion_exclusion(orthogonal)
+    monomials = [polynomials.written_term(term) or write.number(1) for term in orthogonal]
+    result = polynomials.written(polynomial)
     steps = [
         Step(
             f"Expand the criterion and minimise: {counted(len(terms), 'conjunction')}.",
-            f.boolean(problem.goal) + f.EQUALS + t.disjunction(terms),
+            write.equation(write.boolean(problem.goal), dnf.written(*terms)),
         ),
         Step(
             "Orthogonalise (22). Where an earlier conjunction has just one factor that a later one "
             "lacks, the later one takes that factor negated. The two then exclude each other.",
-            t.disjunction(apart),
+            dnf.written(*orthogonal),
         ),
-        Step("Write P for an element that works, and Q for one that fails (23).", mixed),
+        Step(
+            "Write P for an element that works, and Q for one that fails (23).",
+            write.joined(write.OR, monomials) or write.number(0),
+        ),
         Step(
             "Replace each f OR g by f + g - fg, where PP = P, QQ = Q and PQ = 0 for one element, "
-            f"(24) to (26). This leaves {counted(len(total), 'monomial')}.",
-            R + f.EQUALS + result,
+            f"(24) to (26). This leaves {counted(len(polynomial), 'monomial')}.",
+            write.equation(R, result),
         ),
-        Step("For equal elements, put p for each P and 1 - p for each Q.", R + f.EQUALS + common),
+        Step(
+            "For equal elements, put p for each P and 1 - p for each Q.",
+            write.equation(R, polynomials.in_common_p(polynomial)),
+        ),
     ]
-    if value := problem.equals(problem.at(evaluate)):
-        steps.append(Step("Substitute the elements' probabilities.", R + value))
-    row = {"conjunctions": len(terms), "monomials": len(total), "R": problem.at(evaluate)}
-    return problem.finish("Probability", steps, result, evaluate, table=pd.DataFrame([row]))
-
-
-def _power(k: int) -> f.Formula:
-    return f.fixed(f"p^{k}", f"p^{{{k}}}") if k > 1 else f.fixed("p") if k else f.Formula()
+    value = problem.value(polynomial)
+    if problem.numbers:
+        in_numbers = write.equation(R, write.number(value))
+        steps.append(Step("Substitute the elements' probabilities.", in_numbers))
+    table = pd.DataFrame([{"conjunctions": len(terms), "monomials": len(polynomial), "R": value}])
+    evaluate = partial(polynomials.value, polynomial)
+    return problem.verified(problem.derivation("Probability", steps, result, evaluate, table=table))

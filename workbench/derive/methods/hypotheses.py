@@ -1,108 +1,62 @@
-"""Decomposition by incompatible hypotheses: the formula of total probability (§4.4)."""
+"""Decomposition by incompatible hypotheses: the formula of total probability (§4.4).
 
-import itertools
+The tree of hypotheses is grown in `hypothesis_tree.py`. Here it is solved and written out.
+"""
+
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import partial
 from numbers import Real
-from typing import Any
 
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra import symmetry
-from workbench.derive.algebra import terms as t
+from workbench.checks import Probabilities, Result
+from workbench.derive.algebra import dnf, polynomials
+from workbench.derive.algebra import formulas as write
+from workbench.derive.algebra.budget import Budget
+from workbench.derive.algebra.formulas import Formula
+from workbench.derive.algebra.polynomials import Values
 from workbench.derive.derivation import Derivation, Step
-from workbench.derive.problem import Criterion, Problem, R, in_words
+from workbench.derive.methods.hypothesis_tree import Hypothesis, grow_tree
+from workbench.derive.problem import Problem, R, SchemeLike, in_words
 from workbench.display import counted
-from workbench.errors import MAX_TERMS, LimitError, ModelError
-from workbench.measures.importance import importance
-from workbench.measures.probability import reliability
+from workbench.errors import ModelError
+from workbench.models.scheme import Criterion
 
-EASY = 30  # conjunctions; left to itself, the method splits a hypothesis that has more
-_AT_LEAST = f.fixed(" >= ", r" \ge ", True)
-Visit = tuple["Hypothesis", Any, t.Values, t.Values]
-
-
-@dataclass(eq=False)
-class Hypothesis:
-    """States of some elements, within those of its parent, and what then remains to solve."""
-
-    label: str
-    own: t.Term
-    given: dict[str, bool]
-    terms: list[t.Term] | None = None  # None if they are too many to write
-    status: str = "solved"  # or "split", "null", "symmetric" or "left out"
-    children: list["Hypothesis"] = field(default_factory=list)
-    twin: "Hypothesis | None" = None
-    renaming: dict[str, str] = field(default_factory=dict)  # from the twin's names to these
-    total: t.Polynomial = field(default_factory=dict)
-
-    def family(self) -> Iterator["Hypothesis"]:
-        yield self
-        for child in self.children:
-            yield from child.family()
-
-    def leaves(self, p: t.Values, q: t.Values, weight: Any = 1) -> Iterator[Visit]:
-        """Each undivided hypothesis below, with its probability and the values to solve it at."""
-        if self.twin:
-            p, q = ({old: x[new] for old, new in self.renaming.items()} for x in (p, q))
-            yield from self.twin.leaves(p, q, weight)
-        elif not self.children:
-            yield self, weight, p, q
-        for child in self.children:
-            yield from child.leaves(p, q, weight * t.evaluate({child.own: 1}, p, q))
-
-    def truncated(self) -> bool:
-        """Whether it is left out, in whole or in part, so that `lower` is only a bound."""
-        if self.twin:
-            return self.twin.truncated()
-        return self.status == "left out" or any(child.truncated() for child in self.children)
-
-    def lower(self, p: t.Values, q: t.Values) -> Any:
-        """The criterion's probability given this, counting what is left out as 0."""
-        return sum(weight * t.evaluate(h.total, *at) for h, weight, *at in self.leaves(p, q))
-
-    def omitted(self, p: t.Values, q: t.Values) -> Any:
-        return sum(weight for h, weight, *_ in self.leaves(p, q) if h.status == "left out")
+_ABOUT = write.notation(" ~= ", r" \approx ")
+_PLUS_OR_MINUS = write.notation(" +- ", r" \pm ")
+_IS = write.notation(" = ")  # No line breaks before this one.
 
 
 def hypotheses(
-    scheme: Any,
+    scheme: SchemeLike,
     criterion: Criterion = None,
     *,
     on: Iterable[str] | Sequence[Iterable[str]] | None = None,
     accuracy: float = 0,
-    p: Any = None,
-    q: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
 ) -> Derivation:
     """Condition on the states of a few elements, and add up: (91), (92).
 
-    `on` lists the elements. A list of lists conditions again, within each hypothesis, on those of
-    the next list that still matter. By default weighty elements, on cycles first, are taken until
-    what remains is easy. Hypotheses under which the criterion fails are dropped, and symmetric ones
-    are solved once.
+    Hypotheses under which the criterion fails are dropped, and symmetric ones are solved once.
 
-    With an `accuracy`, the least probable hypotheses are left out, and `bounds()` are at most that
-    far apart. The table has a row for each hypothesis: its `probability` within its parent, the
-    criterion's probability `given` it, and, if undivided, its full `weight` and its `share`
-    of the result, both with its twins'. `conjunctions` counts those that were solved. Where
-    truncation leaves `given` unknown it is NaN, between the columns `at least` and `at most`.
+    The table has a row for each hypothesis: its `probability` within its parent, and the
+    criterion's probability `given` it. One that is not split again also has its full `weight` and
+    its `share` of the result, both together with its twins'. `conjunctions` counts those that were
+    solved. Where truncation leaves `given` unknown it is NaN, between `at least` and `at most`.
 
     Parameters
     ----------
-    scheme : Scheme, System or str
-        A scheme, a system made from one, or a formula.
-    criterion : str
-        A criterion's name, or an expression. By default it is the model's first.
+    scheme, criterion, p, q
+        As for `probability`.
     on : list of str, or list of lists
-        The elements to condition on, level by level. By default the method chooses.
+        The elements to condition on. With a list of lists, each hypothesis is split again on those
+        of the next list that still matter. By default the weightiest elements are taken, those on
+        cycles first, until what remains is easy.
     accuracy : float
-        The widest gap allowed between the bounds. With 0, nothing is left out.
-    p, q : float or mapping
-        The probabilities that the elements work, or fail, in place of the model's.
+        The widest gap allowed between the `bounds()`. The least probable hypotheses are left out
+        as far as this allows. With 0, none is.
 
     Examples
     --------
@@ -112,204 +66,187 @@ def hypotheses(
     """
     problem = Problem(scheme, criterion, p, q)
     if not (isinstance(accuracy, Real) and 0 <= accuracy < 1):
-        raise ModelError(
-            f"accuracy is {accuracy!r}.", "Give the widest gap allowed, such as 0.001."
-        )
+        remedy = "Give the widest gap allowed, such as 0.001."
+        raise ModelError(f"accuracy is {accuracy!r}.", remedy)
     if accuracy and not problem.numbers:
         raise ModelError("Truncating needs the elements' probabilities.", "Give p or q.")
-    root = _tree(problem, on)
+    root = grow_tree(problem, on)
+    leaves = list(root.leaves(*problem.numbers)) if problem.numbers else []
     weights: defaultdict[Hypothesis, float] = defaultdict(float)
-    for leaf, weight, *_ in root.leaves(*problem.numbers) if problem.numbers else ():
-        weights[leaf] += weight
-    room, spent = accuracy, 0
-    for leaf in sorted(weights, key=weights.__getitem__):
-        if leaf.status == "solved" and leaf.terms != t.TRUE and accuracy and weights[leaf] <= room:
-            leaf.status, room = "left out", room - weights[leaf]
-    for h in root.family():
-        if h.status == "solved":
-            h.total = t.solved(problem.unfolder.terms(problem.goal, h.given))
-            t.require(spent := spent + len(h.total))
-
-    def evaluate(p: t.Values, q: t.Values) -> Any:
-        return root.lower(p, q) + root.omitted(p, q) / 2 if truncated else root.lower(p, q)
-
-    truncated = root.truncated()
-    steps = list(_steps(problem, root))
-    result = _sum(problem, root, in_numbers=bool(problem.numbers))
-    if truncated:
-        low, gap = problem.at(root.lower), problem.at(root.omitted)
-        result = f.joined(f.AT_MOST, [f.number(low), R, f.number(low + gap)])
-        rule = (
-            "What is left out adds at least 0, and at most its own full probability (128), (129)."
-        )
-        steps.append(Step(rule, result))
-        middle = R + f.fixed(" ~= ", r" \approx ") + f.number(low + gap / 2)
-        middle += f.fixed(" +- ", r" \pm ") + f.number(gap / 2, 3)
-        steps.append(Step("Take the midpoint (130).", middle))
+    for leaf in leaves:
+        weights[leaf.hypothesis] += leaf.weight
+    if accuracy:
+        _leave_out(weights, accuracy)
+    _solve(problem, root)
     shares: defaultdict[Hypothesis, float] = defaultdict(float)
-    for leaf, weight, *at in root.leaves(*problem.numbers) if problem.numbers else ():
-        shares[leaf] += weight * t.evaluate(leaf.total, *at)
-    rows = {
-        h.label: {
-            "hypothesis": str(t.disjunction([h.own])),
-            "within": parent.label,
-            "status": h.status,
-            "same as": h.twin.label if h.twin else "",
-            "probability": problem.at(partial(t.evaluate, {h.own: 1})),
-            "given": math.nan if h.truncated() else problem.at(h.lower),
-            "weight": weights.get(h, math.nan),
-            "share": math.nan if h.truncated() else shares.get(h, math.nan),
-            "conjunctions": _size(problem, h) if h.status == "solved" else 0,
-        }
-        | (_between(problem, h) if truncated else {})
-        for parent in root.family()
-        for h in parent.children
-    }
-    table = pd.DataFrame.from_dict(rows, "index").loc[sorted(rows, key=t.natural)]
-    used = tuple(t.support(h.own for h in root.family()))
-    extras = {"groups": {"conditioned on": used}, "omitted": root.omitted if truncated else None}
-    return problem.finish("Incompatible hypotheses", steps, result, evaluate, table=table, **extras)
+    for leaf in leaves:
+        shares[leaf.hypothesis] += leaf.share()
+
+    is_truncated = root.is_truncated()
+    steps = list(_steps(problem, root))
+    if is_truncated:
+        bounds, midpoint = _bounding_steps(problem.at(root.lower), problem.at(root.omitted))
+        steps += [bounds, midpoint]
+        result = bounds.formula
+    else:
+        result = _sum_in_numbers(problem, root) or _sum_in_symbols(root)
+
+    def evaluate(p: Values, q: Values) -> Result:
+        lower = root.lower(p, q)
+        return lower + root.omitted(p, q) / 2 if is_truncated else lower
+
+    table = _table(problem, root, weights, shares)
+    conditioned_on = tuple(dnf.support(each.own for each in root.family()))
+    derivation = problem.derivation(
+        "Incompatible hypotheses",
+        steps,
+        result,
+        evaluate,
+        table=table if is_truncated else table.drop(columns=["at least", "at most"]),
+        groups={"conditioned on": conditioned_on},
+        omitted=root.omitted if is_truncated else None,
+    )
+    return problem.verified(derivation)
 
 
-def _size(problem: Problem, h: Hypothesis) -> int:
-    return len(h.terms or problem.unfolder.terms(problem.goal, h.given))
+def _leave_out(weights: dict[Hypothesis, float], room: float) -> None:
+    """Mark the least probable of the hypotheses that need work, while their weights fit `room`."""
+    for hypothesis in sorted(weights, key=weights.__getitem__):
+        weight = weights[hypothesis]
+        if hypothesis.needs_work and weight <= room:
+            hypothesis.status = "left out"
+            room -= weight
 
 
-def _between(problem: Problem, h: Hypothesis) -> dict[str, float]:
-    low = problem.at(h.lower)
-    return {"at least": low, "at most": low + problem.at(h.omitted)}
-
-
-def _tree(problem: Problem, on: Any) -> Hypothesis:
-    """All the hypotheses, with the null and the symmetric ones found, and none yet solved."""
-    levels = None if on is None else _levels(problem, on)
-    root, spent, written = Hypothesis("", frozenset(), {}), 0, 0
-    waiting = [(root, 0)]
-    for parent, depth in waiting:
-        if levels is None:
-            names = _weightiest(problem, parent)
-            written += len(problem.system.diagram) // 10 * bool(names)  # about as much work
-        else:
-            matter = t.support(parent.terms) if parent.terms else problem.scheme.elements
-            names = [name for name in (*levels[depth:], ())[0] if name in matter]
-        if not names and parent is not root:
-            continue
-        t.require(spent := spent + 2 ** len(names), 5000, "hypotheses")
-        parent.status, alike = "split", defaultdict[Any, list[Hypothesis]](list)
-        states = sorted(itertools.product((True, False), repeat=len(names)), key=sum, reverse=True)
-        for index, state in enumerate(states, 1):
-            own = dict(zip(names, state, strict=True))
-            label = f"{parent.label}.{index}" if parent.label else f"H{index}"
-            parent.children.append(
-                h := Hypothesis(label, frozenset(own.items()), parent.given | own)
+def _solve(problem: Problem, root: Hypothesis) -> None:
+    budget = Budget()
+    for hypothesis in root.family():
+        if hypothesis.status == "solved":
+            hypothesis.terms = hypothesis.terms or problem.equations.terms(
+                problem.goal, hypothesis.given
             )
-            try:
-                h.terms = problem.unfolder.terms(problem.goal, h.given, most=2000)
-            except LimitError:
-                written += MAX_TERMS // 40  # at least
-            t.require(written := written + sum(map(len, h.terms or ())) // 4)
-            if h.terms == []:
-                h.status = "null"
-            elif h.terms and h.terms != t.TRUE:
-                _match(h, alike[symmetry.shape(h.terms)])
-            if h.status == "solved" and h.terms != t.TRUE:
-                waiting.append((h, depth + 1))
-    return root
+            hypothesis.polynomial = polynomials.of(hypothesis.terms)
+            budget.spend(len(hypothesis.polynomial))
 
 
-def _match(h: Hypothesis, others: list[Hypothesis]) -> None:
-    for other in others:
-        if renaming := symmetry.renaming(other.terms or [], h.terms or []):
-            h.status, h.twin, h.renaming = "symmetric", other, renaming
-            return
-    others.append(h)
-
-
-def _levels(problem: Problem, on: Any) -> list[list[str]]:
-    given = list(on) if isinstance(on, Iterable) and not isinstance(on, str) else [on]
-    nested = given and all(isinstance(x, Iterable) and not isinstance(x, str) for x in given)
-    levels = [problem.names(x, "on", vertices=False) for x in (given if nested else [given])]
-    if not all(levels):
-        raise ModelError("on has an empty list.", "Name some elements, or leave it out.")
-    for name, count in Counter(itertools.chain(*levels)).items():
-        if count > 1:
-            raise ModelError(
-                f"on: '{name}' is in two lists.", "Its state is known after the first."
-            )
-    return levels
-
-
-def _weightiest(problem: Problem, h: Hypothesis) -> list[str]:
-    """Up to three elements of the greatest weight given `h`: on a cycle, and not in series."""
-    if h.label and h.terms and len(h.terms) <= EASY:
-        return []
-    p = dict.fromkeys(problem.system.elements, 0.5) | {n: float(x) for n, x in h.given.items()}
-    table = importance(problem.system, p=p).drop(index=list(h.given))
-    weight = table["birnbaum"].abs()
-    weight = weight[weight.index.isin(t.support(h.terms)) if h.terms else weight > 0]
-    series = weight >= 2 * reliability(problem.system, p=p) * (1 - 1e-9)
-    weight = weight if series.all() else weight[~series]
-    cyclic = sorted(problem.unfolder.on_cycles().intersection(weight.index))
-    weight = weight[cyclic] if cyclic else weight
-    return sorted(weight.index[weight >= weight.max() * (1 - 1e-9)], key=t.natural)[:3]
-
-
-def _name(h: Hypothesis) -> f.Formula:
-    return f.fixed(h.label, f"H_{{{h.label[1:]}}}")
-
-
-def _given(h: Hypothesis) -> f.Formula:
-    return f.fixed(f"R[{h.label}]", f"R_{{{h.label[1:]}}}") if h.label else R
-
-
-def _sum(problem: Problem, parent: Hypothesis, in_numbers: bool) -> f.Formula:
-    """The formula of total probability for a hypothesis that is split."""
-    live = [h for h in parent.children if (h.twin or h).status not in ("null", "left out")]
-    relation = _AT_LEAST if parent.truncated() else f.EQUALS
-    if not in_numbers:
-        parts = [
-            (1, f.joined(f.BESIDE, filter(None, [t.monomial(h.own), _given(h)]))) for h in live
-        ]
-        return _given(parent) + relation + f.signed(parts)
-    pairs = [(problem.at(partial(t.evaluate, {h.own: 1})), problem.at(h.lower)) for h in live]
-    counts = Counter(f.number(chance) + f.TIMES + f.number(given) for chance, given in pairs)
-    total = f.signed([(count, pair) for pair, count in counts.items()], f.TIMES)
-    return _given(parent) + relation + total + problem.equals(problem.at(parent.lower))
+def _table(
+    problem: Problem,
+    root: Hypothesis,
+    weights: dict[Hypothesis, float],
+    shares: dict[Hypothesis, float],
+) -> pd.DataFrame:
+    rows = {}
+    for parent in root.family():
+        for each in parent.children:
+            lower = problem.at(each.lower)
+            is_known = not each.is_truncated()
+            rows[each.label] = {
+                "hypothesis": str(dnf.written(each.own)),
+                "within": parent.label,
+                "status": each.status,
+                "same as": each.twin.label if each.twin else "",
+                "probability": problem.at(each.probability),
+                "given": lower if is_known else math.nan,
+                "weight": weights.get(each, math.nan),
+                "share": shares.get(each, math.nan) if is_known else math.nan,
+                "conjunctions": len(each.terms or ()) if each.status == "solved" else 0,
+                "at least": lower,
+                "at most": lower + problem.at(each.omitted),
+            }
+    return pd.DataFrame.from_dict(rows, "index").loc[sorted(rows, key=dnf.natural)]
 
 
 def _steps(problem: Problem, parent: Hypothesis) -> Iterator[Step]:
-    names = tuple(t.support([parent.children[0].own]))
-    listed = [_name(h) + f.fixed(" = ") + t.disjunction([h.own]) for h in parent.children]
+    """The working for a hypothesis that is split, and for all below it."""
+    children = parent.children
+    names = tuple(dnf.support([children[0].own]))
+    definitions = [_symbol(each) + _IS + dnf.written(each.own) for each in children]
     start = f"Within {parent.label}, condition" if parent.label else "Condition"
     rule = f"{start} on {in_words(names) or 'nothing'}. These hypotheses exclude one another."
-    yield Step(rule, f.joined(f.NEXT, listed), names)
-    for status, rule in (
-        ("null", "The criterion cannot hold under {}, so it adds nothing there."),
-        ("left out", "Leave out {}, as improbable."),
-    ):
-        if labels := [h.label for h in parent.children if h.status == status]:
-            yield Step(rule.format(in_words(labels)), mark=names)
-    for h in parent.children:
-        value = problem.equals(problem.at(h.lower))
-        if h.truncated():
-            value = _AT_LEAST + f.number(problem.at(h.lower))
-        if h.children:
-            yield from _steps(problem, h)
-        elif h.status == "solved":
-            size = counted(len(h.terms), "conjunction") if h.terms else "many conjunctions"
-            rule = f"Given {h.label}, the criterion has {size}. Pass to probabilities."
-            if h.terms == t.TRUE:
-                rule, value = f"Given {h.label}, the criterion always holds.", f.Formula()
-            yield Step(rule, _given(h) + f.EQUALS + t.written(h.total) + value, names)
-        elif h.twin and h.twin.status == "left out":
-            yield Step(
-                f"{h.label} is symmetric to {h.twin.label}, and is left out too.", mark=names
-            )
-        elif h.twin:
-            moved = [f"{new} for {old}" for old, new in h.renaming.items() if old != new]
-            how = f"with {in_words(moved, len(moved))}" if moved else "as it stands"
-            rule = f"{h.label} is symmetric to {h.twin.label}: take its formula {how}."
-            yield Step(rule, _given(h) + value if value else f.Formula(), names)
-    total = _sum(problem, parent, in_numbers=False)
-    total += f.NEXT + _sum(problem, parent, in_numbers=True) if problem.numbers else f.Formula()
+    yield Step(rule, write.joined(write.NEXT, definitions), names)
+
+    null = in_words(each.label for each in children if each.status == "null")
+    if null:
+        yield Step(f"The criterion cannot hold under {null}, so it adds nothing there.", mark=names)
+    left_out = in_words(each.label for each in children if each.status == "left out")
+    if left_out:
+        yield Step(f"Leave out {left_out}, as improbable.", mark=names)
+
+    for each in children:
+        if each.children:
+            yield from _steps(problem, each)
+        elif each.status == "solved":
+            yield Step(*_solution(problem, each), names)
+        elif each.twin:
+            yield Step(*_by_symmetry(problem, each, each.twin), names)
+
+    total = write.joined(write.NEXT, [_sum_in_symbols(parent), _sum_in_numbers(problem, parent)])
     yield Step("Add up, weighting each hypothesis by its probability, (91) and (92).", total, names)
+
+
+def _solution(problem: Problem, hypothesis: Hypothesis) -> tuple[str, Formula]:
+    formula = write.equation(_reliability(hypothesis), polynomials.written(hypothesis.polynomial))
+    if not hypothesis.needs_work:
+        return f"Given {hypothesis.label}, the criterion always holds.", formula
+    size = counted(len(hypothesis.terms or ()), "conjunction")
+    rule = f"Given {hypothesis.label}, the criterion has {size}. Pass to probabilities."
+    return rule, write.equation(formula, problem.shown(problem.at(hypothesis.lower)))
+
+
+def _by_symmetry(problem: Problem, hypothesis: Hypothesis, twin: Hypothesis) -> tuple[str, Formula]:
+    fact = f"{hypothesis.label} is symmetric to {twin.label}"
+    if twin.status == "left out":
+        return f"{fact}, and is left out too.", write.NOTHING
+    moved = [f"{new} for {old}" for old, new in hypothesis.renaming.items() if old != new]
+    how = f"with {in_words(moved, len(moved))}" if moved else "as it stands"
+    value = problem.shown(problem.at(hypothesis.lower))
+    formula = _related(hypothesis, value) if value else write.NOTHING
+    return f"{fact}: take its formula {how}.", formula
+
+
+def _bounding_steps(lower: float, gap: float) -> tuple[Step, Step]:
+    bounds = write.joined(write.AT_MOST, [write.number(lower), R, write.number(lower + gap)])
+    half = gap / 2
+    midpoint = R + _ABOUT + write.number(lower + half) + _PLUS_OR_MINUS + write.number(half, 3)
+    rule = "What is left out adds at least 0, and at most its own full probability (128), (129)."
+    return Step(rule, bounds), Step("Take the midpoint (130).", midpoint)
+
+
+def _sum_in_symbols(parent: Hypothesis) -> Formula:
+    """The formula of total probability for a hypothesis that is split."""
+    terms = [
+        (1, write.product(polynomials.written_term(each.own), _reliability(each)))
+        for each in parent.contributing()
+    ]
+    return _related(parent, write.signed_sum(terms))
+
+
+def _sum_in_numbers(problem: Problem, parent: Hypothesis) -> Formula:
+    """The same with the numbers put in, and equal terms collected; without numbers, nothing."""
+    if not problem.numbers:
+        return write.NOTHING
+    counts = Counter(
+        write.number(problem.at(each.probability))
+        + write.TIMES
+        + write.number(problem.at(each.lower))
+        for each in parent.contributing()
+    )
+    total = write.signed_sum(zip(counts.values(), counts, strict=True), write.TIMES)
+    return write.equation(_related(parent, total), write.number(problem.at(parent.lower)))
+
+
+def _symbol(hypothesis: Hypothesis) -> Formula:
+    return write.notation(hypothesis.label, f"H_{{{hypothesis.number}}}")
+
+
+def _reliability(hypothesis: Hypothesis) -> Formula:
+    """The symbol for the criterion's probability given a hypothesis."""
+    if not hypothesis.number:
+        return R
+    return write.notation(f"R[{hypothesis.label}]", f"R_{{{hypothesis.number}}}")
+
+
+def _related(hypothesis: Hypothesis, right_side: Formula) -> Formula:
+    """R = …, or R ≥ … if something below the hypothesis is left out."""
+    relation = write.AT_LEAST if hypothesis.is_truncated() else write.EQUALS
+    return _reliability(hypothesis) + relation + right_side

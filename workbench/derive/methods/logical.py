@@ -2,50 +2,57 @@
 
 import itertools
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra import terms as t
+from workbench.checks import Probabilities, Result
+from workbench.derive.algebra import formulas as write
+from workbench.derive.algebra import polynomials
+from workbench.derive.algebra.budget import Budget, require
+from workbench.derive.algebra.dnf import gate
+from workbench.derive.algebra.polynomials import Values
 from workbench.derive.derivation import Derivation, Step
-from workbench.derive.problem import Criterion, Problem, R, state_text
+from workbench.derive.problem import Problem, R, SchemeLike, require_list, state_text
 from workbench.display import counted
 from workbench.errors import ModelError, suggestion
 from workbench.models import expression as ex
+from workbench.models.failure_logic import negated
+from workbench.models.scheme import Criterion
 
 METHODS = ("inclusion-exclusion", "disjoint", "complement")
-Events = list[tuple[int, ex.Expression]]  # with their signs in the sum
+_COST_OF_AN_EVENT = 10  # in terms, besides those of its polynomial
+
+
+class _Sum(NamedTuple):
+    """A criterion's probability: a `constant`, 0 or 1, plus or minus those of some `events`."""
+
+    rule: str
+    constant: int
+    events: list[tuple[int, ex.Expression]]  # each with its sign
 
 
 def logical(
-    scheme: Any,
+    scheme: SchemeLike,
     criterion: Criterion = None,
     *,
     method: str | None = None,
     parts: Sequence[str] | None = None,
-    p: Any = None,
-    q: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
 ) -> Derivation:
     """Write a criterion's probability through those of simpler criteria: (43) to (51).
 
-    `parts` are expressions whose disjunction or conjunction is the criterion; by default, its own
-    operands. `method` is "inclusion-exclusion" (the default for two parts), "disjoint" (the default
-    for more) or "complement". The table has a row for each event in the sum.
+    The table has a row for each event in the sum.
 
     Parameters
     ----------
-    scheme : Scheme, System or str
-        A scheme, a system made from one, or a formula.
-    criterion : str
-        A criterion's name, or an expression. By default it is the model's first.
+    scheme, criterion, p, q
+        As for `probability`.
     method : str
-        "inclusion-exclusion", "disjoint" or "complement".
+        "inclusion-exclusion" (the default for two parts), "disjoint" (for more) or "complement".
     parts : list of str
-        Expressions whose disjunction or conjunction is the criterion.
-    p, q : float or mapping
-        The probabilities that the elements work, or fail, in place of the model's.
+        Expressions whose disjunction or conjunction is the criterion. By default, its operands.
 
     Examples
     --------
@@ -57,85 +64,102 @@ def logical(
     if method is not None and method not in METHODS:
         raise ModelError(f"There is no method {method!r}.", suggestion(method, METHODS))
     whole = _own_parts(problem) if parts is None else _given_parts(problem, parts)
-    method = method or METHODS[len(whole.operands) > 2]
-    rule, one, events = _events(whole, method)
-    totals, rows, working, spent = [], [], [], 0
+    usual_method = "disjoint" if len(whole.operands) > 2 else "inclusion-exclusion"
+    rule, constant, events = _as_sum(whole, method or usual_method)
+
+    # Each of these lists has the sum's terms, with their signs.
+    solved = []
+    in_symbols = [(1, write.NOTHING)] if constant else []
+    in_numbers = list(in_symbols)
+    rows = []
+    working = []
+    budget = Budget()
     for sign, event in events:
-        terms = problem.unfolder.terms(event)
-        totals.append(total := t.solved(terms))
-        t.require(spent := spent + len(total) + 10)
-        value = problem.at(partial(t.evaluate, total))
-        rows.append((ex.to_text(event), sign, len(terms), len(total), value))
-        sizes = f"{counted(len(terms), 'conjunction')} and {counted(len(total), 'monomial')}"
-        found = f.chance(f.boolean(event)) + f.EQUALS + t.written(total) + problem.equals(value)
-        marked = tuple(dict.fromkeys(ex.names(event)))
+        terms = problem.equations.terms(event)
+        polynomial = polynomials.of(terms)
+        budget.spend(len(polynomial) + _COST_OF_AN_EVENT)
+        value = problem.value(polynomial)
+        symbol = write.probability_of(write.boolean(event))
+        number = problem.shown(value)
+        solved.append((sign, polynomial))
+        in_symbols.append((sign, symbol))
+        in_numbers.append((sign, number))
+        rows.append((ex.to_text(event), sign, len(terms), len(polynomial), value))
+        sizes = f"{counted(len(terms), 'conjunction')} and {counted(len(polynomial), 'monomial')}"
         working.append(
-            Step(f"Expand this event and pass to probabilities: {sizes}.", found, marked)
+            Step(
+                f"Expand this event and pass to probabilities: {sizes}.",
+                write.equation(symbol, polynomials.written(polynomial), number),
+                tuple(dict.fromkeys(ex.names(event))),
+            )
         )
 
-    def evaluate(p: t.Values, q: t.Values) -> Any:
-        pairs = zip(events, totals, strict=True)
-        return one + sum(sign * t.evaluate(total, p, q) for (sign, _), total in pairs)
+    def evaluate(p: Values, q: Values) -> Result:
+        return constant + sum(sign * polynomials.value(each, p, q) for sign, each in solved)
 
-    start = [(1, f.Formula())] * one
-    result = R + f.EQUALS + f.signed(start + [(s, f.chance(f.boolean(e))) for s, e in events])
-    steps = [Step("Take the criterion in parts.", f.boolean(whole)), Step(rule, result), *working]
+    result = write.equation(R, write.signed_sum(in_symbols))
+    steps = [Step("Take the criterion in parts.", write.boolean(whole)), Step(rule, result)]
     if problem.numbers:
-        result += f.EQUALS + f.signed(start + [(row[1], f.number(row[-1])) for row in rows])
-        result += problem.equals(problem.at(evaluate)) if one or rows[1:] else f.Formula()
-    table = pd.DataFrame(
-        rows, columns=["event", "sign", "conjunctions", "monomials", "probability"]
-    )
+        total = write.number(problem.at(evaluate)) if len(in_numbers) > 1 else write.NOTHING
+        result = write.equation(result, write.signed_sum(in_numbers), total)
+    columns = ["event", "sign", "conjunctions", "monomials", "probability"]
+    table = pd.DataFrame(rows, columns=columns).set_index("event")
     title = "Logical decomposition"
-    return problem.finish(title, steps, result, evaluate, table=table.set_index("event"))
+    derivation = problem.derivation(title, [*steps, *working], result, evaluate, table=table)
+    return problem.verified(derivation)
 
 
 def _own_parts(problem: Problem) -> ex.And | ex.Or:
     """The operands of the criterion, or of the vertex that it names."""
-    goal, seen = problem.goal, set[str]()
-    while isinstance(goal, ex.Name) and goal.name in problem.scheme.equations.keys() - seen:
-        seen.add(goal.name)
-        goal = problem.scheme.equations[goal.name]
+    goal = problem.goal
+    unopened = dict(problem.scheme.equations)  # A vertex is opened once, in case of a cycle.
+    while isinstance(goal, ex.Name) and goal.name in unopened:
+        goal = unopened.pop(goal.name)
     return goal if isinstance(goal, ex.And | ex.Or) else ex.Or((problem.goal,))
 
 
 def _given_parts(problem: Problem, parts: Sequence[str]) -> ex.And | ex.Or:
-    if isinstance(parts, str) or not isinstance(parts, Sequence) or not parts:
-        raise ModelError(
-            f"parts is {parts!r}.", "Give a list of expressions, such as ['y5', 'y6']."
-        )
-    operands, states = tuple(map(problem.scheme.criterion, parts)), []
-    for whole in (ex.Or(operands), ex.And(operands)):
-        if (state := problem.difference(whole)) is None:
-            return whole
-        states.append(state_text(state))
+    """The disjunction or the conjunction of the reader's parts, whichever is the criterion."""
+    require_list(parts, "Give a list of expressions, such as ['y5', 'y6'].")
+    operands = tuple(map(problem.scheme.criterion, parts))
+    either = ex.Or(operands)
+    against_either = problem.difference(either)
+    if against_either is None:
+        return either
+    every = ex.And(operands)
+    against_every = problem.difference(every)
+    if against_every is None:
+        return every
     raise ModelError(
         "The parts do not make up the criterion.",
-        f"It differs from their disjunction when {states[0]}, and from their conjunction when "
-        f"{states[1]}.",
+        f"It differs from their disjunction when {state_text(against_either)}, and from their "
+        f"conjunction when {state_text(against_every)}.",
     )
 
 
-def _events(whole: ex.And | ex.Or, method: str) -> tuple[str, int, Events]:
-    """The rule, the constant (0 or 1) and the events of the sum that gives P{whole}."""
-    parts, either = whole.operands, isinstance(whole, ex.Or)
-    dual: Any = ex.And if either else ex.Or
-
-    def gate(kind: Any, operands: Sequence[ex.Expression]) -> ex.Expression:
-        return kind(tuple(operands)) if operands[1:] else operands[0]
-
-    negated = [part.operand if isinstance(part, ex.Not) else ex.Not(part) for part in parts]
+def _as_sum(whole: ex.And | ex.Or, method: str) -> _Sum:
+    parts = list(whole.operands)
+    opposites = list(map(negated, parts))
+    is_disjunction = isinstance(whole, ex.Or)
+    other_gate = ex.And if is_disjunction else ex.Or
     if method == "complement":
         rule = "Take the complement, with De Morgan's law (49)."
-        return rule, 1, [(-1, gate(dual, negated))]
-    if method == "disjoint" and either:
+        return _Sum(rule, 1, [(-1, gate(other_gate, opposites))])
+    if method == "disjoint" and is_disjunction:
         rule = "Make the parts disjoint: each holds while none of the earlier ones does (51)."
-        return rule, 0, [(1, gate(ex.And, [a, *negated[:k][::-1]])) for k, a in enumerate(parts)]
+        return _Sum(rule, 0, _each_with_earlier(1, parts, opposites))
     if method == "disjoint":
         rule = "Subtract the disjoint ways to fail: each part fails while the earlier ones hold."
-        return rule, 1, [(-1, gate(ex.And, [a, *parts[:k][::-1]])) for k, a in enumerate(negated)]
-    t.require(10 * 2 ** len(parts))
-    sizes = range(1, len(parts) + 1)
-    chosen = [some for size in sizes for some in itertools.combinations(parts, size)]
-    rule = "Apply inclusion and exclusion to the parts, (43) to (46)."
-    return rule, 0, [((-1) ** (len(some) + 1), gate(dual, some)) for some in chosen]
+        return _Sum(rule, 1, _each_with_earlier(-1, opposites, parts))
+    require(_COST_OF_AN_EVENT * 2 ** len(parts))
+    events = []
+    for size, sign in zip(range(1, len(parts) + 1), itertools.cycle([1, -1]), strict=False):
+        events += [(sign, gate(other_gate, some)) for some in itertools.combinations(parts, size)]
+    return _Sum("Apply inclusion and exclusion to the parts, (43) to (46).", 0, events)
+
+
+def _each_with_earlier(
+    sign: int, parts: list[ex.Expression], others: list[ex.Expression]
+) -> list[tuple[int, ex.Expression]]:
+    """Each part together with those of the `others` that come before it."""
+    return [(sign, gate(ex.And, [part, *reversed(others[:k])])) for k, part in enumerate(parts)]

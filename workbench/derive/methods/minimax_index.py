@@ -1,29 +1,28 @@
 """Kolesnikov's four ways to find the minimax index by hand."""
 
-import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra.formulas import COMMA, EQUALS, NEXT, Formula
-from workbench.derive.algebra.reduction import (
-    Move,
-    Paths,
-    fresh_names,
-    minimal_paths,
-    reduced,
-    written,
-)
-from workbench.derive.derivation import Derivation, Evaluator, Step
+from workbench import checks
+from workbench.checks import Probabilities, Result
+from workbench.derive.algebra import formulas as write
+from workbench.derive.algebra import reduction
+from workbench.derive.algebra.formulas import Formula
+from workbench.derive.algebra.polynomials import Values
+from workbench.derive.algebra.reduction import Merge, Paths, Split
+from workbench.derive.derivation import Derivation, Evaluator, Step, by_name
+from workbench.derive.problem import with_dual_noted
 from workbench.elements.query import Query
 from workbench.errors import ModelError, listing, not_an_element, suggestion
 from workbench.measures.minimax import weakest_first
 from workbench.measures.query import element_probabilities
+from workbench.models import expression as ex
 from workbench.models.model import Model, as_system
+from workbench.models.scheme import Criterion, formula
 from workbench.models.system import System
 
 _TITLES = {
@@ -32,22 +31,30 @@ _TITLES = {
     "superposition": "Minimax index by superposition",
     "simplification": "Minimax index by successive simplification",
 }
-_INDEX = f.fixed("index", r"\text{index}")
-Worked = tuple[list[Step], str, Evaluator]  # the steps, the critical element, the derived result
+_INDEX = write.notation("index", r"\text{index}")
+_LONGEST_STATE = 40  # A longer row of 0s and 1s is not written.
+
+
+class _Worked(NamedTuple):
+    """What one of the methods finds."""
+
+    steps: list[Step]
+    critical: str  # the element whose resistance is the index
+    evaluate: Evaluator
 
 
 def minimax(
-    scheme: Any,
-    criterion: Any = None,
+    scheme: Model | System | str,
+    criterion: Criterion = None,
     *,
     method: str = "canonical",
-    p: Any = None,
-    q: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
     order: Sequence[str] | None = None,
 ) -> Derivation:
     """The minimax index by one of the paper's methods, from resistances or from their order alone.
 
-    `order` lists the elements, strongest first. The result's last step marks the critical element.
+    The last step marks the critical element.
 
     - "canonical" writes the minimal paths and substitutes.
     - "route" removes elements, weakest first, until the system fails.
@@ -78,201 +85,251 @@ def minimax(
     """
     if method not in _TITLES:
         raise ModelError(f"'{method}' is not a method.", suggestion(method, _TITLES))
-    if criterion is not None and not isinstance(scheme, Model):
+    if isinstance(scheme, str):
+        scheme = formula(scheme).model
+    if criterion is None:
+        system = as_system(scheme)
+    elif isinstance(scheme, Model):
+        system = scheme.system(criterion)
+    else:
         raise ModelError("A system has its criterion already.", "Give the model, or no criterion.")
-    system = as_system(scheme) if criterion is None else scheme.system(criterion)
     system.require_monotone("The minimax index")
-    if system.diagram.root < 2:
-        raise ModelError(
-            "The criterion depends on no element, so none is critical.", "Choose another."
-        )
+    if system.diagram.is_constant:
+        cause = "The criterion depends on no element, so none is critical."
+        raise ModelError(cause, "Choose another.")
+
     sheet = _Sheet(system, p, q, order)
-    steps, critical, evaluate = getattr(sheet, method)()
-    ranking = f.joined(f.fixed(" >= ", r" \ge ", True), map(sheet.valued, sheet.rising[::-1]))
-    result = _INDEX + EQUALS + sheet.valued(critical)
+    working, critical, evaluate = getattr(sheet, method)()
+    ranking = write.joined(write.AT_LEAST, map(sheet.valued, reversed(sheet.weakest_first)))
     steps = [
         Step("Put the elements in order of resistance.", ranking),
-        *steps,
+        *working,
         Step(f"The critical element is {critical}.", mark=(critical,)),
     ]
-    table = pd.DataFrame({"fails": range(1, len(sheet.rising) + 1)}, sheet.rising)
-    table = table.assign(critical=table.index == critical).rename_axis("element")
-    given = {"p": p, "q": q}
-    return Derivation(_TITLES[method], tuple(steps), result, system, evaluate, table, given=given)
+    names = pd.Index(sheet.weakest_first, name="element")
+    return Derivation(
+        _TITLES[method],
+        with_dual_noted(steps, system),
+        write.equation(_INDEX, sheet.valued(critical)),
+        system,
+        evaluate,
+        pd.DataFrame({"fails": range(1, len(names) + 1), "critical": names == critical}, names),
+        given={"p": p, "q": q},
+    )
 
 
 class _Sheet:
-    """The working. Every comparison is between places in the order of resistance."""
+    """The working, with a method for each of the four. Only places in the order are compared."""
 
-    def __init__(self, system: System, p: Any, q: Any, order: Sequence[str] | None) -> None:
-        self.system, self.numbers = system, {}
+    def __init__(
+        self, system: System, p: Probabilities, q: Probabilities, order: Sequence[str] | None
+    ) -> None:
+        self._system = system
+        self._resistances: Values = {}
         if order is None:
             values = element_probabilities(system, Query(p, q)).require_single("A derivation")
-            self.numbers = dict(zip(system.elements, values.p, strict=True))
-            self.rising = [system.elements[place] for place in weakest_first(values.p, values.q)]
+            self._resistances = by_name(system, values.p)
+            places = weakest_first(values.p, values.q)
+            self.weakest_first = [system.elements[place] for place in places]
         elif p is not None or q is not None:
             raise ModelError("Both an order and numbers are given.", "Give one.")
         else:
-            self.rising = list(order if isinstance(order, Iterable) else [order])[::-1]
-            for name in set(self.rising).difference(system.elements):
-                raise not_an_element(name, system.elements)
-            if odd := [name for name in system.elements if self.rising.count(name) != 1]:
-                raise ModelError(f"The order must name {listing(odd)} once.", "List every element.")
-        self.rank = {name: place for place, name in enumerate(self.rising)}
-        self.critical = {name: name for name in self.rising}
+            self.weakest_first = _checked_order(order, system.elements)[::-1]
+        #: For each element, and each merge so far: the place of the element that is critical to it.
+        self._rank = {name: place for place, name in enumerate(self.weakest_first)}
 
     def valued(self, name: str) -> Formula:
-        number = EQUALS + f.number(self.numbers[name]) if self.numbers else Formula()
-        return _p(name) + number
+        """An element's resistance, with its value if there is one."""
+        value = write.number(self._resistances[name]) if self._resistances else write.NOTHING
+        return write.equation(_p(name), value)
 
-    def canonical(self) -> Worked:
-        family = minimal_paths(self.system)
-        listed, names = self._listed(family), fresh_names(self.rank)
-        moves = [Move(next(names), len(path), path) for path in listed]
-        moves.append(Move(next(names), 1, tuple(move.name for move in moves)))
-        *weakest, critical = map(self._settle, moves)
-        inner = [_choice(len(path), map(_p, path)) for path in listed]
+    def canonical(self) -> _Worked:
+        family = reduction.minimal_paths(self._system)
+        paths = self._listed(family)
+        names = reduction.fresh_names("e", self._rank)
+        in_series = [Merge(next(names), len(path), path) for path in paths]
+        whole = Merge(next(names), 1, tuple(merge.name for merge in in_series))
+        merges = [*in_series, whole]
+        *weakest, critical = map(self._carry_out, merges)
+        minima = [_kth_greatest(len(path), path) for path in paths]
         steps = [
-            Step("Write the minimal paths.", self._sum(family)),
-            Step("Put min for AND and max for OR.", _choice(1, inner)),
-            Step("Keep the weakest element of each path.", _choice(1, map(_p, weakest))),
+            Step("Write the minimal paths.", self._written(family)),
+            Step("Put min for AND and max for OR.", _kth_of_formulas(1, minima)),
+            Step("Keep the weakest element of each path.", _kth_greatest(1, weakest)),
             Step("Keep the strongest of those.", _p(critical)),
         ]
-        return steps, critical, partial(_evaluate, moves, moves[-1].name)
+        return self._worked(steps, merges, whole.name)
 
-    def route(self) -> Worked:
-        fallen = self._route(self.rising)
-        steps = [Step("Start with every element working.", self._state([]))]
-        for count, name in enumerate(fallen, 1):
-            verdict = "fails" if name == fallen[-1] else "still works"
+    def route(self) -> _Worked:
+        fallen = self._until_fatal(self.weakest_first)
+        critical = fallen[-1]
+        steps = [Step("Start with every element working.", self._state(()))]
+        failed: tuple[str, ...] = ()
+        for name in fallen:
+            failed += (name,)
+            verdict = "fails" if name == critical else "still works"
             rule = f"Remove {name}, the weakest that is left: the system {verdict}."
-            steps.append(Step(rule, self._state(fallen[:count]), tuple(fallen[:count])))
+            steps.append(Step(rule, self._state(failed), failed))
 
-        def index(resistances: np.ndarray) -> Any:
-            if _symbolic(resistances):
+        def index(resistances: np.ndarray) -> Result:
+            if _has_symbols(resistances):
                 raise ModelError("A route needs numbers.", "For a formula, use method='canonical'.")
-            known = dict(zip(self.rising, resistances, strict=True))
-            return known[self._route(sorted(known, key=known.__getitem__))[-1]]
+            of = dict(zip(self.weakest_first, resistances, strict=True))
+            return of[self._until_fatal(sorted(of, key=of.__getitem__))[-1]]
 
-        def evaluate(p: Mapping[str, Any], _: Any) -> Any:
-            return np.apply_along_axis(index, 0, np.array([p[name] for name in self.rising]))
+        def evaluate(p: Values, _: Values) -> Result:
+            return np.apply_along_axis(index, 0, [p[name] for name in self.weakest_first])
 
-        return steps, fallen[-1], evaluate
+        return _Worked(steps, critical, evaluate)
 
-    def superposition(self) -> Worked:
-        own = written(self.system)
-        moves, top = own or reduced(self.system)
-        moves = [move for move in moves if move.name]
+    def superposition(self) -> _Worked:
         rule = "Write the structure as parts within parts, with no negation."
-        if not own:
+        as_written = reduction.as_written(self._system)
+        if not as_written:
             rule += " It has no such form as given, so factor its minimal paths."
-        parts = [f.symbol(move.name) + EQUALS + _structure(move) for move in moves]
-        steps = [Step(rule, f.joined(NEXT, parts) or f.symbol(top))]
+        moves, whole = as_written or reduction.reduced(self._system)
+        merges = _merges(moves)
+        parts = [write.equation(write.symbol(merge.name), _structure(merge)) for merge in merges]
+        steps = [Step(rule, write.joined(write.NEXT, parts) or write.symbol(whole))]
+        steps += [self._merge_step(f"Evaluate {merge.name}", merge) for merge in merges]
+        return self._worked(steps, merges, whole)
+
+    def simplification(self) -> _Worked:
+        moves, whole = reduction.reduced(self._system)
+        start = self._written(reduction.minimal_paths(self._system))
+        steps = [Step("Start from the minimal paths.", start)]
         for move in moves:
-            steps.append(Step(f"Evaluate {move.name}: {_kind(move)}.", self._worked(move)))
-        return steps, self.critical[top], partial(_evaluate, moves, top)
+            if isinstance(move, Merge):
+                step = self._merge_step(f"Replace {', '.join(move.parts)} by {move.name}", move)
+            elif isinstance(move, Split):
+                step = self._split_step(move)
+            else:
+                step = Step("This leaves a smaller structure.", self._written(move))
+            steps.append(step)
+        return self._worked(steps, _merges(moves), whole)
 
-    def simplification(self) -> Worked:
-        moves, top = reduced(self.system)
-        steps = [Step("Start from the minimal paths.", self._sum(minimal_paths(self.system)))]
-        for move in moves:
-            left = [self._sum(family) for family in move.left]
-            if not move.name:
-                (link,) = move.parts
-                rule = (
-                    f"Nothing is in series or in parallel. Expand on the cross link {link}, "
-                    "which needs no negation (Fig. 3), and simplify the two brackets."
-                )
-                without, through = map(f.bracketed, left)
-                split = f.symbol(link) + f.AND + through
-                if not move.left[0]:
-                    rule = f"{link} lies on every path. Take it out, and simplify the bracket."
-                steps.append(Step(rule, without + f.OR + split if move.left[0] else split))
-                continue
-            rule = f"Replace {', '.join(move.parts)} by {move.name}: {_kind(move)}."
-            steps.append(Step(rule, self._worked(move)))
-            steps += [Step("This leaves a smaller structure.", formula) for formula in left]
-        moves = [move for move in moves if move.name]
-        return steps, self.critical[top], partial(_evaluate, moves, top)
+    def _worked(self, steps: list[Step], merges: list[Merge], whole: str) -> _Worked:
+        return _Worked(steps, self._critical(whole), partial(_evaluate, merges, whole))
 
-    def _settle(self, move: Move) -> str:
-        """The element whose resistance a move passes on."""
-        ordered = sorted((self.critical[part] for part in move.parts), key=self.rank.__getitem__)
-        self.critical[move.name] = ordered[-move.k]
-        return ordered[-move.k]
+    def _critical(self, name: str) -> str:
+        return self.weakest_first[self._rank[name]]
 
-    def _worked(self, move: Move) -> Formula:
-        choice = _choice(move.k, (_p(self.critical[part]) for part in move.parts))
-        return _p(move.name) + EQUALS + choice + EQUALS + self.valued(self._settle(move))
+    def _carry_out(self, merge: Merge) -> str:
+        """The element whose resistance a merge passes on."""
+        ranks = sorted(self._rank[part] for part in merge.parts)
+        self._rank[merge.name] = ranks[-merge.k]
+        return self._critical(merge.name)
 
-    def _route(self, rising: list[str]) -> list[str]:
+    def _merge_step(self, action: str, merge: Merge) -> Step:
+        if merge.k == len(merge.parts):
+            reason = "in series, the weakest counts"
+        elif merge.k == 1:
+            reason = "in parallel, the strongest counts"
+        else:
+            reason = f"{merge.k} are needed, so the weakest of the {merge.k} strongest counts"
+        choice = _kth_greatest(merge.k, map(self._critical, merge.parts))
+        outcome = self.valued(self._carry_out(merge))
+        return Step(f"{action}: {reason}.", write.equation(_p(merge.name), choice, outcome))
+
+    def _split_step(self, split: Split) -> Step:
+        link = split.link
+        through = write.symbol(link) + write.AND + write.bracketed(self._written(split.through))
+        if not split.without:
+            return Step(
+                f"{link} lies on every path. Take it out, and simplify the bracket.", through
+            )
+        rule = (
+            f"Nothing is in series or in parallel. Expand on the cross link {link}, which needs no "
+            "negation (Fig. 3), and simplify the two brackets."
+        )
+        return Step(rule, write.bracketed(self._written(split.without)) + write.OR + through)
+
+    def _until_fatal(self, order: list[str]) -> list[str]:
         """The elements up to the fatal one. The model judges each state, not the diagram."""
-        model, criterion = self.system.model, self.system.criterion
-        ends = range(1, len(rising) + 1)
-        return rising[: next(end for end in ends if not model.holds(criterion, rising[:end]))]
+        failed: list[str] = []
+        for name in order:
+            failed.append(name)
+            if not self._system.model.holds(self._system.criterion, failed):
+                break
+        return failed
 
-    def _state(self, failed: list[str]) -> Formula:
-        if len(self.rank) > 40:
-            return Formula()
-        return f.fixed("".join(str(int(name not in failed)) for name in self.system.elements))
+    def _state(self, failed: tuple[str, ...]) -> Formula:
+        digits = "".join("0" if name in failed else "1" for name in self._system.elements)
+        return write.notation(digits) if len(digits) <= _LONGEST_STATE else write.NOTHING
 
     def _listed(self, family: Paths) -> list[tuple[str, ...]]:
-        def place(name: str) -> tuple[int, int, str]:
-            return self.system.positions.get(name, len(self.rank)), len(name), name
+        """The paths, shortest first. In each the elements come in order, and then e1, e2, …"""
 
-        listed = [tuple(sorted(path, key=place)) for path in family]
-        return sorted(listed, key=lambda path: (len(path), list(map(place, path))))
+        def place(name: str) -> tuple[float, int, str]:
+            return self._system.positions.get(name, np.inf), len(name), name
 
-    def _sum(self, family: Paths) -> Formula:
-        return f.joined(f.OR, (f.joined(f.AND, map(f.symbol, x)) for x in self._listed(family)))
+        paths = [tuple(sorted(path, key=place)) for path in family]
+        return sorted(paths, key=lambda path: (len(path), *map(place, path)))
+
+    def _written(self, family: Paths) -> Formula:
+        paths = (write.joined(write.AND, map(write.symbol, path)) for path in self._listed(family))
+        return write.joined(write.OR, paths)
+
+
+def _checked_order(order: Sequence[str], elements: tuple[str, ...]) -> list[str]:
+    names = checks.as_list(order)
+    for name in names:
+        if name not in elements:
+            raise not_an_element(name, elements)
+    not_once = [name for name in elements if names.count(name) != 1]
+    if not_once:
+        raise ModelError(f"The order must name {listing(not_once)} once.", "List every element.")
+    return names
+
+
+def _merges(moves: Iterable[reduction.Move]) -> list[Merge]:
+    return [move for move in moves if isinstance(move, Merge)]
 
 
 def _p(name: str) -> Formula:
-    return f.subscripted("p", name)
+    return write.subscripted("p", name)
 
 
-def _kind(move: Move) -> str:
-    if move.k == len(move.parts):
-        return "in series, the weakest counts"
-    if move.k == 1:
-        return "in parallel, the strongest counts"
-    return f"{move.k} are needed, so the weakest of the {move.k} strongest counts"
+def _structure(merge: Merge) -> Formula:
+    parts = tuple(map(ex.Name, merge.parts))
+    gates: dict[int, ex.Expression] = {len(parts): ex.And(parts), 1: ex.Or(parts)}
+    return write.boolean(gates.get(merge.k, ex.AtLeast(merge.k, parts)))
 
 
-def _structure(move: Move) -> Formula:
-    parts = [f.symbol(part) for part in move.parts]
-    if move.k in (1, len(parts)):
-        return f.joined(f.OR if move.k == 1 else f.AND, parts)
-    word = f.fixed("atleast", r"\operatorname{atleast}")
-    return word + f.bracketed(f.joined(COMMA, [f.number(move.k), *parts]))
+def _kth_greatest(k: int, names: Iterable[str]) -> Formula:
+    """The k-th greatest of these elements' resistances."""
+    return _kth_of_formulas(k, list(map(_p, names)))
 
 
-def _choice(k: int, parts: Iterable[Formula]) -> Formula:
-    """The k-th greatest of `parts`."""
-    listed = list(parts)
-    if len(listed) == 1:
-        return listed[0]
-    word = {1: ("max", r"\max"), len(listed): ("min", r"\min")}.get(
-        k, (f"max{k}", rf"\max_{{{k}}}")
-    )
-    return f.fixed(*word, starts=True) + f.bracketed(f.joined(COMMA, listed))
+def _kth_of_formulas(k: int, parts: list[Formula]) -> Formula:
+    if len(parts) == 1:
+        return parts[0]
+    words = {1: ("max", r"\max"), len(parts): ("min", r"\min")}
+    text, latex = words.get(k, (f"max{k}", rf"\max_{{{k}}}"))
+    return write.applied(write.notation(text, latex, starts_term=True), parts)
 
 
-def _symbolic(values: Iterable[Any]) -> bool:
-    return any(getattr(value, "free_symbols", None) for value in values)
+def _has_symbols(values: Iterable[Result]) -> bool:
+    return any(checks.is_symbolic(value) and value.free_symbols for value in values)
 
 
-def _evaluate(moves: list[Move], top: str, p: Mapping[str, Any], _: Any) -> Any:
-    """The moves at other resistances. The k greatest so far are kept by min and max alone."""
-    sympy: Any = sys.modules.get("sympy")
-    least, most = (sympy.Min, sympy.Max) if _symbolic(p.values()) else (np.minimum, np.maximum)
+def _evaluate(merges: list[Merge], whole: str, p: Values, _: Values) -> Result:
+    """The merges at other resistances. Only min and max are used, so symbols serve too."""
+    least, greatest = np.minimum, np.maximum
+    if _has_symbols(p.values()):
+        import sympy
+
+        least, greatest = sympy.Min, sympy.Max
     values = dict(p)
-    for name, k, parts, _left in moves:
-        first, second = (least, most) if k == len(parts) else (most, least)
-        best: list[Any] = []
-        for value in map(values.__getitem__, parts):
+    for name, k, parts in merges:
+        # Keep the k greatest so far, by insertion. In series, keep just the least.
+        better, worse, kept = (least, greatest, 1) if k == len(parts) else (greatest, least, k)
+        best: list[Result] = []
+        for part in parts:
+            value = values[part]
             for place, held in enumerate(best):
-                best[place], value = first(held, value), second(held, value)
-            best = [*best, value][: 1 if k == len(parts) else k]
+                best[place] = better(held, value)
+                value = worse(held, value)
+            best = [*best, value][:kept]
         values[name] = best[-1]
-    return values[top]
+    return values[whole]

@@ -1,63 +1,54 @@
 """Two-terminal decomposition: solve a module alone, and put it back as one element (§4.1)."""
 
-import itertools
-from collections import ChainMap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra import separation
-from workbench.derive.algebra import terms as t
+from workbench.checks import Probabilities
+from workbench.derive.algebra import dnf, polynomials, separation
+from workbench.derive.algebra import formulas as write
+from workbench.derive.algebra.budget import Budget
+from workbench.derive.algebra.dnf import Term
+from workbench.derive.algebra.polynomials import Values
+from workbench.derive.algebra.reduction import fresh_names
 from workbench.derive.derivation import Derivation, Step
-from workbench.derive.problem import Criterion, Problem, R, in_words
+from workbench.derive.problem import Problem, R, SchemeLike, in_words, require_list
 from workbench.display import counted
 from workbench.errors import LimitError, ModelError, listing
 from workbench.models import expression as ex
-from workbench.models.scheme import Scheme
+from workbench.models.scheme import Criterion, Scheme
 from workbench.models.system import System
 
-SMALL = 5  # members; in a scheme with named modules, so few are not searched for more
-Solved = dict[str, list[t.Term]]  # each module's formula, inner ones first; "" is the criterion
+#: Each module's formula in its members, inner modules first. The last is the criterion's.
+Formulas = dict[str, list[Term]]
+Parts = Sequence[str | Iterable[str]]
 
-
-@dataclass
-class _Part:
-    """A module in the making. In `state` its first member decides the criterion."""
-
-    name: str
-    members: list[int]
-    state: list[bool] = field(default_factory=list)
-    agrees: bool = True  # whether the module then works when that member does
+_WHOLE = ""  # the name of the criterion among the modules
+_FEW_MEMBERS = 5  # In a scheme that has named modules, so few are not searched for more.
+_MOST_MARKED = 100  # More names would not be drawn.
 
 
 def modules(
-    scheme: Any,
+    scheme: SchemeLike,
     criterion: Criterion = None,
     *,
-    parts: Sequence[str | Iterable[str]] | None = None,
-    p: Any = None,
-    q: Any = None,
+    parts: Parts | None = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
 ) -> Derivation:
     """Replace each two-terminal module by one element, from the inside out (§4.1).
 
     A module is a part whose elements occur nowhere else, and which acts on the rest only by working
-    or not. `parts` names them, each by a vertex or as a list of elements, inner ones first. By
-    default they are found; those without a vertex are called m1, m2, … The table lists them.
+    or not. The table lists the modules. Those that have no vertex are called m1, m2, …
 
     Parameters
     ----------
-    scheme : Scheme, System or str
-        A scheme, a system made from one, or a formula.
-    criterion : str
-        A criterion's name, or an expression. By default it is the model's first.
+    scheme, criterion, p, q
+        As for `probability`.
     parts : list
         The modules, each a vertex or a list of elements. By default they are found.
-    p, q : float or mapping
-        The probabilities that the elements work, or fail, in place of the model's.
 
     Examples
     --------
@@ -69,201 +60,257 @@ def modules(
     [0.8019, 0.891, 0.729, 0.8019, 0.9383688]
     """
     problem = Problem(scheme, criterion, p, q)
-    solved = _solve(problem, parts)
-    totals, spent = {}, 0
-    for name, terms in solved.items():
-        totals[name] = t.solved(terms)
-        t.require(spent := spent + len(totals[name]))
+    formulas = _formulas(problem, parts)
+    solved = {}
+    budget = Budget()
+    for name, terms in formulas.items():
+        solved[name] = polynomials.of(terms)
+        budget.spend(len(solved[name]))
 
-    def values(p: t.Values, q: t.Values) -> Mapping[str, Any]:
-        works, fails = dict(p), dict(q)
-        for name, total in totals.items():
-            works[name] = t.evaluate(total, works, fails)
-            fails[name] = 1 - works[name]
+    def with_modules(p: Values, q: Values) -> Values:
+        """The p of each element, and of each module."""
+        works = dict(p)
+        fails = dict(q)
+        for name, polynomial in solved.items():
+            value = polynomials.value(polynomial, works, fails)
+            works[name] = value
+            fails[name] = 1 - value
         return works
 
-    found = values(*problem.numbers) if problem.numbers else dict.fromkeys(totals, np.nan)
-    vertices = problem.scheme.equations
-    steps, rows, inside = [], dict[str, Any](), dict[str, list[str]]()
-    for name, terms in solved.items():
-        members = t.support(terms)
-        result = f.EQUALS + t.written(totals[name]) + problem.equals(found[name])
-        if not name:
-            rule = "Write the criterion with one element for each module."
-            rule = rule if rows else "No part is a module, so take the criterion whole."
-            steps += [
-                Step(rule, t.disjunction(terms, True)),
-                Step("Pass to probabilities.", R + result),
-            ]
-            break
-        rows[name] = {"members": ", ".join(members), "probability": found[name]}
-        inside[name] = [x for member in members for x in inside.pop(member, [member])]
-        rule = (
-            f"Take {in_words(members)} as the module {name}: {counted(len(terms), 'conjunction')}."
+    values = with_modules(*problem.numbers) if problem.numbers else dict.fromkeys(solved, np.nan)
+
+    def worked(symbol: write.Formula, name: str) -> write.Formula:
+        return write.equation(
+            symbol, polynomials.written(solved[name]), problem.shown(values[name])
         )
-        logic = f.symbol(name) + f.EQUALS + t.disjunction(terms, True)
+
+    outermost = formulas.pop(_WHOLE)
+    steps = []
+    rows = {}
+    elements_of: dict[str, list[str]] = {}  # for each module that is not yet inside another
+    for name, terms in formulas.items():
+        members = dnf.support(terms)
+        rows[name] = ", ".join(members), values[name]
+        elements = [each for member in members for each in elements_of.pop(member, [member])]
+        elements_of[name] = elements
+        size = counted(len(terms), "conjunction")
+        logic = write.equation(write.symbol(name), dnf.factored(terms))
         steps.append(
-            Step(rule, logic + f.NEXT + f.subscripted("P", name) + result, _few(inside[name]))
+            Step(
+                f"Take {in_words(members)} as the module {name}: {size}.",
+                logic + write.NEXT + worked(write.subscripted("P", name), name),
+                tuple(elements[-_MOST_MARKED:]),
+            )
         )
-    return problem.finish(
+    rule = "No part is a module, so take the criterion whole."
+    if formulas:
+        rule = "Write the criterion with one element for each module."
+    result = worked(R, _WHOLE)
+    steps += [Step(rule, dnf.factored(outermost)), Step("Pass to probabilities.", result)]
+
+    groups = {}
+    for name in sorted(elements_of, key=dnf.natural):
+        own_vertex = [name] if name in problem.scheme.equations else []
+        groups[name] = (*elements_of[name], *own_vertex)
+    derivation = problem.derivation(
         "Two-terminal modules",
         steps,
-        R + result,
-        lambda p, q: values(p, q)[""],
+        result,
+        lambda p, q: with_modules(p, q)[_WHOLE],
         table=pd.DataFrame.from_dict(rows, "index", columns=["members", "probability"]),
-        groups={n: (*inside[n], *[n] * (n in vertices)) for n in sorted(inside, key=t.natural)},
+        groups=groups,
+    )
+    return problem.verified(derivation)
+
+
+def _formulas(problem: Problem, parts: Parts | None) -> Formulas:
+    """Take first the vertices that are modules, and then, within each, the sets that are."""
+    equations = problem.scheme.equations
+    private = separation.private_vertices(problem.equations.graph, ex.names(problem.goal))
+    vertices = [name for name in private if name in equations]
+    searching = parts is None
+    sets: list[list[str]] = []
+    if parts is not None:
+        vertices, sets = _chosen(problem, parts, vertices)
+    labels = fresh_names("m", [*equations, *problem.scheme.elements])
+
+    formulas: Formulas = {}
+    for name in [*vertices, _WHOLE]:
+        goal = ex.Name(name) if name else problem.goal
+        below = problem.equations.below(goal, inputs=formulas)
+        members = [each for each in below if each in formulas or each not in equations]
+        if searching and name and (len(members) < 2 or goal == problem.goal):
+            continue  # It is a module, but taking it apart gains nothing.
+        own_sets = list(filter(set(members).issuperset, sets))
+        sets = [each for each in sets if each not in own_sets]
+        too_few = _FEW_MEMBERS if formulas or name else 2
+        system = None
+        if own_sets or (searching and len(members) > too_few):
+            system = _compiled_alone(problem, goal, set(below) - set(members))
+        if system and len(system.diagram) * len(system.elements) <= separation.MAX_CELLS:
+            merging = _Merging(problem, system, members, labels)
+            if searching:
+                merging.search()
+            for chosen in sorted(own_sets, key=len):
+                merging.take(chosen)
+            formulas |= {**merging.formulas, name: merging.formula(merging.parts)}
+        elif own_sets:
+            cause = "The scheme is too large to test a list of elements."
+            raise LimitError(cause, "Name a vertex.")
+        else:
+            formulas[name] = problem.equations.terms(goal, inputs=set(members))
+    if sets:
+        raise ModelError(
+            f"{listing(sets[0])} cannot be a module.",
+            "List elements that the criterion uses, and that lie all inside, or all outside, each "
+            "of the other modules.",
+        )
+    return formulas
+
+
+def _chosen(
+    problem: Problem, parts: Parts, private: list[str]
+) -> tuple[list[str], list[list[str]]]:
+    """The reader's modules: those among the `private` vertices, and those listed by element."""
+    if parts not in ([], ()):  # With none named, the criterion is taken whole.
+        require_list(parts, "Give a list of vertices, or of lists of elements.")
+    vertices = []
+    sets = []
+    for part in parts:
+        names = problem.names(part, "A module")
+        if len(names) > 1:
+            sets.append(names)
+        elif not names or names[0] not in problem.scheme.equations:
+            remedy = "Give a vertex, or two or more elements."
+            raise ModelError(f"{names} cannot be a module.", remedy)
+        else:
+            vertices += names
+    for vertex in vertices:
+        if vertex not in private:
+            raise _not_private(problem, vertex)
+    return [vertex for vertex in private if vertex in vertices], sets
+
+
+def _not_private(problem: Problem, vertex: str) -> ModelError:
+    """The reason why a vertex is no module."""
+    outside = problem.equations.below(problem.goal, inputs=[vertex])
+    if vertex not in outside:
+        return ModelError(f"The criterion does not use '{vertex}'.", "Leave it out.")
+    _, *inside = problem.equations.below(ex.Name(vertex))
+    shared = [name for name in inside if name in outside]
+    elements = [name for name in shared if name not in problem.scheme.equations]
+    return ModelError(
+        f"'{vertex}' is not a two-terminal module: the criterion also depends on "
+        f"{listing(elements or shared)} in another way.",
+        "Try wb.derive.stages.",
     )
 
 
-def _few(names: list[str]) -> tuple[str, ...]:
-    return tuple(names[-100:])  # more would not be drawn
-
-
-def _solve(problem: Problem, parts: Any) -> Solved:
-    """First the vertices that are modules, and then the sets of members within each that are."""
-    equations, graph = problem.scheme.equations, problem.unfolder.graph
-    private = [
-        v for v in separation.private_vertices(graph, ex.names(problem.goal)) if v in equations
-    ]
-    sets: list[list[str]] = []
-    if parts is not None:
-        if isinstance(parts, str) or not isinstance(parts, Sequence):
-            raise ModelError(
-                f"parts is {parts!r}.", "Give a list of vertices, or of lists of elements."
-            )
-        given = [problem.names(part, "A module") for part in parts]
-        sets = [names for names in given if len(names) > 1]
-        chosen = {_private(problem, names, private) for names in given if len(names) < 2}
-        private = [vertex for vertex in private if vertex in chosen]
-    taken = ChainMap[str, Any](equations, problem.scheme.data)
-    labels = (name for k in itertools.count(1) if (name := f"m{k}") not in taken)
-    solved: Solved = {}
-    for name in [*private, ""]:
-        goal = ex.Name(name) if name else problem.goal
-        below = problem.unfolder.below(goal, solved)
-        members = [x for x in below if x in solved or x not in equations]
-        if name and parts is None and (len(members) < 2 or goal == problem.goal):
-            continue
-        mine = [names for names in sets if set(names) <= set(members)]
-        sets = [names for names in sets if names not in mine]
-        search = parts is None and len(members) > (SMALL if solved or name else 2)
-        system = _alone(problem, goal, below, members) if mine or search else None
-        if system and len(system.diagram) * len(system.elements) <= separation.MAX_CELLS:
-            solved |= _within(problem, name, system, members, None if search else mine, labels)
-        elif mine:
-            raise LimitError(
-                "The scheme is too large to test a list of elements.", "Name a vertex."
-            )
-        else:
-            solved[name] = problem.unfolder.terms(goal, inputs=set(members))
-    for names in sets:
-        raise ModelError(
-            f"{listing(names)} cannot be a module.",
-            "List elements that the criterion uses, and "
-            "that lie all inside, or all outside, each of the other modules.",
-        )
-    return solved
-
-
-def _private(problem: Problem, names: list[str], private: list[str]) -> str:
-    """The one vertex in `names`, if it is a module."""
-    if not names or names[0] not in problem.scheme.equations:
-        raise ModelError(f"{names} cannot be a module.", "Give a vertex, or two or more elements.")
-    if (vertex := names[0]) not in private:
-        inner = problem.unfolder.below(ex.Name(vertex))[1:]
-        outer = problem.unfolder.below(problem.goal, {vertex})
-        if vertex not in outer:
-            raise ModelError(f"The criterion does not use '{vertex}'.", "Leave it out.")
-        shared = [name for name in inner if name in outer and name not in problem.scheme.equations]
-        raise ModelError(
-            f"'{vertex}' is not a two-terminal module: the criterion also depends on "
-            f"{listing(shared or set(inner) & set(outer))} in another way.",
-            "Try wb.derive.stages.",
-        )
-    return vertex
-
-
-def _alone(
-    problem: Problem, goal: ex.Expression, below: list[str], members: list[str]
-) -> System | None:
-    """`goal` compiled with its `members` as elements, or None if it is undefined somewhere."""
-    equations = {name: problem.scheme.equations[name] for name in set(below) - set(members)}
+def _compiled_alone(problem: Problem, goal: ex.Expression, vertices: set[str]) -> System | None:
+    """`goal` with the equations of these `vertices` only, or None if it is undefined somewhere."""
+    equations = {name: problem.scheme.equations[name] for name in sorted(vertices)}
     try:
-        return Scheme(dict(sorted(equations.items())), {"goal": goal}).system().relevant()
+        return Scheme(equations, {"goal": goal}).system().relevant()
     except LimitError:
         raise
     except ModelError:
-        problem.system.relevant()  # refuses the paradox, unless the criterion is blind to it
+        problem.system.relevant()  # This refuses the paradox, unless the criterion is blind to it.
         return None
 
 
-def _within(
-    problem: Problem,
-    name: str,
-    system: System,
-    members: list[str],
-    sets: list[list[str]] | None,
-    labels: Iterator[str],
-) -> Solved:
-    """The modules among the elements of `system`, and last its own formula, under `name`."""
-    names, table = system.elements, separation.factors(system.diagram)
-    current = [_Part(element, [k]) for k, element in enumerate(names)]
-    solved: Solved = {}
+@dataclass
+class _Part:
+    """An element, or a module of them. Its first member can stand for it."""
 
-    def formula(inner: list[_Part], outside: list[bool], flipped: bool) -> list[t.Term]:
-        """Hold all still but the first member of each inner part, which then stands for it."""
-        fixed = dict.fromkeys(members, True) | dict(zip(names, outside, strict=False))
-        for part in inner:
-            fixed |= {names[k]: part.state[k] for k in part.members[1:]}
-            del fixed[names[part.members[0]]]
-        stands = {names[part.members[0]]: part for part in inner}
-        goal = ex.Not(system.criterion) if flipped else system.criterion
-        return t.ordered(
-            frozenset((stands[x].name, works == stands[x].agrees) for x, works in term)
-            for term in problem.unfolder.terms(goal, fixed, stands)
-        )
+    name: str
+    members: list[int]  # their places in the system
+    state: list[bool] = field(default_factory=list)  # in which the first member decides all
+    agrees: bool = True  # whether the module then works when that member does
 
-    def merge(inner: list[_Part]) -> None:
-        whole = _Part(next(labels), [k for part in inner for k in part.members])
-        whole.state = separation.critical_state(system.diagram, whole.members[0])
-        failed = {names[k] for k, works in enumerate(whole.state) if not works}
-        flipped = not system.holds(failed - {names[k] for k in whole.members})
-        whole.agrees = system.holds(failed) != flipped
-        solved[whole.name] = formula(inner, whole.state, flipped)
-        current[current.index(inner[0])] = whole
-        current[:] = [part for part in current if part not in inner]
 
-    for chosen in sorted(sets or (), key=len):
-        mask = _mask(names, table, chosen)
-        inner = [part for part in current if mask[part.members].any()]
-        if not all(mask[part.members].all() for part in inner):
+class _Merging:
+    """Merges the elements of a system into modules, and notes each module's formula."""
+
+    def __init__(
+        self, problem: Problem, system: System, members: list[str], labels: Iterator[str]
+    ) -> None:
+        self._equations = problem.equations
+        self._system = system
+        self._names = system.elements
+        self._members = members  # its elements, and any others that it names but ignores
+        self._labels = labels
+        self._factors = separation.factors(system.diagram)
+        self.parts = [_Part(name, [place]) for place, name in enumerate(self._names)]
+        self.formulas: Formulas = {}
+
+    def search(self) -> None:
+        """Merge all the modules that can be found, the smallest first."""
+        while True:
+            parts = self.parts
+            firsts = [part.members[0] for part in parts]
+            groups = separation.small_modules(self._factors[np.ix_(firsts, firsts)])
+            if not groups:
+                return
+            for group in groups:
+                self._merge([parts[place] for place in group])
+
+    def take(self, chosen: list[str]) -> None:
+        """Merge these elements, or say why they are no module."""
+        for name in chosen:
+            if name not in self._names:
+                cause = f"The criterion does not depend on '{name}'."
+                raise ModelError(cause, "Leave it out of the module.")
+        is_chosen = np.isin(self._names, chosen)
+        outsiders = separation.splitters(self._factors, is_chosen)
+        if outsiders.any():
+            outsider = outsiders.argmax()
+            effects = self._factors[outsider]
+            first = is_chosen.argmax()
+            other = np.argmax(is_chosen & (effects != effects[first]))
             raise ModelError(
-                f"{listing(chosen)} overlap another module.", "Nest them, or part them."
+                f"{listing(chosen)} are not a two-terminal module: no one element can stand for "
+                f"them, because '{self._names[outsider]}', outside, changes how much "
+                f"'{self._names[first]}' matters against '{self._names[other]}'.",
+                "Try wb.derive.stages or hypotheses.",
             )
-        merge(inner)
-    while sets is None:
-        firsts = [part.members[0] for part in current]
-        if not (groups := separation.small_modules(table[np.ix_(firsts, firsts)])):
-            break
-        for inner in [[current[k] for k in group] for group in groups]:
-            merge(inner)
-    return solved | {name: formula(current, [], False)}
+        inner = [part for part in self.parts if is_chosen[part.members].any()]
+        if sum(len(part.members) for part in inner) > len(chosen):
+            remedy = "Nest them, or part them."
+            raise ModelError(f"{listing(chosen)} overlap another module.", remedy)
+        self._merge(inner)
 
+    def formula(
+        self, inner: list[_Part], outside: Sequence[bool] = (), negated: bool = False
+    ) -> list[Term]:
+        """The system's formula in the `inner` parts, with the other elements as in `outside`.
 
-def _mask(names: tuple[str, ...], table: np.ndarray, chosen: list[str]) -> np.ndarray:
-    """Which of `names` are `chosen`, if those are a module."""
-    for name in set(chosen).difference(names):
-        raise ModelError(
-            f"The criterion does not depend on '{name}'.", "Leave it out of the module."
+        All is held still but the first member of each inner part, which then stands for it.
+        """
+        given = dict.fromkeys(self._members, True)
+        given.update(zip(self._names, outside, strict=False))
+        stands_for = {}
+        for part in inner:
+            first, *others = part.members
+            given |= {self._names[place]: part.state[place] for place in others}
+            del given[self._names[first]]
+            stands_for[self._names[first]] = part
+        goal = ex.Not(self._system.criterion) if negated else self._system.criterion
+        return dnf.ordered(
+            frozenset(
+                (stands_for[name].name, works == stands_for[name].agrees) for name, works in term
+            )
+            for term in self._equations.terms(goal, given, inputs=stands_for)
         )
-    mask = np.array([name in chosen for name in names])
-    for outsider in np.flatnonzero(separation.splitters(table, mask)):
-        first = mask.argmax()
-        other = (mask & (table[outsider] != table[outsider, first])).argmax()
-        raise ModelError(
-            f"{listing(chosen)} are not a two-terminal module: no one element can stand for them, "
-            f"because '{names[outsider]}', outside, changes how much '{names[first]}' matters "
-            f"against '{names[other]}'.",
-            "Try wb.derive.stages or hypotheses.",
-        )
-    return mask
+
+    def _merge(self, inner: list[_Part]) -> None:
+        members = [place for part in inner for place in part.members]
+        state = separation.critical_state(self._system.diagram, members[0])
+        # A module counts as working when all its members do, whatever that does to the system.
+        holds = self._system.diagram.holds
+        negated = not holds(lambda place: state[place] or place in members)
+        module = _Part(next(self._labels), members, state, holds(state.__getitem__) != negated)
+        self.formulas[module.name] = self.formula(inner, state, negated)
+        first, *others = inner
+        self.parts = [
+            module if part is first else part for part in self.parts if part not in others
+        ]

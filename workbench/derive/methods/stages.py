@@ -7,50 +7,55 @@ stages that remain. Stages share no element, so each coefficient is independent 
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
-import networkx as nx
 import pandas as pd
 
-from workbench.derive.algebra import formulas as f
-from workbench.derive.algebra import terms as t
+from workbench.checks import Probabilities, Result
+from workbench.derive.algebra import dnf, polynomials
+from workbench.derive.algebra import formulas as write
+from workbench.derive.algebra.budget import Budget, require
+from workbench.derive.algebra.dnf import EMPTY, Term
+from workbench.derive.algebra.formulas import Formula
+from workbench.derive.algebra.polynomials import Polynomial, Values
 from workbench.derive.derivation import Derivation, Step
-from workbench.derive.problem import Criterion, Problem, R, in_words
-from workbench.errors import ModelError
-from workbench.models import expression as ex
+from workbench.derive.methods.stage_chain import Chain, chosen_chain, suggested_chain
+from workbench.derive.problem import Problem, R, SchemeLike, in_words
+from workbench.models.scheme import Criterion
 
-Form = dict[t.Term, t.Polynomial]  # a coefficient for each conjunction of inputs
-Transfer = dict[t.Term, Form]  # a form for each conjunction of a stage's outputs
-_GOAL = t.TRUE[0]  # stands for the criterion among the conjunctions of the first stage
+#: A probability as a linear form: for each conjunction of a stage's inputs, the coefficient of its
+#: probability. That is a polynomial in the stage's own elements. EMPTY has the constant term.
+Form = dict[Term, Polynomial]
+#: What a stage does: a form for each conjunction of its outputs that the stage before it needs.
+Transfer = dict[Term, Form]
+#: A linear form with its coefficients as numbers.
+Coefficients = dict[Term, Result]
+
+_CRITERION = EMPTY  # the one output of the first stage
+_COST_OF_A_FORM = 20  # in terms
 
 
 def stages(
-    scheme: Any,
+    scheme: SchemeLike,
     criterion: Criterion = None,
     *,
     parts: Sequence[Iterable[str]] | None = None,
-    p: Any = None,
-    q: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
 ) -> Derivation:
     """Solve a scheme as a chain of stages with no cycle between them (§4.3).
 
-    `parts` lists the stages from the output back, each by its vertices or by its elements. By
-    default the scheme is cut where few signals cross. A row of the table says that, after
-    a `stage`, the form `of` R or of some outputs has a `coefficient` `times` some inputs.
-    `symbolic()` gives the whole formula, and `significance(element)` differentiates it.
+    A row of the table says that, after a `stage`, the form `of` R or of some outputs has a
+    `coefficient` `times` some inputs. `symbolic()` gives the whole formula, and
+    `significance(element)` differentiates it.
 
     Parameters
     ----------
-    scheme : Scheme, System or str
-        A scheme, a system made from one, or a formula.
-    criterion : str
-        A criterion's name, or an expression. By default it is the model's first.
+    scheme, criterion, p, q
+        As for `probability`.
     parts : list of lists
-        The stages from the output back. By default they are suggested.
-    p, q : float or mapping
-        The probabilities that the elements work, or fail, in place of the model's.
+        The stages from the output back, each by its vertices or by its elements. By default the
+        scheme is cut where few signals cross.
 
     Examples
     --------
@@ -60,219 +65,195 @@ def stages(
     (('x6', 'x7', 'x8', 'y6', 'y7', 'y8'), 0.001694)
     """
     problem = Problem(scheme, criterion, p, q)
-    chain = _suggested(problem) if parts is None else _chosen(problem, parts)
+    chain = suggested_chain(problem) if parts is None else chosen_chain(problem, parts)
     transfers = _transfers(problem, chain)
-    chain, groups = [sorted(stage, key=t.natural) for stage in chain], {}
-    for k, stage in enumerate(chain, 1):
-        used = {name for vertex in stage for name in problem.unfolder.graph[vertex]}
-        own = sorted(used.intersection(problem.scheme.elements), key=t.natural)
-        groups[f"stage {k}"] = (*own, *stage)
-    listed = "; ".join(in_words(stage) or "the criterion" for stage in chain)
+    marks = [tuple(sorted(stage, key=dnf.natural)) for stage in chain]
+    groups = {}
+    for number, vertices in enumerate(marks, 1):
+        used = {name for _, name in problem.equations.graph.out_edges(vertices)}
+        elements = sorted(used.intersection(problem.scheme.elements), key=dnf.natural)
+        groups[f"stage {number}"] = (*elements, *vertices)
+
+    def evaluate(p: Values, q: Values) -> Result:
+        coefficients: Coefficients = {_CRITERION: 1}
+        for transfer in transfers:
+            coefficients = _substituted(coefficients, transfer, p, q)
+        return coefficients.get(EMPTY, 0)
+
+    listed = "; ".join(in_words(vertices) or "the criterion" for vertices in marks)
     steps = [Step(f"Cut the scheme into stages. From the output back, they are: {listed}.")]
-    rows: list[tuple[int, str, str, float]] = []
-    history = _coefficients(transfers, *problem.numbers) if problem.numbers else None
-    first = [term for total in transfers[0][_GOAL].values() for term in total]
-    factor = frozenset.intersection(*first) if first and chain[1:] else _GOAL
-    transfers[0][_GOAL] = {
-        inputs: {term - factor: c for term, c in total.items()}
-        for inputs, total in transfers[0][_GOAL].items()
-    }
-    scale = problem.at(partial(t.evaluate, {factor: 1}))
-
-    def answer(front: f.Formula, inside: f.Formula) -> f.Formula:
-        return f.EQUALS + (front + f.TIMES + f.bracketed(inside) if factor else inside)
-
-    for k, (transfer, marked) in enumerate(zip(transfers, map(tuple, chain), strict=True), 1):
-        for outputs, form in transfer.items() if k > 1 else ():
-            values = {x: problem.at(partial(t.evaluate, total)) for x, total in form.items()}
-            rows += [(k, _text(outputs), _text(x), value) for x, value in values.items()]
-            if outputs:
-                line = _chance(outputs) + f.EQUALS + _in_symbols(form)
-                line += f.EQUALS + _in_numbers(values) if history and form else f.Formula()
-                rule = "through the outputs of later stages" if any(form) else "in its elements"
-                steps.append(Step(f"Stage {k}: write this probability {rule}.", line, marked))
-        sums = _collected(k, transfers)
-        if k == 1:
-            result = R + answer(t.monomial(factor), _in_symbols(transfer[_GOAL]))
-            steps.append(
-                Step("Stage 1: expand the criterion as far as its inputs.", result, marked)
-            )
-        elif any(sums):
-            named = [(1, _times(_letter(k, j), _chance(x))) for j, x in enumerate(sums, 1)]
-            result = R + answer(t.monomial(factor), f.signed(named))
-            where = [_letter(k, j) + f.EQUALS + total for j, total in enumerate(sums.values(), 1)]
-            rule = f"Stage {k}: substitute, and collect like terms under new coefficients."
-            steps.append(Step(rule, f.joined(f.NEXT, [result, *where]), marked))
-        else:
-            result = R + answer(t.monomial(factor), sums.get(_GOAL) or f.number(0))
-        rows += [(k, "R", _text(x), history[k][x] if history else math.nan) for x in sums]
-        if history and any(sums) and scale:
-            inside = _in_numbers({x: history[k][x] / scale for x in sums})
-            steps.append(Step("In numbers:", R + answer(f.number(scale), inside), marked))
-
-    def evaluate(p: t.Values, q: t.Values) -> Any:
-        return t.evaluate({factor: 1}, p, q) * _coefficients(transfers, p, q)[-1].get(_GOAL, 0)
-
-    result += problem.equals(problem.at(evaluate))
-    steps.append(Step("No input is left, so the form is the answer.", result, marked))
-    table = pd.DataFrame(rows, columns=["stage", "of", "times", "coefficient"])
+    working = _Working(problem, transfers)
+    for number, vertices in enumerate(marks, 1):
+        steps += [Step(rule, formula, vertices) for rule, formula in working.stage(number)]
+    result = write.equation(working.result, problem.shown(problem.at(evaluate)))
+    steps.append(Step("No input is left, so the form is the answer.", result, vertices))
+    table = pd.DataFrame(working.rows, columns=["stage", "of", "times", "coefficient"])
     title = "Multi-terminal decomposition"
-    return problem.finish(title, steps, result, evaluate, table=table, groups=groups)
+    derivation = problem.derivation(title, steps, result, evaluate, table=table, groups=groups)
+    return problem.verified(derivation)
 
 
-def _transfers(problem: Problem, chain: list[list[str]]) -> list[Transfer]:
+def _transfers(problem: Problem, chain: Chain) -> list[Transfer]:
     transfers: list[Transfer] = []
-    later, needed, spent = set().union(*chain), [_GOAL], 0
+    later = set(itertools.chain(*chain))  # the vertices of the stages that are still to come
+    needed = [_CRITERION]
+    budget = Budget()
     for stage in chain:
-        later -= set(stage)
-        transfer: Transfer = {}
+        later.difference_update(stage)
+        transfer = {}
         for outputs in needed:
-            event = t.expression([outputs]) if transfers else problem.goal
-            form: defaultdict[t.Term, Counter[t.Term]] = defaultdict(Counter)
-            for term, c in t.solved(problem.unfolder.terms(event, inputs=later)).items():
-                inputs = frozenset(literal for literal in term if literal[0] in later)
-                off = [name for name, works in inputs if not works]  # each is 1 − y
-                t.require(spent := spent + 2 ** len(off) + len(outputs))
-                on = inputs - {(name, False) for name in off}
-                for size in range(len(off) + 1):
-                    for some in itertools.combinations(off, size):
-                        form[on | {(name, True) for name in some}][term - inputs] += (
-                            c * (-1) ** size
-                        )
-            kept = {x: {term: c for term, c in form[x].items() if c} for x in t.ordered(form)}
-            transfer[outputs] = {x: total for x, total in kept.items() if total}
+            budget.spend(len(outputs))
+            event = dnf.as_expression(outputs) if transfers else problem.goal
+            polynomial = polynomials.of(problem.equations.terms(event, inputs=later))
+            transfer[outputs] = _linear_form(polynomial, later, budget)
         transfers.append(transfer)
         needed = _inputs(transfer)
-        t.require(20 * len(needed))
+        require(_COST_OF_A_FORM * len(needed))
     return transfers
 
 
-def _inputs(transfer: Transfer) -> list[t.Term]:
-    return t.ordered({inputs for form in transfer.values() for inputs in form})
+def _linear_form(polynomial: Polynomial, inputs: set[str], budget: Budget) -> Form:
+    """A polynomial collected by the `inputs` in it. A negated input is written as 1 − y."""
+    form: defaultdict[Term, Counter[Term]] = defaultdict(Counter)
+    for term, coefficient in polynomial.items():
+        own = frozenset((name, works) for name, works in term if name not in inputs)
+        present = frozenset((name, works) for name, works in term - own if works)
+        absent = dnf.opposite(term - own - present)
+        budget.spend(2 ** len(absent))
+        for size in range(len(absent) + 1):
+            for some in itertools.combinations(absent, size):
+                form[present.union(some)][own] += coefficient * (-1) ** size
+    collected = {each: polynomials.without_zeros(form[each]) for each in dnf.ordered(form)}
+    return {each: coefficient for each, coefficient in collected.items() if coefficient}
 
 
-def _coefficients(transfers: list[Transfer], p: t.Values, q: t.Values) -> list[dict[t.Term, Any]]:
-    """The linear form for R at the start, and after each stage."""
-    forms: list[dict[t.Term, Any]] = [{_GOAL: 1}]
-    for transfer in transfers:
-        after: dict[t.Term, Any] = {}
+def _inputs(transfer: Transfer) -> list[Term]:
+    """The conjunctions of inputs that a stage's forms use."""
+    return dnf.ordered(set().union(*transfer.values()))
+
+
+def _substituted(before: Coefficients, transfer: Transfer, p: Values, q: Values) -> Coefficients:
+    """The form for R, with each conjunction of a stage's outputs replaced by its own form."""
+    after: Coefficients = defaultdict(int)
+    for outputs, form in transfer.items():
+        for inputs, polynomial in form.items():
+            after[inputs] += before[outputs] * polynomials.value(polynomial, p, q)
+    return after
+
+
+class _Working:
+    """Writes the stages out, which must be asked for in order. It also fills the table's `rows`."""
+
+    def __init__(self, problem: Problem, transfers: list[Transfer]) -> None:
+        self._problem = problem
+        self._transfers = transfers
+        # What every term of the first stage has in common stays in front of a bracket.
+        first = transfers[0][_CRITERION]
+        terms = list(itertools.chain(*first.values()))
+        self._common = frozenset.intersection(*terms) if terms and transfers[1:] else EMPTY
+        self._first = {
+            inputs: {term - self._common: coefficient for term, coefficient in polynomial.items()}
+            for inputs, polynomial in first.items()
+        }
+        # The form for R so far: its coefficients as a sign and a symbol, and as numbers.
+        self._symbols = {inputs: _as_factor(each) for inputs, each in self._first.items()}
+        self._numbers: Coefficients = {_CRITERION: 1}
+        self.result = R
+        self.rows: list[tuple[int, str, str, float]] = []
+
+    def stage(self, number: int) -> Iterator[tuple[str, Formula]]:
+        """The rule and the formula of each of its steps."""
+        transfer = self._transfers[number - 1]
+        if number == 1:
+            self._set_result(_in_symbols(self._first))
+            yield "Stage 1: expand the criterion as far as its inputs.", self.result
+        else:
+            yield from self._outputs(number, transfer)
+            yield from self._collected(number, transfer)
+
+        inputs = _inputs(transfer)
+        values = dict.fromkeys(inputs, math.nan)
+        if self._problem.numbers:
+            self._numbers = _substituted(self._numbers, transfer, *self._problem.numbers)
+            values = {each: self._numbers[each] for each in inputs}
+        self._add_rows(number, "R", values)
+        scale = self._problem.value({self._common: 1})
+        if scale > 0 and any(inputs):  # Without numbers the scale is NaN.
+            inside = _in_numbers({each: value / scale for each, value in values.items()})
+            yield "In numbers:", self._answer(write.number(scale), inside)
+
+    def _outputs(self, number: int, transfer: Transfer) -> Iterator[tuple[str, Formula]]:
+        """The probability of each conjunction of the stage's outputs."""
         for outputs, form in transfer.items():
-            for inputs, total in form.items():
-                after[inputs] = after.get(inputs, 0) + forms[-1][outputs] * t.evaluate(total, p, q)
-        forms.append(after)
-    return forms
+            values = {inputs: self._problem.value(each) for inputs, each in form.items()}
+            self._add_rows(number, _text(outputs), values)
+            if outputs:
+                numbers = _in_numbers(values) if self._problem.numbers and form else write.NOTHING
+                how = "through the outputs of later stages" if any(form) else "in its elements"
+                formula = write.equation(_probability(outputs), _in_symbols(form), numbers)
+                yield f"Stage {number}: write this probability {how}.", formula
+
+    def _collected(self, number: int, transfer: Transfer) -> Iterator[tuple[str, Formula]]:
+        """The new coefficients of R, written through those before the stage."""
+        sums: dict[Term, list[tuple[int, Formula]]] = {inputs: [] for inputs in _inputs(transfer)}
+        for outputs, form in transfer.items():
+            sign, symbol = self._symbols[outputs]
+            for inputs, polynomial in form.items():
+                size, factor = _as_factor(polynomial)
+                sums[inputs].append((sign * size, write.product(symbol, factor)))
+
+        self._symbols = {}
+        terms = []
+        definitions = []
+        for index, inputs in enumerate(sums, 1):
+            symbol = write.notation(f"C{number}_{index}", f"C_{{{number},{index}}}", width=1.9)
+            self._symbols[inputs] = 1, symbol
+            terms.append((1, write.product(symbol, _probability(inputs))))
+            definitions.append(write.equation(symbol, write.signed_sum(sums[inputs])))
+        if any(sums):
+            self._set_result(write.signed_sum(terms))
+            rule = f"Stage {number}: substitute, and collect like terms under new coefficients."
+            yield rule, write.joined(write.NEXT, [self.result, *definitions])
+        else:  # Only the constant term is left, and it needs no symbol.
+            self._set_result(write.signed_sum(sums.get(EMPTY, [])))
+
+    def _set_result(self, inside: Formula) -> None:
+        self.result = self._answer(polynomials.written_term(self._common), inside)
+
+    def _answer(self, front: Formula, inside: Formula) -> Formula:
+        product = front + write.TIMES + write.bracketed(inside)
+        return write.equation(R, product if self._common else inside)
+
+    def _add_rows(self, number: int, of: str, values: Coefficients) -> None:
+        self.rows += [(number, of, _text(inputs), value) for inputs, value in values.items()]
 
 
-def _collected(k: int, transfers: list[Transfer]) -> dict[t.Term, f.Formula]:
-    """The coefficients after stage `k`, written through those before it."""
-    sums: dict[t.Term, list[Any]] = {inputs: [] for inputs in _inputs(transfers[k - 1])}
-    for j, (outputs, form) in enumerate(transfers[k - 1].items() if k > 1 else (), 1):
-        sign, before = _factor(transfers[0][_GOAL][outputs]) if k == 2 else (1, _letter(k - 1, j))
-        for inputs, total in form.items():
-            size, term = _factor(total)
-            sums[inputs].append((sign * size, _times(before, term)))
-    return {inputs: f.signed(parts) for inputs, parts in sums.items()}
-
-
-def _letter(stage: int, index: int) -> f.Formula:
-    piece = f.Piece(f"C{stage}_{index}", f"C_{{{stage},{index}}}", 1.9)
-    return f.Formula((piece,))
-
-
-def _times(left: f.Formula, right: f.Formula) -> f.Formula:
-    return f.joined(f.BESIDE, filter(None, (left, right)))
-
-
-def _factor(total: t.Polynomial) -> tuple[int, f.Formula]:
+def _as_factor(polynomial: Polynomial) -> tuple[int, Formula]:
     """A polynomial as a number times a formula that can stand in a product."""
-    (term, coefficient), *others = total.items()
-    return (1, f.bracketed(t.written(total))) if others else (coefficient, t.monomial(term))
+    (term, coefficient), *others = polynomial.items()
+    if others:
+        return 1, write.bracketed(polynomials.written(polynomial))
+    return coefficient, polynomials.written_term(term)
 
 
-def _chance(inputs: t.Term) -> f.Formula:
-    return f.chance(t.disjunction([inputs])) if inputs else f.Formula()
+def _probability(signals: Term) -> Formula:
+    return write.probability_of(dnf.written(signals)) if signals else write.NOTHING
 
 
-def _text(inputs: t.Term) -> str:
-    return str(t.disjunction([inputs])) if inputs else "1"
+def _text(signals: Term) -> str:
+    return str(dnf.written(signals)) if signals else "1"
 
 
-def _in_symbols(form: Form) -> f.Formula:
-    if list(form) == [_GOAL]:
-        return t.written(form[_GOAL])
-    factors = zip(form, map(_factor, form.values()), strict=True)
-    return f.signed((size, _times(term, _chance(inputs))) for inputs, (size, term) in factors)
+def _in_symbols(form: Form) -> Formula:
+    if list(form) == [EMPTY]:
+        return polynomials.written(form[EMPTY])
+    terms = []
+    for inputs, polynomial in form.items():
+        size, factor = _as_factor(polynomial)
+        terms.append((size, write.product(factor, _probability(inputs))))
+    return write.signed_sum(terms)
 
 
-def _in_numbers(values: dict[t.Term, float]) -> f.Formula:
-    return f.signed([(value, _chance(inputs)) for inputs, value in values.items()], f.TIMES)
-
-
-def _suggested(problem: Problem) -> list[list[str]]:
-    """Layers by distance from the output, cut where no more signals cross than on either side."""
-    equations, names = problem.scheme.equations, problem.unfolder.below(problem.goal)
-    graph = nx.DiGraph(problem.unfolder.graph.subgraph(names))
-    graph.add_node(_GOAL)
-    graph.add_edges_from((_GOAL, name) for name in ex.names(problem.goal))
-    graph.add_edges_from([(b, a) for a, b in graph.edges if b not in equations])  # keep together
-    units = nx.condensation(graph)
-    layers = [
-        [name for unit in layer for name in units.nodes[unit]["members"] if name in equations]
-        for layer in nx.topological_generations(units)
-    ]
-    crossing, widths = set(equations).intersection(ex.names(problem.goal)), []
-    for layer in layers:
-        crossing |= {name for vertex in layer for name in graph[vertex] if name in equations}
-        crossing -= set(layer)
-        widths.append(len(crossing) if layer and crossing else math.inf)
-    chain: list[list[str]] = [[]]
-    for k, layer in enumerate(layers):
-        chain[-1] += layer
-        if widths[k] < math.inf and widths[k] == min(widths[max(k - 1, 0) : k + 2]):
-            chain.append([])
-    return chain
-
-
-def _chosen(problem: Problem, parts: Sequence[Iterable[str]]) -> list[list[str]]:
-    """The reader's stages as lists of vertices, or the reason why they are no chain."""
-    if isinstance(parts, str) or not isinstance(parts, Sequence) or not parts:
-        raise ModelError(f"parts is {parts!r}.", "Give a list of stages, each a list of names.")
-    equations, graph = problem.scheme.equations, problem.unfolder.graph
-    stage: dict[str, int] = {}
-
-    def place(name: str, k: int) -> None:
-        if stage.setdefault(name, k) != k:
-            kind = "vertex" if name in equations else "element"
-            raise ModelError(
-                f"The {kind} '{name}' would be in stages {stage[name]} and {k}, which would then "
-                "not be independent.",
-                "Join the two, or move it.",
-            )
-
-    for k, part in enumerate(parts, 1):
-        for name in problem.names(part, f"Stage {k}"):
-            place(name, k)
-    vertices = [name for name in problem.unfolder.below(problem.goal) if name in equations]
-    for name in set(ex.names(problem.goal)) - equations.keys():
-        place(name, 1)
-    for vertex in vertices:  # a vertex goes with its elements, and a fictive one with its users
-        elements = [name for name in graph[vertex] if name not in equations]
-        users = [stage[name] for name in graph.pred[vertex] if name in stage]
-        found = [stage[name] for name in (vertex, *elements) if name in stage]
-        if elements and not found:
-            raise ModelError(f"The vertex '{vertex}' is in no stage.", "Add it to one.")
-        for name in (vertex, *elements):
-            place(name, found[0] if found else max(users, default=1))
-    for vertex in vertices:
-        for name in graph[vertex]:
-            if stage[name] < stage[vertex]:
-                cyclic = name in problem.unfolder.cycle[vertex]
-                remedy = (
-                    "Keep a cycle in one stage" if cyclic else "List stages from the output back"
-                )
-                raise ModelError(
-                    f"'{vertex}' in stage {stage[vertex]} takes '{name}' from stage "
-                    f"{stage[name]}, which is nearer the output.",
-                    f"{remedy}.",
-                )
-    return [[v for v in vertices if stage[v] == k] for k in range(1, len(parts) + 1)]
+def _in_numbers(values: Coefficients) -> Formula:
+    terms = [(value, _probability(inputs)) for inputs, value in values.items()]
+    return write.signed_sum(terms, write.TIMES)
