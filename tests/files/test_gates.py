@@ -84,9 +84,7 @@ def test_refusals(row, message, tmp_path):
 
 def test_a_row_of_dashes_under_the_header_is_passed_over(tmp_path):
     path = tmp_path / "gates.csv"
-    path.write_text(
-        "Name,Kind,Inputs,q\n,,,-\ntop,not,a,\na,basic,,0.25\n", encoding="utf-8"
-    )
+    path.write_text("Name,Kind,Inputs,q\n,,,-\ntop,not,a,\na,basic,,0.25\n", encoding="utf-8")
     assert wb.unreliability(wb.load(path)) == 0.75
 
 
