@@ -121,6 +121,29 @@ def lab(folder, dark=False, size=LAPTOP, scale=1):
 def run_all(page):
     """Run every cell, and wait until every explorer shows its picture."""
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+    wait_for_explorers(page)
+
+
+def reload(page):
+    """Load the page again, with its kernel still running."""
+    page.reload()
+    page.locator(".workbench-explorer canvas[data-painted]").first.wait_for()
+    wait_for_explorers(page)
+
+
+def save(page):
+    """Save the notebook, as from the menu."""
+    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => null)")
+
+
+def restart(page):
+    """Restart the kernel, without JupyterLab's question."""
+    page.evaluate(f"{PANEL}.sessionContext.restartKernel()")
+    page.wait_for_function(IDLE)
+
+
+def wait_for_explorers(page):
+    """Wait until the kernel is idle and every explorer shows its picture."""
     page.wait_for_function(IDLE)
     page.wait_for_function(
         """() => !document.body.innerText.includes('Loading widget...') &&

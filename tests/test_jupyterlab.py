@@ -209,7 +209,7 @@ def test_a_saved_notebook_reopens_with_each_explorers_last_picture(open_notebook
     browser.type_value(sliders, "x4", "0.8")
     stills = page.locator(".workbench-still")
     expect(stills).to_contain_text(["consumers lost y16", "0.866148"])
-    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => null)")
+    browser.save(page)
     page.evaluate(f"{browser.PANEL}.sessionContext.shutdown()")
     page.close()
     assert "widget-view" in (folder / "00-start-here.ipynb").read_text(encoding="utf-8")

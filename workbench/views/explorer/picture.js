@@ -32,10 +32,31 @@ function distance({ line, reach }, x, y) {
   return Math.min(...gaps);
 }
 
+// Put a new still picture into the notebook, so that it is saved. The kernel's own update of an
+// output reaches only the page that ran the cell, and not one that was loaded again since.
+function renewStill(model, { still, data }) {
+  for (const cell of model.widget_manager?.context?.model?.cells ?? []) {
+    for (let index = 0; index < cell.outputs?.length; index++) {
+      const html = cell.outputs.get(index).data["text/html"];
+      if (html?.includes(still) && html !== data["text/html"]) {
+        cell.outputs.set(index, { output_type: "display_data", data, metadata: {} });
+      }
+    }
+  }
+}
+
+// JupyterLab takes plain keys for commands of its own, such as D D to delete the cell. A slider or
+// a drawing keeps those, and lets through Ctrl+S or ⌘S, which saves the notebook.
+function shareKeys(event) {
+  const control = event.target.closest?.(".workbench-slider, .workbench-picture");
+  const saves = (event.ctrlKey || event.metaKey) && event.code === "KeyS";
+  control?.toggleAttribute("data-lm-suppress-shortcuts", !saves);
+}
+
 function render({ model, el }) {
   el.classList.add("workbench-picture");
   el.innerHTML = `<div class="workbench-readout" aria-live="polite"></div>
-    <canvas role="img" data-lm-suppress-shortcuts></canvas>
+    <canvas role="img"></canvas>
     <div class="workbench-ring" hidden></div><div class="workbench-tip" role="status" hidden></div>`;
   const [readout, canvas, ring, tip] = el.children;
   let png, base, timer, frame, chosen;
@@ -109,6 +130,8 @@ function render({ model, el }) {
     event.stopPropagation();
   };
   for (const name of ["base", "patch", "readout", "spots"]) model.on(`change:${name}`, refresh);
+  model.on("msg:custom", (message) => renewStill(model, message));
+  window.addEventListener("keydown", shareKeys, true); // before JupyterLab hears of the key
   refresh();
   return () => clearTimeout(timer);
 }

@@ -1,7 +1,6 @@
 // A slider with a number box. It only reports what the reader does; sliders.py decides the value.
 function render({ model, el }) {
   el.classList.add("workbench-slider");
-  el.dataset.lmSuppressShortcuts = "";
   el.innerHTML = `<label></label><input type="range" min="0"><input type="text"
     inputmode="decimal" spellcheck="false" autocomplete="off"><small role="alert"></small>`;
   const [label, track, box, problem] = el.children;
