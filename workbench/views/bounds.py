@@ -137,7 +137,7 @@ def explore_bounds(
         if repaired:
             ax.set(xlabel="element's availability r", ylabel="system's availability")
         joined = CHOSEN | {"ms": 5.5, "ls": "-", "lw": 1.2}
-        dots.append(moving_line(ax, label, color=style.MARK, zorder=5, **joined))
+        dots.append(moving_line(ax, label, zorder=5, **joined))
         pair = sweep.loc[tight_method].to_numpy()
         lower, upper = ax.plot(_GRID, pair, color=colour, ls="-", lw=1.1)
         lower.set_label(_WORDS[tight_method].title)

@@ -13,7 +13,7 @@ from workbench.views import style
 #: Where to draw: one axes, an axes for each panel, or None for a new figure.
 Panels = Axes | Sequence[Axes] | np.ndarray | None
 #: The look of the point that the reader has chosen.
-CHOSEN: dict[str, Any] = {"marker": "o", "ms": 7, "ls": "", "mfc": style.MARK, "mec": style.INK}
+CHOSEN: dict[str, Any] = {"marker": "o", "ms": 7, "ls": "", "color": style.MARK, "mec": style.INK}
 
 _LEAST_BARS = 5  # Fewer bars keep the thickness of this many.
 

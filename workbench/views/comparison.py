@@ -170,7 +170,9 @@ class _Chart:
             (line,) = right.plot(curve.clip(lower=1e-300), label=escape_label(title, 30))
             marker = style.MARKERS[index % len(style.MARKERS)]
             colour = line.get_color()
-            self._dots[title] = moving_line(right, marker=marker, color=colour, ms=7, clip_on=False)
+            self._dots[title] = moving_line(
+                right, marker=marker, ls="", color=colour, ms=7, clip_on=False
+            )
         values = curves.to_numpy()
         self._left = curves.index.min()
         self._bottom = np.clip(values.min(initial=1, where=values > 0), 1e-30, 0.1)

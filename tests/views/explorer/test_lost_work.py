@@ -102,6 +102,14 @@ def test_control_s_saves_from_a_slider_a_box_and_a_drawing(run):
     expect(page.locator(".jp-Cell")).to_have_count(2)
 
 
+def test_long_names_are_told_apart(run):
+    names = [f"pressure_transmitter_{number}" for number in (1, 2, 3)]
+    _, editor, _ = run(f"wb.views.explore_model('works = {' | '.join(names)}')")
+    labels = editor.locator(".workbench-linear:not(.workbench-master) label")
+    expect(labels).to_contain_text(["_1", "_2", "_3"])
+    assert all(each.evaluate("x => x.scrollWidth <= x.clientWidth") for each in labels.all())
+
+
 def test_the_editors_scale_stays_as_chosen(run):
     _, editor, _ = run(EDITOR)
     editor.get_by_role("button", name="log").click()

@@ -48,9 +48,9 @@ function renewStill(model, { still, data }) {
 // JupyterLab takes plain keys for commands of its own, such as D D to delete the cell. A slider or
 // a drawing keeps those, and lets through Ctrl+S or ⌘S, which saves the notebook.
 function shareKeys(event) {
-  const control = event.target.closest?.(".workbench-slider, .workbench-picture");
+  if (!event.target.closest?.(".workbench-slider, .workbench-picture")) return;
   const saves = (event.ctrlKey || event.metaKey) && event.code === "KeyS";
-  control?.toggleAttribute("data-lm-suppress-shortcuts", !saves);
+  event.target.toggleAttribute("data-lm-suppress-shortcuts", !saves);
 }
 
 function render({ model, el }) {
