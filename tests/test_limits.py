@@ -134,7 +134,8 @@ def test_a_model_past_the_budget_gives_its_memory_back(monkeypatch):
 def test_an_interrupt_leaves_the_process_usable():
     printed = capped(
         """
-        import _thread, threading
+        import _thread, signal, threading
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
         model = tangle(400)
         threading.Timer(1, _thread.interrupt_main).start()
         try:

@@ -89,6 +89,9 @@ class Inputs:
         given: FailureModels = dict(self._fixed)
         for first in self._uncertain:
             for member in self._groups[first]:
+                if member != first and self._usual(member) == self._usual(first):
+                    given[member] = given[first]  # Only staggered tests need a model each.
+                    continue
                 with located(f"element '{member}'"):
                     given[member] = self._drawn(first, member, draws, query)
         return without_fractions(failure_models(self._system, given, query.repaired))
@@ -176,11 +179,15 @@ class Inputs:
         own = self._laws[name].input if name in self._laws else ", ".join(self._groups[name])
         return (f"{own} (alone)" if own in taken else own,)
 
+    def _usual(self, name: str) -> FailureModel:
+        """An element's failure model before any draw."""
+        return self._fixed.get(name) or self._data[name].failure_model
+
     def _drawn(self, first: str, member: str, draws: Draws, query: Query) -> FailureModel:
         """A member of the group under `first`, in each of the draws."""
         element = self._uncertain[first]
         levels = draws[self._inputs_of[first][0]]
-        usual = self._fixed.get(member) or self._data[member].failure_model
+        usual = self._usual(member)
         model: FailureModel
         if first in self._laws:
             model = Fixed(q=np.asarray(self._laws[first].quantiles(levels), float))
