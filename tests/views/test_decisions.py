@@ -73,3 +73,9 @@ def test_a_report_with_a_range_and_a_plan_cuts_off_no_number_on_a_laptop(tmp_pat
         page.set_viewport_size({"width": 360, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         assert all(row.bounding_box()["height"] < 35 for row in tables[-1].locator("tr").all())
+
+
+def test_the_explorer_names_the_offer_for_every_item():
+    model = wb.example("power-plant")
+    explorer = views.explore_budget(model, doubled(model), 0).set(budget=1000)
+    assert explorer.readout["buy"].count("(2 in parallel)") == len(explorer.result.chosen) > 8

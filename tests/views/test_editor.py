@@ -313,3 +313,54 @@ def test_a_made_up_value_gives_no_mean_outage():
     editor = repaired_pair()
     assert "mean outage" in editor.readout
     assert "mean outage" not in editor.set(text="y = (a | b) & extra").readout
+
+
+def test_one_failed_name_is_not_taken_letter_by_letter():
+    editor = views.explore_model("y = pump | b").set(failed="pump")
+    assert not editor.error and editor.result == close(0.9)
+
+
+@pytest.mark.parametrize(("text", "result"), [("bridge", 0.97848), ("a | b", 0.99)])
+def test_an_example_or_a_bare_formula_opens(text, result):
+    assert views.explore_model(text).result == close(result)
+
+
+def test_a_raised_unavailability_raises_no_reliability_and_drops_no_life(tmp_path):
+    editor = repaired_pair()
+    before = editor.result
+    editor.set(p={"a": 0.9})
+    assert float(editor.readout["unavailability U"]) == close(0.1 * 3 / 83, 1e-5)
+    assert editor.result == before and "are not saved: &#x27;a&#x27;" in editor._note.value
+    assert not save(editor, tmp_path / "pair")
+    assert wb.load(tmp_path / "pair.yaml").data["a"].life.mean() == close(90)
+
+
+def test_a_slider_that_replaces_a_life_says_so():
+    editor = upload(views.explore_model("y = a"), "t.csv", b"name,mtbf\na,90\n").set(p=0.5)
+    assert editor.result == 0.5 and "replace a law of life" in editor._note.value
+
+
+def test_the_warning_about_a_sheet_goes_once_it_is_mended(tmp_path):
+    editor = upload(views.explore_model("y = pump & b"), "t.csv", b"name,p\npmup,0.5\nb,0.5\n")
+    assert "pmup" in editor._note.value
+    upload(editor, "t.csv", b"name,p\npump,0.5\nb,0.5\n").set(file=str(tmp_path / "m"))
+    editor._write_report()
+    assert "pmup" not in editor._note.value + (tmp_path / "m.html").read_text(encoding="utf-8")
+
+
+def test_an_element_with_a_blank_mttr_is_named():
+    table = b"name,mtbf,mttr\npump,90,2\nvalve,80,\n"
+    editor = upload(views.explore_model("y = pump & valve"), "t.csv", table)
+    assert editor.readout["with repair"].endswith("never repaired: valve")
+
+
+def test_a_made_up_time_is_marked_in_the_report(tmp_path):
+    editor = upload(views.explore_model("y = a"), "t.csv", b"name,MTBF (h)\na,9000\n")
+    for moves, shown in ({}, "8760 h (made up)"), ({"t": 8760}, "8760 h"):
+        editor.set(file=str(tmp_path / "m"), **moves)._write_report()
+        assert f"Mission time</dt><dd>{shown}<" in (tmp_path / "m.html").read_text(encoding="utf-8")
+
+
+def test_a_clicked_member_of_a_common_cause_group_fails_on_its_own():
+    editor = views.explore_model(wb.load(wb.example_file("loss-of-cooling.xml")))
+    assert editor.set(failed="PumpA").readout["given the failure of"] == "PumpA on its own"

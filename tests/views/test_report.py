@@ -4,10 +4,12 @@ import re
 from html.parser import HTMLParser
 
 import pytest
+from support import close
 
 import workbench as wb
 from workbench import views
 from workbench.bdd.compile import minimal_sets
+from workbench.views import report
 
 BRIDGE = wb.example("bridge")
 
@@ -89,3 +91,71 @@ def test_a_report_says_how_its_table_was_read(tmp_path):
     model = wb.Scheme('y = "P-101A"  # my note').with_data(table, warn=False)
     page = Page(views.write_report(model, tmp_path / "r.html", t=720))
     assert table.attrs["notes"][0] in page.text and "# my note" in page.text
+
+
+def pumps(mtbf, mttr, **more):
+    data = {"mtbf": mtbf, "mttr": mttr}
+    return wb.Scheme("y = a | b", default=data, time_unit="h", **more)
+
+
+def test_a_reviewer_needs_no_python(tmp_path):
+    elements = {
+        "a": {"mtbf": 900, "mttr": 10},
+        "b": {"mtbf": 900, "mttr": 10},
+        "feed": {"label": "Feed pumps", "rate": 1e-3, "mttr": 5, "standby": {"units": 3}},
+    }
+    group = {"members": ["a", "b"], "beta": 0.1}
+    model = wb.Scheme("y = (a | b) & feed", elements=elements, common_causes=[group], time_unit="h")
+    text = Page(views.write_report(model, tmp_path / "r.html")).text
+    for words in (
+        "How likely is the system to meet its criterion, y",
+        "binary decision diagram",
+        "each element has a crew of its own",
+        "Feed pumps",
+        "exponential, mean 900 h",
+        "exponential, rate 0.001 per h",
+        "a group of 3 units, of which 1 must run",
+        "from a common cause, with the beta factor 0.1",
+        "Single points of failure common(a, b) \n",
+        "feed (1 of 3 must run)",
+    ):
+        assert words in text
+    assert not re.search(r"\w\(\w+=", text)
+
+
+def test_designs_are_pictured_by_the_figure_that_ranks_them(tmp_path, monkeypatch):
+    drawn = []
+    plot = report.plot_ranking
+    monkeypatch.setattr(report, "plot_ranking", lambda risks: drawn.append(risks) or plot(risks))
+    designs = {"slow": pumps(1000, 100), "quick": pumps(500, 1)}
+    text = Page(views.write_report(designs, tmp_path / "r.html", t=720)).text
+    assert "Least unavailable quick" in text
+    (risks,) = drawn
+    assert list(risks) == ["unavailability", "unreliability at 720 h"]
+    slow = wb.unavailability(designs["slow"]), wb.unreliability(designs["slow"], t=720)
+    assert risks.loc["slow"].tolist() == close(slow)
+
+
+def test_designs_take_one_table_and_count_their_elements_as_one_report_does(tmp_path):
+    model = wb.Scheme("y = a | b\nz = c", {"first": "y"})
+    data = {name: {"q": 0.1} for name in "abc"}
+    for subject in model, {"pair": model}:
+        text = Page(views.write_report(subject, tmp_path / "r.html", data=data)).text
+        assert "0.99" in text and "2 that matter, of the model's 3" in text
+
+
+def test_designs_at_different_times_are_warned_of(tmp_path):
+    one = wb.Scheme("y = a", default={"mtbf": 1e4}, mission_time=24)
+    two = wb.Scheme("y = a | b", default={"mtbf": 1e4}, mission_time=8760)
+    with pytest.warns(UserWarning, match="different times"):
+        path = views.write_report({"one": one, "two": two}, tmp_path / "r.html")
+    assert "different times: 'one' at 24, 'two' at 8760" in Page(path).text
+
+
+@pytest.mark.parametrize(
+    ("used", "shown"),
+    [({"mtbf": 900, "mttr": 100}, "Steady availability"), ({"q": 0.1}, "Reliability")],
+)
+def test_an_ignored_element_with_a_life_and_no_repair_is_no_obstacle(used, shown, tmp_path):
+    model = wb.Scheme("y = a", elements={"a": used, "idle": {"mtbf": 5}})
+    assert f"{shown} 0.9 " in Page(views.write_report(model, tmp_path / "r.html")).text

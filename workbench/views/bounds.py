@@ -42,7 +42,7 @@ _WORDS = {
         "Fig. 3a: series and parallel", "all in series (17)", "all in parallel (18)"
     ),
     "path_cut": _Words("Fig. 3b: paths and cuts", "1 − sum over cuts (40)", "sum over paths (40)"),
-    "esary_proschan": _Words("Esary–Proschan", "cuts as if independent", "paths as if independent"),
+    "esary_proschan": _Words("Esary–Proschan", "independent cuts", "independent paths"),
     "min_max": _Words("Min–max", "best single path", "worst single cut"),
 }
 _SHORT_TITLES = ("series, parallel", "paths, cuts", "Esary–Proschan", "min–max")
@@ -254,7 +254,7 @@ def _mark_exit(ax: Axes, system: System, side: str, level: int, colour: str) -> 
 
 def _legend(ax: Axes) -> None:
     """A key to the visible lines, a fixed number of inches under the axes."""
-    under = ax.transAxes + ScaledTranslation(-0.45, -0.46, ax.figure.dpi_scale_trans)
+    under = ax.transAxes + ScaledTranslation(-0.45, -0.49, ax.figure.dpi_scale_trans)
     lines, _ = ax.get_legend_handles_labels()
     ax.legend(
         handles=[line for line in lines if line.get_visible()],

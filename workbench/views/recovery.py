@@ -78,7 +78,8 @@ def plot_recovery(
         ax.fill_between(k, probabilities, step="mid", color=colour, label="computed")
     if sample is not None:
         draw_sample(ax, sample.pmf(k[:: 1 + k.size // _MOST_ESTIMATES]), len(sample.down))
-        ax.legend()
+        ax.margins(y=0.3)  # room for the legend
+        ax.legend(loc="upper right")
     when = "in the long run" if t is None else f"at t = {t:g}"
     _label(ax, f"Unrestored elements {when}")
     return ax

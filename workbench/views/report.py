@@ -5,10 +5,9 @@ pictures and the text of a model. `report.html` lays them out.
 """
 
 import base64
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +24,6 @@ from workbench.errors import ModelError
 from workbench.files.option_table import Options, offers_of
 from workbench.files.yaml.models import model_text
 from workbench.models.network import Network
-from workbench.models.scheme import Scheme
 from workbench.models.system import System
 from workbench.notes import Doubt, warn_of
 from workbench.papers.recovery import Recovery
@@ -89,7 +87,8 @@ class Chapter:
     question: str
     results: Mapping[str, object]
     sections: Sections
-    notes: list[str] = field(default_factory=list)
+    doubts: Sequence[str] = ()  # about how the model was read
+    warnings: tuple[str, ...] = ()  # the engine's
 
 
 def write_report(
@@ -133,23 +132,18 @@ def write_report(
     with within_memory(), caught_warnings() as notes:
         if isinstance(model, Mapping) and options is None and budget is None:
             chapters = _designs(as_designs(model, data), query)
+        elif isinstance(model, Process) and options is None and data is None:
+            chapters = [_chapter(summarise(model, query))]
         else:
-            needs_elements = any(each is not None for each in (options, data))
-            criterion = None
-            if needs_elements or not isinstance(model, Process):
-                subject = resolve(model)
-                criterion = subject.criterion
-                model = subject.compiled or subject.model
-                if data is not None:
-                    model = subject.model.with_data(data)
+            subject = resolve(model)
+            model = subject.model if data is None else subject.model.with_data(data)
             offers = offers_of(options, budget, model)
             if offers:
                 warn_of(offers[0].notes)
-            chapters = [_chapter(_warned(summarise(model, query, criterion, offers=offers)))]
-    first = chapters[0]
-    first.notes = list(dict.fromkeys([*first.notes, *notes]))
+            chapters = [_chapter(summarise(model, query, subject.criterion, offers=offers))]
+    chapters[0].warnings += tuple(notes)
     write_atomically(target, _page(chapters))
-    warn_of(map(Doubt, notes))
+    warn_of(dict.fromkeys(Doubt(note) for chapter in chapters for note in chapter.warnings))
     return target
 
 
@@ -163,13 +157,6 @@ def save_report(summary: Summary, path: PathLike) -> Path:
 def report_page(summary: Summary) -> bytes:
     """The content of that page."""
     return _page([_chapter(summary)])
-
-
-def _warned(summary: Summary) -> Summary:
-    """The summary, whose notes are raised as warnings again for a caller in Python."""
-    for note in summary.notes:
-        warnings.warn(note, stacklevel=2)
-    return summary
 
 
 def _page_path(given: PathLike) -> Path:
@@ -193,17 +180,18 @@ def _page(chapters: Sequence[Chapter]) -> bytes:
 def _chapter(summary: Summary) -> Chapter:
     subject = summary.subject
     doubts = []
-    if summary.ranking:
-        question = wording.question(subject)
-        sections = _of_system(summary, summary.ranking)
-        doubts = [note for note in subject.model.notes if isinstance(note, Doubt)]
-    elif isinstance(subject, Scheme):
-        question = "How likely is each sequence, once its initiating event has occurred?"
-        sections = {**_event_trees(summary), "Method": [_METHOD]}
-    else:
-        question, sections = _of_process(subject, can_fail="Note" not in summary.results)
-    title = style.shortened(subject.name or "", 120)
-    return Chapter(title, question, summary.results, sections, [*doubts, *summary.notes])
+    with caught_warnings() as notes:  # The pictures compute too.
+        if summary.ranking:
+            question = wording.question(subject)
+            sections = _of_system(summary, summary.ranking)
+            doubts = [note for note in subject.model.notes if isinstance(note, Doubt)]
+        elif summary.event_trees:
+            question = "How likely is each sequence, once its initiating event has occurred?"
+            sections = {**_event_trees(summary), "Method": [_METHOD]}
+        else:
+            question, sections = _of_process(subject, can_fail="Note" not in summary.results)
+    title = style.shortened(subject.name, 120)
+    return Chapter(title, question, summary.results, sections, doubts, (*summary.notes, *notes))
 
 
 def _of_system(summary: Summary, ranking: Ranking) -> Sections:
@@ -365,7 +353,7 @@ def _designs(systems: Mapping[str, System], query: Query) -> list[Chapter]:
     summaries = {}
     for title, system in systems.items():
         p, q = (own_part(given, system, systems) for given in (query.p, query.q))
-        summaries[title] = _warned(summarise(system, Query(p, q, query.t)))
+        summaries[title] = summarise(system, Query(p, q, query.t))
     repaired = any("repaired" in each.data for each in summaries.values())
     has_long_run = all("No long run" not in each.results for each in summaries.values())
     t = None if repaired and has_long_run else query.t

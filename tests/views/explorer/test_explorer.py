@@ -15,6 +15,7 @@ import workbench as wb
 from workbench import views
 from workbench.views import style
 from workbench.views.explorer import State
+from workbench.views.resolve import resolve
 
 
 def press(explorer, label):
@@ -110,3 +111,44 @@ def test_a_readers_own_slider_of_whole_numbers_refuses_a_fraction():
     assert "whole number" in explorer.set(n=2.5).error
     assert explorer.result == 1
     assert explorer.set(n=3.0).result == 3
+
+
+def test_a_mean_just_under_one_is_a_plain_number():
+    explorer = views.Explorer(style.subplots()[0], {}, lambda: State(0, {"mean": 1 - 1e-16}))
+    assert explorer.readout == {"mean": "1"}
+
+
+def test_an_element_without_a_slider_in_view_is_set_by_name():
+    explorer = views.explore_bounds(" & ".join(f"x{k}" for k in range(25)), p=1).set(x24=0.5)
+    assert explorer.readout["exact R"] == "0.5"
+
+
+@pytest.mark.parametrize(
+    ("make", "name", "far"),
+    [
+        (lambda: views.explore_recovery(wb.example("recovery")), "rate", 12),
+        (lambda: views.explore_lifetime(wb.example("hot-pair")), "clock_2", 0.01),
+        (lambda: views.explore_dependence("a | b"), "all", 0.99999),
+    ],
+)
+def test_reset_clears_the_messages_and_puts_the_axes_back(make, name, far):
+    explorer = make()
+
+    def limits():
+        return [ax.axis() for ax in explorer.figure.axes]
+
+    start, slider = limits(), explorer.controls[name]
+    explorer.set(**{name: far})
+    assert limits() != start
+    slider.set_state({"request": {"typed": "much", "serial": 1}})
+    assert slider.shown["problem"] and explorer.set(**{name: -1}).error
+    press(explorer, "Reset")
+    assert limits() == start and not explorer.error and not slider.shown["problem"]
+
+
+def test_resolving_compiles_nothing(monkeypatch):
+    monkeypatch.delattr(wb.Scheme, "system")
+    assert resolve("bridge: only_3").criterion == "only_3"
+    assert resolve("a & b", failure_logic=True).model.is_fault_tree
+    with pytest.raises(wb.ModelError, match="not a system"):
+        resolve(3)

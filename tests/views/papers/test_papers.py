@@ -1,11 +1,13 @@
 """The explorers and drawings of the four papers: their results, and readers' own models."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 import sympy
 from drawn import ink
+from matplotlib.figure import Figure
 from support import close
 
 import workbench as wb
@@ -92,3 +94,57 @@ def test_with_no_time_to_restore_nothing_is_ever_down():
     explorer = views.explore_recovery(wb.example("recovery")).set(part_1=0, part_2=0, part_3=0)
     assert not explorer.error
     assert (explorer.readout["mean k"], explorer.readout["in time"]) == ("0", "1")
+
+
+def test_a_rate_of_zero_stays_zero():
+    model = wb.Recovery(0, 1, laws.constant(2), name="Calm", time_unit="day")
+    explorer = views.explore_recovery(model)
+    assert (explorer.controls["rate"].value, explorer.readout["mean k"]) == (0, "0")
+    result = explorer.set(rate=100).result
+    assert (result.mean(), result.name, result.time_unit) == (close(200), "Calm", "day")
+
+
+@pytest.mark.parametrize("example", ["hot-pair", "service-one-mode"])
+def test_a_lifetime_keeps_its_name_and_unit(example):
+    model = wb.example(example)
+    if isinstance(model, wb.SemiMarkov):
+        model = wb.SemiMarkov(model.clocks, failed=model.failed, name="Mine", time_unit="day")
+    else:
+        model = replace(model, name="Mine", time_unit="day")
+    life = views.explore_lifetime(model).result
+    assert (life.process.name, life.time_unit) == ("Mine", "day")
+
+
+def test_a_change_to_another_mode_stays_in_view(tmp_path):
+    model = wb.example("service-three-modes")
+    explorer = views.explore_lifetime(model).set(failure=0).set(mode="economy")
+    changed = model.with_values("normal", failure=0)
+    assert explorer.result.mean() == close(changed.closed_form("economy").mean())
+    assert explorer.readout["changed in normal"] == "λ₃ failure 0"
+    saved = explorer.save(tmp_path / "life.svg").read_text(encoding="utf-8")
+    assert "changed in normal: λ₃ failure 0" in saved.replace("\xa0", " ")
+
+
+@pytest.mark.parametrize("view", ["explore_lifetime", "plot_lifetime", "explore_inversion"])
+def test_a_chain_in_symbols_is_refused(view):
+    chain = wb.SemiMarkov({"up": {"down": sympy.Symbol("a", positive=True)}}, failed="down")
+    with pytest.raises(wb.ModelError, match="symbol"):
+        getattr(views, view)(chain)
+
+
+def test_dependence_reads_lives_at_a_time():
+    pair = wb.Scheme("y = a | b", default={"mtbf": 100})
+    assert views.explore_dependence(pair, t=50).set(rho=1).result == close(math.exp(-0.5))
+
+
+def test_a_plot_of_two_panels_takes_two_axes():
+    model = wb.Scheme("y = a & b", default={"q": 0.01, "error_factor": 3})
+    plan = wb.improve(model, [{"element": "a", "cost": 5, "copies": 2}], 5)
+    for plot, data in (
+        (views.plot_lifetime, wb.example("hot-pair")),
+        (views.plot_plan, plan),
+        (views.plot_uncertainty, wb.uncertainty(model, runs=100, seed=1)),
+    ):
+        axes = Figure().subplots(2)
+        assert plot(data, axes) in axes
+        assert all(ax.has_data() for ax in axes)

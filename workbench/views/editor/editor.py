@@ -20,6 +20,7 @@ from workbench.models.network import Network
 from workbench.models.scheme import Scheme
 from workbench.notes import Doubt, notes
 from workbench.summary.analysis import summarise
+from workbench.summary.caveats import within_memory
 from workbench.summary.wording import MADE_UP_TIME
 from workbench.views.editor.form import Form
 from workbench.views.editor.results import Results, solve
@@ -82,7 +83,8 @@ def explore_model(model: Structure = _SAMPLE, *, t: float | None = None) -> Expl
         work = replace(work, criterion=next(titles, text))
     if t is not None:
         work = replace(work, time=amount("t", t, zero=True))
-    return Editor(work)
+    with within_memory():
+        return Editor(work)
 
 
 class Editor(Explorer):
