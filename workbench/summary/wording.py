@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from workbench.checks import as_list
 from workbench.display import first_few, number_text, probability_text
 from workbench.elements.common_causes import CommonCause
 from workbench.elements.element import Element
@@ -188,16 +189,17 @@ def law_text(law: "Law", unit: str | None) -> str:
 
 
 def common_cause_text(group: CommonCause) -> str:
-    """A common-cause group as a sentence.
+    """A common-cause group in words.
 
-    >>> common_cause_text(CommonCause(["a", "b"], beta=0.1))
+    >>> common_cause_text(CommonCause(["a", "b"], beta=0.1))[:82]
     'The elements a, b can fail together from a common cause, with the beta factor 0.1.'
     """
     given = group.arguments()
     (model,) = given.keys() & _COMMON_CAUSE_MODELS
-    factors = ", ".join(map(number_text, [group.beta] if model == "beta" else given[model]))
+    factors = ", ".join(map(number_text, as_list(given[model])))
     testing = f", under {group.testing} testing" if group.testing else ""
     return (
         f"The elements {', '.join(group.members)} can fail together from a common cause, with "
-        f"{_COMMON_CAUSE_MODELS[model]} {factors}{testing}."
+        f"{_COMMON_CAUSE_MODELS[model]} {factors}{testing}. Each one's own probability is what "
+        "is left once that is shared out."
     )

@@ -79,7 +79,7 @@ def explore_designs(
 def plot_ranking(risks: pd.DataFrame) -> Axes:
     """A panel of bars for each column of `risks`, with the designs in the order of the first."""
     ranked = risks.sort_values(risks.columns[0])
-    _, axes = style.subplots(1, risks.shape[1], (style.WIDTH, 1.2 + 0.3 * max(len(risks), 5)))
+    _, axes = style.subplots(1, risks.shape[1], (style.WIDTH, 1.2 + 0.25 * len(risks)))
     names = style.abridged(map(str, ranked.index), 30).values()
     for ax, (title, values) in zip(np.ravel(axes), ranked.items(), strict=True):
         texts = (probability_text(value, 1 - value, 4) for value in values)

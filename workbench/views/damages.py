@@ -206,7 +206,7 @@ def plot_subsystems(found: Subsystems, ax: Axes | None = None, *, boundary: obje
     """
     if not isinstance(found, Subsystems):
         raise ModelError(f"{found!r:.60} has no graph.", "Give wb.survivability.subsystems(...).")
-    looks = {}  # a tag, which tells a box's group in grey too, and a colour
+    looks: dict[object, tuple[str, str]] = {}  # a tag, which shows in grey too, and a colour
     if boundary is None:
         title = counted(len(found.blocks), "closed subsystem")
         for index, (members, _) in enumerate(found.blocks):

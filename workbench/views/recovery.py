@@ -157,7 +157,7 @@ def explore_recovery(model: Recovery) -> Explorer:
         bars.set(k, at_t)
         dots.set_data(k, at_last)
         outcome_bars.set([0, 1, 2], shares, 0.65)
-        readout = {
+        readout: dict[str, str | float] = {
             "mean k": now.mean(t),
             "all restored at t": probability_text(at_t[0], sum(at_t[1:])),
         }

@@ -143,7 +143,8 @@ def write_report(
             chapters = [_chapter(summarise(model, query, subject.criterion, offers=offers))]
     chapters[0].warnings += tuple(notes)
     write_atomically(target, _page(chapters))
-    warn_of(dict.fromkeys(Doubt(note) for chapter in chapters for note in chapter.warnings))
+    for note in dict.fromkeys(note for chapter in chapters for note in chapter.warnings):
+        warn_of([Doubt(note)])
     return target
 
 
@@ -314,8 +315,9 @@ def _source(system: System) -> Source:
         sign = "→" if model.directed else "–"
         links = (f"{link}: {tail} {sign} {head}" for link, (tail, head) in model.links.items())
         return Source("\n".join([f"terminals: {goal}\n", *links]))
-    kind = "top event" if model.is_fault_tree else "criterion"
-    return Source(f"{kind}: {goal}\n\n{model.source}")
+    kind, meaning = ("top event", "occurs") if model.is_fault_tree else ("criterion", "works")
+    key = f"A name is true if it {meaning}. The sign & is and, | is or, and ~ is not."
+    return Source(f"{key}\n\n{kind}: {goal}\n\n{model.source}")
 
 
 def _of_process(process: Process, can_fail: bool) -> tuple[str, Sections]:
@@ -356,7 +358,7 @@ def _designs(systems: Mapping[str, System], query: Query) -> list[Chapter]:
         summaries[title] = summarise(system, Query(p, q, query.t))
     repaired = any("repaired" in each.data for each in summaries.values())
     has_long_run = all("No long run" not in each.results for each in summaries.values())
-    t = None if repaired and has_long_run else query.t
+    t: Any = None if repaired and has_long_run else query.t
     table = compare(systems, p=query.p, q=query.q, t=t, repaired=repaired)
 
     good, bad = ("availability", "unavailability") if repaired else ("reliability", "unreliability")

@@ -50,6 +50,8 @@ def solve(work: Work, system: System) -> Solution:
 class Results:
     """One figure, which is laid out for each new system and otherwise only brought up to date."""
 
+    _failed: Set[str]  # as they are drawn
+
     def __init__(self) -> None:
         self.figure, self._axes = style.subplots(2, 1, (6, 4.5), height_ratios=(3.2, 1.1))
         self._system: System | None = None
@@ -103,7 +105,7 @@ class Results:
             above.set_title(error.cause)
         self._ranking = Ranking(below, system, min(len(system.elements), _RANKED), True)
         self._counts = set_counts(system)
-        self._failed: Set[str] = frozenset()
+        self._failed = frozenset()
         self._system = system
         self.figure.set_layout_engine("constrained")
 

@@ -1,10 +1,9 @@
 """The elements' probabilities from which an explorer's sliders start."""
 
 from collections.abc import Mapping
+from typing import Any
 
-import pandas as pd
-
-from workbench.checks import Probabilities
+from workbench.checks import Probabilities, is_by_name
 from workbench.display import probability_text
 from workbench.elements.query import Query
 from workbench.measures.query import ElementProbabilities, element_probabilities
@@ -30,11 +29,17 @@ class Baseline:
         t: float | None = None,
         repaired: bool = False,
     ) -> None:
-        blank = _without_value(system, p if q is None else q)
+        given: Any = p if q is None else q
+        own = {} if given is None else given
+        blank = []
+        if is_by_name(own):  # Or else one value serves for all.
+            model = system.model
+            named = set(map(model.finds, own.keys()))
+            blank = [n for n, each in model.data.items() if not each.has_value and n not in named]
         if blank and q is None:
-            p = dict.fromkeys(blank, MADE_UP_P) | _by_name(p)
+            p = {**dict.fromkeys(blank, MADE_UP_P), **own}
         elif blank:
-            q = dict.fromkeys(blank, 1 - MADE_UP_P) | _by_name(q)
+            q = {**dict.fromkeys(blank, 1 - MADE_UP_P), **own}
         values = element_probabilities(system, Query(p, q, t, repaired))
         values.require_single("An explorer")
         _, means = values.means()
@@ -58,20 +63,7 @@ class Baseline:
 
     def readout(self, works: float, fails: float) -> dict[str, str]:
         """The two under their names."""
-        texts = probability_text(works, fails), probability_text(fails, works)
+        up, down = "reliability R", "unreliability Q"
         if self.repaired:
-            return dict(zip(("availability A", "unavailability U"), texts, strict=True))
-        return dict(zip(("reliability R", "unreliability Q"), texts, strict=True))
-
-
-def _without_value(system: System, given: Probabilities) -> list[str]:
-    """The elements for which neither the model nor the reader has a value."""
-    if not (given is None or isinstance(given, Mapping | pd.Series)):
-        return []  # One value serves for all.
-    model = system.model
-    named = set(map(model.finds, _by_name(given)))
-    return [name for name, each in model.data.items() if not each.has_value and name not in named]
-
-
-def _by_name(given: Probabilities) -> dict[str, float]:
-    return {} if given is None else dict(given)
+            up, down = "availability A", "unavailability U"
+        return {up: probability_text(works, fails), down: probability_text(fails, works)}

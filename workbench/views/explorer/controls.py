@@ -5,7 +5,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.resources import files
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import ipywidgets as widgets
 import traitlets
@@ -67,7 +67,7 @@ class Control(traitlets.HasTraits):
         return self.parts().get(name)
 
 
-AnyControl = Control | widgets.ValueWidget
+AnyControl: TypeAlias = Control | widgets.ValueWidget
 
 
 class PlainWidget(Control):

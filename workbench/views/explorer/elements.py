@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from statistics import median_high
+from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
@@ -74,7 +75,7 @@ class ElementValues(dict[str, float]):
     def __init__(self, baseline: Baseline, entered: Mapping[str, Element], log: bool) -> None:
         #: What the reader has set, each as the p or the q that was given.
         self.entered = entered
-        given = {name: 1 - each.p if each.q is None else each.q for name, each in entered.items()}
+        given = {name: _failure_probability(each) for name, each in entered.items()}
         #: The q of the elements that are not at their start, for `Baseline.values`.
         self.moved = {name: q for name, q in given.items() if q != baseline.q[name]}
         self.q = baseline.q | self.moved
@@ -98,7 +99,7 @@ class ElementSliders(Control, widgets.VBox):
     ) -> None:
         self._symbol = symbol
         self._live = live
-        self._starts_on_log = is_mostly_tiny(baseline.q) if log is None else log
+        self._starts_on_log = _is_mostly_tiny(baseline.q) if log is None else log
         # Each slider is made when first needed, and is kept by its element and its scale. None is
         # ever closed: a page that is loaded again cannot restore a box that lists a closed widget.
         self._sliders: dict[tuple[str, bool], Slider] = {}
@@ -228,7 +229,12 @@ class ElementSliders(Control, widgets.VBox):
         )
 
 
-def is_mostly_tiny(q: Mapping[str, float]) -> bool:
+def _failure_probability(entry: Any) -> float:
+    """The q of an `Element` that has a p or a q."""
+    return 1 - entry.p if entry.q is None else entry.q
+
+
+def _is_mostly_tiny(q: Mapping[str, float]) -> bool:
     """Whether these failure probabilities would crowd at one end of a linear scale."""
     values = list(q.values()) or [0]
     return 0 < max(values) < 0.02 or 0 < median_high(values) < 0.005

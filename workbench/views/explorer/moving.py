@@ -17,7 +17,8 @@ class Bars:
     """Bars as one animated artist."""
 
     def __init__(self, ax: Axes, horizontal: bool = False, **look: Any) -> None:
-        self.artist = PolyCollection([], animated=True, **{"linewidths": 0} | look)
+        self.artist = PolyCollection([], animated=True, linewidths=0)
+        self.artist.set(**look)
         self._horizontal = horizontal
         ax.add_collection(self.artist, autolim=False)
 
