@@ -116,11 +116,6 @@ def solve_event_trees(
     model = subject.model if isinstance(subject, System) else subject
     if not isinstance(model, Scheme):
         raise ModelError(f"{model!r:.80} has no event tree.", "Give a scheme or a fault tree.")
-    if barriers is None and not model.event_trees:
-        raise ModelError(
-            "the model has no event tree that an initiating event starts.",
-            "Name the vertices to follow, as in barriers=['cooling', 'alarm'].",
-        )
     check_budget(max_nodes)
     elements = tree_probabilities(model, query)
     trees, diagrams = compile_event_trees(model, barriers, certain_variables(elements), max_nodes)
@@ -144,6 +139,11 @@ def compile_event_trees(
     if barriers is not None:
         tree, diagrams = _tree_of_barriers(model, _checked_barriers(barriers), max_nodes)
         return [tree], diagrams
+    if not model.event_trees:
+        raise ModelError(
+            "the model has no event tree that an initiating event starts.",
+            "Name the vertices to follow, as in barriers=['cooling', 'alarm'].",
+        )
     paths = [path.conditions for tree in model.event_trees for path in tree.paths]
     return list(model.event_trees), compile_paths(model, paths, certain, max_nodes)
 

@@ -10,7 +10,9 @@ from .derivations import explore_derivation as explore_derivation
 from .derivations import explore_hypotheses as explore_hypotheses
 from .derivations import plot_hypotheses as plot_hypotheses
 from .derivations import plot_truncation as plot_truncation
+from .diagrams import plot_diagram as plot_diagram
 from .editor.editor import explore_model as explore_model
+from .event_trees import explore_event_tree as explore_event_tree
 from .event_trees import plot_event_tree as plot_event_tree
 from .explorer.explorer import Explorer as Explorer
 from .failsafety import explore_failsafety as explore_failsafety

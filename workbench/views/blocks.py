@@ -1,87 +1,110 @@
-"""A series, parallel or voting structure as a reliability block diagram."""
+"""A series, parallel or voting structure as a reliability block diagram. Lengths are in points."""
 
+import math
 from collections import Counter
 from collections.abc import Set
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from itertools import count
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
 
-from workbench.derive.problem import posed
 from workbench.errors import MAX_NESTING, LimitError, ModelError
-from workbench.models.expression import And, AtLeast, Constant, Expression, Name, Or
+from workbench.models.expression import AtLeast, Constant, Expression, Name, Not, Xor, threshold
 from workbench.models.scheme import Scheme
 from workbench.views import lettering, style
-from workbench.views.sketch import Spots, fitted, layer, named
-from workbench.views.style import abridged, escape_label, shortened, themed, tint
+from workbench.views.lettering import Word
+from workbench.views.resolve import Structure, Subject, resolve
+from workbench.views.sketch import FAILED, SOLID, Look, Sketch, box, named, room
+from workbench.views.style import themed, tint
 
 MOST_BLOCKS = 120
-_LEAD, _GAP, _VOTE, _ROW = 7.0, 7.0, 11.0, 620.0  # in points
+_LEAD = 7.0  # the line on each side of a block, or of blocks in parallel
+_GAP = 7.0  # between branches
+_VOTER = 11.0  # the radius of a vote's circle
+_ROW = 620.0  # the longest row, past which a series goes on in the next
+_ROW_GAP = 18.0
+_NAME_FONT = 8.5
+_LABEL_FONT = 6.5
+_BLOCK = Look(tint(style.SKY, 0.22))
+_REPEATED = Look(tint(style.MARK, 0.22), dashes="--")
 
 
-@dataclass
-class _Part:
-    """A block, or `parts` of which `need` must work. The line runs at half its height."""
+@dataclass(frozen=True)
+class Part:
+    """An element's block, or else `parts` of which `need` must work. The line is at half height."""
 
-    element: str = ""
-    name: str = ""  # as lettered
-    label: str = ""
+    width: float
+    height: float
+    parts: list["Part"] = field(default_factory=list)
     need: int = 0
-    parts: list["_Part"] = field(default_factory=list)
-    width: float = 0
-    height: float = 0
+    element: str = ""
+    name: str = ""  # as it is lettered
+    label: str = ""
 
-    def __post_init__(self) -> None:
-        self.in_series = self.need == len(self.parts)
-        widths, heights = [p.width for p in self.parts], [p.height for p in self.parts]
-        if not self.parts:
-            text = max(lettering.width(self.name, 8.5), lettering.width(self.label, 6.5), 18)
-            self.width, self.height = text + 10 + 2 * _LEAD, 26.0 if self.label else 19.0
-        elif self.in_series:
-            self.width, self.height = sum(widths), max(heights)
-        else:
-            self.width = max(widths) + 2 * _LEAD + 2 * _VOTE * (self.need > 1)
-            self.height = sum(heights) + _GAP * (len(heights) - 1)
+    @property
+    def in_series(self) -> bool:
+        return 0 < self.need == len(self.parts)
 
 
-def _structure(
-    scheme: Scheme,
-    expression: Expression,
-    within: tuple[str, ...],
-    left: list[int],
-    short: dict[str, str],
-) -> _Part:
-    """`within` lists the vertices and gates around this part, and `left` counts the blocks down."""
-    while isinstance(expression, Name) and expression.name in scheme.equations:
-        if expression.name in within:
-            raise _not_blocks(f"a cycle through '{expression.name}'")
-        within, expression = (*within, expression.name), scheme.equations[expression.name]
-        if len(within) > MAX_NESTING:
-            break
-    left[0] -= isinstance(expression, Name)
-    if left[0] < 0 or len(within) > MAX_NESTING:
-        raise LimitError(
-            f"A block diagram holds up to {MOST_BLOCKS} blocks.", "Draw a part, with criterion=."
-        )
-    if isinstance(expression, Name):
-        name = expression.name
-        return _Part(name, short[name], shortened(scheme.data[name].label or "", 22))
-    if not isinstance(expression, And | Or | AtLeast) or getattr(expression, "k", 1) < 1:
-        raise _not_blocks(
-            "a constant" if isinstance(expression, Constant | AtLeast) else "negation"
-        )
-    parts = [_structure(scheme, each, (*within, ""), left, short) for each in expression.operands]
-    need = getattr(expression, "k", 1 if isinstance(expression, Or) else len(parts))
-    if need == len(parts):
-        parts = [each for p in parts for each in (p.parts if p.parts and p.in_series else [p])]
-        return _Part(need=len(parts), parts=parts)
+def _block(element: str, name: str, label: str) -> Part:
+    text = max(lettering.width(name, _NAME_FONT), lettering.width(label, _LABEL_FONT), 18)
+    height = 26 if label else 19
+    return Part(text + 10 + 2 * _LEAD, height, element=element, name=name, label=label)
+
+
+def _series(parts: list[Part]) -> Part:
+    parts = [each for part in parts for each in (part.parts if part.in_series else [part])]
+    width = sum(part.width for part in parts)
+    return Part(width, max(part.height for part in parts), parts, len(parts))
+
+
+def _branches(parts: list[Part], need: int) -> Part:
+    """Parts in parallel, or in a vote."""
     if need == 1:
-        parts = [each for p in parts for each in (p.parts if p.need == 1 else [p])]
-    return _Part(need=need, parts=parts)
+        parts = [each for part in parts for each in (part.parts if part.need == 1 else [part])]
+    width = max(part.width for part in parts) + 2 * (_LEAD + _voter_radius(need))
+    height = sum(part.height + _GAP for part in parts) - _GAP
+    return Part(width, height, parts, need)
+
+
+def _voter_radius(need: int) -> float:
+    return _VOTER if need > 1 else 0
+
+
+def _structure(scheme: Scheme, goal: Expression) -> Part:
+    """The criterion as nested parts, with every vertex replaced by its equation."""
+    short = style.abridged(scheme.elements, 24)
+    blocks = count(1)
+
+    def part(expression: Expression, within: tuple[str, ...]) -> Part:
+        """`within` lists the vertices round this part, and has "" for each gate."""
+        if len(within) > MAX_NESTING:
+            raise _too_large()
+        match expression:
+            case Name(name) if name in within:
+                raise _not_blocks(f"a cycle through '{name}'")
+            case Name(name) if name in scheme.equations:
+                return part(scheme.equations[name], (*within, name))
+            case Name(name):
+                if next(blocks) > MOST_BLOCKS:
+                    raise _too_large()
+                return _block(name, short[name], style.shortened(scheme.data[name].label or "", 22))
+            case Not() | Xor():
+                raise _not_blocks("negation")
+            case Constant() | AtLeast(k=0):
+                raise _not_blocks("a constant")
+        parts = [part(operand, (*within, "")) for operand in expression.operands]
+        need = threshold(expression)
+        return _series(parts) if need == len(parts) else _branches(parts, need)
+
+    return part(goal, ())
+
+
+def _too_large() -> LimitError:
+    cause = f"A block diagram holds up to {MOST_BLOCKS} blocks."
+    return LimitError(cause, "Draw a part, with criterion=.")
 
 
 def _not_blocks(reason: str) -> ModelError:
@@ -91,95 +114,113 @@ def _not_blocks(reason: str) -> ModelError:
     )
 
 
-class _Sketch:
-    """Lines, boxes, voters and words, in points."""
-
-    def __init__(self, whole: _Part) -> None:
-        self.lines: list[list[tuple[float, float]]] = []
-        self.boxes: list[tuple[str, Path]] = []
-        self.voters: list[Path] = []
-        self.words: list[tuple[Path, Any]] = []
-        rows: list[list[_Part]] = [[]]
-        for part in whole.parts if whole.parts and whole.in_series else [whole]:
-            if rows[-1] and sum(each.width for each in rows[-1]) + part.width > _ROW:
-                rows.append([])
-            rows[-1].append(part)
-        top = 0.0
-        self.ends: list[tuple[float, float]] = []
-        for row in (_Part(need=len(parts), parts=parts) for parts in rows):
-            y = top - row.height / 2
-            if self.ends:  # the line goes back to the left, between the rows
-                end = self.ends.pop()
-                self.lines.append([end, (end[0], top + 9), (0, top + 9), (0, y)])
-            self._draw(row, 0, y, row.width)
-            self.ends = [*(self.ends or [(0, y)]), (row.width, y)]
-            top -= row.height + 18
-
-    def _draw(self, part: _Part, x: float, y: float, room: float) -> None:
-        start, end = x + (room - part.width) / 2, x + (room + part.width) / 2
-        lead = 0 if part.parts and part.in_series else _LEAD
-        self.lines += [[(x, y), (start + lead, y)], [(end - lead, y), (x + room, y)]]
-        if not part.parts:
-            shape = Affine2D().scale(part.width - 2 * _LEAD, part.height)
-            box = Path.unit_rectangle().transformed(
-                shape.translate(start + _LEAD, y - part.height / 2)
-            )
-            self.boxes.append((part.element, box))
-            self._write(part.name, 8.5, x + room / 2, y + 4.5 * bool(part.label), style.INK)
-            self._write(part.label, 6.5, x + room / 2, y - 6.5, style.GREY)
-        elif part.in_series:
-            for each in part.parts:
-                self._draw(each, start, y, each.width)
-                start += each.width
-        else:
-            left, right = start + _LEAD, end - _LEAD - 2 * _VOTE * (part.need > 1)
-            top, bus = y + part.height / 2, end - _LEAD - _VOTE * (part.need > 1)
-            for each in part.parts:
-                level, top = top - each.height / 2, top - each.height - _GAP
-                self._draw(each, left, level, right - left)
-                self.lines += [[(left, y), (left, level)], [(right, level), (bus, level), (bus, y)]]
-            if part.need > 1:
-                self.voters.append(Path.circle((bus, y), _VOTE))
-                text = f"{part.need}/{len(part.parts)}"
-                self._write(text, min(8, 26 / len(text)), bus, y, style.INK)
-
-    def _write(self, text: str, size: float, x: float, y: float, colour: Any) -> None:
-        self.words.append((lettering.placed(text, size, x, y), colour))
+def _rows(whole: Part, ax: Axes | None) -> list[Part]:
+    """A long series cut into rows, so that they fill the shape of the axes."""
+    across, down = room(ax)
+    longest = min(_ROW, max(across, math.sqrt(whole.width * whole.height * across / down)))
+    rows: list[list[Part]] = []
+    left = 0.0
+    for part in _series([whole]).parts:
+        if part.width > left:
+            rows.append([])
+            left = longest
+        rows[-1].append(part)
+        left -= part.width
+    return list(map(_series, rows))
 
 
 class BlockDrawing:
-    """A block diagram laid out once on `ax`, which `show` recolours."""
+    """A block diagram laid out once on `ax`, on which `show` strikes out what has failed."""
 
-    def __init__(self, scheme: Any, ax: Axes | None = None, criterion: Any = None) -> None:
-        model, goal = posed(scheme, criterion, "A block diagram")
-        sketch = _Sketch(_structure(model, goal, (), [MOST_BLOCKS], abridged(model.elements, 24)))
-        self._names, boxes = [name for name, _ in sketch.boxes], [box for _, box in sketch.boxes]
-        times, lines = Counter(self._names), list(map(Path, sketch.lines))
-        repeats = [times[name] > 1 for name in self._names]
-        self.ax, scale = fitted(ax, boxes + lines)
-        add, pen = partial(layer, self.ax), {"edgecolors": style.INK, "linewidths": scale}
-        fills = [tint(style.MARK if again else style.SKY, 0.22) for again in repeats]
-        add(lines, facecolors="none", capstyle="projecting", **pen)
-        add(boxes, facecolors=fills, linestyles=["--" if x else "-" for x in repeats], **pen)
-        add(sketch.voters, facecolors=style.PAPER, **pen)
-        words, colours = zip(*sketch.words, strict=True)
-        add(list(words), facecolors=colours, linewidths=0)
-        red = {"edgecolors": style.FAILS, "facecolors": [(*tint(style.FAILS, 0.8), 0.3)]}
-        self._boxes, self._failed = boxes, add([], linewidths=1.6 * scale, **red)
-        self.ax.plot(*np.transpose(sketch.ends), "o", color=style.INK, ms=4 * scale, clip_on=False)
-        note = "dashed blocks of one name are one element" * any(repeats)
-        self.ax.set_title("; ".join(filter(None, [escape_label(model.name, 50), note])))
-        Spots(self.ax, ((n, named(n, model.data[n].label), box) for n, box in sketch.boxes))
+    def __init__(self, subject: Subject, ax: Axes | None = None) -> None:
+        scheme = subject.scheme("A block diagram")
+        self._lines: list[Path] = []
+        self._blocks: list[tuple[str, Path]] = []
+        self._voters: list[Path] = []
+        self._words: list[Word] = []
+        ends = self._add_rows(_rows(_structure(scheme, scheme.criterion(subject.criterion)), ax))
+
+        elements, boxes = zip(*self._blocks, strict=True)
+        appearances = Counter(elements)
+        looks = [_REPEATED if appearances[name] > 1 else _BLOCK for name in elements]
+        title = [style.shortened(scheme.name, 50)] if scheme.name else []
+        if _REPEATED in looks:
+            title.append("dashed blocks of one name are one element")
+        self.sketch = Sketch(ax, [*boxes, *self._lines], title="; ".join(title))
+        self.ax = self.sketch.ax
+        self.sketch.layer(self._lines).set_capstyle("projecting")
+        self.sketch.layer(boxes, *looks)
+        self.sketch.layer(self._voters, Look(style.PAPER))
+        self.sketch.layer((Path.circle(end, 2.5) for end in ends), SOLID)
+        self.sketch.write(self._words)
+        self._failed = self.sketch.layer()
+        for name, outline in self._blocks:
+            self.sketch.spots.parts.append((name, named(name, scheme.data[name].label), outline))
 
     def show(self, failed: Set[str]) -> None:
         """Tint the blocks of the `failed` elements, and strike them through."""
-        pairs = zip(self._names, self._boxes, strict=True)
-        boxes = [box for name, box in pairs if name in failed]
-        self._failed.set_paths([*boxes, *(Path(np.asarray(x.vertices)[[0, 2]]) for x in boxes)])
+        boxes = [outline for name, outline in self._blocks if name in failed]
+        diagonals = [Path(np.take(outline.vertices, [0, 2], axis=0)) for outline in boxes]
+        self._failed.show([*boxes, *diagonals], FAILED._replace(width=1.6))
+
+    def _add_rows(self, rows: list[Part]) -> list[tuple[float, float]]:
+        """Add the rows one under another. Returns the two ends of the diagram."""
+        top = rows[0].height / 2
+        end = None
+        for row in rows:
+            y = top - row.height / 2
+            if end:  # The line goes back to the left, between the rows.
+                between = top + _ROW_GAP / 2
+                self._add_line(end, (end[0], between), (0, between), (0, y))
+            self._add(row, 0, y)
+            end = row.width, y
+            top -= row.height + _ROW_GAP
+        return [(0, 0), (row.width, y)]
+
+    def _add(self, part: Part, left: float, y: float) -> None:
+        """Add a part whose line starts at this point."""
+        if part.in_series:
+            for each in part.parts:
+                self._add(each, left, y)
+                left += each.width
+            return
+        right = left + part.width
+        start, end = left + _LEAD, right - _LEAD
+        self._add_line((left, y), (start, y))
+        self._add_line((end, y), (right, y))
+        if part.parts:
+            self._add_branches(part, start, end, y)
+            return
+        x = (start + end) / 2
+        self._blocks.append((part.element, box((x, y), (end - start, part.height))))
+        self._words.append(Word(part.name, x, y + 4.5 if part.label else y, _NAME_FONT))
+        if part.label:
+            self._words.append(Word(part.label, x, y - 6.5, _LABEL_FONT, style.GREY))
+
+    def _add_branches(self, part: Part, start: float, end: float, y: float) -> None:
+        radius = _voter_radius(part.need)
+        bus = end - radius
+        top = y + part.height / 2
+        for each in part.parts:
+            level = top - each.height / 2
+            left = (start + bus - radius - each.width) / 2
+            self._add(each, left, level)
+            self._add_line((start, y), (start, level), (left, level))
+            self._add_line((left + each.width, level), (bus, level), (bus, y))
+            top -= each.height + _GAP
+        if radius:
+            vote = f"{part.need}/{len(part.parts)}"
+            self._voters.append(Path.circle((bus, y), radius))
+            self._words.append(Word(vote, bus, y, min(8, 26 / len(vote))))
+
+    def _add_line(self, *points: tuple[float, float]) -> None:
+        self._lines.append(Path(points))
 
 
 @themed
-def plot_blocks(scheme: Any, ax: Axes | None = None, *, criterion: Any = None) -> Axes:
+def plot_blocks(
+    scheme: Structure, ax: Axes | None = None, *, criterion: str | Expression | None = None
+) -> Axes:
     """Draw a scheme, a system or a formula as a block diagram: it works while a way leads through.
 
     A circle marked 2/3 passes if two of its three branches do. An element that is drawn more than
@@ -200,4 +241,4 @@ def plot_blocks(scheme: Any, ax: Axes | None = None, *, criterion: Any = None) -
     >>> plot_blocks(wb.formula('tank & ("P-101A" | "P-101B")')).axison
     False
     """
-    return BlockDrawing(scheme, ax, criterion).ax
+    return BlockDrawing(resolve(scheme, criterion), ax).ax

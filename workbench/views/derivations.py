@@ -1,7 +1,8 @@
 """Derivations on the drawing of their scheme, and hypotheses as a tree."""
 
 import math
-import re
+from collections import Counter
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -11,34 +12,69 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from workbench.checks import Probabilities
 from workbench.derive.algebra.formulas import number
-from workbench.derive.derivation import Derivation
+from workbench.derive.derivation import Derivation, Step
 from workbench.derive.methods.direct import expansion
 from workbench.derive.methods.hypotheses import hypotheses
-from workbench.derive.problem import posed
 from workbench.display import probability_text
 from workbench.errors import LimitError, ModelError
 from workbench.measures.probability import reliability, unreliability
-from workbench.views import style
-from workbench.views.kit.controls import choice, classed, text_box
-from workbench.views.kit.element_controls import UNSET
-from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.sliders import integer_slider
+from workbench.views import lettering, style
+from workbench.views.explorer import (
+    MADE_UP_P,
+    Explorer,
+    IntegerSlider,
+    State,
+    choice,
+    classed,
+    text_box,
+)
+from workbench.views.resolve import Structure, resolve
 from workbench.views.schemes.drawing import SchemeDrawing
+from workbench.views.sketch import legend_below, size_of
 from workbench.views.style import escape_label, themed
 
 MOST_LEAVES = 40
-_STATUS = {
-    "split": (style.INK, "o", style.PAPER),
-    "solved": (style.WORKS, "o", style.WORKS),
-    "symmetric": (style.GREEN, "D", style.GREEN),
-    "null": (style.GREY, "X", style.GREY),
-    "left out": (style.FAILS, "s", style.PAPER),
+_TALLEST_ROW = 25  # points
+_LONGEST_FORMULA = 600  # characters, in a caption
+_METHOD = "A hand method"
+# The marker of a hypothesis, by its status.
+_MARKERS: dict[str, dict[str, Any]] = {
+    "split": {"marker": "o", "mec": style.INK, "mfc": style.PAPER},
+    "solved": {"marker": "o", "color": style.WORKS},
+    "symmetric": {"marker": "D", "color": style.GREEN},
+    "null": {"marker": "X", "color": style.GREY},
+    "left out": {"marker": "s", "mec": style.FAILS, "mfc": style.PAPER},
+}
+_ACCURACIES = {
+    "exact": 0,
+    "0.0001": 1e-4,
+    "0.001": 1e-3,
+    "0.01": 0.01,
+    "0.03": 0.03,
+    "0.1": 0.1,
+    "0.3": 0.3,
 }
 
 
+class _StepSlider(IntegerSlider):
+    """It gives a saved picture the step itself, which on the screen stands outside the picture."""
+
+    def __init__(self, steps: Sequence[Step]) -> None:
+        self._all_steps = steps
+        super().__init__("step", min(2, len(steps)), 1, len(steps))
+
+    def settings(self) -> dict[str, str]:
+        step = self._all_steps[self.value - 1]
+        found = {"rule": step.rule}
+        if step.formula:
+            found["formula"] = style.shortened(step.formula, _LONGEST_FORMULA)
+        return found
+
+
 @themed
-def explore_derivation(derivation: Any, criterion: Any = None) -> Explorer:
+def explore_derivation(derivation: Derivation | Structure, criterion: object = None) -> Explorer:
     """Step through a derivation, while the drawing marks what each step works on.
 
     Given a scheme instead, step through the expansion of its `criterion`. The result is the step.
@@ -57,45 +93,56 @@ def explore_derivation(derivation: Any, criterion: Any = None) -> Explorer:
     ('y4',)
     """
     if not isinstance(derivation, Derivation):
-        derivation = expansion(derivation, criterion)
-    steps, known = derivation.steps, posed(derivation.system)[0]
-    drawing = SchemeDrawing(derivation.system, animated=True)
-    drawing.legend(groups=derivation.groups)
+        subject = resolve(derivation, criterion)
+        derivation = expansion(subject.scheme(_METHOD), subject.criterion)
+    steps = derivation.steps
+    groups = derivation.groups
+    drawing = SchemeDrawing(resolve(derivation.system), animated=True)
+    drawing.legend(groups=groups)
+    drawn = {*drawing.scheme.equations, *drawing.scheme.data}
     working = classed(widgets.HTMLMath(), "step")
+
+    def table() -> pd.DataFrame:
+        return pd.DataFrame([{"rule": each.rule, "formula": f"{each.formula}"} for each in steps])
 
     def update(step: int) -> State:
         now = steps[step - 1]
-        marks = [name for name in now.mark if name in known.equations or name in known.data]
-        drawing.paint(None, marks, derivation.groups)
+        marked = [name for name in now.mark if name in drawn]
+        drawing.show(mark=marked, groups=groups)
         working.value = now._repr_html_()
-        readout = {"step": f"{step} of {len(steps)}", "at": style.shortened(", ".join(marks), 60)}
+        readout = {"step": f"{step} of {len(steps)}"}
+        if marked:
+            readout["at"] = style.shortened(", ".join(marked), 60)
+        return State(now, readout, table)
 
-        def table() -> pd.DataFrame:
-            return pd.DataFrame([{"rule": s.rule, "formula": str(s.formula)} for s in steps])
-
-        return State(now, {key: text for key, text in readout.items() if text}, table)
-
-    controls = {"step": integer_slider("step", min(2, len(steps)), 1, len(steps))}
+    slider = _StepSlider(steps)
     figure = style.figure_of(drawing.ax)
-    beside = figure.get_figwidth() <= 6 or figure.get_figheight() > 4
-    places = {"panel": [controls["step"], working]} if beside else {"below": [working]}
-    explorer = Explorer(figure, controls, update, name=derivation.title, **places)
-    explorer.widget.remove_class("workbench-beside")
-    classed(explorer.widget, "steps", *(["beside"] if beside else []))
-    return explorer
+    width, height = figure.get_size_inches()
+    beside = width <= 6 or height > 4  # Under a wide, low drawing there is room for the formula.
+    panel, below = ([slider, working], []) if beside else ([slider], [working])
+    return Explorer(
+        figure,
+        {"step": slider},
+        update,
+        name=derivation.title,
+        panel=panel,
+        below=below,
+        beside=beside,
+        look="steps",
+    )
 
 
-def _hypotheses(derivation: Any) -> pd.DataFrame:
+def _hypotheses(derivation: Derivation) -> pd.DataFrame:
     if not isinstance(derivation, Derivation) or "within" not in derivation.table:
         raise ModelError("This draws hypotheses.", "Give what wb.derive.hypotheses returns.")
     return derivation.table
 
 
-def _check_height(table: pd.DataFrame) -> None:
-    count = int((table["status"] != "split").sum())
-    if count > MOST_LEAVES:
+def _require_few(table: pd.DataFrame) -> None:
+    leaves = (table["status"] != "split").sum()
+    if leaves > MOST_LEAVES:
         raise LimitError(
-            f"A tree of {count} hypotheses is too tall to read; the limit is {MOST_LEAVES}.",
+            f"A tree of {leaves} hypotheses is too tall to read; the limit is {MOST_LEAVES}.",
             "Condition on fewer elements, or read the derivation's table.",
         )
 
@@ -119,58 +166,68 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
     'H1  x5:  0.9 × 0.9801'
     """
     table = _hypotheses(derivation)
-    _check_height(table)
+    _require_few(table)
     ax = style.axes(ax, (6.2, 0.8 + 0.21 * len(table)))
-    height = ax.get_position().height * style.figure_of(ax).get_figheight()
-    size, rows = min(8.5, 52 * height / len(table) + 1), height / 0.35
-    places, trunks = {"": (0.0, -0.7)}, []
-    for row, (label, h) in enumerate(table.iterrows()):
-        x, y = places[h["within"]]
-        places[str(label)] = x + 1, row
-        trunks += [(x, y), (x, row), (x + 1, row), (np.nan, np.nan)]
-        state = h["hypothesis"].replace(" & ", " ").replace("~", "¬")
-        note = _note(h) + f"  as {h['same as']}" * bool(h["same as"])
-        colour = style.GREY if h["status"] == "null" else style.INK
-        text = f"{label}  {escape_label(state, 30)}:  {note.strip()}".rstrip(": ")
+    across, down = size_of(ax)
+    rows = max(len(table), down / _TALLEST_ROW)
+    texts = [_hypothesis_text(label, row) for label, row in table.iterrows()]
+    fitting = 1.05 * across / lettering.width("\n".join(texts), 1)
+    size = min(8.5 * style.text_scale(), 0.72 * down / rows + 1, fitting)
+    places = {"": (0.0, -0.7)}  # by label: the depth and the row
+    trunks = []
+    for row, (text, hypothesis) in enumerate(zip(texts, table.itertuples(), strict=True)):
+        x, y = places[hypothesis.within]
+        places[hypothesis.Index] = x + 1, row
+        trunks += (x, y), (x, row), (x + 1, row), (np.nan, np.nan)
+        colour = style.GREY if hypothesis.status == "null" else style.INK
         ax.text(x + 1.45, row, text, va="center", size=size, color=colour, in_layout=False)
-    ax.plot(*np.transpose(trunks), color=style.GREY, lw=0.9, ls="-")
-    for status, (rim, marker, fill) in _STATUS.items():
-        if chosen := [places[label] for label in table.index[table["status"] == status]]:
-            look: Any = {"marker": marker, "ls": "", "mec": rim, "mfc": fill, "ms": 0.7 * size}
-            ax.plot(*np.transpose(chosen), label=status, **look)
-    ax.set(xlim=(-0.2, 22), ylim=(max(len(table), rows) - 0.3, -0.8))
+    ax.plot(*np.transpose(trunks), color=style.GREY, lw=style.pen(0.9), ls="-")
+    keys = []
+    for status, marker in _MARKERS.items():
+        points = [places[label] for label in table.index[table["status"] == status]]
+        if points:
+            keys += ax.plot(*np.transpose(points), label=status, ls="", ms=0.7 * size, **marker)
+    ax.set(xlim=(-0.2, 22), ylim=(rows - 0.3, -0.8))
     ax.set_title("Hypothesis:  its probability × R given it")
     ax.set_axis_off()
-    spacing = {"columnspacing": 0.8, "handletextpad": 0, "borderaxespad": 0}
-    ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=5, fontsize=8, **spacing)
+    legend_below(ax, keys)
     return ax
 
 
-def _note(h: pd.Series) -> str:
+def _hypothesis_text(label: object, row: pd.Series) -> str:
+    """Such as "H3  x4 ¬x6:  0.081 × 0.779447  as H2"."""
+    state = row["hypothesis"].replace(" & ", " ").replace("~", "¬")
+    twin = f"as {row['same as']}" if row["same as"] else ""
+    note = f"{_product_text(row)}  {twin}".strip()
+    return f"{label}  {escape_label(state, 30)}:  {note}".rstrip(": ")
+
+
+def _product_text(row: pd.Series) -> str:
     """A hypothesis's probability times R given it, which truncation may leave between bounds."""
-    if h["status"] == "null" or math.isnan(h["probability"]):
-        return "fails" * (h["status"] == "null")
-    chance, low, high = (number(h.get(x, np.nan)) for x in ("probability", "at least", "at most"))
-    if not math.isnan(h["given"]):
-        return f"{chance} × {number(h['given'])}"
-    if h["at least"] == 0 and math.isclose(h["at most"], 1):
-        return f"{chance}, left out"
-    return f"{chance} × ({low} to {high})"
+    if row["status"] == "null":
+        return "fails"
+    if math.isnan(row["probability"]):
+        return ""
+    probability = number(row["probability"])
+    if not math.isnan(row["given"]):
+        return f"{probability} × {number(row['given'])}"
+    low, high = row["at least"], row["at most"]
+    if low == 0 and math.isclose(high, 1):
+        return f"{probability}, left out"
+    return f"{probability} × ({number(low)} to {number(high)})"
 
 
-def _closing(table: pd.DataFrame) -> pd.DataFrame:
-    """The bounds after solving each hypothesis in turn, the most probable first."""
+def _closing_bounds(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The lower and upper bounds after solving 0, 1, 2… hypotheses, the most probable first."""
     if table["probability"].isna().any():
-        raise ModelError(
-            "Bounds need the elements' probabilities.", "Give p or q to the derivation."
-        )
-    solved = table[table["status"] == "solved"].sort_values(
-        "weight", ascending=False, kind="stable"
-    )
-    left_out = table["weight"][table["status"] == "left out"].sum()
+        cause = "Bounds need the elements' probabilities."
+        raise ModelError(cause, "Give p or q to the derivation.")
+    status = table["status"]
+    solved = table[status == "solved"].sort_values("weight", ascending=False, kind="stable")
+    left_out = table.loc[status == "left out", "weight"].sum()
     lower = np.cumsum([0, *solved["share"]])
-    rest = np.cumsum([left_out, *solved["weight"][::-1]])[::-1]
-    return pd.DataFrame({"after": ["", *solved.index], "lower": lower, "upper": lower + rest})
+    unsolved = np.flip(np.cumsum([left_out, *np.flip(solved["weight"])]))
+    return lower, lower + unsolved
 
 
 @themed
@@ -190,30 +247,32 @@ def plot_truncation(derivation: Derivation, ax: Axes | None = None) -> Axes:
     >>> plot_truncation(wb.derive.hypotheses(wb.example("power-plant"))).get_xlabel()
     'hypotheses solved, most probable first'
     """
-    bounds = _closing(_hypotheses(derivation))
+    lower, upper = _closing_bounds(_hypotheses(derivation))
     ax = style.axes(ax)
-    ax.fill_between(bounds.index, bounds["lower"], bounds["upper"], color=style.FAINT, lw=0)
-    ax.plot(bounds["upper"], color=style.UPPER, ls="--", marker="v", label="upper bound")
-    ax.plot(bounds["lower"], color=style.LOWER, ls="-.", marker="^", label="lower bound")
+    ax.fill_between(range(len(lower)), lower, upper, color=style.FAINT, lw=0)
+    ax.plot(upper, color=style.UPPER, ls="--", marker="v", label="upper bound")
+    ax.plot(lower, color=style.LOWER, ls="-.", marker="^", label="lower bound")
     exact = reliability(derivation.system, **derivation.given)
-    ax.axhline(exact, label="exact", **style.EXACT_LINE | {"linewidth": 1.2})
-    low, high = bounds["lower"].iloc[min(1, len(bounds) - 2)], bounds["upper"].iloc[0]
+    ax.axhline(exact, label="exact", lw=style.pen(1.2), **style.EXACT_LINE)
+    # The first lower bound is 0, and would squeeze the others into a corner.
+    low, high = lower[1] if len(lower) > 2 else 0, upper[0]
     margin = 0.12 * (high - low) or 0.05
-    ax.set(
-        xlabel="hypotheses solved, most probable first",
-        ylabel="R",
-        ylim=(low - margin, high + margin),
-    )
+    ax.set(title="Bounds by truncation", ylabel="R", ylim=(low - margin, high + margin))
+    ax.set_xlabel("hypotheses solved, most probable first", wrap=True)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.ticklabel_format(axis="y", useOffset=False)
-    ax.set_title("Bounds by truncation")
     ax.legend(loc="lower right")
     return ax
 
 
 @themed
 def explore_hypotheses(
-    scheme: Any, criterion: Any = None, *, on: Any = None, p: Any = None, q: Any = None
+    scheme: Structure,
+    criterion: object = None,
+    *,
+    on: Sequence[str] | Sequence[Sequence[str]] | None = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
 ) -> Explorer:
     """Choose the elements to condition on and the accuracy, and see the tree and the bounds.
 
@@ -237,44 +296,58 @@ def explore_hypotheses(
     >>> explore_hypotheses(wb.example("bridge")).set(on="x5").readout["solved"]
     '2'
     """
-    model, _ = posed(scheme, criterion)
+    subject = resolve(scheme, criterion)
+    model = subject.scheme(_METHOD)
     made_up = {}
     if p is None and q is None and not any(each.has_value for each in model.data.values()):
-        p, made_up = UNSET, {"made up": f"p = {UNSET} for every element"}
-    if on is not None and not isinstance(on, str):
-        levels = [on] if all(isinstance(name, str) for name in on) else on
-        on = "; ".join(", ".join(level) for level in levels)
+        p = MADE_UP_P
+        made_up = {"made up": f"p = {MADE_UP_P} for every element"}
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 4.3), width_ratios=(3, 2))
 
     @lru_cache(maxsize=16)
     def derived(text: str, accuracy: float) -> Derivation:
-        names = [[x.strip() for x in level.split(",") if x.strip()] for level in text.split(";")]
-        levels = [
-            [part for x in level for part in ([x] if x in model.data else re.split(r"\s+", x))]
-            for level in filter(None, names)
-        ]
-        return hypotheses(scheme, criterion, on=levels or None, accuracy=accuracy, p=p, q=q)
+        levels = _read_levels(text, model.data) or None
+        return hypotheses(model, subject.criterion, on=levels, accuracy=accuracy, p=p, q=q)
 
     def update(on: str, accuracy: float) -> State:
-        steps = derived(on, accuracy)
-        _check_height(steps.table)
-        _closing(steps.table)
+        derivation = derived(on, accuracy)
+        table = derivation.table
+        _require_few(table)  # These two refuse before the last good picture is cleared.
+        _closing_bounds(table)
         left.clear()
         right.clear()
-        plot_hypotheses(steps, left)
-        plot_truncation(steps, right)
+        plot_hypotheses(derivation, left)
+        plot_truncation(derivation, right)
         figure.set_layout_engine("constrained")
-        low, high = steps.bounds()
-        counts = steps.table["status"].value_counts()
-        fails = unreliability(steps.system, p=p, q=q)
-        span = f"{number(low)} to {number(high)}"
-        readout: dict[str, Any] = {"R": span if high > low else probability_text(low, fails)}
-        readout |= {status: int(counts[status]) for status in list(_STATUS)[1:] if status in counts}
-        size = {"conjunctions to solve": int(steps.table["conjunctions"].sum())}
-        return State(steps, readout | size | made_up, steps.table)
+        low, high = derivation.bounds()
+        exact = probability_text(low, unreliability(derivation.system, p=p, q=q))
+        readout: dict[str, Any] = {"R": f"{number(low)} to {number(high)}" if high > low else exact}
+        counts = Counter(table["status"])
+        readout |= {key: counts[key] for key in _MARKERS if key in counts and key != "split"}
+        readout["conjunctions to solve"] = int(table["conjunctions"].sum())
+        return State(derivation, readout | made_up, table)
 
-    gaps = {"exact": 0} | {f"{gap:g}": gap for gap in (1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3)}
-    controls = {"on": text_box("condition on", on or ""), "accuracy": choice("accuracy", gaps)}
-    controls["on"].remove_class("workbench-wide")
-    controls["on"].placeholder = "x4, x6; x5 and Enter"
+    levels = text_box(
+        "condition on", _levels_text(on or ""), placeholder="x4, x6; x5 and Enter", wide=False
+    )
+    controls = {"on": levels, "accuracy": choice("accuracy", _ACCURACIES)}
     return Explorer(figure, controls, update, name=f"{model.name} hypotheses")
+
+
+def _levels_text(on: Sequence[str] | Sequence[Sequence[str]]) -> str:
+    """One level of elements, or several, as the box has them."""
+    if isinstance(on, str):
+        return on
+    levels: Any = [on] if all(isinstance(each, str) for each in on) else on
+    return "; ".join(map(", ".join, levels))
+
+
+def _read_levels(text: str, elements: Container[str]) -> list[list[str]]:
+    """The box's text. Spaces part names too, except within the name of one of the `elements`."""
+    levels = []
+    for level in text.split(";"):
+        entries = map(str.strip, level.split(","))
+        levels.append(
+            [name for each in entries for name in ([each] if each in elements else each.split())]
+        )
+    return list(filter(None, levels))

@@ -1,165 +1,240 @@
-"""An event tree from left to right, with the probability of each path."""
+"""An event tree from left to right, with the probability of each path. Lengths are in points."""
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
-from typing import Any
+from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
 
-from workbench.checks import Probabilities
+from workbench.bdd.diagram import Diagram
+from workbench.checks import Probabilities, amount
+from workbench.display import number_text
 from workbench.elements.query import Query
-from workbench.errors import LimitError, ModelError, suggestion
-from workbench.studies.sequences import SolvedTree, solve_event_trees
-from workbench.views import lettering, style
-from workbench.views.fault_trees.drawing import short_chance
-from workbench.views.sketch import fitted, layer
-from workbench.views.style import FAINT, GREY, INK, WORKS, escape_label, themed
+from workbench.errors import MAX_NODES, LimitError, ModelError, suggestion
+from workbench.models.event_trees import EventTree
+from workbench.studies.gate_probabilities import certain_variables, suited_to, when_text
+from workbench.studies.sequences import (
+    SolvedTree,
+    compile_event_trees,
+    path_probability,
+    solve_event_trees,
+    table_of,
+)
+from workbench.views import style
+from workbench.views.explorer import (
+    NON_NEGATIVE,
+    QUICK_NODES,
+    Baseline,
+    ElementSliders,
+    ElementValues,
+    Explorer,
+    Slider,
+    State,
+)
+from workbench.views.lettering import Word, extent
+from workbench.views.resolve import Structure, resolve
+from workbench.views.sketch import Look, Sketch, room
+from workbench.views.style import GREY, WORKS, themed
+from workbench.views.values import short_probability
 
-MOST_PATHS, MOST_COLUMNS = 80, 60
-_FONT, _ROW, _ACROSS = 8.5, 21.0, 560.0  # points, as are all lengths here
+MOST_PATHS = 80
+MOST_COLUMNS = 60
 _MOST_WIDE = 6  # columns; past this their titles stand upright, and states are cut to a letter
+_FONT = 8.5
+_BRANCH_FONT = 7.5
+_HEADINGS = 26  # the height of their last line above the first path
+_NUMBERS = 56  # the width of a column of them
+_ROOT = -14  # where the tree starts
 
 
-class _Sketch:
-    """The lines and words of one tree. A path's row is level with its last branch."""
+class Branch(NamedTuple):
+    """Where a branch starts, the rows of the paths through it, and those of the fork's others."""
 
-    def __init__(self, found: SolvedTree, named: bool) -> None:
-        self.lines: list[Path] = []
-        self.words: dict[str, list[Path]] = {INK: [], GREY: [], WORKS: []}
-        self._paths, self._chances = found.tree.paths, [float(x) for x in found.probabilities]
-        used = sorted({column for path in self._paths for column, _ in path.steps})
-        self._wide, self._row = len(used) <= _MOST_WIDE, _ROW if len(used) <= _MOST_WIDE else 14.0
-        self._step = (
-            min(108.0, _ACROSS / max(len(used), 1))
-            if self._wide
-            else max(15.0, min(30, 520 / len(used)))
-        )
-        self._x = {column: self._step * place for place, column in enumerate(used)}
-        self._end = self._step * len(used) + 4
-        # Only if the paths cover everything is a branch's share of its fork a probability.
-        first = self._paths[0].factors[:1]
-        whole = first[0] if first and all(p.factors[:1] == first for p in self._paths) else 1.0
-        total = math.fsum(self._chances)
-        self.conditional = self._wide and any(
-            isinstance(each, float) and math.isclose(total, each) for each in (1.0, whole)
-        )
-        states = dict.fromkeys(state for path in self._paths for _, state in path.steps)
-        self.states = style.abridged(states, 16) if self._wide else _initials(states)
-        level = self._branch(list(range(len(self._paths))), 0, -18.0)
-        self.lines.append(Path([(-18, level - 3), (-18, level + 3)]))
-        self._outcomes(named)
+    x: float
+    y: float
+    rows: list[int]
+    other_rows: list[int]
+
+
+class EventTreeDrawing:
+    """An event tree laid out once on `ax`, in which `write` puts the numbers.
+
+    A path's row is level with its last branch. With `named`, it ends in the name of its sequence.
+    """
+
+    def __init__(
+        self,
+        found: SolvedTree,
+        ax: Axes | None = None,
+        *,
+        named: bool = True,
+        frequencies: bool = False,
+        animated: bool = False,
+    ) -> None:
+        self._paths = found.tree.paths
+        columns = sorted({column for path in self._paths for column, _ in path.steps})
+        if len(self._paths) > MOST_PATHS or len(columns) > MOST_COLUMNS:
+            raise LimitError(
+                f"A drawing is limited to {MOST_PATHS} paths and {MOST_COLUMNS} functional events, "
+                f"and this has {len(self._paths):,} and {len(columns):,}.",
+                "Read the table of wb.sequences.",
+            )
+        headings = ["probability", "frequency"] if frequencies else ["probability"]
+        if named:
+            headings.append("sequence")
+        is_wide = len(columns) <= _MOST_WIDE
+        across, _ = room(ax)
+        fitting = (min(across, 680) - _NUMBERS * len(headings)) / max(len(columns), 1)
+        step = np.clip(fitting, 60, 108) if is_wide else np.clip(fitting, 15, 30)
+        states = {state for path in self._paths for _, state in path.steps}
+        self._states = style.abridged(states, 16) if is_wide else _initials(sorted(states))
+        self._row = 24 if is_wide else 14
+        self._forks = {column: step * place for place, column in enumerate(columns)}
+        self._end = step * len(columns)
+        self._shows_branches = is_wide and _covers_every_case(found)
+
+        self._lines: list[Path] = []
+        self._words: list[Word] = []
+        self._branches: list[Branch] = []
+        level = self._add_subtree(list(range(len(self._paths))), 0, _ROOT)
+        self._lines.append(Path([(_ROOT, level - 3), (_ROOT, level + 3)]))
+        for column, x in self._forks.items():
+            self._words.append(_heading(found.tree.columns[column], x + step / 2, step, is_wide))
+        for place, heading in enumerate(headings):
+            self._words.append(self._cell(heading, place, -_HEADINGS / self._row))
+        if named:
+            short = style.abridged((path.sequence for path in self._paths), 26)
+            for row, path in enumerate(self._paths):
+                self._words.append(self._cell(short[path.sequence], len(headings) - 1, row))
         bottom = -self._row * (len(self._paths) - 0.5)
-        self.guides = [Path([(x, 22), (x, bottom)]) for x in (*self._x.values(), self._end - 4)]
-        for column, x in self._x.items():
-            self._title(found.tree.columns[column], x + self._step / 2)
+        self._add_note(bottom, self._end + _NUMBERS * len(headings))
 
-    def _branch(self, rows: list[int], depth: int, start: float) -> float:
-        """Draw what follows `depth` steps of these paths, from x = `start`, and give its level."""
-        steps = self._paths[rows[0]].steps
+        guides = [Path([(x, 20), (x, bottom)]) for x in (*self._forks.values(), self._end)]
+        sketch = Sketch(
+            ax, [*self._lines, *guides], self._words, title=style.shortened(found.title, 80)
+        )
+        self.ax = sketch.ax
+        sketch.layer(guides, Look(rim=style.FAINT, width=0.8))
+        sketch.layer(self._lines, Look(width=1.1)).set_capstyle("projecting")
+        sketch.write(self._words)
+        self._numbers = sketch.write(animated=animated)
+        self.write(found.probabilities)
+
+    def write(self, probabilities: Sequence[float], frequency: float | None = None) -> None:
+        """Write in each path's probability, and its part of the initiating `frequency`."""
+        values = np.array(probabilities, float)
+        words = []
+        for row, value in enumerate(values):
+            others = np.delete(values, row).sum()  # It keeps the digits that 1 − value would lose.
+            complement = others if math.isclose(value + others, 1) else 1 - value
+            words.append(self._cell(short_probability(value, complement), 0, row))
+            if frequency is not None:
+                words.append(self._cell(number_text(frequency * value, 3), 1, row))
+        for x, y, rows, other_rows in self._branches if self._shows_branches else ():
+            own, others = values[rows].sum(), values[other_rows].sum()
+            fork = own + others
+            if fork > 0:
+                text = short_probability(own / fork, others / fork)
+                words.append(Word(text, x + 4, y - 6, _BRANCH_FONT, align="left"))
+        self._numbers.write(word._replace(colour=WORKS) for word in words)
+
+    def _add_subtree(self, rows: list[int], depth: int, start: float) -> float:
+        """Add what follows `depth` steps of these paths, from x = `start`, and give its level."""
+        first, *_ = rows
+        steps = self._paths[first].steps
         if len(steps) == depth:
-            level, end = -self._row * rows[0], self._end
-        else:
-            end, levels = self._x[steps[depth][0]], []
-            for state, group in groupby(rows, lambda row: self._paths[row].steps[depth][1]):
-                levels.append(y := self._branch(own := list(group), depth + 1, end))
-                self._write(text := self.states[state], end + 4, y + 6, GREY, 0.0, _FONT - 1)
-                if self.conditional and (fork := self._sum(rows)):
-                    shares = self._sum(own) / fork, self._sum({*rows} - {*own}) / fork
-                    x = end + 8 + lettering.width(text, _FONT - 1)
-                    self._write(short_chance(*shares), x, y + 6, WORKS, 0.0, _FONT - 1)
-            self.lines.append(Path([(end, levels[0]), (end, levels[-1])]))
-            level = (levels[0] + levels[-1]) / 2
-        self.lines.append(Path([(start, level), (end, level)]))
+            level = -self._row * first
+            self._lines.append(Path([(start, level), (self._end, level)]))
+            return level
+        column, _ = steps[depth]
+        x = self._forks[column]
+        levels = []
+        for (_, state), group in groupby(rows, lambda row: self._paths[row].steps[depth]):
+            own = list(group)
+            y = self._add_subtree(own, depth + 1, x)
+            levels.append(y)
+            self._words.append(
+                Word(self._states[state], x + 4, y + 5.5, _BRANCH_FONT, GREY, "left")
+            )
+            self._branches.append(Branch(x, y, own, [row for row in rows if row not in own]))
+        high, low = max(levels), min(levels)
+        level = (high + low) / 2
+        self._lines.append(Path([(start, level), (x, level), (x, high), (x, low)]))
         return level
 
-    def _sum(self, rows: Iterable[int]) -> float:
-        return math.fsum(self._chances[row] for row in rows)
+    def _cell(self, text: str, column: int, row: float) -> Word:
+        """A word in one of the columns after the tree."""
+        x = self._end + 6 + _NUMBERS * column
+        return Word(text, x, -self._row * row, _FONT, align="left")
 
-    def _outcomes(self, named: bool) -> None:
-        names = style.abridged((path.sequence for path in self._paths), 26)
-        self._write("probability", self._end + 4, 28, INK, 0.0)
-        if named:
-            self._write("sequence", self._end + 62, 28, INK, 0.0)
-        for row, (path, value) in enumerate(zip(self._paths, self._chances, strict=True)):
-            others = self._sum({*range(len(self._paths))} - {row})
-            rest = others if math.isclose(value + others, 1) else 1 - value
-            self._write(short_chance(value, rest), self._end + 4, -self._row * row, WORKS, 0.0)
-            if named:
-                self._write(names[path.sequence], self._end + 62, -self._row * row, INK, 0.0)
-
-    def _title(self, title: str, x: float) -> None:
-        if not self._wide:
-            word = lettering.word(style.shortened(title, 26), _FONT - 0.5, 0.0)
-            self.words[INK].append(word.transformed(Affine2D().rotate_deg(90).translate(x, 16)))
-            return
-        lines = textwrap.wrap(style.shortened(title, 48), int(self._step / 5.4))
-        for row, line in enumerate(reversed(lines)):
-            self._write(line, x, 28 + 10.5 * row, INK)
-
-    def _write(
-        self, text: str, x: float, y: float, colour: str, align: float = 0.5, size: float = _FONT
-    ) -> None:
-        self.words[colour].append(lettering.placed(text, size, x, y, align))
+    def _add_note(self, top: float, width: float) -> None:
+        """Say what the initials of states stand for, or what the branches' numbers are."""
+        note = ";  ".join(
+            f"{short}: {state}"
+            for state, short in sorted(self._states.items())
+            if len(short) < 3 < len(state)
+        )
+        if self._shows_branches:
+            note = "Under each branch is its probability, given the path so far."
+        if note:
+            text = textwrap.fill(style.shortened(note, 120), max(int(width / 4), 30))
+            _, height = extent(text, _BRANCH_FONT)
+            self._words.append(Word(text, _ROOT, top - 5 - height / 2, _BRANCH_FONT, GREY, "left"))
 
 
-def _initials(states: Iterable[str]) -> dict[str, str]:
+def _heading(title: str, x: float, width: float, is_wide: bool) -> Word:
+    """The title of a functional event, wrapped over its column, or else upright."""
+    if not is_wide:
+        return Word(style.shortened(title, 26), x, 16, 8, align="left", upright=True)
+    text = textwrap.fill(style.shortened(title, 48), int(width / 5))
+    _, height = extent(text, _FONT)
+    return Word(text, x, _HEADINGS - 5 + height / 2, _FONT)
+
+
+def _initials(states: list[str]) -> dict[str, str]:
     """Each state's first letter or, if two share it, its number."""
     letters = {state: state[0] for state in states}
     if len(set(letters.values())) == len(letters):
         return letters
-    return {state: str(number) for number, state in enumerate(letters, 1)}
+    return {state: f"{number}" for number, state in enumerate(states, 1)}
+
+
+def _covers_every_case(found: SolvedTree) -> bool:
+    """Whether the paths add up to 1, or to a factor that they all begin with.
+
+    Only then is a branch's share of its fork a probability.
+    """
+    total = math.fsum(found.probabilities)
+    first_factors = {next(iter(path.factors), 1.0) for path in found.tree.paths}
+    wholes = [1.0, *first_factors] if len(first_factors) == 1 else [1.0]
+    return any(isinstance(whole, float) and math.isclose(total, whole) for whole in wholes)
+
+
+def _place_of(initiating_event: str | None, trees: Iterable[EventTree]) -> int:
+    """Which of the trees has this initiating event. By default it is the first."""
+    if initiating_event is None:
+        return 0
+    events = [tree.initiating_event for tree in trees]
+    if initiating_event not in events:
+        cause = f"'{initiating_event}' is not an initiating event."
+        raise ModelError(cause, suggestion(initiating_event, events))
+    return events.index(initiating_event)
 
 
 @themed
-def draw_event_tree(found: SolvedTree, ax: Axes | None = None, named: bool = True) -> Axes:
-    """Draw a tree whose probabilities are known. With `named`, each path ends in its sequence."""
-    paths = found.tree.paths
-    columns = {column for path in paths for column, _ in path.steps}
-    if len(paths) > MOST_PATHS or len(columns) > MOST_COLUMNS:
-        raise LimitError(
-            f"A drawing is limited to {MOST_PATHS} paths and {MOST_COLUMNS} functional events, and "
-            f"this has {len(paths):,} and {len(columns):,}.",
-            "Read the table of wb.sequences.",
-        )
-    sketch = _Sketch(found, named)
-    words = [word for each in sketch.words.values() for word in each]
-    ax, scale = fitted(ax, sketch.lines + words, below=0.2)
-    layer(ax, sketch.guides, facecolors="none", edgecolors=FAINT, linewidths=0.8 * scale)
-    layer(
-        ax,
-        sketch.lines,
-        facecolors="none",
-        edgecolors=INK,
-        linewidths=1.1 * scale,
-        capstyle="projecting",
-    )
-    for colour, each in sketch.words.items():
-        layer(ax, each, facecolors=colour, linewidths=0)
-    key = [
-        f"{short}: {state}" for state, short in sketch.states.items() if len(short) < 3 < len(state)
-    ]
-    key += ["On each branch is its probability, given the path so far."] * sketch.conditional
-    ax.text(
-        0.5,
-        0,
-        escape_label(";  ".join(key), 120),
-        transform=ax.transAxes,
-        ha="center",
-        va="top",
-        size=8,
-        c=GREY,
-    )
-    ax.set_title(escape_label(found.title, 80))
-    return ax
+def draw_event_tree(found: SolvedTree, ax: Axes | None = None) -> Axes:
+    """Draw a tree whose probabilities are known."""
+    return EventTreeDrawing(found, ax).ax
 
 
 @themed
 def plot_event_tree(
-    model: Any,
+    model: Structure,
     ax: Axes | None = None,
     *,
     barriers: Iterable[str] | None = None,
@@ -197,10 +272,84 @@ def plot_event_tree(
     >>> plot_event_tree(plant, barriers=["cooling", "alarm"], q=0.1).get_title("left")
     'Demand'
     """
-    found = solve_event_trees(model, Query(p, q, t, repaired), barriers)
-    trees = {each.tree.initiating_event: each for each in found}
-    if initiating_event is not None and initiating_event not in trees:
-        cause = f"'{initiating_event}' is not an initiating event."
-        raise ModelError(cause, suggestion(initiating_event, trees))
-    chosen = found[0] if initiating_event is None else trees[initiating_event]
-    return draw_event_tree(chosen, ax, barriers is None)
+    scheme = resolve(model).scheme("An event tree")
+    found = solve_event_trees(scheme, Query(p, q, t, repaired), barriers)
+    chosen = found[_place_of(initiating_event, (each.tree for each in found))]
+    return EventTreeDrawing(chosen, ax, named=barriers is None).ax
+
+
+@themed
+def explore_event_tree(
+    model: Structure,
+    barriers: Sequence[str] | None = None,
+    frequency: float | None = None,
+    *,
+    initiating_event: str | None = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+    repaired: bool = False,
+) -> Explorer:
+    """An event tree under a slider for each element, and one for the initiating frequency.
+
+    If the paths cover every case, the sequences' frequencies add up to the initiating event's.
+    The result is the table of `wb.sequences`.
+
+    Parameters
+    ----------
+    model : Scheme or System
+        One from Open-PSA files that have event trees, or any scheme with `barriers`.
+    barriers : list of str
+        Vertices, gates, elements or criteria to follow in turn, as for `wb.sequences`.
+    frequency : float
+        How often the initiating event comes, at the start. By default 1 is made up.
+    initiating_event, p, q, t, repaired
+        As for `plot_event_tree`.
+
+    Examples
+    --------
+    >>> plant = "cooling = pump & power\\nalarm = horn & power"
+    >>> explorer = explore_event_tree(plant, ["cooling", "alarm"], frequency=2, q=0.1)
+    >>> explorer.set(power=1).result["frequency"].round(9).tolist()
+    [1.62, 0.18, 0.18, 0.02]
+    """
+    scheme = resolve(model).scheme("An event tree")
+    baseline = Baseline(scheme.without_criterion(), p, q, t, repaired)
+    certain_at_start = frozenset(certain_variables(baseline.values({})).items())
+    time = scheme.mission_time if t is None else t
+    when = when_text(scheme, Query(t=t, repaired=repaired))
+
+    @lru_cache(maxsize=2)
+    def compiled(certain: frozenset[tuple[int, bool]]) -> tuple[EventTree, list[Diagram]]:
+        trees, diagrams = compile_event_trees(scheme, barriers, dict(certain), MAX_NODES)
+        place = _place_of(initiating_event, trees)
+        before = sum(len(tree.paths) for tree in trees[:place])
+        return trees[place], diagrams[before:][: len(trees[place].paths)]
+
+    def solved(moved: Mapping[str, float]) -> SolvedTree:
+        values = baseline.values(moved)
+        tree, diagrams = compiled(certain_at_start.intersection(certain_variables(values).items()))
+        values = suited_to(diagrams, values)
+        pairs = zip(tree.paths, diagrams, strict=True)
+        probabilities = [path_probability(*pair, values, time) for pair in pairs]
+        return SolvedTree(tree, probabilities, f"{tree.initiating_event}{when}")
+
+    def update(frequency: float, p: ElementValues) -> State:
+        found = solved(p.moved)
+        drawing.write(found.probabilities, frequency)
+        table = table_of([found])
+        table["frequency"] = frequency * table["probability"]
+        return State(table, {"the sequences add up to": table["frequency"].sum()}, table)
+
+    start = 1 if frequency is None else amount("frequency", frequency, zero=True)
+    initiating = Slider(
+        "frequency", start, 1e-4, 10, log=True, limits=NON_NEGATIVE, made_up=frequency is None
+    )
+    drawing = EventTreeDrawing(solved({}), named=barriers is None, frequencies=True, animated=True)
+    _, diagrams = compiled(certain_at_start)
+    is_quick = sum(map(len, diagrams)) <= QUICK_NODES and not repaired
+    controls = {"frequency": initiating, "p": ElementSliders(baseline, live=is_quick, log=True)}
+    figure = style.figure_of(drawing.ax)
+    return Explorer(
+        figure, controls, update, name=scheme.name or "event tree", beside=True, look="tree"
+    )

@@ -1,33 +1,52 @@
 """The minimax index: the lattice of states with its route, and the laws of min and max."""
 
 from collections.abc import Mapping
-from itertools import combinations
-from typing import Any
+from itertools import chain, combinations, cycle
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.path import Path
 
+from workbench.checks import Probabilities
 from workbench.display import probability_text
 from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError
-from workbench.measures.minimax import Minimax, literal_minimax, minimax, weakest_first
+from workbench.measures.minimax import literal_minimax, minimax, weakest_first
 from workbench.measures.query import element_probabilities
 from workbench.models.expression import names
 from workbench.models.parser import parse_expression
 from workbench.models.system import System
-from workbench.views import lettering, style
-from workbench.views.kit.element_controls import Chances
-from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.moving import Bars
-from workbench.views.kit.sliders import slider
-from workbench.views.kit.subjects import sliders, subject
+from workbench.views import style
+from workbench.views.explorer import (
+    Bars,
+    Baseline,
+    ElementSliders,
+    ElementValues,
+    Explorer,
+    Slider,
+    State,
+)
+from workbench.views.lettering import Lettering, Word, width
+from workbench.views.resolve import Structure, resolve
+from workbench.views.sketch import Key, Look, Sketch, box, size_of
 from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
 
+#: A state of the system: the places of its failed elements.
+Failed = frozenset[int]
+
 MOST_ELEMENTS = 8
+_MOST_SPELLED = 5  # elements; the states of more are dots, without their digits
+_MOST_BARS = 20
+_FONT = 8  # points, as are the lattice's other lengths
+_BOX_HEIGHT = 12
+_LEVEL_LABELS = 26  # the room for them, on the left
+_WORKING = Look(tint(WORKS, 0.4), WORKS, 0.8)
+_FAILING = Look(PAPER, GREY, 0.8)
+_ROUTE = Look(rim=MARK, width=3.5)
+_ON_ROUTE = {True: Look(_WORKING.fill, MARK, 2), False: Look(PAPER, FAILS, 2)}
+_LOST, _CRITICAL, _STRONGER = tint(GREY, 0.2), tint(FAILS, 0.75), tint(WORKS, 0.4)
 _LAWS = {
     "idempotence": ("x & x", "x"),
     "commutativity": ("x | y", "y | x"),
@@ -43,75 +62,97 @@ _LAWS = {
 
 
 class _Lattice:
-    """The Hasse diagram of a system's states, with a route that can move."""
+    """The Hasse diagram of a system's states, spread over `ax`, with a route that can move."""
 
-    def __init__(self, system: System, ax: Axes, animated: bool = False) -> None:
-        n, self.system = len(system.elements), system
+    def __init__(self, system: System, ax: Axes, route: bool, animated: bool = False) -> None:
+        n = len(system.elements)
         if n > MOST_ELEMENTS:
             raise LimitError(
                 f"a lattice is limited to {MOST_ELEMENTS} elements, and this system has {n:,}.",
                 "Use wb.derive.minimax(system, method='route') for the route alone.",
             )
-        self.places: dict[frozenset[int], tuple[float, float]] = {}
-        for m in range(n + 1):
-            row = list(combinations(range(n - 1, -1, -1), m))
-            step = 1 / max(len(row), np.sqrt(len(row)) * 2.6)
-            for place, failed in enumerate(row):
-                self.places[frozenset(failed)] = ((place - (len(row) - 1) / 2) * step, m)
-        links = [(xy, self.places[s - {i}]) for s, xy in self.places.items() for i in s]
-        ax.add_collection(LineCollection(links, colors=tint(GREY, 0.35), linewidths=0.6, zorder=1))
-        self._ax, self._worded = ax, n <= 5
-        (self._route,) = ax.plot([], [], "-", color=MARK, lw=3.5, zorder=2, animated=animated)
-        self._layers = [self._layer(False), self._layer(animated)]
-        self._show(self._layers[0], list(self.places))
-        ax.set(xlim=(-0.52, 0.52), ylim=(n + 0.45, -0.45), xticks=[], yticks=range(n + 1))
-        ax.set(
-            ylabel="failed elements",
-            title=f"States of {escape_label(', '.join(system.elements), 48)}",
+        is_spelled = n <= _MOST_SPELLED
+        size = (width("0" * n, _FONT) + 5, _BOX_HEIGHT) if is_spelled else (5, 5)
+        across, down = size_of(ax)
+        level_height = max(down / (n + 1), 2.7 * size[1])
+        self._places = _places(n, across, level_height, size)
+        self._works = {state: _works(system, state) for state in self._places}
+        self._boxes = {state: box(place, size) for state, place in self._places.items()}
+        self._digits = {
+            state: Word("".join("0" if i in state else "1" for i in range(n)), x, y, _FONT)
+            for state, (x, y) in self._places.items()
+            if is_spelled
+        }
+        links = (
+            Path([at, self._places[state - {i}]])
+            for state, at in self._places.items()
+            for i in state
         )
-        ax.grid(False)
-        ax.spines[:].set_visible(False)
-        ax.tick_params(length=0)
-        keys = [
-            Line2D([], [], ls="", marker="s", ms=7, mfc=fill, mec=rim, label=label)
-            for label, fill, rim in (("works", tint(WORKS, 0.4), WORKS), ("fails", PAPER, GREY))
-        ]
-        keys.append(Line2D([], [], color=MARK, lw=3, label="route"))
-        ax.legend(handles=keys, loc="lower right", handlelength=1.2, borderaxespad=0)
+        left = min(x for x, _ in self._places.values()) - size[0] / 2
+        labels = [Word(f"{m}", left - 9, -m * level_height) for m in range(n + 1)]
+        labels.append(Word("failed elements", left - 22, -n * level_height / 2, upright=True))
 
-    def _layer(self, animated: bool) -> tuple[Any, Any]:
-        box: Any = [(-7, -3), (7, -3), (7, 3), (-7, 3), (-7, -3)] if self._worded else "o"
-        size = 31 if self._worded else 45 / len(self.system.elements)
-        boxes = self._ax.scatter([], [], size**2, marker=box, zorder=3, animated=animated)
-        return boxes, lettering.labels(self._ax, animated=animated)
-
-    def _works(self, failed: frozenset[int]) -> bool:
-        return self.system.diagram.holds(lambda variable: variable not in failed)
-
-    def _show(self, layer: tuple[Any, Any], states: list[frozenset[int]], on: bool = False) -> None:
-        (boxes, words), works = layer, [self._works(state) for state in states]
-        rims = (MARK, FAILS) if on else (WORKS, GREY)
-        boxes.set(offsets=[self.places[state] for state in states], linewidths=2 if on else 0.8)
-        boxes.set_facecolor([tint(WORKS, 0.4) if up else (1, 1, 1) for up in works])
-        boxes.set_edgecolor([rims[not up] for up in works])
-        if self._worded:
-            places = range(len(self.system.elements))
-            digits = ("".join(str(int(i not in state)) for i in places) for state in states)
-            words.set_paths([lettering.word(text, 8) for text in digits])
-            words.set(offsets=boxes.get_offsets(), zorder=4)
+        title = f"States of {style.shortened(', '.join(system.elements), 48)}"
+        sketch = Sketch(ax, self._boxes.values(), labels, title=title)
+        sketch.layer(links, Look(rim=tint(GREY, 0.35), width=0.6))
+        self._route = sketch.layer(animated=animated)
+        looks = (_WORKING if works else _FAILING for works in self._works.values())
+        sketch.layer(self._boxes.values(), *looks)
+        sketch.write([*labels, *self._digits.values()])
+        self._stops = sketch.layer(animated=animated)
+        # In an explorer the route is painted over the whole lattice, so its digits are again too.
+        self._digits_again = sketch.write(animated=True) if animated else None
+        keys = [Key("works", _WORKING), Key("fails", _FAILING)]
+        sketch.legend([*keys, Key("route", _ROUTE, line=True)] if route else keys)
 
     def walk(self, order: np.ndarray) -> None:
         """Mark the route that fails the elements in `order`, as far as the first failed state."""
-        states: list[frozenset[int]] = [frozenset()]
-        while len(states) <= len(order) and self._works(states[-1]):
-            states.append(frozenset(order[: len(states)].tolist()))
-        self._route.set_data(*np.transpose([self.places[state] for state in states]))
-        self._show(self._layers[1], states, on=True)
+        state: Failed = frozenset()
+        states = [state]
+        for element in order.tolist():
+            if not self._works[state]:
+                break
+            state |= {element}
+            states.append(state)
+        self._route.show([Path([self._places[each] for each in states])], _ROUTE)
+        looks = (_ON_ROUTE[self._works[each]] for each in states)
+        self._stops.show((self._boxes[each] for each in states), *looks)
+        if self._digits_again:
+            self._digits_again.write(filter(None, map(self._digits.get, states)))
+
+
+def _works(system: System, failed: Failed) -> bool:
+    return system.diagram.holds(lambda variable: variable not in failed)
+
+
+def _places(
+    n: int, across: float, level_height: float, size: tuple[float, float]
+) -> dict[Failed, tuple[float, float]]:
+    """Each state's centre. A level that is too crowded for one line zigzags over two."""
+    box_width, box_height = size
+    places = {}
+    for m in range(n + 1):
+        level = list(combinations(reversed(range(n)), m))
+        count = len(level)
+        step = across / max(count, 2.6 * np.sqrt(count))  # A short level keeps to the middle.
+        zigzag = 0.6 * box_height if step < box_width + 1 else 0
+        for place, failed, shift in zip(
+            np.arange(count) - (count - 1) / 2, level, cycle([zigzag, -zigzag])
+        ):
+            places[frozenset(failed)] = place * step, shift - m * level_height
+    return places
 
 
 @themed
-def plot_lattice(system: Any, ax: Axes | None = None, *, p: Any = None, q: Any = None) -> Axes:
-    """Fig. 1: every state, filled where the system works. Given `p` or `q`, the route too.
+def plot_lattice(
+    system: Structure,
+    ax: Axes | None = None,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+) -> Axes:
+    """Fig. 1: every state, filled where the system works. Given `p`, `q` or `t`, the route too.
 
     Parameters
     ----------
@@ -121,24 +162,34 @@ def plot_lattice(system: Any, ax: Axes | None = None, *, p: Any = None, q: Any =
         Where to draw. By default a new figure is made.
     p, q : float or mapping
         The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The time at which laws of life are read. By default it is the model's mission time.
 
     Examples
     --------
     >>> plot_lattice("relay").get_title("left")
     'States of x1, x2, x3, x4'
     """
-    system = subject(system)
-    ax = style.axes(ax, (6.4, 1.2 + 0.48 * min(len(system.elements), MOST_ELEMENTS)))
-    lattice = _Lattice(system, ax)
-    if p is not None or q is not None:
+    system = resolve(system).system()
+    has_route = any(each is not None for each in (p, q, t))
+    ax = style.axes(ax, (6.4, 1.4 + 0.48 * min(len(system.elements), MOST_ELEMENTS)))
+    lattice = _Lattice(system, ax, has_route)
+    if has_route:
         system.require_monotone("A route")
-        values = element_probabilities(system, Query(p, q)).require_single("A route")
+        values = element_probabilities(system, Query(p, q, t)).require_single("A route")
         lattice.walk(weakest_first(values.p, values.q))
     return ax
 
 
 @themed
-def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any = None) -> Explorer:
+def explore_lattice(
+    model: Structure,
+    criterion: object = None,
+    *,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
+) -> Explorer:
     """The route down the lattice, and the elements in order of resistance, a slider for each.
 
     Past 8 elements only the order is drawn. The result is that of `wb.minimax`.
@@ -151,50 +202,62 @@ def explore_lattice(model: Any, criterion: Any = None, *, p: Any = None, q: Any 
         A criterion's name, or an expression. By default it is the model's first.
     p, q : float or mapping
         The probabilities that the elements work, or fail, in place of the model's.
+    t : float
+        The time at which laws of life are read. By default it is the model's mission time.
 
     Examples
     --------
     >>> explore_lattice("relay").set(x1=0.6, x2=0.9, x3=0.8, x4=0.7).result
     Minimax(value=0.7, element='x4')
     """
-    system = subject(model, criterion)
+    system = resolve(model, criterion).system()
     system.require_monotone("The minimax index")
-    elements, n = sliders(system, p, q), len(system.elements)
+    sliders = ElementSliders(Baseline(system, p, q, t))
+    n = len(system.elements)
+    lattice = None
     if n <= MOST_ELEMENTS:
         figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.9), width_ratios=[2.7, 1])
-        lattice = _Lattice(system, left, animated=True)
+        lattice = _Lattice(system, left, route=True, animated=True)
     else:
-        (figure, right), lattice = style.subplots(size=(6.2, 3.9)), None
-    rows, short = min(n, 20), style.abridged(system.elements, 22)
+        figure, right = style.subplots(size=(6.2, 3.9))
+    rows = min(n, _MOST_BARS)
+    short = style.abridged(system.elements, 22)
     right.set(xlim=(0, 1), ylim=(rows - 0.4, -0.6), yticks=[], xlabel="resistance p")
     right.set_title("Weakest first" if rows == n else "Weakest first, round the critical element")
-    bars, words = Bars(right, horizontal=True), lettering.labels(right, animated=True)
-    words.set(offsets=[(0.03, row) for row in range(rows)], zorder=3)
-    colours = [tint(GREY, 0.3), tint(FAILS, 0.6), tint(WORKS, 0.4)]
-    kinds = zip(colours, ("lost before", "critical", "stronger"), strict=True)
-    keys = [Patch(color=colour, label=label) for colour, label in kinds]
-    figure.legend(handles=keys, loc="outside lower right", ncols=3, handlelength=1)
+    bars = Bars(right, horizontal=True)
+    words = Lettering(right, animated=True)
     level = right.axvline(0, color=INK, lw=1.2, ls="--", animated=True)
+    kinds = {"lost before": _LOST, "critical": _CRITICAL, "stronger": _STRONGER}
+    keys = [Key(label, Look(colour, width=0)).handle() for label, colour in kinds.items()]
+    figure.legend(handles=keys, loc="outside lower right", ncols=3, handlelength=1)
 
-    def update(resistances: Chances) -> State:
-        found: Minimax = minimax(system, q=resistances.q)
-        fails = np.array(list(resistances.q.values()))
-        order = weakest_first(1 - fails, fails)
+    def update(resistances: ElementValues) -> State:
+        found = minimax(system, q=resistances.q)
+        q = np.array([*resistances.q.values()])
+        order = weakest_first(1 - q, q)
         rising = [system.elements[place] for place in order]
-        fatal = rising.index(found.element) if found.element else n
-        shown = np.arange(rows) + np.clip(fatal - rows // 2, 0, n - rows)
+        critical = rising.index(found.element) if found.element else n
+        first = np.clip(critical - rows // 2, 0, n - rows)
+        shown = slice(first, first + rows)
+        colours = [_LOST] * critical + [_CRITICAL] + [_STRONGER] * n
         if lattice:
             lattice.walk(order)
-        bars.set(range(rows), 1 - fails[order[shown]], 0.72)
-        bars.artist.set_facecolor([colours[np.sign(place - fatal) + 1] for place in shown])
-        words.set_paths([lettering.word(short[rising[i]], 8.5, 0) for i in shown])
-        level.set_xdata([found.value] * 2)
-        index = probability_text(found.value, resistances.q.get(found.element or "", 0))
-        readout = {"minimax index": index, "critical element": found.element or "none"}
-        readout["lost before it"] = style.shortened(", ".join(rising[:fatal]) or "none", 40)
+        bars.set(range(rows), 1 - q[order[shown]], 0.72)
+        bars.artist.set_facecolor(colours[shown])
+        words.write(
+            Word(short[name], 0.03, row, align="left") for row, name in enumerate(rising[shown])
+        )
+        level.set_xdata([found.value, found.value])
+        readout = {
+            "minimax index": probability_text(
+                found.value, resistances.q.get(found.element or "", 0)
+            ),
+            "critical element": found.element or "none",
+            "lost before it": style.shortened(", ".join(rising[:critical]) or "none", 40),
+        }
         return State(found, readout, lambda: pd.DataFrame({"p": resistances}).loc[rising])
 
-    return Explorer(figure, {"resistances": elements}, update, name="lattice")
+    return Explorer(figure, {"resistances": sliders}, update, name="lattice")
 
 
 @themed
@@ -216,40 +279,35 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     ['contradiction', 'excluded middle', 'Theorem 3']
     """
     pairs = _LAWS if laws is None else laws
-    if not isinstance(pairs, Mapping) or {np.shape(pair) for pair in pairs.values()} != {(2,)}:
+    if not isinstance(pairs, Mapping) or set(map(np.shape, pairs.values())) != {(2,)}:
         raise ModelError(
             "The laws are not pairs of formulas by name.",
             "Give the laws as a mapping, such as {'absorption': ('x | x & y', 'x')}.",
         )
-    used = dict.fromkeys(
-        n for pair in pairs.values() for x in pair for n in names(parse_expression(x))
-    )
-    figure, ax = style.subplots(size=(7.4, 1.2 + 0.26 * len(pairs)))
-    rows = np.arange(len(pairs))
-    titles = [
-        escape_label(f"{title}:  {one}  =  {other}", 60) for title, (one, other) in pairs.items()
-    ]
-    ax.set(xlim=(-0.04, 1.04), ylim=(len(pairs) - 0.4, -0.6), xlabel="value in min, max and 1 − p")
-    ax.set_yticks(rows, titles)
+    variables = dict.fromkeys(names(*map(parse_expression, chain(*pairs.values()))))
+    count = len(pairs)
+    rows = np.arange(count)
+    figure, ax = style.subplots(size=(7.4, 1.2 + 0.26 * count))
+    ax.set(xlim=(-0.04, 1.04), ylim=(count - 0.4, -0.6), xlabel="value in min, max and 1 − p")
+    titles = (f"{title}:  {left}  =  {right}" for title, (left, right) in pairs.items())
+    ax.set_yticks(rows, [escape_label(title, 60) for title in titles])
     gaps = LineCollection([], colors=[tint(FAILS, 0.7)], linewidths=4, animated=True)
     ax.add_collection(gaps, autolim=False)
-    (ring,) = ax.plot([], [], "o", ms=10, mfc=PAPER, mec=WORKS, mew=1.5, label="left side")
-    (dot,) = ax.plot([], [], "o", ms=4.5, color=INK, label="right side")
+    (rings,) = ax.plot([], [], "o", ms=10, mfc=PAPER, mec=WORKS, mew=1.5, label="left side")
+    (dots,) = ax.plot([], [], "o", ms=4.5, color=INK, label="right side")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    for marks in ring, dot:
+    for marks in rings, dots:
         marks.set(animated=True, zorder=3)
 
     def update(**p: float) -> State:
-        sides = np.array([[literal_minimax(side, p) for side in pair] for pair in pairs.values()])
-        ring.set_data(sides[:, 0], rows)
-        dot.set_data(sides[:, 1], rows)
-        gaps.set_segments([[(a, row), (b, row)] for row, (a, b) in enumerate(sides)])
-        table = pd.DataFrame(sides, list(pairs), ["left", "right"])
-        table["holds"] = np.abs(sides[:, 0] - sides[:, 1]) < 1e-12
-        return State(
-            table, {"broken here": ", ".join(table.index[~table["holds"]]) or "none"}, table
-        )
+        sides = [[literal_minimax(side, p) for side in pair] for pair in pairs.values()]
+        left, right = np.transpose(sides)
+        rings.set_data(left, rows)
+        dots.set_data(right, rows)
+        gaps.set_segments([[(one, row), (other, row)] for row, (one, other) in enumerate(sides)])
+        holds = np.isclose(left, right, rtol=0, atol=1e-12)
+        table = pd.DataFrame({"left": left, "right": right, "holds": holds}, list(pairs))
+        return State(table, {"broken here": ", ".join(table.index[~holds]) or "none"}, table)
 
-    starts = np.resize([0.2, 0.9, 0.6], len(used)).tolist()
-    controls = {name: slider(name, start) for name, start in zip(used, starts, strict=True)}
+    controls = {name: Slider(name, start) for name, start in zip(variables, cycle([0.2, 0.9, 0.6]))}
     return Explorer(figure, controls, update, name="minimax-laws")

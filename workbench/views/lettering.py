@@ -1,87 +1,165 @@
-"""Text as outlines, in points.
+"""The words of a drawing: matplotlib `Text` that can scale with it, and can follow a slider.
 
-Outlines shrink with a drawing instead of overlapping, are never read as a formula, and are drawn
-all in one call, which is quick enough to follow a slider.
+A `Text` takes about a millisecond to draw, which is too slow for thirty numbers in a drag. So while
+a `Lettering` is animated, as it is on an explorer's screen, it paints the cached outlines of its
+letters instead. In a plot, and in the file that an explorer saves, its words are `Text`.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
+from matplotlib.typing import ColorType
 
-from workbench.views.style import INK, figure_of
+from workbench.views.style import INK
 
-Font = tuple[Any, ...]  # the families, the style, the weight, and what the families stand for
-_GENERAL = {f"font.{x}" for x in ("serif", "sans-serif", "cursive", "fantasy", "monospace")}
-
-
-def _font() -> Font:
-    """The font that `rcParams` asks for, with a general family such as "serif" spelled out."""
-    setting: Any = mpl.rcParams._get
-    families = (
-        name
-        for family in setting("font.family")
-        for name in (family, *(setting(f"font.{family}") if f"font.{family}" in _GENERAL else ()))
-    )
-    return tuple(setting("font.family")), setting("font.style"), setting("font.weight"), *families
+LINE_SPACING = 1.2  # times the size of the letters
+_BASELINE = 0.27  # how far it lies below the middle of a line, likewise
+_SHARE_BEFORE = {"left": 0.0, "center": 0.5, "right": 1.0}  # of a word, by its alignment
+_FONT_SETTINGS: Any = ("font.family", "font.sans-serif", "font.serif", "font.style", "font.weight")
 
 
-@lru_cache(maxsize=1024)
-def _glyph(letter: str, font: Font) -> tuple[np.ndarray, np.ndarray, float]:
-    """A letter's points and codes, and the room that it takes, at size 1."""
-    face = FontProperties(
-        family=list(font[0]), style=font[1], weight=font[2], size=text_to_path.FONT_SCALE
-    )
-    points, codes = text_to_path.get_text_path(face, f"{letter}|", ismath=False)
-    bar, _ = text_to_path.get_text_path(face, "|", ismath=False)
-    own = len(points) - len(bar)
-    advance = (points[own][0] - bar[0][0]) / text_to_path.FONT_SCALE
-    shape = np.array(points[:own]).reshape(-1, 2) / text_to_path.FONT_SCALE
-    return shape, np.array(codes[:own], Path.code_type), advance
+class Word(NamedTuple):
+    """A text at a point, which is level with its middle. It is never read as a formula."""
+
+    text: str
+    x: float
+    y: float
+    size: float = 8.5
+    colour: ColorType = INK
+    align: str = "center"
+    upright: bool = False  # whether it reads upwards
+
+    def corners(self) -> np.ndarray:
+        """Two opposite corners of the room that it takes, in a drawing whose unit is the point."""
+        width, height = extent(self.text, self.size)
+        start = -_SHARE_BEFORE[self.align] * width
+        corners = np.array([(start, -height / 2), (start + width, height / 2)])
+        return np.add(np.fliplr(corners) if self.upright else corners, (self.x, self.y))
+
+
+class Lettering(Artist):
+    """Words on `ax`, at places in its data's units.
+
+    Their sizes are in points or, if `scaled`, in those units too: they then shrink with a drawing,
+    and so never overlap. Words that are `animated` must each be one level line.
+    """
+
+    zorder = 3
+
+    def __init__(self, ax: Axes, *, animated: bool = False, scaled: bool = False) -> None:
+        super().__init__()
+        self._ax = ax
+        self._scaled = scaled
+        self._font = FontProperties()
+        self.set(animated=animated, in_layout=False)
+        ax.add_artist(self)
+        self.write([])
+
+    def write(self, words: Iterable[Word]) -> None:
+        """Put these words in the place of those before."""
+        self.words = list(words)
+        self._texts: list[Text] = []  # They are made when first needed.
+        self._scale_of_texts = 1.0
+        self.stale = True
+
+    def get_children(self) -> list[Any]:
+        """A `Text` for each word, which is how `findobj` finds them."""
+        if not self._texts:
+            self._texts = list(map(self._text, self.words))
+        return self._texts
+
+    def draw(self, renderer: RendererBase) -> None:
+        if not self.get_visible():
+            return
+        point = renderer.points_to_pixels(1.0)
+        unit = self._ax.bbox.width / self._ax.viewLim.width if self._scaled else point
+        if self.get_animated():
+            self._draw_outlines(renderer, unit)
+            return
+        scale = unit / point
+        growth = scale / self._scale_of_texts  # A size that the reader has changed stays changed.
+        self._scale_of_texts = scale
+        for text in self.get_children():
+            text.set_fontsize(growth * text.get_fontsize())
+            text.draw(renderer)
+
+    def _text(self, word: Word) -> Text:
+        text = Text(word.x, word.y, word.text, color=word.colour, fontproperties=self._font)
+        text.set(size=word.size, ha=word.align, va="center", parse_math=False, usetex=False)
+        text.set(rotation=90 if word.upright else 0, rotation_mode="anchor")
+        text.set(figure=self._ax.figure, transform=self._ax.transData)
+        return text
+
+    def _draw_outlines(self, renderer: RendererBase, unit: float) -> None:
+        font = _font_in_force()
+        context = renderer.new_gc()
+        context.set_linewidth(0)
+        context.set_snap(False)
+        points = np.reshape([(word.x, word.y) for word in self.words], (-1, 2))
+        for word, (x, y) in zip(self.words, self._ax.transData.transform(points), strict=True):
+            size = word.size * unit
+            place = Affine2D.from_values(size, 0, 0, size, x, y)
+            outline = _outline(word.text, word.align, font)
+            renderer.draw_path(context, outline, place, to_rgba(word.colour))
+
+
+def extent(text: str, size: float) -> tuple[float, float]:
+    """The width and the height of a text of one line or several."""
+    lines = text.split("\n")
+    font = _font_in_force()
+    return size * max(_width(line, font) for line in lines), size * LINE_SPACING * len(lines)
 
 
 def width(text: str, size: float) -> float:
-    return size * _width(text, _font())
+    """The first of those."""
+    across, _ = extent(text, size)
+    return across
+
+
+def _font_in_force() -> str:
+    """A key for the caches below, which changes when the reader chooses another font."""
+    return str([mpl.rcParams[key] for key in _FONT_SETTINGS])
 
 
 @lru_cache(maxsize=1024)
-def _width(text: str, font: Font) -> float:
-    return sum(_glyph(letter, font)[2] for letter in text)
-
-
-def word(text: str, size: float, align: float = 0.5) -> Path:
-    """`text`, with the origin at half its height and at the share `align` of its length."""
-    return _word(text, size, align, _font())
+def _glyph(letter: str, font: str) -> tuple[Path, float]:
+    """A letter's outline, and how far the next letter is, at size 1."""
+    face = FontProperties(size=text_to_path.FONT_SCALE)
+    # Matplotlib tells no advance, so it is read from how far the letter pushes a bar after it.
+    points, codes = text_to_path.get_text_path(face, f"{letter}|", ismath=False)
+    bar, _ = text_to_path.get_text_path(face, "|", ismath=False)
+    own = len(points) - len(bar)
+    scaled = np.divide(points, text_to_path.FONT_SCALE)
+    advance = scaled[own, 0] - bar[0][0] / text_to_path.FONT_SCALE
+    return Path(scaled[:own], codes[:own]), advance
 
 
 @lru_cache(maxsize=1024)
-def _word(text: str, size: float, align: float, font: Font) -> Path:
-    points, codes, at = [np.zeros((1, 2))], [np.array([Path.MOVETO])], -align * _width(text, font)
-    for shape, kinds, advance in (_glyph(letter, font) for letter in text):
-        points.append((shape + np.array([at, -0.32])) * size)
-        codes.append(kinds)
-        at += advance
-    return Path(np.vstack(points), np.concatenate(codes))
+def _width(line: str, font: str) -> float:
+    return sum(_glyph(letter, font)[1] for letter in line)
 
 
-def placed(text: str, size: float, x: float, y: float, align: float = 0.5) -> Path:
-    """`text` on a point of a drawing, which is at the share `align` of its length."""
-    shape = word(text, size, align)
-    return Path(shape.vertices + np.array([x, y]), shape.codes)
-
-
-def labels(ax: Axes, **look: Any) -> PathCollection:
-    """An empty layer of words. `set_paths` gives the words, and `set_offsets` their places."""
-    look.update(facecolors=INK, linewidths=0, clip_on=False, zorder=3)
-    layer = PathCollection([], offsets=np.empty((0, 2)), offset_transform=ax.transData, **look)
-    layer.set_transform(Affine2D().scale(1 / 72) + figure_of(ax).dpi_scale_trans)
-    layer.set_in_layout(False)
-    ax.add_collection(layer, autolim=False)
-    return layer
+@lru_cache(maxsize=1024)
+def _outline(line: str, align: str, font: str) -> Path:
+    """A line at size 1, round the point where a `Word` has it."""
+    x = -_SHARE_BEFORE[align] * _width(line, font)
+    points: list[Any] = [[(0, 0)]]  # so that an empty line is a path too
+    codes: list[Any] = [[Path.MOVETO]]
+    for letter in line:
+        glyph, advance = _glyph(letter, font)
+        points.append(np.add(glyph.vertices, (x, -_BASELINE)))
+        codes.append(glyph.codes)
+        x += advance
+    return Path(np.concatenate(points), np.concatenate(codes))

@@ -7,24 +7,25 @@ from workbench.models.network import Network
 from workbench.models.system import System
 from workbench.views.blocks import BlockDrawing
 from workbench.views.networks import NetworkDrawing
+from workbench.views.resolve import resolve
 from workbench.views.schemes.drawing import SchemeDrawing
 from workbench.views.style import themed
 
+#: Each has its `sketch`, its `ax`, and `show(failed)`.
 Drawing = NetworkDrawing | BlockDrawing | SchemeDrawing
 
 
 @themed
 def draw_model(system: System, ax: Axes | None = None) -> Drawing:
-    """The plainest drawing that fits: a network, a block diagram, or else a scheme.
-
-    Each has its `ax`, and `show(failed)`.
-    """
+    """The plainest drawing that fits: a network, a block diagram, or else a scheme."""
     if isinstance(system.model, Network):
         return NetworkDrawing(system.model, ax, system.criterion)
+    subject = resolve(system)
     try:
-        return BlockDrawing(system, ax)
+        return BlockDrawing(subject, ax)
     except ModelError:
+        # It shares a figure, so a scheme that cannot be shown whole shows only its last vertices.
         most = 40 if len(system.elements) <= 30 else 16
-        drawing = SchemeDrawing(system, ax, most=most)
+        drawing = SchemeDrawing(subject, ax, most=most)
         drawing.legend()
         return drawing

@@ -1,181 +1,228 @@
-"""A network, with its links and nodes coloured by their importance."""
+"""A network, with its links and nodes coloured by importance or by supply. Lengths are points."""
 
-from collections import Counter
-from collections.abc import Set
-from functools import partial
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping, Sequence, Set
 
 import matplotlib as mpl
 import networkx as nx
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.bezier import BezierSegment, split_de_casteljau
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
-from matplotlib.lines import Line2D
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
 
+from workbench.checks import Probabilities
 from workbench.errors import LimitError, ModelError
 from workbench.measures.importance import importance
 from workbench.models.network import Network
-from workbench.models.system import System
-from workbench.views import style
-from workbench.views.lettering import placed
-from workbench.views.network_layout import node_places
+from workbench.views import graphviz, style
+from workbench.views.lettering import Word
 from workbench.views.reliability import column
-from workbench.views.sketch import Spots, fitted, layer, named
-from workbench.views.style import abridged, escape_label, themed, tint
+from workbench.views.resolve import Structure, resolve
+from workbench.views.sketch import ARROWHEAD, Key, Look, Sketch, arriving, box, curve, named, room
+from workbench.views.style import FAILS, INK, PAPER, SKY, WORKS, themed
 
 MOST_NODES = 1000
-_NAMED = 60  # nodes; in a larger network only the terminals are named
-_QUIET = tint(style.GREY, 0.55)
-_COLOURS = ListedColormap(mpl.colormaps["plasma_r"](np.linspace(0.08, 0.95, 128)))
+MOST_LINKS = 5000
+_MOST_NAMED = 60  # nodes; in a larger network only the terminals are named
+_FEW = 20  # nodes or links, whose names have room to be larger, or to be shown at all
+_QUIET = style.tint(style.GREY, 0.55)
+_SHADES = ListedColormap(mpl.colormaps["plasma_r"](np.linspace(0.08, 0.95, 128)))
+# The fill is that of a node in this state, and the rest is for a link.
+_SUPPLIED = Look(SKY, WORKS, 1.8)
+_CUT_OFF = Look(PAPER, _QUIET, 1.0)
+_FAILED = Look(FAILS, FAILS, 1.8, ":")
+_CAN_FAIL = Look(SKY, WORKS, 1.4)
+_PERFECT = Look(PAPER, _QUIET, 1.4)
+_BEHIND_WORDS = Look((1, 1, 1, 0.85), width=0)
 
 
 class NetworkDrawing:
-    """A network laid out once on `ax`, which `paint` and `show` recolour cheaply."""
+    """A network laid out once on `ax`, which `show` and `shade` recolour cheaply."""
 
     def __init__(
         self,
         network: Network,
         ax: Axes | None,
-        terminals: tuple[str, ...] = (),
+        terminals: Sequence[str] = (),
         animated: bool = False,
     ) -> None:
-        if len(network.nodes) > MOST_NODES or len(network.links) > 5 * MOST_NODES:
+        if len(network.nodes) > MOST_NODES or len(network.links) > MOST_LINKS:
             raise LimitError(
-                f"A drawing holds up to {MOST_NODES:,} nodes and {5 * MOST_NODES:,} links.",
+                f"A drawing holds up to {MOST_NODES:,} nodes and {MOST_LINKS:,} links.",
                 "Rank the elements with views.plot_importance.",
             )
-        self.network, places = network, node_places(network)
-        self._source = terminals[0] if terminals else network.nodes[0]
-        ends = set(terminals) if len(terminals) < len(places) or network.directed else set()
-        radii = {
-            n: (4.5 if len(places) <= _NAMED else 2.5) * (1.6 if n in ends else 1) for n in places
-        }
-        nodes = [Path.circle((x, y), radii[node]) for node, (x, y) in places.items()]
-        links = _curves(network, places)
-        titles = {node: network.labels.get(node, node) for node in places}
-        titled = places if len(places) <= _NAMED else ends
-        brief = abridged((titles[n] for n in titled), 18)
-        short = {n: brief[titles[n]] for n in titled}
-        words = [
-            placed(short[n], 8.5 if len(places) <= 20 or n in ends else 6.5, x, y + radii[n] + 6)
-            for n, (x, y) in places.items()
-            if n in short
+        self._network = network
+        self._source, *_ = terminals or network.nodes
+        all_alike = len(terminals) == len(network.nodes) and not network.directed
+        self._terminals = set(() if all_alike else terminals)
+        places = _places(network, ax)
+        routes = _routes(network, places)
+        self._circles = {node: Path.circle(at, self._radius(node)) for node, at in places.items()}
+        self._curves = {link: curve(points) for link, points in routes.items()}
+        halves = {link: split_de_casteljau(points, 0.55)[0] for link, points in routes.items()}
+        self._arrows = [
+            arriving(ARROWHEAD, np.array(half)) for half in halves.values() if network.directed
         ]
-        self.ax, self._scale = fitted(ax, nodes + links + words)
-        add = partial(layer, self.ax, animated=animated)
-        self._links = add(links, facecolors="none", capstyle="round")
-        self._arrows = add(list(map(_arrow, links)) if network.directed else [], linewidths=0)
-        rims = [(2 if node in ends else 0.8) * self._scale for node in places]
-        self._nodes = add(nodes, edgecolors=style.INK, linewidths=rims)
-        add(words, color=style.PAPER, linewidths=2.5 * self._scale)  # a halo, against the links
-        add(words, facecolors=style.INK, linewidths=0)
-        self.ax.set_title(escape_label(network.name, 60))
-        data, parts = network.data, zip([*places, *network.links], nodes + links, strict=True)
-        tips = titles | {
-            n: named(n, each.label or network.labels.get(n)) for n, each in data.items()
-        }
-        Spots(self.ax, ((n if n in data else None, tips.get(n, n), path) for n, path in parts))
-        self.paint({})
+        words = [*self._node_names(places), *self._link_names(routes)]
+
+        shapes = [*self._circles.items(), *self._curves.items()]
+        title = style.shortened(network.name or "", 60)
+        self.sketch = Sketch(ax, (path for _, path in shapes), words, title=title)
+        self.ax = self.sketch.ax
+        self._layers = [self.sketch.layer(animated=animated) for _ in range(3)]
+        self.sketch.layer(map(_behind, words), _BEHIND_WORDS, animated=animated)
+        self.sketch.write(words, animated=animated)
+        for name, path in shapes:
+            label = network.labels.get(name)
+            if name in network.data:
+                spot = name, named(name, network.data[name].label or label), path
+                self.sketch.spots.parts.append(spot)
+            else:
+                self.sketch.spots.parts.append((None, label or name, path))
+        self.shade({})
 
     def show(self, failed: Set[str]) -> frozenset[str]:
         """Colour what the first terminal can reach, and return those nodes."""
-        network, source = self.network, self._source
+        network = self._network
+        intact = {link: ends for link, ends in network.links.items() if link not in failed}
         graph = nx.empty_graph(network.nodes, nx.DiGraph if network.directed else nx.Graph)
-        graph.add_edges_from(ends for link, ends in network.links.items() if link not in failed)
+        graph.add_edges_from(intact.values())
         graph.remove_nodes_from(failed)
-        reached = nx.descendants(graph, source) | {source} if source in graph else set()
-        fed = {x for x, ends in network.links.items() if x not in failed and {*ends} <= reached}
+        reached = frozenset(nx.bfs_tree(graph, self._source) if self._source in graph else ())
+        fed = [link for link, ends in intact.items() if reached.issuperset(ends)]
+        looks = dict.fromkeys([*reached, *fed], _SUPPLIED) | dict.fromkeys(failed, _FAILED)
+        self._paint(looks, _CUT_OFF)
+        return reached
 
-        def colour(name: str, live: set[str], hue: Any, dead: Any) -> Any:
-            return style.FAILS if name in failed else hue if name in live else dead
-
-        links = [colour(x, fed, style.WORKS, _QUIET) for x in network.links]
-        dashes: Any = [":" if link in failed else "-" for link in network.links]
-        self._links.set_edgecolor(links)
-        self._links.set_linestyle(dashes or "-")
-        self._arrows.set_facecolor(links)
-        self._nodes.set_facecolor(
-            [colour(n, reached, style.SKY, style.PAPER) for n in network.nodes]
-        )
-        return frozenset(reached)
+    def shade(self, shades: Mapping[str, float]) -> None:
+        """Colour the elements by their `shades`, from 0 to 1. A darker link is also thicker."""
+        looks = dict.fromkeys(self._network.elements, _CAN_FAIL)
+        for name, shade in shades.items():
+            colour = _SHADES(shade)
+            looks[name] = Look(colour, colour, 1.1 + 2.6 * shade)
+        self._paint(looks, _PERFECT)
 
     def legend(self) -> None:
-        """Put a key to the colours of `show` under the drawing."""
-        dot: dict[str, Any] = {"marker": "o", "mec": style.INK, "mew": 0.8, "ms": 6}
-        keys = [
-            Line2D([], [], c=style.WORKS, mfc=style.SKY, label="has supply", **dot),
-            Line2D([], [], c=_QUIET, mfc=style.PAPER, label="cut off", **dot),
-            Line2D([], [], c=style.FAILS, ls=":", label="failed"),
-        ]
-        self.ax.legend(handles=keys, ncols=3, loc="upper center", bbox_to_anchor=(0.5, 0))
+        """Put a key to the looks of `show` under the drawing."""
+        states = {"has supply": _SUPPLIED, "cut off": _CUT_OFF, "failed": _FAILED}
+        self.sketch.legend([Key(label, look, "o", line=True) for label, look in states.items()])
 
-    def paint(self, shades: dict[str, float]) -> None:
-        """Colour the elements by their `shades`, from 0 to 1. A darker link is also thicker."""
-        failing, quiet = set(self.network.elements), _QUIET
-        links = [
-            _COLOURS(shades[link]) if link in shades else style.WORKS if link in failing else quiet
-            for link in self.network.links
-        ]
-        widths = [(1.1 + 2.6 * shades.get(link, 0.1)) * self._scale for link in self.network.links]
-        self._links.set(edgecolor=links, linewidth=widths or 1)
-        self._arrows.set_facecolor(links)
-        self._nodes.set_facecolor(
-            [
-                _COLOURS(shades[n]) if n in shades else style.SKY if n in failing else style.PAPER
-                for n in self.network.nodes
-            ]
+    def _paint(self, looks: Mapping[str, Look], otherwise: Look) -> None:
+        links, arrows, nodes = self._layers
+        link_looks = [looks.get(link, otherwise) for link in self._curves]
+        links.show(self._curves.values(), *(look._replace(fill="none") for look in link_looks))
+        arrows.show(self._arrows, *(Look(look.rim, look.rim, look.width) for look in link_looks))
+        node_looks = (
+            Look(looks.get(node, otherwise).fill, INK, 2 if node in self._terminals else 0.8)
+            for node in self._circles
         )
+        nodes.show(self._circles.values(), *node_looks)
 
+    def _radius(self, node: str) -> float:
+        radius = 4.5 if len(self._network.nodes) <= _MOST_NAMED else 2.5
+        return 1.6 * radius if node in self._terminals else radius
 
-def _curves(network: Network, places: dict[str, np.ndarray]) -> list[Path]:
-    """A curve per link. Links between the same nodes fan out, and a loop stands beside its node."""
-    pairs = [tuple(sorted(ends)) for ends in network.links.values()]
-    total, seen, curves = Counter(pairs), Counter[tuple[str, ...]](), []
-    for pair, (tail, head) in zip(pairs, network.links.values(), strict=True):
-        along = places[pair[1]] - places[pair[0]]
-        across = np.array([-along[1], along[0]]) / (np.hypot(*along) or 1)
-        bend = across * min(16, 60 / total[pair]) * (seen[pair] - (total[pair] - 1) / 2)
-        seen[pair] += 1
-        steps = along / 3 * (1 if tail == pair[0] else -1) if tail != head else np.array([14, -18])
-        back = steps if tail != head else steps * [1, -1]
-        points = [
-            places[tail],
-            places[tail] + steps + bend,
-            places[head] - back + bend,
-            places[head],
+    def _node_names(self, places: Mapping[str, np.ndarray]) -> list[Word]:
+        shown = places if len(places) <= _MOST_NAMED else sorted(self._terminals)
+        titles = {node: self._network.labels.get(node, node) for node in shown}
+        short = style.abridged(titles.values(), 18)
+        words = []
+        for node, title in titles.items():
+            x, y = places[node]
+            size = 8.5 if len(places) <= _FEW or node in self._terminals else 6.5
+            words.append(Word(short[title], x, y + self._radius(node) + 7, size))
+        return words
+
+    def _link_names(self, routes: Mapping[str, np.ndarray]) -> list[Word]:
+        """The names of a few links, but for those that only repeat their ends."""
+        if len(routes) > _FEW:
+            return []
+        links = self._network.links.items()
+        own = (link for link, ends in links if not link.startswith("-".join(ends)))
+        return [
+            Word(text, *BezierSegment(routes[link])(0.35 if self._arrows else 0.5), size=8)
+            for link, text in style.abridged(own, 12).items()
         ]
-        curves.append(Path(points, [Path.MOVETO, *[Path.CURVE4] * 3]))
-    return curves
 
 
-def _arrow(curve: Path) -> Path:
-    a, b, c, d = np.asarray(curve.vertices)
-    way = d + c - b - a
-    place = Affine2D().rotate(np.arctan2(way[1], way[0])).translate(*(a + 3 * (b + c) + d) / 8)
-    return Path([(6, 0), (-4, 4.5), (-4, -4.5), (6, 0)], closed=True).transformed(place)
+def _behind(word: Word) -> Path:
+    """A patch that keeps the links from running through a word."""
+    low, high = word.corners()
+    return box((word.x, word.y), high - low + (2, 0))
 
 
-def _shading(values: Any) -> tuple[dict[str, float], Normalize]:
-    """Each value's place on a scale, which is logarithmic if the values span decades."""
-    sizes = values.astype(float).abs()
-    seen = sizes[np.isfinite(sizes) & (sizes > 0)]
-    high, low = (seen.max(), seen.min()) if len(seen) else (1.0, 1.0)
-    scale = LogNorm(max(low, high * 1e-6), high) if high > 30 * low else Normalize(0, high)
-    places = scale(sizes.fillna(0).clip(scale.vmin, high).to_numpy())
-    return dict(zip(sizes.index, np.asarray(places).tolist(), strict=True)), scale
+def _places(network: Network, ax: Axes | None) -> dict[str, np.ndarray]:
+    """Where each node goes: as its `pos` says, or else with the graph's distances kept in scale."""
+    try:
+        points = np.array([network.places[node] for node in network.nodes], float)[:, :2]
+    except (KeyError, ValueError, TypeError, IndexError):
+        points = _by_distances(network)
+    points = np.nan_to_num(points - np.nanmin(points, axis=0))
+    width, height = np.ptp(points, axis=0)
+    across, _ = room(ax)
+    wanted = min(
+        np.clip(95 * np.sqrt(len(points)), 200, 520), max(0.8 * across, 40 * np.sqrt(len(points)))
+    )
+    points *= wanted / max(width, 1.2 * height, 1e-9)
+    return dict(zip(network.nodes, points, strict=True))
+
+
+def _by_distances(network: Network) -> np.ndarray:
+    """A layout of least stress, the long way across. The first node is left, the second high."""
+    nodes = dict.fromkeys(network.nodes, graphviz.Node((4, 4), "point"))
+    edges = [graphviz.Edge(*ends) for ends in network.links.values()]
+    # Stochastic descent escapes the folded layouts in which the default method gets stuck.
+    placed = graphviz.place(nodes, edges, "neato", mode="sgd")
+    points = np.array([*placed.centres.values()])
+    points -= points.mean(axis=0)
+    _, principal_axes = np.linalg.eigh(points.T @ points)
+    points = points @ np.fliplr(principal_axes)
+    (first_x, _), (_, second_y) = np.resize(points, (2, 2))
+    return points * np.copysign(1, (-first_x, second_y))
+
+
+def _routes(network: Network, places: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A Bézier curve per link. Links between the same nodes fan out, and loops stand beside it."""
+    bundles = defaultdict(list)
+    for link, ends in network.links.items():
+        bundles[min(ends), max(ends)].append(link)
+    routes = {}
+    for (first, last), links in bundles.items():
+        straight = np.linspace(places[first], places[last], 4)
+        x, y = places[last] - places[first]
+        sideways = np.divide((-y, x), np.hypot(x, y) or 1)
+        spacing = min(16, 60 / len(links))
+        for index, link in enumerate(links):
+            points = straight.copy()
+            if first == last:
+                points[1:3] += np.multiply([(14, -18), (-14, -18)], 1 + index / 2)
+            else:
+                points[1:3] += sideways * spacing * (index - (len(links) - 1) / 2)
+            tail, _ = network.links[link]
+            routes[link] = points if tail == first else np.flipud(points)
+    return {link: routes[link] for link in network.links}
+
+
+def _colour_scale(sizes: pd.Series) -> Normalize:
+    """From 0 to the largest finite size, or logarithmic if the sizes span decades."""
+    seen = sizes[sizes.between(0, np.inf, inclusive="neither")].tolist() or [1.0]
+    low, high = min(seen), max(seen)
+    if high > 30 * low:
+        return LogNorm(max(low, 1e-6 * high), high)
+    return Normalize(0, high)
 
 
 @themed
 def plot_network(
-    network: Any,
+    network: Structure,
     ax: Axes | None = None,
     *,
     measure: str = "birnbaum",
-    p: Any = None,
-    q: Any = None,
-    t: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
     repaired: bool = False,
 ) -> Axes:
     """Draw a network; or a system made from one, coloured by a column of `wb.importance`.
@@ -204,22 +251,22 @@ def plot_network(
     >>> plot_network(wb.example("bridge-network").system("ends")).get_title("left")
     'Bridge as a network: source to sink'
     """
-    model = network.model if isinstance(network, System) else network
+    subject = resolve(network)
+    model = subject.model
     if not isinstance(model, Network):
-        raise ModelError(
-            f"{model!r:.60} is not a network.", "Draw a scheme with views.plot_scheme."
-        )
-    if model is network:
-        if repaired or any(given is not None for given in (p, q, t)):
-            return plot_network(
-                model.system(), ax, measure=measure, p=p, q=q, t=t, repaired=repaired
-            )
+        cause = f"{model!r:.60} is not a network."
+        raise ModelError(cause, "Draw a scheme with views.plot_scheme.")
+    if not repaired and all(given is None for given in (subject.criterion, p, q, t)):
         return NetworkDrawing(model, ax).ax
-    values, title = column(importance(network, p=p, q=q, t=t, repaired=repaired), measure, repaired)
-    drawing = NetworkDrawing(model, ax, network.criterion)
-    shades, scale = _shading(values)
-    drawing.paint(shades)
-    drawing.ax.set_title(escape_label(network.name, 70))
-    colours, figure = mpl.cm.ScalarMappable(scale, _COLOURS), style.figure_of(drawing.ax)
-    figure.colorbar(colours, ax=drawing.ax, shrink=0.7, aspect=28, label=title)
-    return drawing.ax
+    system = subject.system()
+    values, title = column(importance(system, p=p, q=q, t=t, repaired=repaired), measure, repaired)
+    sizes = values.astype(float).abs()
+    scale = _colour_scale(sizes)
+    shades = scale(sizes.fillna(0).clip(scale.vmin, scale.vmax).to_numpy())
+    drawing = NetworkDrawing(model, ax, system.criterion)
+    drawing.shade(dict(zip(sizes.index, shades, strict=True)))
+    ax = drawing.ax
+    ax.set_title(style.escape_label(system.name, 70))
+    colours = mpl.cm.ScalarMappable(scale, _SHADES)
+    style.figure_of(ax).colorbar(colours, ax=ax, shrink=0.7, aspect=28, label=title)
+    return ax

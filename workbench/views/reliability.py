@@ -2,13 +2,13 @@
 
 import textwrap
 from functools import lru_cache
-from typing import Any
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 
+from workbench.checks import Probabilities
 from workbench.display import number_text
 from workbench.errors import ModelError, suggestion
 from workbench.measures.importance import importance, importance_at
@@ -16,10 +16,19 @@ from workbench.measures.probability import reliability, unreliability
 from workbench.measures.sets import cuts, paths
 from workbench.models.system import System
 from workbench.views import lettering, style
-from workbench.views.kit.controls import choice
-from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.subjects import QUICK, Reading, subject
-from workbench.views.style import abridged, escape_label, themed
+from workbench.views.explorer import (
+    QUICK_NODES,
+    Baseline,
+    ElementSliders,
+    ElementValues,
+    Explorer,
+    State,
+    choice,
+)
+from workbench.views.lettering import Lettering, Word
+from workbench.views.resolve import Structure, resolve
+from workbench.views.sketch import Layer, Look, polygon, size_of
+from workbench.views.style import escape_label, themed
 
 MEASURES = {
     "birnbaum": "Significance (Birnbaum), ∂R/∂p",
@@ -30,7 +39,8 @@ MEASURES = {
     "raw": "Risk achievement worth",
     "rrw": "Risk reduction worth",
 }
-UNDER_REPAIR = MEASURES | {
+UNDER_REPAIR = {
+    **MEASURES,
     "birnbaum": "Significance for availability",
     "contribution": "Contribution to availability",
     "criticality": "Criticality for availability",
@@ -39,63 +49,78 @@ UNDER_REPAIR = MEASURES | {
     "rrw": "Unavailability over that if it is up",
     "frequency_share": "Share of the outages",
 }
-_AXES = {
-    False: ("element works, p", "system works, R", "element fails, q", "system fails, Q"),
-    True: (
-        "element's availability",
-        "availability A",
-        "element's unavailability",
-        "unavailability U",
-    ),
+# The labels of the two axes, by whether there is repair and whether the scale is logarithmic.
+_AXIS_LABELS = {
+    (False, False): ("element works, p", "system works, R"),
+    (False, True): ("element fails, q", "system fails, Q"),
+    (True, False): ("element's availability", "availability A"),
+    (True, True): ("element's unavailability", "unavailability U"),
 }
+_LEAST_Q = 1e-12  # the left end of the logarithmic scale
+_MOST_RANKED = 200
+_FEWEST_ROWS = 6  # Fewer bars would only be fatter.
+_LONGEST_CAPTION = 27  # characters
+_POSITIVE = Look(style.WORKS, width=0)
+_NEGATIVE = Look(style.tint(style.FAILS, 0.3), style.FAILS)
 
 
 class Ranking:
     """Bars in order of size, each between its element's name and its value."""
 
     def __init__(self, ax: Axes, system: System | None, rows: int, animated: bool) -> None:
-        self.ax, self.rows = ax, rows
-        self._labels = {n: e.label for n, e in system.data.items()} if system else {}
-        ax.set(xlim=(0, 1), ylim=(max(rows, 6) - 0.4, -0.6))
+        self._ax = ax
+        self._rows = rows
+        self._labels = {name: each.label for name, each in system.data.items()} if system else {}
+        slots = max(rows, _FEWEST_ROWS)
+        self._across, down = size_of(ax)
+        self._size = min(8 * style.text_scale(), down / slots)
+        ax.set(xlim=(0, 1), ylim=(slots - 0.4, -0.6))
         ax.set_axis_off()
-        self._bars = PolyCollection([], linewidths=0, animated=animated)
-        ax.add_collection(self._bars, autolim=False)
-        self._words = lettering.labels(ax, animated=animated)
-        self._room = 72 * ax.get_position().width * style.figure_of(ax).get_figwidth()
+        self._bars = Layer(ax, style.pen(1), animated)
+        self._words = Lettering(ax, animated=animated)
 
     def show(self, values: pd.Series, title: str) -> None:
-        sizes = np.abs(values.to_numpy(float))
+        """Rank these values, by size whatever their sign."""
+        numbers = values.to_numpy(float)
+        sizes = np.abs(numbers)
+        # Sizes that differ only by rounding keep the order of their elements.
         rounded = [-float(f"{size:.9e}") for size in np.nan_to_num(sizes, posinf=1e300)]
-        order = np.argsort(rounded, kind="stable")[: self.rows]
-        top, chosen = values.to_numpy(float)[order], values.index[order].tolist()
-        names = list(map(_caption, abridged(chosen, 27).values(), map(self._labels.get, chosen)))
-        start = min(0.55, max((lettering.width(n, 8) + 4 for n in names), default=0) / self._room)
-        largest = max(sizes[np.isfinite(sizes)], default=0) * (1 + np.isinf(sizes).any() / 4) or 1
-        shares = np.minimum(np.nan_to_num(np.abs(top) / largest, posinf=1), 1)
-        ends = start + shares * max(1 - start - 44 / self._room, 0.1)
-        self._bars.set_verts(
-            [
-                [(start, k - 0.36), (end, k - 0.36), (end, k + 0.36), (start, k + 0.36)]
-                for k, end in enumerate(ends)
-            ]
-        )
-        self._bars.set_facecolor([style.FAILS if value < 0 else style.WORKS for value in top])
-        numbers = [lettering.word(" " + number_text(x, 3).replace("-", "−"), 8, 0) for x in top]
-        self._words.set_paths([lettering.word(f"{name} ", 8, 1) for name in names] + numbers)
-        rows = range(len(top))
-        self._words.set_offsets(
-            np.reshape([*((start, k) for k in rows), *zip(ends, rows, strict=True)], (-1, 2))
-        )
-        title += f": top {len(top)} of {len(values):,}" * (len(top) < len(values))
-        if title != self.ax.get_title("left"):
-            self.ax.set_title(title)
+        order = np.argsort(rounded, kind="stable")[: self._rows]
+        short = style.abridged(values.index[order], _LONGEST_CAPTION)
+        captions = [_caption(text, self._labels.get(name)) for name, text in short.items()]
+
+        # Across the axes, from 0 to 1: the captions, the bars, and room for the longest's value.
+        start = min(0.7, lettering.width("\n".join(captions), self._size) / self._across)
+        longest = max(1 - start - 5.5 * self._size / self._across, 0.1)
+        full = sizes.max(initial=0, where=np.isfinite(sizes)) or 1
+        if np.isinf(sizes).any():
+            full *= 1.25  # so that an infinite bar stands out
+        ends = start + longest * np.nan_to_num(np.minimum(sizes[order] / full, 1))
+        bars = []
+        looks = []
+        words = []
+        for row, (caption, value, end) in enumerate(
+            zip(captions, numbers[order], ends, strict=True)
+        ):
+            top, bottom = row - 0.36, row + 0.36
+            bars.append(polygon((start, top), (end, top), (end, bottom), (start, bottom)))
+            looks.append(_NEGATIVE if value < 0 else _POSITIVE)
+            number = number_text(value, 3).replace("-", "−")
+            words.append(Word(caption, start, row, self._size, align="right"))
+            words.append(Word(f" {number}", end, row, self._size, align="left"))
+        self._bars.show(bars, *looks)
+        self._words.write(words)
+        if self._rows < len(values):
+            title = f"{title}: top {self._rows} of {len(values):,}"
+        if title != self._ax.get_title("left"):  # Setting it costs a redraw.
+            self._ax.set_title(title)
 
 
 @lru_cache(maxsize=1024)
 def _caption(name: str, label: str | None) -> str:
-    """A name, with as many whole words of its label as fit."""
-    text = textwrap.shorten(label or "", max(27 - len(name), 1), placeholder="…")
-    return name if text == "…" else f"{name} {text}".strip()
+    """A name, with as many whole words of its label as fit, and a space before the bar."""
+    words = textwrap.shorten(label or "", max(_LONGEST_CAPTION - len(name), 1), placeholder="…")
+    return f"{name} " if words in ("", "…") else f"{name} {words} "
 
 
 def column(table: pd.DataFrame, measure: str, repaired: bool = False) -> tuple[pd.Series, str]:
@@ -106,19 +131,26 @@ def column(table: pd.DataFrame, measure: str, repaired: bool = False) -> tuple[p
     return table[measure], titles.get(measure, escape_label(measure))
 
 
+def set_counts(system: System) -> dict[str, int]:
+    """The numbers of minimal paths and cuts, for a readout, if there are such and they are quick."""
+    if len(system.diagram) > QUICK_NODES or not system.is_monotone:
+        return {}
+    return {"minimal paths": paths(system).count(), "minimal cuts": cuts(system).count()}
+
+
 @themed
 def plot_importance(
-    system: Any,
+    system: Structure | pd.DataFrame,
     ax: Axes | None = None,
     *,
     measure: str = "birnbaum",
     most: int = 20,
-    p: Any = None,
-    q: Any = None,
-    t: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
     repaired: bool = False,
 ) -> Axes:
-    """Rank the `most` important elements by one column of `wb.importance`. Negative bars are red.
+    """Rank the `most` important elements by one column of `wb.importance`. Negative bars are pale.
 
     Give a system, with `p`, `q` or `t` as to `wb.importance`, or the table that it returned.
 
@@ -146,25 +178,28 @@ def plot_importance(
     >>> plot_importance(wb.example("power-plant"), most=3).get_title("left")
     'Significance (Birnbaum), ∂R/∂p: top 3 of 15'
     """
-    if not (isinstance(most, int) and 0 < most <= 200):
-        raise ModelError(f"most is {most!r}.", "Give a whole number from 1 to 200.")
-    known = None if isinstance(system, pd.DataFrame) else subject(system)
-    table = system if known is None else importance(known, p=p, q=q, t=t, repaired=repaired)
+    if not (isinstance(most, int) and 0 < most <= _MOST_RANKED):
+        raise ModelError(f"most is {most!r}.", f"Give a whole number from 1 to {_MOST_RANKED}.")
+    if isinstance(system, pd.DataFrame):
+        known, table = None, system
+    else:
+        known = resolve(system).system()
+        table = importance(known, p=p, q=q, t=t, repaired=repaired)
     values, title = column(table, measure, repaired)
     rows = min(most, len(table))
-    ax = style.axes(ax, (6.2, 0.55 + 0.2 * max(rows, 6)))
-    Ranking(ax, known, rows, False).show(values, title)
+    ax = style.axes(ax, (6.2, 0.55 + 0.2 * max(rows, _FEWEST_ROWS)))
+    Ranking(ax, known, rows, animated=False).show(values, title)
     return ax
 
 
 @themed
 def explore_reliability(
-    model: Any,
-    criterion: Any = None,
+    model: Structure,
+    criterion: object = None,
     *,
-    p: Any = None,
-    q: Any = None,
-    t: Any = None,
+    p: Probabilities = None,
+    q: Probabilities = None,
+    t: float | None = None,
     repaired: bool = False,
 ) -> Explorer:
     """Reliability and the ranking of the elements, under a slider for each.
@@ -192,54 +227,54 @@ def explore_reliability(
     >>> explore_reliability(wb.example("bridge")).set(all=0.7).readout["reliability R"]
     '0.80164'
     """
-    system = subject(model, criterion)
-    reading = Reading(system, p, q, t, repaired)
-    elements, counts = reading.sliders(), set_counts(system)
-    note = {"repair": "none"} if system.has_repair and not repaired else {}
-    words = _AXES[bool(repaired)]
-    figure, (left, right) = style.subplots(1, 2, (style.BESIDE, 3.9), width_ratios=(1, 1))
-    ranking = Ranking(right, system, min(len(system.elements), 15), True)
+    system = resolve(model, criterion).system()
+    baseline = Baseline(system, p, q, t, repaired)
+    notes = {"repair": "none"} if system.has_repair and not repaired else {}
+    counts = set_counts(system)
+    figure, (left, right) = style.subplots(1, 2, (style.BESIDE, 3.9))
+    ranking = Ranking(right, system, min(len(system.elements), 15), animated=True)
     (dot,) = left.plot([], [], "o", color=style.MARK, mec=style.INK, ms=8, animated=True, zorder=5)
     dot.set(clip_on=False, in_layout=False, label="your values, at their mean")
-    (same,) = left.plot([], [], label="all elements alike", **style.EXACT_LINE)
-    (one,) = left.plot([], [], label="one element alone", **style.GUIDE_LINE)
-    drawn: list[bool] = []
+    (alike,) = left.plot([], [], label="all elements alike", **style.EXACT_LINE)
+    (alone,) = left.plot([], [], label="one element alone", **style.GUIDE_LINE)
+    left.set_title(escape_label(system.name, 34))
 
-    def curves(log: bool) -> None:
-        x = np.geomspace(1e-12, 1, 49) if log else np.linspace(0, 1, 51)
-        y = unreliability(system, q=x) if log else reliability(system, p=x)
-        same.set_data(x, np.maximum(y, 1e-300))
-        one.set_data(x, x)
-        left.set(xscale="log" if log else "linear", yscale="log" if log else "linear")
+    @lru_cache(maxsize=1)  # so that it draws again only when the scale changes
+    def draw_curves(log: bool) -> float:
+        """Returns the bottom of the axes."""
         if log:
-            left.set(xlabel=words[2], ylabel=words[3])
-            left.set(xlim=(1e-12, 1), ylim=(np.clip(y.min(), 1e-40, 1e-12), 1))
+            x = np.geomspace(_LEAST_Q, 1, 49)
+            y = np.maximum(unreliability(system, q=x), 1e-300)
+            bottom = np.clip(y.min(), 1e-40, _LEAST_Q)
+            left.set(xscale="log", yscale="log", xlim=(_LEAST_Q, 1), ylim=(bottom, 1))
         else:
-            left.set(xlabel=words[0], ylabel=words[1], xlim=(0, 1), ylim=(0, 1))
-        left.set_title(escape_label(system.name, 34))
+            x = np.linspace(0, 1, 51)
+            y = reliability(system, p=x)
+            bottom = 0
+            left.set(xscale="linear", yscale="linear", xlim=(0, 1), ylim=(0, 1))
+        alike.set_data(x, y)
+        alone.set_data(x, x)
+        xlabel, ylabel = _AXIS_LABELS[bool(repaired), log]
+        left.set(xlabel=xlabel, ylabel=ylabel)
         left.legend(loc="lower right" if log else "best", fontsize=8)
         figure.set_layout_engine("constrained")
-        drawn[:] = [log]
+        return bottom
 
-    def update(p: Any, log: bool, measure: str) -> State:
-        values = reading.values(reading.moved(p.q))
-        (works, fails), table = reading.outcome(values), importance_at(system, values)
-        if drawn != [log]:
-            curves(log)
-        mean = float(np.mean([*p.q.values()] or [0]))
-        place = (max(mean, 1e-12), max(fails, left.get_ylim()[0])) if log else (1 - mean, works)
-        dot.set_data(place[:1], place[1:])
+    def update(p: ElementValues, measure: str) -> State:
+        values = baseline.values(p.moved)
+        works, fails = baseline.outcome(values)
+        table = importance_at(system, values)
         ranking.show(*column(table, measure, repaired))
-        return State(works, reading.readout(works, fails) | note | counts, table)
+        bottom = draw_curves(p.log)
+        mean_q = fmean(p.q.values() or [0])
+        if p.log:
+            dot.set_data([max(mean_q, _LEAST_Q)], [max(fails, bottom)])
+        else:
+            dot.set_data([1 - mean_q], [works])
+        return State(works, {**baseline.readout(works, fails), **notes, **counts}, table)
 
     titles = UNDER_REPAIR if repaired else MEASURES
-    keys = titles if repaired and system.is_monotone else MEASURES
-    ranked = choice("rank by", {titles[key]: key for key in keys})
-    controls = {"p": elements, "log": elements.scale, "measure": ranked}
-    return Explorer(figure, controls, update, name=system.name, panel=[ranked, elements])
-
-
-def set_counts(system: System) -> dict[str, int]:
-    if len(system.diagram) > QUICK or not system.is_monotone:
-        return {}
-    return {"minimal paths": paths(system).count(), "minimal cuts": cuts(system).count()}
+    offered = titles if system.is_monotone else MEASURES  # Outages are shared only if it is.
+    measures = choice("rank by", {titles[key]: key for key in offered})
+    controls = {"measure": measures, "p": ElementSliders(baseline)}
+    return Explorer(figure, controls, update, name=system.name)

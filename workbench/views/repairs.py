@@ -7,37 +7,62 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from workbench.display import number_text
+from workbench.display import number_text, probability_text
 from workbench.elements.element import Element
+from workbench.elements.standby import Standby
 from workbench.errors import ModelError
 from workbench.laws.compound import stretched
 from workbench.measures.availability import outages, unavailability
 from workbench.measures.probability import unreliability
 from workbench.models.system import System
+from workbench.processes.semi_markov import SemiMarkov
 from workbench.studies.markov.process import markov
 from workbench.views import style
-from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.moving import follow, set_top
-from workbench.views.kit.sliders import integer_slider, slider
-from workbench.views.kit.subjects import Reading, subject
+from workbench.views.explorer import (
+    POSITIVE,
+    Baseline,
+    Explorer,
+    IntegerSlider,
+    Slider,
+    State,
+    follow,
+    limits_restorer,
+    set_top,
+)
+from workbench.views.resolve import Structure, resolve
 from workbench.views.style import EXACT_LINE, GUIDE_LINE, themed
-from workbench.views.survival import time_grid
+from workbench.views.survival import draw_target, first_test, time_grid
 
-_MOST_GROUPS = 2
-_QUICK_STATES = 100
-
-
-def _changed(system: System, data: Mapping[str, Element]) -> System:
-    return system.model.with_data(data, warn=False).system(system.criterion) if data else system
+_SUFFIXES = "", "_2"  # end the names of the controls of the first standby groups
+_QUICK_STATES = 100  # A larger chain is too slow to follow a drag.
+_QUICK_QUEUE = 4  # So is that of more elements than this, once they queue for a crew.
+_REPAIR_CURVES: dict[str, dict[str, Any]] = {
+    "failed by t": {"color": style.FAILS, "linestyle": "--"},
+    "down at t": EXACT_LINE,
+}
 
 
 def _declared(system: System) -> dict[str, Element]:
+    """Its elements as the model has them, before common causes are shared out."""
     return {name: each for name, each in system.model.data.items() if name in system.data}
 
 
+def _with_data(system: System, data: Mapping[str, Element]) -> System:
+    return system.model.with_data(data, warn=False).system(system.criterion)
+
+
+def _time_axes(system: System) -> tuple[Figure, Axes]:
+    figure, ax = style.subplots(size=(style.BESIDE, 3.9))
+    ax.set(
+        xlabel=style.time_label(system.model.time_unit), title=style.escape_label(system.name, 60)
+    )
+    return figure, ax
+
+
 @themed
-def explore_repair(model: Any, criterion: Any = None) -> Explorer:
+def explore_repair(model: Structure, criterion: object = None) -> Explorer:
     """The Markov chain of a system, under sliders for its crews, its repairs and its spares.
 
     `crews` is shared by the elements that are not standby groups, and `repair_time` stretches every
@@ -59,93 +84,110 @@ def explore_repair(model: Any, criterion: Any = None) -> Explorer:
     >>> explore_repair(vote).set(crews=1).readout["mean time to failure"]
     '17500'
     """
-    system = subject(model, criterion)
-    data, unit = _declared(system), system.model.time_unit
-    if not any(each.repair for each in data.values()):
+    system = resolve(model, criterion).system()
+    data = _declared(system)
+    repairs = {name: each.repair for name, each in data.items() if each.repair}
+    if not repairs:
         raise ModelError("No element has a law of repair.", "Give each an MTTR, or a `repair`.")
-    first = markov(system, crews=None)
-    live, controls = len(first.chain) <= _QUICK_STATES, {}
-    shared = sum(bool(each.repair) and each.standby is None for each in data.values())
-    if shared > 1:  # With one for each job, the crews are as the model has them: its elements' own.
-        jobs = shared + len(system.elements) - len(data)
-        controls["crews"] = integer_slider("repair crews", jobs, 1, jobs, live=live and shared < 5)
-    controls["repair_time"] = slider("repair time, ×", 1, 0.1, 10, log=True, live=live)
-    groups = [name for name, each in data.items() if each.standby is not None][:_MOST_GROUPS]
-    for name, end in zip(groups, ("", "_2"), strict=False):
-        own: Any = data[name].standby
-        short = style.shortened(name, 7)
-        most = own.units + 2
-        controls |= {
-            f"units{end}": integer_slider(
-                f"{short}: units", own.units, own.needed, most, live=live
-            ),
-            f"dormancy{end}": slider(f"{short}: dormancy", own.dormancy, live=live),
-            f"switch{end}": slider(f"{short}: switch", own.switch, live=live),
-            f"group_crews{end}": integer_slider(
-                f"{short}: crews", own.crews or own.units, 1, most, live=live
-            ),
-        }
-    longest = max(each.repair.mean() for each in data.values() if each.repair)
-    mean = first.time_to_failure().mean()
-    t = np.geomspace(longest / 30, max(10 * mean if mean < np.inf else 0, 300 * longest), 121)
+    standby = {name: each.standby for name, each in data.items() if each.standby is not None}
+    groups = list(zip(standby.items(), _SUFFIXES, strict=False))
+    start = markov(system, crews=None)
+    live = len(start.chain) <= _QUICK_STATES
 
-    def curves(process: Any) -> dict[str, np.ndarray]:
+    controls: dict[str, Slider] = {}
+    queuing = len(repairs.keys() - standby.keys())
+    if queuing > 1:  # With one for each job, the crews are as the model has them.
+        jobs = queuing + len(system.elements) - len(data)  # A common cause is a job too.
+        is_quick = live and queuing <= _QUICK_QUEUE
+        controls["crews"] = IntegerSlider(
+            "repair crews", jobs, 1, jobs, live=is_quick, limits=POSITIVE
+        )
+    controls["repair_time"] = Slider(
+        "repair time, ×", 1, 0.1, 10, log=True, live=live, limits=POSITIVE
+    )
+    for (name, group), suffix in groups:
+        controls |= _group_sliders(style.shortened(name, 7), group, suffix, live)
+
+    longest_repair = max(law.mean() for law in repairs.values())
+    mean_life = np.nan_to_num(start.time_to_failure().mean(), posinf=0)
+    t = np.geomspace(longest_repair / 30, max(10 * mean_life, 300 * longest_repair), 121)
+
+    def curves(process: SemiMarkov) -> dict[str, np.ndarray]:
         return {
             "failed by t": process.time_to_failure().cdf(t),
             "down at t": unavailability(process, t),
         }
 
-    figure, ax = style.subplots(1, 1, (style.BESIDE, 3.9))
-    lines, starts = {}, curves(first)
-    looks = EXACT_LINE | {"color": style.FAILS, "linestyle": "--"}, EXACT_LINE
-    for (label, values), look in zip(starts.items(), looks, strict=True):
+    figure, ax = _time_axes(system)
+    lines = {}
+    first_curves = curves(start)
+    for label, values in first_curves.items():
         ax.plot(t, values, **GUIDE_LINE)
-        (lines[label],) = ax.plot([], [], label=label, animated=True, **look)
+        (lines[label],) = ax.plot([], [], label=label, animated=True, **_REPAIR_CURVES[label])
     ax.plot([], [], label="both before any move", **GUIDE_LINE)
-    lowest = max(starts["down at t"][-1], 1e-290) / 3000
-    ax.set(xscale="log", yscale="log", xlim=t[[0, -1]], ylim=(lowest, 1.5), ylabel="probability")
-    ax.set(xlabel=style.time_label(unit), title=style.escape_label(system.name, 60))
+    bottom = max(first_curves["down at t"][-1], 1e-290) / 3000
+    ax.set(
+        xscale="log",
+        yscale="log",
+        xlim=(t.min(), t.max()),
+        ylim=(bottom, 1.5),
+        ylabel="probability",
+    )
     ax.legend(loc="upper left")
+    unit = system.model.time_unit or ""
 
-    def update(repair_time: float, crews: int | None = None, **values: Any) -> State:
-        changed = {
-            n: replace(x, repair=stretched(x.repair, repair_time))
-            for n, x in data.items()
-            if x.repair
+    def update(repair_time: float, crews: int | None = None, **settings: float) -> State:
+        changed = dict(data)
+        for name, law in repairs.items():
+            changed[name] = replace(changed[name], repair=stretched(law, repair_time))
+        for (name, group), suffix in groups:
+            moved = {key: settings[f"{key}{suffix}"] for key in ("units", "dormancy", "switch")}
+            moved |= {"needed": group.needed, "crews": settings[f"group_crews{suffix}"]}
+            changed[name] = replace(changed[name], standby=Standby(moved))
+        process = markov(_with_data(system, changed), crews)
+        found = curves(process)
+        figures = outages(process)
+        down = figures["unavailability"]
+        readout = {
+            "unavailability U": probability_text(down, figures["availability"]),
+            f"failures per {unit or 'unit of time'}": figures["frequency"],
+            "mean outage": f"{number_text(figures['mean_down'])} {unit}".strip(),
+            "mean time to failure": f"{number_text(process.time_to_failure().mean())} {unit}".strip(),
         }
-        for name, end in zip(groups, ("", "_2"), strict=False):
-            own: Any = {key: values[key + end] for key in ("units", "dormancy", "switch")}
-            own |= {
-                "needed": dict(data[name].standby or ()).get("needed", 1),
-                "crews": values[f"group_crews{end}"],
-            }
-            changed[name] = replace(changed.get(name, data[name]), standby=own)
-        process = markov(_changed(system, changed), crews)
-        found, figures = curves(process), outages(process)
         for label, line in lines.items():
             line.set_data(t, found[label])
-        _hold(ax, figures["unavailability"], lowest)
-        readout = {
-            "unavailability U": figures["unavailability"],
-            f"failures per {unit or 'unit of time'}": figures["frequency"],
-            "mean outage": number_text(figures["mean_down"]) + f" {unit}" * bool(unit),
-            "mean time to failure": number_text(process.time_to_failure().mean())
-            + f" {unit}" * bool(unit),
-        }
-        return State(process, readout, lambda: pd.DataFrame({"t": t} | found))
+        _reach_down(ax, down, bottom)
+        return State(process, readout, lambda: pd.DataFrame({"t": t, **found}))
 
     return Explorer(figure, controls, update, name="repair")
 
 
-def _hold(ax: Axes, value: float, usual: float) -> None:
-    """Lower a log axis far enough to show `value`, which costs a redraw only if it is a change."""
-    bottom = usual if not 0 < value < 3 * usual else 10 ** (3 * np.floor(np.log10(value / 10) / 3))
-    if bottom != ax.get_ylim()[0]:
+def _group_sliders(name: str, group: Standby, suffix: str, live: bool) -> dict[str, Slider]:
+    most = group.units + 2
+    return {
+        f"units{suffix}": IntegerSlider(
+            f"{name}: units", group.units, group.needed, most, live=live, limits=POSITIVE
+        ),
+        f"dormancy{suffix}": Slider(f"{name}: dormancy", group.dormancy, live=live),
+        f"switch{suffix}": Slider(f"{name}: switch", group.switch, live=live),
+        f"group_crews{suffix}": IntegerSlider(
+            f"{name}: crews", group.crews, 1, most, live=live, limits=POSITIVE
+        ),
+    }
+
+
+def _reach_down(ax: Axes, value: float, usual: float) -> None:
+    """Lower a log axis to show `value`. It goes by three decades, since a change costs a redraw."""
+    bottom = 1000 ** np.floor(np.log10(value / 10) / 3) if 0 < value < 3 * usual else usual
+    now, _ = ax.get_ylim()
+    if bottom != now:
         ax.set_ylim(bottom=bottom)
 
 
 @themed
-def explore_proof_tests(model: Any, criterion: Any = None) -> Explorer:
+def explore_proof_tests(
+    model: Structure, criterion: object = None, *, target: float | None = None
+) -> Explorer:
     """The sawtooth of a system's unavailability, and its mean, under sliders for the tests.
 
     `every` is the longest interval, and the others keep their proportions. `stagger` moves the
@@ -158,6 +200,9 @@ def explore_proof_tests(model: Any, criterion: Any = None) -> Explorer:
         Some of its elements have `tested_every`.
     criterion : str
         A criterion's name, or an expression. By default it is the model's first.
+    target : float
+        The greatest mean unavailability that is allowed. It is drawn, and the readout says whether
+        the tests meet it.
 
     Examples
     --------
@@ -167,49 +212,61 @@ def explore_proof_tests(model: Any, criterion: Any = None) -> Explorer:
     >>> explore_proof_tests(pair).set(stagger=1).readout["mean unavailability"]
     '6.32801e-5'
     """
-    system = subject(model, criterion)
-    tested: dict[str, Any] = {
-        name: (
-            each,
-            (each.tested_every if each.first_test is None else each.first_test, each.tested_every),
-        )
-        for name, each in _declared(system).items()
+    system = resolve(model, criterion).system()
+    data = _declared(system)
+    intervals = {
+        name: each.tested_every
+        for name, each in data.items()
         if each.tested_every and each.failure_model
     }
-    if not tested:
+    if not intervals:
         raise ModelError("No element has proof tests.", "Give some of them `tested_every`.")
-    longest, unit = max(each.tested_every for each, _ in tested.values()), system.model.time_unit
-    t = time_grid(system, 4 * longest)
-    figure, ax = style.subplots(1, 1, (style.BESIDE, 3.9))
-    ax.plot(t, start := unavailability(system, t), label="before any move", **GUIDE_LINE)
-    (curve,) = ax.plot([], [], label="U(t)", animated=True, **EXACT_LINE)
-    mean = ax.axhline(0, label="its mean", animated=True, color=style.FAILS, ls="--", lw=1.8)
-    ax.set(xlim=(0, t[-1]), ylim=(0, 1.3 * np.max(start) or 1), ylabel="unavailability")
-    ax.set(xlabel=style.time_label(unit), title=style.escape_label(system.name, 60))
-    ax.legend(loc="upper left", ncols=3)
+    longest = max(intervals.values())
+    end = 4 * longest
+    t = time_grid(system, end)
+    start = unavailability(system, t)
+    figure, ax = _time_axes(system)
+    ax.plot(t, start, label="before any move", **GUIDE_LINE)
+    (sawtooth,) = ax.plot([], [], label="U(t)", animated=True, **EXACT_LINE)
+    mean_line = ax.axhline(0, label="its mean", animated=True, color=style.FAILS, ls="--")
+    if target is not None:
+        draw_target(ax, target)
+    least_top = 1.15 * (target or 0)
+    ax.set(xlim=(0, end), ylim=(0, max(1.3 * start.max(), least_top) or 1), ylabel="unavailability")
+    ax.legend(loc="upper left", ncols=4)
 
     def update(every: float, stagger: float) -> State:
-        data, scale = {}, every / longest
-        for turn, (name, (element, (first, own))) in enumerate(tested.items()):
-            earlier = first - stagger * own * turn / len(tested)
-            moved = earlier if earlier >= 0 else earlier + own
-            data[name] = replace(element, tested_every=own * scale, first_test=moved * scale)
-        changed = _changed(system, data)
-        reading, grid = Reading(changed, repaired=True), time_grid(changed, t[-1])
-        down, values = reading.outcome(reading.values({}))[1], unavailability(changed, grid)
-        curve.set_data(grid, values)
-        mean.set_ydata([down, down])
-        set_top(ax, "y", follow(ax.get_ylim()[1], 1.15 * np.max(values), 12))
-        readout = {"mean unavailability": down, "peak": float(np.max(values))}
-        readout["from the elements' means, wrongly"] = unreliability(changed, q=reading.q)
-        return State(down, readout, lambda: pd.DataFrame({"t": grid, "unavailability": values}))
+        scale = every / longest
+        moved = {}
+        for turn, (name, interval) in enumerate(intervals.items()):
+            first = first_test(data[name]) - stagger * interval * turn / len(intervals)
+            if first < 0:
+                first += interval
+            moved[name] = replace(
+                data[name], tested_every=interval * scale, first_test=first * scale
+            )
+        changed = _with_data(system, moved)
+        baseline = Baseline(changed, repaired=True)
+        up, down = baseline.outcome(baseline.values({}))
+        times = time_grid(changed, end)
+        values = unavailability(changed, times)
+        peak = values.max()
+        readout = {"mean unavailability": probability_text(down, up), "peak": peak}
+        readout["from the elements' means, wrongly"] = unreliability(changed, q=baseline.q)
+        if target is not None:
+            readout["target"] = "met" if down <= target else "missed"
+        sawtooth.set_data(times, values)
+        mean_line.set_ydata([down, down])
+        _, top = ax.get_ylim()
+        set_top(ax, "y", follow(top, max(1.15 * peak, least_top), slack=12))
+        return State(down, readout, lambda: pd.DataFrame({"t": times, "unavailability": values}))
 
-    live = Reading(system, repaired=True).is_quick
-    label = f"{'test' if len({x[1][1] for x in tested.values()}) == 1 else 'longest'} interval"
+    live = Baseline(system, repaired=True).is_quick
+    label = "test interval" if min(intervals.values()) == longest else "longest interval"
+    if system.model.time_unit:
+        label = f"{label}, {system.model.time_unit}"
     controls = {
-        "every": slider(
-            label + f", {unit}" * bool(unit), longest, longest / 12, 2 * longest, live=live
-        ),
-        "stagger": slider("stagger", 0, live=live),
+        "every": Slider(label, longest, longest / 12, 2 * longest, live=live, limits=POSITIVE),
+        "stagger": Slider("stagger", 0, live=live),
     }
-    return Explorer(figure, controls, update, name="proof-tests")
+    return Explorer(figure, controls, update, name="proof-tests", on_reset=limits_restorer(ax))

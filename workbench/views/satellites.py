@@ -1,5 +1,7 @@
 """Functional stability: G(q), block diagrams, trees of diagnosis and tables of quality."""
 
+import math
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -7,29 +9,53 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.patches import Rectangle
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from workbench.checks import integer
+from workbench.checks import as_list, integer
 from workbench.display import probability_text
 from workbench.errors import ModelError, located
 from workbench.stability.designs import VARIANTS, Design, Group
 from workbench.stability.indicators import Check, diagnosis_time, harmless, quality
 from workbench.views import style
+from workbench.views.explorer import (
+    NON_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    Explorer,
+    IntegerSlider,
+    Slider,
+    State,
+    grid,
+)
 from workbench.views.graphs import Arrow, draw_graph
-from workbench.views.kit.controls import grid
-from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.sliders import integer_slider, slider
+from workbench.views.lettering import Word, width
+from workbench.views.sketch import Key, Look, Sketch, box, room, size_of
 from workbench.views.style import FAILS, GREEN, GREY, INK, WORKS, escape_label, themed, tint
 
+# By the columns of `Design.stability`.
 _CURVES: dict[str, dict[str, Any]] = {
     "active": {"label": "G₁, active tolerance", "color": WORKS, "marker": "o", "ls": "-"},
     "spares_only": {"label": "G₂, spares only", "color": FAILS, "marker": "s", "ls": "--"},
     "ratio": {"color": INK, "marker": "D", "ls": "-"},
 }
 
+# The block diagrams, in points.
+_MOST_UNITS = 6  # that are drawn of a group
+_MOST_MODES = 22  # and of a unit
+_FONT = 7.5
+_BLOCK = 11  # its height
+_ROW = 15
+_UNIT = Look(tint(INK, 0.12), INK, 0.8)
+_PARRIED = Look(tint(WORKS, 0.15), WORKS, 0.8)
+_FATAL = Look(tint(FAILS, 0.45), FAILS, 1.3)
+_ADJUSTMENT = Look(GREEN, GREEN, 0.8)
 
-def _checked(design: Any) -> Design:
+_HARM = ListedColormap([tint(FAILS, 0.6), tint(WORKS, 0.12)])  # for 0 and for 1
+
+
+def _checked(design: Design) -> Design:
     if not isinstance(design, Design):
         raise ModelError(
             f"{design!r:.60} is not a design of groups.",
@@ -38,31 +64,36 @@ def _checked(design: Any) -> Design:
     return design
 
 
-def _figure_4(most: int, left: Axes, right: Axes | None) -> dict[str, Any]:
-    """Empty curves on labelled axes."""
-    panels = {"active": left, "spares_only": left} | ({"ratio": right} if right else {})
-    for ax in panels.values():
+def _figure_4(table: pd.DataFrame, left: Axes, right: Axes | None = None) -> dict[str, Line2D]:
+    """The curves of a design's `stability`, on labelled axes."""
+    panels = {"active": left, "spares_only": left}
+    left.set(title="Functional stability (Fig. 4a)", ylabel="G")
+    if right:
+        panels["ratio"] = right
+        right.set(title="Spares only, against active (Fig. 4b)", ylabel="G₂ / G₁")
+    most = table.index.max()
+    lines = {}
+    for column, ax in panels.items():
         ax.set(xlim=(-0.03 * most, 1.03 * most), ylim=(-0.03, 1.05))
         ax.set_xlabel("failure modes present, i")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    lines = {key: ax.plot([], [], ms=4, **_CURVES[key])[0] for key, ax in panels.items()}
-    left.set(title="Functional stability (Fig. 4a)", ylabel="G")
+        (lines[column],) = ax.plot(table[column], ms=4, **_CURVES[column])
     left.legend(loc="upper right")
-    if right:
-        right.set(title="Spares only, against active (Fig. 4b)", ylabel="G₂ / G₁")
     return lines
 
 
 @themed
-def plot_stability(design: Design, ax: Axes | None = None, *, most: int = 10) -> Axes:
-    """Fig. 4a: G for both variants, up to `most` modes. Unless `ax` is given, Fig. 4b beside it.
+def plot_stability(
+    design: Design, ax: Axes | Sequence[Axes] | None = None, *, most: int = 10
+) -> Axes:
+    """Fig. 4a, G for both variants up to `most` modes, and beside it their ratio, Fig. 4b.
 
     Parameters
     ----------
     design : Design
         The groups of units, such as `wb.stability.satellite()`.
-    ax : Axes
-        Where to draw. By default a new figure is made.
+    ax : Axes, or two of them
+        Where to draw. One takes Fig. 4a alone. By default a new figure is made.
     most : int
         The greatest number of failure modes on the axis.
 
@@ -72,12 +103,14 @@ def plot_stability(design: Design, ax: Axes | None = None, *, most: int = 10) ->
     >>> len(plot_stability(wb.stability.satellite()).lines)
     2
     """
-    table, right = _checked(design).stability(integer("most", most)).astype(float), None
+    table = _checked(design).stability(integer("most", most)).astype(float)
     if ax is None:
-        _, (ax, right) = style.subplots(1, 2, (style.WIDTH, 3.2))
-    for key, line in _figure_4(len(table) - 1, ax, right).items():
-        line.set_data(table.index, table[key])
-    return ax
+        _, ax = style.subplots(1, 2, (style.WIDTH, 3.2))
+    panels = as_list(ax)
+    if len(panels) not in (1, 2) or not all(isinstance(each, Axes) for each in panels):
+        raise ModelError("This plot has two panels.", "Give ax as one axes, or as a list of two.")
+    _figure_4(table, *map(style.axes, panels))
+    return panels[0]
 
 
 @themed
@@ -101,46 +134,117 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
     >>> explorer.set(sensor_units=5, sensor_spares=2).result.modes
     100
     """
+    start = _checked(design).stability(integer("most", most)).astype(float)
     figure, (left, right) = style.subplots(1, 2, (style.WIDTH, 3.2))
-    lines, start = _figure_4(integer("most", most), left, right), _checked(design).stability(most)
-    for key, line in lines.items():
-        (given,) = line.axes.plot(start.index, start[key].astype(float), **style.GUIDE_LINE)
-        given.set_label("as given" if key == "active" else "")
+    lines = _figure_4(start, left, right)
+    left.plot([], [], label="as given", **style.GUIDE_LINE)
     left.legend(loc="upper right")
-    for line in lines.values():
+    for column, line in lines.items():
+        (right if column == "ratio" else left).plot(start[column], **style.GUIDE_LINE)
         line.set_animated(True)
-    controls, rows = {}, []
+
+    controls: dict[str, Slider] = {}
+    rows = []
     for name, group in design.groups.items():
-        ranges = {"units": (1, group.units + 4), "spares": (0, group.units + 3)}
-        for key, (low, high) in (ranges | {"parried": (0, group.modes)}).items():
-            label = f"{style.shortened(name, 12)} {key}"
-            controls[f"{name}_{key}"] = integer_slider(label, getattr(group, key), low, high)
-        rows.append(grid(list(controls.values())[-3:]))
-    controls["q"] = slider("chance of a mode, q", 1e-3, 1e-6, 0.3, log=True)
+        short = style.shortened(name, 12)
+        units = IntegerSlider(f"{short} units", group.units, 1, group.units + 4, limits=POSITIVE)
+        spares = IntegerSlider(
+            f"{short} spares", group.spares, 0, group.units + 3, limits=NON_NEGATIVE
+        )
+        parried = IntegerSlider(f"{short} parried", group.parried, 0, group.modes)
+        controls |= {f"{name}_units": units, f"{name}_spares": spares, f"{name}_parried": parried}
+        rows.append(grid([units, spares, parried]))
+    q = Slider("chance of a mode, q", 1e-3, 1e-6, 0.3, log=True, limits=PROBABILITY)
 
     @lru_cache(maxsize=2)
-    def changed(*values: int) -> tuple[Design, pd.DataFrame, float]:
-        groups, triples = {}, np.reshape(values, (-1, 3))
-        for (name, group), (units, spares, parried) in zip(
-            design.groups.items(), triples, strict=True
-        ):
+    def changed(**values: int) -> tuple[Design, pd.DataFrame, float]:
+        groups = {}
+        for name, group in design.groups.items():
+            units, spares, parried = (
+                values[f"{name}_{key}"] for key in ("units", "spares", "parried")
+            )
             with located(name):
                 groups[name] = Group(units, spares, group.modes, parried)
         now = Design(groups, design.name)
         return now, now.stability(most).astype(float), now.gain(most)
 
     def update(q: float, **values: int) -> State:
-        now, table, gain = changed(*values.values())
-        for key, line in lines.items():
-            line.set_data(table.index, table[key])
-        fails = now.unreliability(q)
+        now, table, gain = changed(**values)
         readout: dict[str, Any] = {"modes": now.modes, "ratio of areas": round(gain, 3)}
+        unreliability = now.unreliability(q)
         for variant in VARIANTS:
-            text = probability_text(1 - fails[variant], fails[variant])
-            readout[f"reliability, {variant.replace('_', ' ')}"] = text
+            fails = unreliability[variant]
+            readout[f"reliability, {variant.replace('_', ' ')}"] = probability_text(
+                1 - fails, fails
+            )
+        for column, line in lines.items():
+            line.set_data(table.index, table[column])
         return State(now, readout, table)
 
-    return Explorer(figure, controls, update, name="stability", panel=[*rows, controls["q"]])
+    return Explorer(figure, {**controls, "q": q}, update, name="stability", panel=[*rows, q])
+
+
+class _DesignDrawing:
+    """The wires, blocks and words of Figs. 1–3, row by row down from y = 0."""
+
+    def __init__(self, groups: Mapping[str, Group], across: float) -> None:
+        self.wires: list[Path] = []
+        self.blocks: list[tuple[Path, Look]] = []
+        self.words: list[Word] = []
+        self._names = style.abridged(groups, 15)
+        self._indent = width("\n".join(self._names.values()), _FONT) + 5
+        most_modes = min(max(group.modes for group in groups.values()), _MOST_MODES)
+        self._pitch = np.clip((across - self._indent) / most_modes, 13.5, 24)
+        step = max(min(across, self._indent + self._pitch * _MOST_MODES) / len(groups), 60)
+        height = _ROW * min(max(group.units for group in groups.values()), _MOST_UNITS)
+        for place, (name, group) in enumerate(groups.items()):
+            self._add_group(name, group, step * place, step, -(height + _ROW) / 2)
+        y = -height - _ROW
+        for heading, is_active in ("with active tolerance", True), ("with spares only", False):
+            y -= 6
+            self.words.append(Word(f"One unit {heading}", 0, y, align="left"))
+            y -= _ROW
+            for name, group in groups.items():
+                self._add_unit(name, group.modes, group.parried if is_active else 0, y)
+                y -= _ROW + 7 if is_active else _ROW
+
+    def _add_group(self, name: str, group: Group, left: float, step: float, middle: float) -> None:
+        """Its units in parallel. Of many, the last but one stands for those left out."""
+        x = left + step / 2
+        block_width = min(0.72 * step, 80)
+        start, end = x - block_width / 2 - 6, x + block_width / 2 + 6
+        short = style.shortened(name, int(block_width / 4.6) - 2)
+        texts = [f"{short} {number + 1}" for number in range(min(group.units, _MOST_UNITS))]
+        if group.units > _MOST_UNITS:
+            texts[-2:] = "…", f"{short} {group.units}"
+        y = middle + _ROW * (len(texts) - 1) / 2
+        for text in texts if group.units > 1 else [short]:
+            way = (left, middle), (start, middle), (start, y), (end, y), (end, middle)
+            self.wires.append(Path([*way, (left + step, middle)]))
+            self._add_block(x, y, block_width, _UNIT, text)
+            y -= _ROW
+        needed = f"{group.units - group.spares} of {group.units} needed"
+        self.words.append(Word(needed, x, 0, _FONT, GREY))
+
+    def _add_unit(self, name: str, modes: int, parried: int, y: float) -> None:
+        """Its failure modes in series. Of too many, a share is drawn, without their numbers."""
+        shown = min(modes, _MOST_MODES)
+        pitch = self._pitch
+        self.words.append(Word(self._names[name], 0, y, _FONT, align="left"))
+        self.wires.append(Path([(self._indent, y), (self._indent + pitch * shown + 4, y)]))
+        for place in range(shown):
+            x = self._indent + pitch * (place + 0.5) + 2
+            is_parried = place < round(parried * shown / modes)
+            number = f"{place + 1}" if shown == modes else ""
+            self._add_block(x, y, 0.5 * pitch + 4, _PARRIED if is_parried else _FATAL, number)
+            if is_parried:
+                left, right, low = x - pitch / 2, x + pitch / 2, y - 10
+                self.wires.append(Path([(left, y), (left, low), (right, low), (right, y)]))
+                self.blocks.append((box((x, low), (pitch / 2, 4)), _ADJUSTMENT))
+
+    def _add_block(self, x: float, y: float, across: float, look: Look, text: str) -> None:
+        self.blocks.append((box((x, y), (across, _BLOCK)), look))
+        self.words.append(Word(text, x, y, _FONT))
 
 
 @themed
@@ -162,66 +266,25 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
     >>> plot_design(wb.stability.satellite()).get_title("left")
     'Attitude control of a satellite'
     """
-    groups = _checked(design).groups
-    tallest = min(6, max(group.units for group in groups.values()))
-    top, step = 1.3 + 0.8 * tallest, 26 / len(groups)
-    ax = style.axes(ax, (style.WIDTH, 0.5 + 0.3 * (top + 1.6 + 2.5 * len(groups))))
-
-    def wire(xs: Any, ys: Any) -> None:
-        ax.plot(xs, ys, "-", color=GREY, lw=0.9, zorder=1)
-
-    def block(x: float, y: float, wide: float, colour: str, text: str = "") -> None:
-        corner = (x - wide / 2, y - 0.29)
-        ax.add_patch(Rectangle(corner, wide, 0.58, fc=tint(colour, 0.25), ec=colour, lw=0.9))
-        ax.text(
-            x, y - 0.02, escape_label(text, int(wide * 3.6) + 2), size=7.5, ha="center", va="center"
-        )
-
-    middle = -0.5 - 0.4 * tallest
-    for index, (name, group) in enumerate(groups.items()):
-        x, count, wide = step * (index + 0.5), min(group.units, 6), min(3.4, step / 2)
-        heights = middle + 0.8 * ((count - 1) / 2 - np.arange(count))
-        ends = x - 0.7 * wide, x + 0.7 * wide
-        for side, end in enumerate(ends):
-            wire([step * (index + side), end], [middle] * 2)
-            wire([end] * 2, heights[[0, -1]])
-        for number, y in enumerate(heights, 1):
-            wire(ends, [y, y])
-            text = f"{name} {group.units if number == count else number}" if count > 1 else name
-            block(x, y, wide, INK, "…" if number == 5 < group.units - 1 else text)
-        needed = f"{group.units - group.spares} of {group.units} needed"
-        ax.text(x, -0.15, needed, size=8.5, ha="center", va="center", color=GREY)
-        for variant, y in enumerate(
-            (-top - 1.2 - 1.45 * index, -top - 2 - 1.45 * len(groups) - index)
-        ):
-            shown = min(group.modes, 22)
-            parried = 0 if variant else round(group.parried * shown / group.modes)
-            ax.text(0, y, escape_label(name, 15), size=8.5, va="center")
-            wire([3.5, 4.1 + shown], [y, y])
-            for place in range(shown):
-                at, text = 4.3 + place, str(place + 1) if shown == group.modes else ""
-                block(at, y, 0.62, WORKS if place < parried else FAILS, text)
-                if place < parried:
-                    wire(at + np.array([-1, -1, 1, 1]) * 0.43, y - np.array([0, 0.68, 0.68, 0]))
-                    ax.add_patch(Rectangle((at - 0.25, y - 0.84), 0.5, 0.32, color=GREEN, lw=0))
-    headings = {
-        -top
-        - 0.35: "One unit with active tolerance: a green adjustment bypasses each parried mode",
-        -top
-        - 1.2
-        - 1.45 * len(groups): "One unit with spares only: any mode puts it out of action",
-    }
-    for y, heading in headings.items():
-        ax.text(0, y, heading, size=9, va="center", weight="bold")
-    ax.set(xlim=(-0.1, 26.3), ylim=(-top - 1.6 - 2.45 * len(groups), 0.3))
-    ax.set_title(escape_label(design.name, 70))
-    ax.set_axis_off()
-    return ax
+    across, _ = room(ax)
+    drawing = _DesignDrawing(_checked(design).groups, across)
+    blocks, looks = zip(*drawing.blocks, strict=True)
+    title = style.shortened(design.name, 70)
+    sketch = Sketch(ax, [*blocks, *drawing.wires], drawing.words, title=title, below=0.3)
+    sketch.layer(drawing.wires, Look(rim=GREY, width=0.8))
+    sketch.layer(blocks, *looks)
+    sketch.write(drawing.words)
+    sketch.legend(
+        [Key("parried", _PARRIED), Key("adjustment", _ADJUSTMENT), Key("not parried", _FATAL)]
+    )
+    return sketch.ax
 
 
 @themed
-def plot_diagnosis(tree: Check, ax: Axes | None = None, *, operator_time: Any = 1.0) -> Axes:
-    """The tree of checks, with its quickest branch in green and its slowest in red.
+def plot_diagnosis(
+    tree: Check, ax: Axes | None = None, *, operator_time: float | Sequence[float] = 1.0
+) -> Axes:
+    """The tree of checks, with its quickest branch and its slowest marked.
 
     Parameters
     ----------
@@ -235,30 +298,35 @@ def plot_diagnosis(tree: Check, ax: Axes | None = None, *, operator_time: Any = 
     Examples
     --------
     >>> plot_diagnosis(Check("a fault?", 10, [Check("which wheel?", 30)])).get_title("left")
-    'Quickest branch 40 (green), slowest 40 (red)'
+    'Quickest branch 40, slowest 40'
     """
     least, greatest = diagnosis_time(tree, operator_time).iloc[-1]
-    costs = np.ravel(operator_time)
-    boxes: dict[tuple[int, ...], tuple[str, Any]] = {}
-    totals: dict[tuple[int, ...], float] = {}
+    times_by_depth = np.ravel(operator_time)
+    # A check is known by its way from the first: which of the following checks is taken each time.
+    texts: dict[tuple[int, ...], str] = {}
+    totals: dict[tuple[int, ...], float] = {}  # for the last check of each branch
     waiting: list[tuple[tuple[int, ...], Check, float]] = [((), tree, 0.0)]
-    for key, check, spent in waiting:
-        spent += costs[len(key) % costs.size] * check.operators
-        boxes[key] = (f"{check.name}\n{check.operators} operators", GREY if key else INK)
-        waiting += [((*key, index), after, spent) for index, after in enumerate(check.then)]
+    for way, check, spent in waiting:  # The list grows as it is read.
+        spent += times_by_depth.take(len(way), mode="wrap") * check.operators
+        texts[way] = f"{check.name}\n{check.operators} operators"
+        waiting += [((*way, turn), after, spent) for turn, after in enumerate(check.then)]
         if not check.then:
-            totals[key] = spent
+            totals[way] = spent
+    colours = dict.fromkeys(texts, GREY)
     for pick, colour in (min, GREEN), (max, FAILS):
-        end = pick(totals, key=totals.__getitem__)
-        for depth in range(1, len(end) + 1):
-            boxes[end[:depth]] = (boxes[end[:depth]][0], colour)
-    arrows: list[Arrow] = [(key[:-1], key, "", boxes[key][1]) for key in boxes if key]
-    title = f"Quickest branch {least:g} (green), slowest {greatest:g} (red)"
-    return draw_graph(boxes, arrows, ax, title=title, width=24)
+        way = pick(totals, key=totals.__getitem__)
+        while way:
+            colours[way] = colour
+            way = way[:-1]
+    boxes = {way: (text, colours[way]) for way, text in texts.items()}
+    arrows: list[Arrow] = [(way[:-1], way, "", colour) for way, colour in colours.items() if way]
+    title = f"Quickest branch {least:g}, slowest {greatest:g}"
+    key = {"quickest": GREEN, "slowest": FAILS}
+    return draw_graph(boxes, arrows, ax, title=title, width=24, key=key)
 
 
 @themed
-def plot_quality(table: Any, ax: Axes | None = None) -> Axes:
+def plot_quality(table: pd.DataFrame | Mapping[str, Sequence[int]], ax: Axes | None = None) -> Axes:
     """The table S of failure modes against properties of control as a heat map, with its mean J.
 
     Parameters
@@ -276,19 +344,18 @@ def plot_quality(table: Any, ax: Axes | None = None) -> Axes:
     frame = harmless(table)
     rows, columns = frame.shape
     ax = style.axes(ax, (min(style.WIDTH, 2 + 0.85 * columns), min(9, 1 + 0.27 * rows)))
-    shades = ListedColormap([tint(FAILS, 0.55), tint(WORKS, 0.22)])
-    ax.pcolormesh(
-        frame, cmap=shades, vmin=0, vmax=1, edgecolors="white", linewidth=1.5 * (rows < 31)
-    )
-    if rows <= 30 and columns <= 12:
-        for (row, column), value in np.ndenumerate(frame.to_numpy()):
-            ax.text(column + 0.5, row + 0.53, str(value), ha="center", va="center", size=8.5)
+    is_small = rows <= 30
+    gap = 1.5 if is_small else 0
+    ax.pcolormesh(frame, cmap=_HARM, vmin=0, vmax=1, edgecolors=style.PAPER, linewidth=gap)
+    if is_small and columns <= 12:
+        for (row, column), value in np.ndenumerate(frame):
+            ax.text(column + 0.5, row + 0.53, f"{value}", ha="center", va="center")
     for axis, labels, most in (ax.xaxis, frame.columns, 8), (ax.yaxis, frame.index, 30):
-        every = slice(None, None, -(-len(labels) // most))
-        axis.set_ticks(
-            (np.arange(len(labels)) + 0.5)[every],
-            [escape_label(x, most + 4) for x in labels[every]],
-        )
+        places = np.arange(0, len(labels), math.ceil(len(labels) / most))
+        axis.set_ticks(places + 0.5, [escape_label(each, most + 4) for each in labels[places]])
+    across, _ = size_of(ax)
+    if across / min(columns, 8) < 50:  # points; level names would run together
+        ax.tick_params(axis="x", labelrotation=90)
     ax.set(ylim=(rows, 0), title=f"J = {quality(frame):.3g}; 1 is no harm")
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)

@@ -1,75 +1,251 @@
-"""What the drawings share: each is outlines in points, scaled as a whole to fit its axes."""
+"""What every drawing is made of: shapes and words, measured in points, and scaled to fit its axes.
 
-from collections.abc import Iterable
-from typing import Any
+A drawing works out its paths and words, opens a `Sketch` round them, and lays them down:
 
+>>> outline, word = box((0, 0), (40, 20)), Word("pump", 0, 0)
+>>> sketch = Sketch(None, [outline], title="One block")
+>>> layer = sketch.layer([outline], Look(style.PAPER))
+>>> lettering = sketch.write([word])
+>>> sketch.legend([Key("works", Look(style.PAPER))])
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.bezier import BezierSegment
 from matplotlib.collections import PathCollection
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.patches import BoxStyle, Patch
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
-from workbench.views import style
+from workbench.views import lettering, style
+from workbench.views.lettering import Lettering, Word
+from workbench.views.style import POINTS_PER_INCH
 
-# The weights of a Bézier curve's four points, at five places along it.
-_ALONG = np.linspace(0, 1, 5)[:, None]
-_BEZIER = np.array([1, 3, 3, 1]) * _ALONG ** np.arange(4) * (1 - _ALONG) ** np.arange(4)[::-1]
+#: A point or a size: x and y.
+Pair = Any
+#: A part of a drawing that answers to the pointer: the name that a click reports (or None), the
+#: words to show, and an outline or a single Bézier curve.
+Spot = tuple[str | None, str, Path]
 
-
-def fitted(ax: Axes | None, paths: list[Path], below: float = 0.0) -> tuple[Axes, float]:
-    """Axes that show `paths` undistorted, and about how much the drawing is scaled in them.
-
-    A new figure has room for a title, and `below` inches for a key.
-    """
-    points = np.vstack([path.vertices for path in paths] or [np.zeros((1, 2))])
-    low, high = points.min(axis=0) - 7, points.max(axis=0) + 7
-    inches, scale = (high - low) / 72, 0.0
-    if ax is None:
-        scale = min(1.1, (style.WIDTH - 0.2) / inches[0], max(7.5 / inches[1], 0.7), 14 / inches[1])
-        ax = style.axes(size=(max(scale * inches[0] + 0.2, 5.6), scale * inches[1] + 0.45 + below))
-    room = np.array(ax.get_position().size) * style.figure_of(ax).get_size_inches()
-    scale = scale or min(1.1, *(room / inches))
-    spare = np.maximum(room / 1.15 - inches, 0) * 36  # a small drawing is not blown up
-    low, high = low - spare, high + spare
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    ax.set_aspect("equal", adjustable="box")
-    ax.set_axis_off()
-    return ax, float(max(scale, 0.4))
+_MARGIN = 7  # points round a drawing
+_LEGIBLE = 0.8  # the scale below which words get hard to read
+_LARGEST = 1.1  # A small drawing is not blown up past this scale.
+_PAGE = style.WIDTH - 0.4, 6.4  # inches, for a drawing on a figure of its own
+_LEAST_REACH = 12  # pixels, so that a small part is easy to point at
 
 
-def layer(ax: Axes, paths: list[Path], **look: Any) -> PathCollection:
-    """Put `paths` on `ax` as one artist, over the layers before it."""
-    made = PathCollection(paths, zorder=2, clip_on=False, **look)
-    ax.add_collection(made, autolim=False)
-    return made
+class Look(NamedTuple):
+    """How a shape or a line is painted."""
+
+    fill: ColorType = "none"
+    rim: ColorType = style.INK
+    width: float = 1.0
+    dashes: Any = "-"
+
+
+LINE = Look()
+SOLID = Look(style.INK, width=0)
+#: Laid over what has failed: its words show through, and its rim is heavy enough to tell in grey.
+FAILED = Look((*style.tint(style.FAILS, 0.9), 0.3), style.FAILS, 2.2)
+
+
+class Key(NamedTuple):
+    """An entry of a legend: a patch, or else a marker, a line, or both."""
+
+    label: str
+    look: Look
+    marker: str = ""
+    line: bool = False
+
+    def handle(self) -> Artist:
+        fill, rim, width, dashes = self.look
+        common: Any = {"label": self.label, "linewidth": style.pen(width)}
+        if not (self.marker or self.line):
+            return Patch(facecolor=fill, edgecolor=rim, linestyle=dashes, **common)
+        dot: Any = {"marker": self.marker, "ms": 5 if self.line else 8, "mfc": fill}
+        dashes = dashes if self.line else ""
+        return Line2D([], [], color=rim, ls=dashes, mew=style.pen(min(width, 1.2)), **dot, **common)
+
+
+class Layer(PathCollection):
+    """Shapes that are drawn as one artist. `pen` is the width of a line of width 1."""
+
+    def __init__(self, ax: Axes, pen: float, animated: bool) -> None:
+        super().__init__([], zorder=2, clip_on=False, animated=animated)
+        self._pen = pen
+        ax.add_collection(self, autolim=False)
+
+    def show(self, paths: Iterable[Path], *looks: Look) -> None:
+        """Put these paths in the place of those before, with one look for all or one for each."""
+        fills, rims, widths, dashes = map(list, zip(*looks or [LINE], strict=True))
+        self.set_paths(list(paths))
+        self.set_facecolor(fills)
+        self.set_edgecolor(rims)
+        self.set_linewidth(np.multiply(widths, self._pen))
+        self.set_linestyle(dashes)
 
 
 class Spots(Artist):
-    """The parts of a drawing that an explorer names under the pointer, and lets the reader click.
+    """The parts of a drawing that an explorer names under the pointer, and lets one click."""
 
-    Each is the name that a click reports (or None), the words to show, and an outline or a curve.
-    """
-
-    def __init__(self, ax: Axes, parts: Iterable[tuple[str | None, str, Path]]) -> None:
+    def __init__(self, ax: Axes) -> None:
         super().__init__()
-        self.parts = list(parts)
+        self.parts: list[Spot] = []
+        self._ax = ax
         self.set_in_layout(False)
         ax.add_artist(self)
 
     def in_pixels(self) -> list[dict[str, Any]]:
         """Each part as a `line` of points, and how far its `reach` is across and up."""
-        assert self.axes is not None
-        height, found = self.axes.figure.figure.bbox.height, []
+        from_top = Affine2D().scale(1, -1).translate(0, style.figure_of(self._ax).bbox.height)
+        to_pixels = self._ax.transData + from_top
+        found = []
         for name, tip, path in self.parts:
-            points = self.axes.transData.transform(path.vertices) * (1, -1) + (0, height)
+            points = to_pixels.transform(path.vertices)
             if len(points) == 4:  # one Bézier curve
-                line, reach = _BEZIER @ points, np.array([12, 12])
+                line = BezierSegment(points)(np.linspace(0, 1, 5))
+                reach = np.zeros(2)
             else:
-                line = (points.min(axis=0) + points.max(axis=0))[None] / 2
-                reach = np.maximum(np.ptp(points, axis=0) / 2, 12)
+                reach = np.ptp(points, axis=0) / 2
+                line = np.array([points.min(axis=0) + reach])
+            reach = np.maximum(reach, _LEAST_REACH)
             place = {"line": line.round().tolist(), "reach": reach.round().tolist()}
-            found.append({"name": name, "tip": style.shortened(tip, 90)} | place)
+            found.append({"name": name, "tip": style.shortened(tip, 90), **place})
         return found
+
+
+class Sketch:
+    """Axes that show `paths` and `words` undistorted, once these are laid down on them.
+
+    With no `ax`, it makes a figure of the drawing's own size, with `below` inches for a legend.
+    """
+
+    def __init__(
+        self,
+        ax: Axes | None,
+        paths: Iterable[Path],
+        words: Iterable[Word] = (),
+        *,
+        title: str = "",
+        below: float = 0.0,
+    ) -> None:
+        corners: list[Any] = [*(path.vertices for path in paths), *map(Word.corners, words)]
+        points = np.vstack(corners or [(0, 0)])
+        middle = (points.min(axis=0) + points.max(axis=0)) / 2
+        size = np.ptp(points, axis=0) + 2 * _MARGIN
+        largest = _LARGEST * style.text_scale()
+        if ax is None:
+            self.ax, scale = _own_axes(size / POINTS_PER_INCH, largest, below)
+        else:
+            self.ax, scale = style.axes(ax), min(largest, *size_of(ax) / size)
+        half = np.maximum(size, size_of(self.ax) / largest) / 2
+        xlim, ylim = np.transpose([middle - half, middle + half])
+        self.ax.set(xlim=xlim, ylim=ylim, aspect="equal", title=style.escape_label(title))
+        self.ax.set_axis_off()
+        self.spots = Spots(self.ax)
+        self._pen = style.pen(max(scale, 0.4))  # Thinner lines would vanish.
+
+    def layer(self, paths: Iterable[Path] = (), *looks: Look, animated: bool = False) -> Layer:
+        """Lay down shapes over those before, with one look for all or one for each."""
+        layer = Layer(self.ax, self._pen, animated)
+        layer.show(paths, *looks)
+        return layer
+
+    def write(self, words: Iterable[Word] = (), *, animated: bool = False) -> Lettering:
+        """Lay down words over all the shapes."""
+        layer = Lettering(self.ax, animated=animated, scaled=True)
+        layer.write(words)
+        return layer
+
+    def legend(self, keys: Sequence[Key]) -> None:
+        """Put a legend under the drawing, if it has any entries."""
+        if keys:
+            legend_below(self.ax, [key.handle() for key in keys])
+
+
+def _own_axes(inches: np.ndarray, largest: float, below: float) -> tuple[Axes, float]:
+    """New axes for a drawing of this size, and its scale. A tall one shrinks less than a wide."""
+    width, height = inches
+    scale = min(largest, (style.WIDTH - 0.2) / width, max(7.5 / height, 0.7), 14 / height)
+    title = 0.45
+    size = max(scale * width + 0.2, 5.6), scale * height + title + below
+    return style.axes(size=size), scale
+
+
+def size_of(ax: Axes) -> np.ndarray:
+    """The points across and down that `ax` has now. A layout may yet give it more."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return box.size * POINTS_PER_INCH / ax.figure.dpi
+
+
+def room(ax: Axes | None) -> np.ndarray:
+    """The points across and down that a drawing on `ax` may take, and still be legible."""
+    return (np.multiply(_PAGE, POINTS_PER_INCH) if ax is None else size_of(ax)) / _LEGIBLE
+
+
+def legend_below(ax: Axes, handles: Sequence[Artist], gap: float = 0.2) -> None:
+    """A legend under `ax` in as few rows as fit its width. `gap` is in heights of a letter."""
+    size = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size()
+    widths = [lettering.width(str(each.get_label()), size) + 3 * size for each in handles]
+    across, _ = room(ax)
+    # Rows line up in columns, so then each entry takes as much as the widest.
+    columns = len(widths) if sum(widths) <= across else max(across // max(widths), 1)
+    rows = math.ceil(len(widths) / columns)
+    ax.legend(
+        handles=handles,
+        ncols=math.ceil(len(widths) / rows),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=gap,
+        columnspacing=1.0,
+        handlelength=1.6,
+        handletextpad=0.4,
+    )
+
+
+def polygon(*corners: ArrayLike) -> Path:
+    """The closed path through the corners."""
+    return Path(np.array([*corners, corners[0]]), closed=True)
+
+
+def box(centre: Pair, size: Pair, rounding: float = 0) -> Path:
+    """A rectangle, with corners of the radius `rounding`."""
+    shape: Any = BoxStyle.Round(0, rounding) if rounding else BoxStyle.Square(0)
+    return shape(*np.subtract(centre, np.divide(size, 2)), *size, 1)
+
+
+def ellipse(centre: Pair, size: Pair) -> Path:
+    """The ellipse that fills `box(centre, size)`."""
+    return Path.circle(radius=0.5).transformed(Affine2D().scale(*size).translate(*centre))
+
+
+def curve(points: ArrayLike) -> Path:
+    """Cubic Bézier curves end to end: a start, and then three points for each."""
+    start, *rest = np.asarray(points)
+    return Path([start, *rest], [Path.MOVETO, *(Path.CURVE4 for _ in rest)])
+
+
+def arriving(shape: Path, points: np.ndarray) -> Path:
+    """`shape`, with its origin at the end of a `curve` and its x axis along the last few points."""
+    end = points[-1]
+    chords = end - BezierSegment(points[-4:])(np.linspace(1, 0, 21))
+    lengths = np.hypot(*chords.T)
+    across, up = chords[np.argmax(lengths >= min(7, lengths.max()))]
+    return shape.transformed(Affine2D().rotate(math.atan2(up, across)).translate(*end))
+
+
+#: It points along the x axis, to the origin.
+ARROWHEAD = polygon((0.8, 0), (-7, 2.8), (-7, -2.8))
 
 
 def named(name: str, label: str | None) -> str:

@@ -1,10 +1,8 @@
 """The state graph of a semi-Markov process, and the causes of its failure."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
 
 from workbench.display import number_text
 from workbench.errors import ModelError
@@ -15,18 +13,29 @@ from workbench.papers.service.service_system import WORDS, ServiceSystem, state_
 from workbench.processes.lifetime import Lifetime
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.views import style
-from workbench.views.graphs import MOST_BOXES, Arrow, draw_graph
+from workbench.views.graphs import Arrow, draw_graph
+from workbench.views.resolve import Timed, resolve_lifetime
+from workbench.views.sketch import size_of
 from workbench.views.style import FAILS, GREY, MARK, WORKS, escape_label, themed, tint
 
+MOST_STATES = 40
+MOST_TRANSITIONS = 120
 MOST_CAUSES = 12
+_ROOM_FOR_CAUSES = 300  # points; on narrower axes their names are lettered smaller
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _TO_FAILURE = tint(FAILS, 0.8)
+_KEY = {"start": MARK, "up": WORKS, "down": FAILS}
+# In the paper's numbering of a service system:
+_IDLE = 1
+_FIRST_FAILED_STATE = 10
+_FIRST_PATIENCE = 8  # The clocks before it have rates λ, and the rest have laws F.
 
 
 @themed
 def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Axes:
-    """The state graph: the start in amber, failed states in red, and a clock on each arrow.
+    """The state graph, with a clock on each arrow.
 
+    The start is amber with a dashed rim, and failed states are red with a heavy one.
     A service system shows one mode in the paper's symbols, and a large process its first states.
 
     Parameters
@@ -45,82 +54,74 @@ def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Ax
     if isinstance(model, ServiceSystem):
         return _service_states(model, ax)
     if not isinstance(model, SemiMarkov):
-        raise ModelError(
-            f"{model!r:.60} has no state graph.", "Give a SemiMarkov or a ServiceSystem."
-        )
-    shown = list(dict.fromkeys([model.start, *model.states]))[: MOST_BOXES // 2]
+        cause = f"{model!r:.60} has no state graph."
+        raise ModelError(cause, "Give a SemiMarkov or a ServiceSystem.")
+    shown = list(dict.fromkeys([model.start, *model.states]))[:MOST_STATES]
     colours = {model.start: MARK} | dict.fromkeys(model.failed, FAILS)
     boxes = {state: (model.label(state), colours.get(state, WORKS)) for state in shown}
-    arrows: list[Arrow] = [
-        (
-            state,
-            target,
-            _clock_text(law) + (f", share {number_text(share, 3)}" if share < 1 else ""),
-            _TO_FAILURE if target in model.failed else GREY,
-        )
-        for state in shown
-        for law, targets in model.clocks[state]
-        for target, share in targets.items()
-        if target in boxes
-    ]
+    arrows: list[Arrow] = []
+    for state in shown:
+        for law, targets in model.clocks[state]:
+            for target, share in targets.items():
+                note = f", share {number_text(share, 3)}" if share < 1 else ""
+                colour = _TO_FAILURE if target in model.failed else GREY
+                if target in boxes:
+                    arrows.append((state, target, f"{_clock_text(law)}{note}", colour))
     title = style.shortened(model.name or "", 60)
-    if len(shown) < len(model.states) or len(arrows) > 120:
-        title += f" (a part of {len(model.states):,} states)"
-    return draw_graph(boxes, arrows[:120], ax, title=title.strip())
+    if len(shown) < len(model.states) or len(arrows) > MOST_TRANSITIONS:
+        title = f"{title} (a part of {len(model.states):,} states)".strip()
+    return draw_graph(boxes, arrows[:MOST_TRANSITIONS], ax, title=title, key=_KEY)
 
 
 def _clock_text(law: Law) -> str:
-    if isinstance(law, Symbolic):
-        return law.text
-    if isinstance(law, Exponential):
-        return f"rate {number_text(law.rate, 3)}"
-    if isinstance(law, Constant):
-        return f"after {number_text(law.value, 3)}"
+    match law:
+        case Symbolic():
+            return law.text
+        case Exponential():
+            return f"rate {number_text(law.rate, 3)}"
+        case Constant():
+            return f"after {number_text(law.value, 3)}"
     return f"{law.family.removeprefix('scipy.stats.')}, mean {number_text(law.mean(), 3)}"
 
 
 def _service_states(model: ServiceSystem, ax: Axes | None) -> Axes:
-    exits = state_exits(model.queue_overflow)
-    arrows: list[Arrow] = [
-        (i, j, f"{'λ' if n < 8 else 'F'}{n}".translate(SUBSCRIPTS), _TO_FAILURE if j > 9 else GREY)
-        for i, targets in exits.items()
-        for n, j in targets.items()
-    ]
-    boxes = {
-        j: (f"{j}  {WORDS[j]}", FAILS if j > 9 else WORKS if j > 1 else MARK)
-        for j in sorted({target for _, target, _, _ in arrows})
-    }
+    arrows: list[Arrow] = []
+    colours = {}
+    for state, exits in state_exits(model.queue_overflow).items():
+        for clock, target in exits.items():
+            symbol = f"{'λ' if clock < _FIRST_PATIENCE else 'F'}{clock}".translate(SUBSCRIPTS)
+            fails = target >= _FIRST_FAILED_STATE
+            arrows.append((state, target, symbol, _TO_FAILURE if fails else GREY))
+            colours[target] = FAILS if fails else WORKS
+    colours[_IDLE] = MARK
+    boxes = {state: (f"{state}  {WORDS[state]}", colours[state]) for state in sorted(colours)}
     if len(model.modes) > 1:
-        boxes[0] = ("idle in another mode", GREY)
-        arrows.append((1, 0, "(K − 1)·λ₇", GREY))
-    return draw_graph(boxes, arrows, ax, title=style.shortened(model.name or "", 70), width=17)
-
-
-def as_lifetime(subject: Any) -> Lifetime:
-    """A time to failure as it is, or that of a model from its start."""
-    if isinstance(subject, SemiMarkov | ServiceSystem):
-        return subject.time_to_failure()
-    if not isinstance(subject, Lifetime):
-        raise ModelError(
-            f"{subject!r:.60} has no time to failure.", "Give a SemiMarkov or a ServiceSystem."
-        )
-    return subject
+        boxes[0] = "idle in another mode", GREY
+        arrows.append((_IDLE, 0, "(K − 1)·λ₇", GREY))
+    title = style.shortened(model.name or "", 70)
+    return draw_graph(boxes, arrows, ax, title=title, width=17, key=_KEY)
 
 
 def cause_axes(ax: Axes, life: Lifetime) -> np.ndarray:
     """Name the likeliest causes down the side of `ax`, in their own order; return their places."""
-    causes: pd.Series = life.causes(words=True)
-    places = np.sort(np.argsort(-causes.to_numpy(), kind="stable")[:MOST_CAUSES])
+    causes = life.causes(words=True)
+    likeliest = np.argsort(-causes.to_numpy(), kind="stable")[:MOST_CAUSES]
+    places = np.sort(likeliest)
     ax.set_yticks(range(len(places)), [escape_label(name, 44) for name in causes.index[places]])
     ax.set(ylim=(max(len(places), 4) - 0.4, -0.6), xlabel="probability")
-    ax.set_title("Cause" if len(places) == len(causes) else f"Top causes of {len(causes):,}")
+    ax.set_title("Cause" if len(causes) <= MOST_CAUSES else f"Top causes of {len(causes):,}")
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", visible=False)
     return places
 
 
+def cause_colours(shares: np.ndarray) -> list[ColorType]:
+    """Red for the greatest share, and a paler grey for the rest."""
+    return [FAILS if share == shares.max() else tint(GREY, 0.5) for share in shares]
+
+
 @themed
-def plot_causes(life: Lifetime | SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Axes:
+def plot_causes(life: Timed, ax: Axes | None = None) -> Axes:
     """The probability of ending in each failed state, with the likeliest in red.
 
     Parameters
@@ -136,16 +137,14 @@ def plot_causes(life: Lifetime | SemiMarkov | ServiceSystem, ax: Axes | None = N
     >>> len(plot_causes(wb.example("service-one-mode")).patches)
     11
     """
-    life = as_lifetime(life)
+    life = resolve_lifetime(life)
     rows = np.clip(len(life.process.failed), 4, MOST_CAUSES)
     ax = style.axes(ax, (6.6, 0.9 + 0.23 * rows))
     shares = life.causes().to_numpy()[cause_axes(ax, life)]
     bars = ax.barh(range(len(shares)), shares, color=cause_colours(shares))
-    ax.bar_label(bars, [number_text(share, 3) for share in shares], padding=3, size=8)
+    ax.bar_label(bars, [number_text(share, 3) for share in shares], padding=3, size="small")
+    across, _ = size_of(ax)
+    if across < _ROOM_FOR_CAUSES:
+        ax.tick_params(axis="y", labelsize="x-small")
     ax.margins(x=0.14)
     return ax
-
-
-def cause_colours(shares: np.ndarray) -> list[Any]:
-    """Red for the greatest share, and grey for the rest."""
-    return [FAILS if share == shares.max() else tint(GREY, 0.6) for share in shares]

@@ -1,41 +1,46 @@
 """A fault tree in the standard symbols, with the exact probability of every event."""
 
 from collections.abc import Iterable, Set
-from functools import partial
-from itertools import chain, compress
-from typing import Any
+from itertools import chain
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from workbench.checks import Probabilities
-from workbench.course.examples import example, examples
-from workbench.display import first_few, number_text, probability_text
+from workbench.display import probability_text
 from workbench.elements.query import Query
-from workbench.errors import LimitError, ModelError
+from workbench.errors import LimitError
 from workbench.measures.query import ElementProbabilities
 from workbench.models.expression import to_text
-from workbench.models.fault_tree import fault_tree
-from workbench.models.gates import BASIC, HOUSE, Gates
+from workbench.models.gates import BASIC, HOUSE, Event, Gates
 from workbench.models.scheme import Scheme
-from workbench.models.system import System
-from workbench.studies.gate_probabilities import GateProbabilities, tree_probabilities, when_text
+from workbench.studies.gate_probabilities import GateProbabilities, when_text
 from workbench.views import style
 from workbench.views.fault_trees import shapes
-from workbench.views.fault_trees.layout import FOLDED, MORE, REPEATED, Node, laid_out
-from workbench.views.sketch import Spots, fitted, layer, named
-from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
+from workbench.views.fault_trees.layout import FOLDED, MORE, REPEATED, laid_out
+from workbench.views.resolve import Structure, resolve
+from workbench.views.sketch import FAILED, SOLID, Key, Look, Sketch, named, room
+from workbench.views.style import PAPER, escape_label, themed, tint
+from workbench.views.values import (
+    common_cause_members,
+    failed_text,
+    probabilities_if_known,
+    short_probability,
+)
 
-_SMALLEST = 0.8  # the scale below which words get hard to read, and so gates are folded instead
 _BUDGET = 2_000_000  # diagram nodes, so that showing a hard tree does not take minutes
-_FILLS: dict[str, Any]
-_FILLS = {BASIC: tint(style.SKY, 0.35), FOLDED: tint(MARK, 0.6), REPEATED: PAPER, HOUSE: PAPER}
-_GATE, _OCCURRED = tint(GREY, 0.14), tint(FAILS, 0.3)
+_BLANK = Look(PAPER, width=0.9)
+_GATE = Look(tint(style.GREY, 0.14), width=0.9)
+# The look of each kind of event that is not an open gate, and its entry in the legend.
+_KINDS = {
+    BASIC: Key("basic event", Look(tint(style.SKY, 0.35), width=0.9), "o"),
+    HOUSE: Key("house event", _BLANK, "p"),
+    REPEATED: Key("drawn elsewhere", _BLANK, "^"),
+    FOLDED: Key("folded gate", Look(tint(style.MARK, 0.9), width=0.9), "^"),
+}
 
 
 class TreeDrawing:
-    """The tree under one gate, laid out once on `ax`. `weigh` and `show` bring it up to date.
+    """The tree under one gate, laid out once on `ax`. `write` and `show` bring it up to date.
 
     With no `ax`, it makes a figure of its own size. With `opens`, a click on a gate is reported.
     """
@@ -52,118 +57,91 @@ class TreeDrawing:
         opens: bool = False,
         max_nodes: int = _BUDGET,
     ) -> None:
-        self.scheme = scheme
-        self.nodes = laid_out(gates, gate, _room(ax), numbers)
-        self._counted = [node for node in self.nodes if node.mark != MORE]
-        self.chances = GateProbabilities(scheme, [n.event.absent for n in self._counted], max_nodes)
-        self._shared = {member for group in scheme.common_causes for member in group.members}
-        reaches = [shapes.reach(node) for node in self.nodes]
-        self.ax, scale = fitted(ax, reaches, below=0.3)
-        add = partial(layer, self.ax)
-        lines = [line for node in self.nodes for line in shapes.lines(node)]
-        add(lines, facecolors="none", edgecolors=INK, linewidths=0.8 * scale)
-        rims = {"edgecolors": INK, "linewidths": 0.9 * scale}
-        self._outlines = [
-            (shapes.box(node), shapes.symbol(node, node.event.name in self._shared))
-            for node in self.nodes
-        ]
-        self._words = [shapes.words(node, numbers) for node in self.nodes]
-        fills = [fill for node in self.nodes for fill in (PAPER, _FILLS.get(node.mark, _GATE))]
-        add(list(chain(*self._outlines)), facecolors=fills, **rims)
-        add(list(chain(*self._words)), facecolors=INK, linewidths=0)
-        # What has occurred is drawn again on top, so that a click need not redraw the figure.
-        self._lit = add([], facecolors=_OCCURRED, animated=animated, **rims)
-        self._lit_words = add([], facecolors=INK, linewidths=0, animated=animated)
-        self._numbers = add([], facecolors=WORKS, linewidths=0, animated=animated)
-        clicked = [
-            n.event.name if n.mark == BASIC or (opens and n.event.inputs) else None
-            for n in self.nodes
-        ]
-        Spots(self.ax, zip(clicked, map(_tip, self.nodes), reaches, strict=True))
-        self._occurred: Set[str] = set()
-        self._too_hard = False
+        self.nodes = laid_out(gates, gate, room(ax), numbers)
+        self._scheme = scheme
+        self._events = [node for node in self.nodes if node.mark != MORE]
+        absent = [node.event.absent for node in self._events]
+        self.probabilities = GateProbabilities(scheme, absent, max_nodes)
+        self._is_too_hard = False
 
-    def weigh(
+        members = common_cause_members(scheme)
+        self._has_common_cause = any(node.event.name in members for node in self.nodes)
+        reaches = list(map(shapes.reach, self.nodes))
+        boxes = list(map(shapes.box, self.nodes))
+        symbols = [shapes.symbol(node, node.event.name in members) for node in self.nodes]
+        looks = [_KINDS[node.mark].look if node.mark in _KINDS else _GATE for node in self.nodes]
+        self._outlines = list(zip(self.nodes, boxes, symbols, strict=True))
+
+        self.sketch = Sketch(ax, reaches, below=0.3)
+        self.ax = self.sketch.ax
+        lines = (line for node in self.nodes for line in shapes.lines(node))
+        self.sketch.layer(lines, Look(width=0.8))
+        self.sketch.layer(boxes, _BLANK)
+        self.sketch.layer(symbols, *looks)
+        self.sketch.write(word for node in self.nodes for word in shapes.words(node, numbers))
+        self._overlay = self.sketch.layer(animated=animated)
+        self._numbers = self.sketch.write(animated=animated)
+        self._occurred: Set[str] = set()
+        for node, reach in zip(self.nodes, reaches, strict=True):
+            is_clickable = node.mark == BASIC or (opens and node.event.inputs)
+            name = node.event.name if is_clickable else None
+            self.sketch.spots.parts.append((name, _tip(node.event), reach))
+
+    def write(
         self, elements: ElementProbabilities, refit: bool = False
     ) -> dict[str, tuple[float, float]]:
         """Write in each event's probability. Returns it by name, with its complement."""
-        pairs = list(zip(self._counted, self.chances(elements, refit), strict=True))
-        self._numbers.set_paths([shapes.number(node, short_chance(*both)) for node, both in pairs])
-        self._paint({node.event.name for node, (_, absent) in pairs if absent == 0})
+        pairs = list(zip(self._events, self.probabilities(elements, refit), strict=True))
+        self._numbers.write(shapes.number(node, short_probability(*both)) for node, both in pairs)
+        self._mark({node.event.name for node, (_, absent) in pairs if absent == 0})
         return {node.event.name: both for node, both in pairs}
 
-    def follow(self, elements: ElementProbabilities, failed: Set[str]) -> None:
-        """Do as `weigh` or, once that has passed its budget, as `show`."""
-        if not self._too_hard:
-            try:
-                self.weigh(elements)
-            except LimitError:
-                self._too_hard = True
-        if self._too_hard:
-            self._numbers.set_paths([])
-            self.show(failed)
-
     def show(self, failed: Set[str]) -> None:
-        """Colour the events that occur when exactly the `failed` have, with no probabilities."""
-        events = (node.event for node in self._counted)
-        self._paint({each.name for each in events if not self.scheme.holds(each.absent, failed)})
+        """Mark the events that occur when exactly the `failed` have, with no probabilities."""
+        events = (node.event for node in self._events)
+        self._numbers.write([])
+        self._mark({each.name for each in events if not self._scheme.holds(each.absent, failed)})
 
-    def _paint(self, occurred: Set[str]) -> None:
-        self._occurred = occurred
-        lit = [node.event.name in occurred for node in self.nodes]
-        self._lit.set_paths(list(chain(*compress(self._outlines, lit))))
-        self._lit_words.set_paths(list(chain(*compress(self._words, lit))))
+    def follow(self, elements: ElementProbabilities, failed: Set[str]) -> None:
+        """Do as `write` or, once that has passed its budget, as `show`."""
+        if not self._is_too_hard:
+            try:
+                self.write(elements)
+                return
+            except LimitError:
+                self._is_too_hard = True
+        self.show(failed)
 
     def legend(self, occurred: bool = False) -> None:
         """Put a key under the drawing, for the kinds of event in it."""
         marks = {node.mark for node in self.nodes}
-        shared = any(node.event.name in self._shared for node in self.nodes)
-        kinds = (
-            ("basic event", "o", _FILLS[BASIC], BASIC in marks),
-            ("with its common cause", "$◎$", INK, shared),
-            ("house event", "p", PAPER, HOUSE in marks),
-            ("drawn elsewhere", "^", PAPER, REPEATED in marks),
-            ("folded gate", "^", _FILLS[FOLDED], FOLDED in marks),
-            ("has occurred", "s", _OCCURRED, occurred or bool(self._occurred)),
-        )
-        keys = []
-        for label, marker, fill, _ in (kind for kind in kinds if kind[3]):
-            look: Any = {"marker": marker, "mfc": fill, "mec": INK, "mew": 0.7 * (fill != INK)}
-            keys.append(Line2D([], [], ls="", ms=8, label=label, **look))
-        spacing: Any = {"columnspacing": 0.9, "handletextpad": 0.1, "borderaxespad": 0}
-        place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-        self.ax.legend(handles=keys, ncols=min(len(keys), 5) or 1, fontsize=8, **place, **spacing)
+        keys = [key for mark, key in _KINDS.items() if mark in marks]
+        if self._has_common_cause:
+            keys.insert(1, Key("with its common cause", SOLID, "$◎$"))
+        if occurred or self._occurred:
+            keys.append(Key("has occurred", FAILED))
+        self.sketch.legend(keys)
+
+    def _mark(self, occurred: Set[str]) -> None:
+        self._occurred = occurred
+        marked = (paths for node, *paths in self._outlines if node.event.name in occurred)
+        self._overlay.show(chain(*marked), FAILED)
 
 
-def _room(ax: Axes | None) -> tuple[float, float]:
-    """The points across and down that a tree may take before it is scaled to fit."""
-    inches = np.array([style.WIDTH - 0.4, 6.4])
-    if ax is not None:
-        inches = np.array(ax.get_position(True).size) * style.figure_of(ax).get_size_inches()
-    across, down = inches * 72 / _SMALLEST
-    return across, down
-
-
-def _tip(node: Node) -> str:
-    event = node.event
-    if event.label or node.mark in (BASIC, MORE):
+def _tip(event: Event) -> str:
+    if event.label or event.sign in (BASIC, MORE):
         return named(event.name, event.label)
     return f"{event.name} = {to_text(event.formula)}"
 
 
-def short_chance(value: float, complement: float) -> str:
-    """A probability in three figures, which is 1 only if it is certain."""
-    return f"1−{number_text(complement, 2)}" if 0 < complement < 1e-3 else number_text(value, 3)
+def tree_subject(model: Structure, gate: str | None = None) -> tuple[Scheme, Gates, str]:
+    """The scheme, its gates, and the one to draw at the top.
 
-
-def tree_subject(model: Any, gate: str | None = None) -> tuple[Scheme, Gates, str]:
-    """The scheme, its gates and the one to draw, from a model, an example's name or a text."""
-    if isinstance(model, str):
-        typed = model if "=" in model else f"top = {model}"
-        model = example(model) if model in examples() else fault_tree(typed)
-    scheme, goal = (model.model, model.criterion) if isinstance(model, System) else (model, None)
-    if not isinstance(scheme, Scheme):
-        raise ModelError(f"{scheme!r:.80} has no gates.", "Give a fault tree or a scheme.")
+    A `gate` that is a criterion is the top event. So is any gate of a model that has no criterion.
+    """
+    subject = resolve(model, failure_logic=True)
+    scheme = subject.scheme("A fault tree")
+    goal = subject.criterion
     if gate in scheme.criteria or (gate in scheme.equations and not (goal or scheme.criteria)):
         goal, gate = gate, None
     gates = Gates(scheme, scheme.criterion(goal))
@@ -172,7 +150,7 @@ def tree_subject(model: Any, gate: str | None = None) -> tuple[Scheme, Gates, st
 
 @themed
 def plot_fault_tree(
-    model: Any,
+    model: Structure,
     ax: Axes | None = None,
     *,
     gate: str | None = None,
@@ -213,25 +191,22 @@ def plot_fault_tree(
     'Top event: 0.010099'
     """
     scheme, gates, top = tree_subject(model, gate)
-    down = scheme.down(failed)
-    query = Query(p, q, t, repaired, failed=frozenset(down))
-    elements, said = None, ""
-    try:
-        elements = tree_probabilities(scheme, query)
-    except ModelError:
-        if repaired or any(each is not None for each in (p, q, t)):
-            raise
+    down = frozenset(scheme.down(failed))
+    query = Query(p, q, t, repaired, failed=down)
+    elements = probabilities_if_known(scheme.without_criterion(), query)
     drawing = TreeDrawing(scheme, gates, top, ax, numbers=bool(elements), max_nodes=max_nodes)
+    result = ""
     try:
         if elements:
-            both = drawing.weigh(elements, refit=True)[top]
-            what = "Top event" if top == gates.top else top
-            said = f"{what}{when_text(scheme, query)}: {probability_text(*both)}"
-            said += f", given {first_few(sorted(down), 3)}" * bool(down)
+            probability = probability_text(*drawing.write(elements, refit=True)[top])
+            event = "Top event" if top == gates.top else top
+            given = f", given {failed_text(scheme, down, 3)}" if down else ""
+            result = f"{event}{when_text(scheme, query)}: {probability}{given}"
         elif down:
             drawing.show(down)
     except LimitError:
-        said = f"The probabilities need over {max_nodes:,} diagram nodes: raise max_nodes."
+        result = f"The probabilities need over {max_nodes:,} diagram nodes: raise max_nodes."
     drawing.legend()
-    drawing.ax.set_title("\n".join(escape_label(line, 80) for line in (scheme.name, said) if line))
+    lines = (escape_label(line, 100) for line in (scheme.name, result) if line)
+    drawing.ax.set_title("\n".join(lines))
     return drawing.ax

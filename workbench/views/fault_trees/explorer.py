@@ -2,67 +2,44 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
-import traitlets
 
 from workbench.checks import Probabilities
-from workbench.display import first_few, probability_text
+from workbench.display import probability_text
 from workbench.elements.query import Query
-from workbench.models.gates import BASIC, Gates
-from workbench.models.scheme import Scheme
+from workbench.models.gates import BASIC
 from workbench.studies.gate_probabilities import GateProbabilities, when_text
 from workbench.views import style
+from workbench.views.explorer import (
+    QUICK_NODES,
+    Baseline,
+    ElementSliders,
+    ElementValues,
+    Explorer,
+    FailedSet,
+    State,
+    choice,
+    classed,
+)
 from workbench.views.fault_trees.drawing import TreeDrawing, tree_subject
 from workbench.views.fault_trees.layout import FOLDED
-from workbench.views.kit.controls import choice, classed
-from workbench.views.kit.element_controls import Chances
-from workbench.views.kit.explorer import Explorer, State
-from workbench.views.kit.subjects import QUICK, Reading
+from workbench.views.resolve import Structure
 from workbench.views.style import escape_label, themed
+from workbench.views.values import failed_text
 
 _BUDGET = 8_000_000  # nodes, so that a click does not hold the kernel for long
-_HEIGHT, _MARGINS = 4.7, (0.3, 0.35)  # inches: the figure, and the room for its title and its key
+_HEIGHT = 4.7  # inches, of the figure
+_TITLE = 0.3  # inches of it, above the tree
+_LEGEND = 0.35  # and below
 _COLUMNS = ["event", "kind", "probability"]
 _HINT = "Click an event to make it occur, a gate to look into it, and the top gate to go back."
 
 
-class _Clicks(widgets.Widget):
-    """`value` holds the events that were clicked. A click on a gate goes to the list `menu`."""
-
-    value = traitlets.Any(frozenset())
-
-    def __init__(self, scheme: Scheme, gates: Gates, menu: widgets.Dropdown, failed: Any) -> None:
-        self._scheme, self._gates, self._menu, self._trail = scheme, gates, menu, list[str]()
-        super().__init__(value=failed)
-
-    @traitlets.validate("value")
-    def _accept(self, proposal: Any) -> frozenset[str]:
-        return frozenset(self._scheme.down(proposal["value"]))
-
-    def toggle(self, name: str) -> None:
-        here = self._menu.value
-        if self._gates[name].sign == BASIC:
-            self.value = self.value ^ {name}
-        elif name == here:
-            self._menu.value = self._trail.pop() if self._trail else self._gates.top
-        else:
-            self._trail.append(here)
-            if name not in self._menu.options:  # A gate within an expression is listed once seen.
-                with self._menu.hold_trait_notifications():
-                    self._menu.options = (*self._menu.options, name)
-            self._menu.value = name
-
-    def settings(self) -> dict[str, str]:
-        """Every clicked event, if there are more than the readout names."""
-        return {"all that occurred": ", ".join(sorted(self.value))} if len(self.value) > 4 else {}
-
-
 @themed
 def explore_fault_tree(
-    model: Any,
+    model: Structure,
     *,
     gate: str | None = None,
     failed: Iterable[str] = (),
@@ -98,51 +75,78 @@ def explore_fault_tree(
     (0.010099, 0.0199)
     """
     scheme, gates, start = tree_subject(model, gate)
+    top_absent = gates[gates.top].absent
+    top_event = GateProbabilities(scheme, [top_absent], _BUDGET)
+    # The times of a mean over proof tests are chosen to suit the top event.
+    system = scheme.system(top_absent) if repaired else scheme.without_criterion()
+    baseline = Baseline(system, p, q, t, repaired)
     figure, ax = style.subplots(size=(style.BESIDE, _HEIGHT))
     figure.set_layout_engine("none")
-    whole = GateProbabilities(scheme, [gates[gates.top].absent], _BUDGET)
-    # The times of a mean over proof tests are chosen to suit the top event.
-    system = scheme.system(gates[gates.top].absent) if repaired else scheme.without_criterion()
-    reading = Reading(system, p, q, t, repaired)
-    starts = reading.values({})
-    title = escape_label(scheme.name, 50) + when_text(scheme, Query(t=t, repaired=repaired))
 
     @lru_cache(maxsize=1)
-    def drawn(name: str) -> TreeDrawing:
+    def drawn(gate: str) -> TreeDrawing:
         ax.clear()
-        above, below = (inches / figure.get_figheight() for inches in _MARGINS)
-        ax.set_position((0.01, below, 0.98, 1 - above - below))
-        drawing = TreeDrawing(scheme, gates, name, ax, animated=True, opens=True, max_nodes=_BUDGET)
-        drawing.chances(starts)  # Only what is certain at the start is folded in, never a click.
+        height = figure.get_figheight()
+        ax.set_position((0.01, _LEGEND / height, 0.98, 1 - (_TITLE + _LEGEND) / height))
+        drawing = TreeDrawing(scheme, gates, gate, ax, animated=True, opens=True, max_nodes=_BUDGET)
+        # Compiling now takes for granted only what is certain at the start, and never a click.
+        drawing.probabilities(baseline.values({}))
         drawing.legend(occurred=True)
         return drawing
 
-    def update(gate: str, p: Chances, failed: frozenset[str]) -> State:
-        values = reading.values(reading.moved(p.q) | dict.fromkeys(failed, 1.0))
-        found = drawn(gate).weigh(values)
-        top = found.get(gates.top) or whole(values)[0]
-        readout = {"top event": probability_text(*top)}
+    def update(gate: str, p: ElementValues, failed: frozenset[str]) -> State:
+        values = baseline.values(p.moved | dict.fromkeys(failed, 1.0))
+        found = drawn(gate).write(values)
+        occurs, absent = found.get(gates.top) or top_event(values)[0]
+        readout = {"top event": probability_text(occurs, absent)}
         if gate != gates.top:
             readout[f"gate {style.shortened(gate, 30)}"] = probability_text(*found[gate])
-        readout |= {"given": first_few(sorted(failed), 4)} if failed else {}
-        rows = [(name, gates[name].sign, both[0]) for name, both in found.items()]
-        return State(top[0], readout, lambda: pd.DataFrame(rows, columns=_COLUMNS))
+        if failed:
+            readout["given"] = failed_text(scheme, failed, 4)
+        rows = [(name, gates[name].sign, value) for name, (value, _) in found.items()]
+        return State(occurs, readout, lambda: pd.DataFrame(rows, columns=_COLUMNS))
 
     first = drawn(start)
     if start == gates.top and all(node.mark != FOLDED for node in first.nodes):
         # All of the tree is in view, so no gate needs more height.
-        needed = max(-min(node.y - node.height for node in first.nodes) + 45, 130) / 72
-        figure.set_figheight(min(_HEIGHT, 1.1 * needed + sum(_MARGINS)))
+        points = max(21 - min(node.foot for node in first.nodes), 130)
+        figure.set_figheight(min(_HEIGHT, 1.1 * points / style.POINTS_PER_INCH + _TITLE + _LEGEND))
         drawn.cache_clear()
+    title = escape_label(scheme.name, 50) + when_text(scheme, Query(t=t, repaired=repaired))
     figure.suptitle(title.strip(), x=0.015, y=0.99, ha="left", size=10)
-    listed = (each.name for each in gates.values() if each.named and each.inputs)
-    menu = classed(choice("gate", dict.fromkeys([gates.top, start, *listed]).keys(), start), "wide")
-    live = sum(map(len, set(first.chances.diagrams))) <= QUICK
-    chances = reading.sliders(live=live)
-    chances.start_on_log_scale()
-    controls = {"gate": menu, "p": chances, "failed": _Clicks(scheme, gates, menu, failed)}
-    hint = classed(widgets.HTML(f'<span style="color:var(--muted)">{_HINT}</span>'), "wide")
-    name, panel = scheme.name or "fault tree", [menu, hint, chances]
-    explorer = Explorer(figure, controls, update, name=name, panel=panel)
-    classed(explorer.widget, "tree")
-    return explorer
+
+    named_gates = (each.name for each in gates.values() if each.named and each.inputs)
+    listed = list(dict.fromkeys([gates.top, start, *named_gates]))
+    menu = classed(choice("gate", listed, start), "wide")
+    is_quick = sum(map(len, set(first.probabilities.diagrams))) <= QUICK_NODES
+    sliders = ElementSliders(baseline, live=is_quick, log=True)
+    occurred = FailedSet(scheme, failed)
+    trail: list[str] = []  # the gates that the reader has come through
+
+    def on_click(name: str) -> None:
+        if gates[name].sign == BASIC:
+            occurred.toggle(name)
+        elif name == menu.value:
+            menu.value = trail.pop() if trail else gates.top
+        else:
+            trail.append(menu.value)
+            if name not in menu.options:  # A gate within an expression is listed once seen.
+                menu.options = (*menu.options, name)
+            menu.value = name
+
+    def on_reset() -> None:
+        trail.clear()
+        menu.options = listed
+        menu.value = start
+
+    hint = classed(widgets.HTML(f'<span class="workbench-muted">{_HINT}</span>'), "wide")
+    return Explorer(
+        figure,
+        {"gate": menu, "p": sliders, "failed": occurred},
+        update,
+        name=scheme.name or "fault tree",
+        panel=[menu, hint, sliders],
+        look="tree",
+        on_click=on_click,
+        on_reset=on_reset,
+    )

@@ -1,1 +1,1 @@
-"""Functional integrity schemes: their layout, shapes, drawing and explorer."""
+"""Functional integrity schemes: their layout, drawing and explorer."""

@@ -1,190 +1,254 @@
-"""A scheme in the textbook's notation, coloured by what has supply."""
+"""A scheme in the textbook's notation, coloured by what has supply. Lengths are in points."""
 
 from collections.abc import Iterable, Mapping, Set
-from functools import partial
-from typing import Any
 
+import networkx as nx
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.path import Path
 
-from workbench.derive.problem import posed
+from workbench.checks import as_list
 from workbench.errors import ModelError, suggestion
 from workbench.models.expression import Expression, to_text
-from workbench.models.scheme import Scheme
-from workbench.views import style
-from workbench.views.schemes import layout, shapes
-from workbench.views.sketch import Spots, fitted, layer, named
-from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
+from workbench.views import graphviz, lettering, style
+from workbench.views.lettering import Word
+from workbench.views.resolve import Structure, Subject, resolve
+from workbench.views.schemes import layout
+from workbench.views.schemes.layout import Link, Vertex
+from workbench.views.sketch import (
+    ARROWHEAD,
+    LINE,
+    Key,
+    Look,
+    Sketch,
+    arriving,
+    box,
+    curve,
+    ellipse,
+    named,
+)
+from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, themed, tint
 
-MOST_VERTICES = 70  # are drawn whole; of more, only so many that their names stay legible
-FEW_VERTICES = 36
+#: Lists of names by label.
 Groups = Mapping[str, Iterable[str]]
-_DEAD = tint(GREY, 0.75)
-_LOOKS: dict[str, tuple[Any, Any, float]] = {  # fill, rim, and the rim's width
-    "": (tint(GREY, 0.07), INK, 1.1),
-    "live": (tint(style.SKY, 0.35), WORKS, 1.7),
-    "no output": (PAPER, _DEAD, 1.0),
-    "failed": (tint(FAILS, 0.25), FAILS, 1.7),
-}
+
+MOST_VERTICES = 70  # A scheme of this many is drawn whole.
+FEW_VERTICES = 36  # Of a larger one, so many are drawn that their names stay legible.
+_VERTEX_LIMIT = 500
+
+_PLAIN = Look(tint(GREY, 0.07), INK, 1.1)
+_LIVE = Look(tint(style.SKY, 0.5), WORKS, 1.7)
+_NO_OUTPUT = Look(PAPER, GREY, 1.0, "--")
+_FAILED = Look(tint(FAILS, 0.15), FAILS, 1.7)
+_FEEDING = Look(rim=WORKS, width=1.5)
+_NOT_FEEDING = Look(rim=tint(GREY, 0.75), width=0.9, dashes="--")
+_HALO = Look(tint(MARK, 0.8), width=0)
+_GROUP_HUES = style.SKY, style.ORANGE, style.GREEN, style.PURPLE, style.YELLOW, FAILS, GREY
+
+_DOT = Path.circle((-2.8, 0), 3)
+_BAR = box((-7, 0), (2.2, 11))
+# The ends of a cross over a circle of diameter 1, which leave its name readable.
+_CROSS = np.array([[(0.28 * x, 0.28 * y), (0.46 * x, 0.46 * y)] for x in (-1, 1) for y in (-1, 1)])
 
 
 class SchemeDrawing:
-    """A scheme laid out once on `ax`, which `paint` recolours cheaply.
+    """A scheme laid out once on `ax`, which `show` recolours cheaply.
 
     For an explorer pass `animated=True`. With no `ax`, the drawing makes a figure of its own size.
     """
 
     def __init__(
         self,
-        scheme: Any,
+        subject: Subject,
         ax: Axes | None = None,
-        criterion: str | Expression | None = None,
         *,
         animated: bool = False,
         most: int | None = None,
     ) -> None:
-        self.scheme, self.criterion, title = _subject(scheme, criterion)
-        everything = layout.vertices(self.scheme, self.criterion)
-        box = self._box = None if self.criterion is None else everything[0]
-        if box:
-            box.name = title
-        if box and (criterion is not None or self.scheme is not scheme):
-            everything = layout.feeding(box, everything)
-        sources = {link.source for vertex in everything for link in vertex.inputs}
-        last = [box] if box else [v for v in everything if v not in sources] or everything[:1]
-        if most is None:
-            most = MOST_VERTICES if len(everything) <= MOST_VERTICES else FEW_VERTICES
-        elif not (isinstance(most, int) and 0 < most <= 500):
-            raise ModelError(f"most is {most!r}.", "Give a whole number of vertices, up to 500.")
-        self.vertices = layout.nearest(everything, most, last)
-        self._links = [link for vertex in self.vertices for link in vertex.inputs]
-        short = style.abridged(
-            filter(None, (x for v in self.vertices for x in (v.element, v.name))), 22
+        self.scheme = subject.scheme("This drawing")
+        self._goal: Vertex | None = None  # the box of the criterion
+        everything = self._all_vertices(subject.criterion)
+        self._vertices = self._some_of(everything, most)
+        title = style.shortened(self.scheme.name or "", 60)
+        if len(self._vertices) < len(everything):
+            part = f"{len(self._vertices)} of {len(everything):,} vertices"
+            title = f"{title}\n{part}; dotted ones have more inputs".strip()
+
+        texts = {each: [each.element, each.sign, each.name] for each in self._vertices}
+        short = style.abridged((text for own in texts.values() for text in own if text), 22)
+        lines = {each: [short[text] for text in own if text] for each, own in texts.items()}
+        self._nodes = {each: self._node(each, own) for each, own in lines.items()}
+        self._centres, curves = layout.place(self._nodes)
+        self._links = list(curves)
+        self._outlines = list(map(self._outline, self._vertices))
+        self._curves = list(map(curve, curves.values()))
+        self._heads = [_head(link, points) for link, points in curves.items()]
+
+        self.sketch = Sketch(ax, [*self._outlines, *self._curves], title=title, below=0.35)
+        self.ax = self.sketch.ax
+        self._layers = [self.sketch.layer(animated=animated) for _ in range(5)]
+        words = (
+            word for each, own in lines.items() for word in _words(each, own, *self._centres[each])
         )
-        for vertex in self.vertices:
-            texts = (vertex.element, vertex.sign, vertex.name)
-            vertex.lines = [short.get(text, text) for text in texts if text]
-            vertex.size = shapes.size(vertex, vertex is box)
-        layout.place(self.vertices, box)
-        outlines = [shapes.outline(vertex, vertex is box) for vertex in self.vertices]
-        lines = [shapes.line(link) for link in self._links]
-        self.ax, self._scale = fitted(ax, outlines + lines, below=0.35)
-        add = partial(layer, self.ax, animated=animated)
-        self._halos = add([], facecolors=tint(MARK, 0.8), linewidths=0)
-        self._lines = add(lines, facecolors="none")
-        self._circles = add(outlines)
-        self._circles.set_linestyle([":" if v.cut_short else "-" for v in self.vertices] or "-")
-        self._ends = add([shapes.ends(link) for link in self._links], linewidths=0)
-        self._crosses = add([], edgecolors=FAILS, linewidths=2 * self._scale, facecolors="none")
-        words = [word for vertex in self.vertices for word in shapes.lettering(vertex)]
-        add(words, facecolors=INK, linewidths=0)
-        heading = escape_label(self.scheme.name or "", 60)
-        if len(self.vertices) < len(everything):
-            heading += f"\n{len(self.vertices)} of {len(everything):,} vertices; "
-            heading += "dotted ones have more inputs"
-        self.ax.set_title(heading.strip())
-        tips = map(self._tip, self.vertices)
-        Spots(self.ax, zip((v.element for v in self.vertices), tips, outlines, strict=True))
-        self.paint()
+        self.sketch.write(words, animated=animated)
+        for vertex, outline in zip(self._vertices, self._outlines, strict=True):
+            self.sketch.spots.parts.append((vertex.element, self._tip(vertex), outline))
+        self.show()
 
-    def _tip(self, vertex: layout.Vertex) -> str:
-        if vertex.element:
-            return named(vertex.element, self.scheme.data[vertex.element].label)
-        if vertex is not self._box and vertex.name:
-            return f"{vertex.name} = {to_text(self.scheme.equations[vertex.name])}"
-        return to_text(vertex.output)
-
-    def show(self, failed: Set[str]) -> frozenset[str]:
-        """Colour what is live when the `failed` elements are down, and return those names."""
-        return self.paint(failed)
-
-    def paint(
+    def show(
         self,
         failed: Iterable[str] | None = None,
-        mark: str | Iterable[str] | None = None,
-        groups: Groups | None = None,
+        mark: str | Iterable[str] = (),
+        groups: Groups = {},
     ) -> frozenset[str]:
         """Colour the drawing as `plot_scheme` describes. Returns what is live, given `failed`."""
-        marked = self._known(mark or ())
-        members = [self._known(group) for group in (groups or {}).values()]
-        down = self._known(failed if failed is not None else ())
-        live = frozenset() if failed is None else self.scheme.live(down)
-        value = {v: layout.truth(v.output, live) for v in self.vertices if failed is not None}
-        looks = []
-        for vertex in self.vertices:
-            state = ("live" if value[vertex] else "no output") if value else ""
-            broken = vertex.element in down or (vertex is self._box and state == "no output")
-            fill, rim, width = _LOOKS["failed" if broken else state]
-            for index, group in enumerate(members):
-                if {vertex.name, vertex.element} & group and vertex is not self._box:
-                    fill = _group_fill(index)
-            looks.append((fill, rim, width * self._scale))
-        if looks:
-            fills, rims, widths = zip(*looks, strict=True)
-            self._circles.set(facecolor=fills, edgecolor=rims, linewidth=widths)
-        feeds = [value.get(link.source) == (not link.inverted) for link in self._links]
-        colours = [(WORKS if on else _DEAD) if value else INK for on in feeds]
-        self._lines.set(
-            edgecolor=colours,
-            linewidth=[(1.5 if on else 0.9) * self._scale for on in feeds] or 1,
-            linestyle=["--" if value and not on else "-" for on in feeds] or "-",
+        looks = dict.fromkeys(self._vertices, _PLAIN)
+        link_looks = [LINE for _ in self._links]
+        live: frozenset[str] = frozenset()
+        crossed = []
+        if failed is not None:
+            down = self._checked(failed)
+            live = self.scheme.live(down)
+            output = {each: layout.truth(each.output, live) for each in self._vertices}
+            crossed = [each for each in self._vertices if each.element in down]
+            looks = {each: _LIVE if is_live else _NO_OUTPUT for each, is_live in output.items()}
+            looks |= dict.fromkeys(crossed, _FAILED)
+            if self._goal and not output[self._goal]:
+                looks[self._goal] = _FAILED._replace(dashes="--")
+            link_looks = [
+                _FEEDING if output[link.source] != link.inverted else _NOT_FEEDING
+                for link in self._links
+            ]
+        for index, members in enumerate(groups.values()):
+            looks |= dict.fromkeys(self._called(members), _group_look(index))
+
+        halos, lines, circles, heads, crosses = self._layers
+        halos.show((self._outline(each, 10) for each in self._called(mark)), _HALO)
+        lines.show(self._curves, *link_looks)
+        rims = (
+            look._replace(dashes=":") if each.cut_short else look for each, look in looks.items()
         )
-        self._ends.set_facecolor(colours)
-        self._crosses.set_paths([shapes.cross(v) for v in self.vertices if v.element in down])
-        chosen = [v for v in self.vertices if {v.name, v.element} & marked and v is not self._box]
-        self._halos.set_paths([shapes.outline(vertex, False, 5) for vertex in chosen])
+        circles.show(self._outlines, *rims)
+        heads.show(self._heads, *(Look(look.rim, width=0) for look in link_looks))
+        crosses.show(map(self._cross, crossed), Look(rim=FAILS, width=2))
         return live
 
     def legend(self, states: bool = False, groups: Iterable[str] = ()) -> None:
-        """Put a key under the drawing: the kinds of link in it, and the colours."""
-
-        def key(label: str, marker: str, fill: Any, rim: Any = INK, size: float = 9) -> Line2D:
-            line = "" if size == 9 else "-"
-            look = {"marker": marker, "ms": size, "mfc": fill, "mec": rim}
-            return Line2D([], [], c=INK, lw=0.9, ls=line, label=label, **look)
-
-        kinds = (
-            ("any one (OR)", ">", 5, any(not link.needed for link in self._links)),
-            ("needed (AND)", "o", 4.5, any(link.needed for link in self._links)),
-            ("inverted", "|", 8, any(link.inverted for link in self._links)),
-        )
-        keys = [key(label, marker, INK, size=size) for label, marker, size, used in kinds if used]
+        """Put a key under the drawing: the kinds of link in it, the states, and the groups."""
+        kinds = {link.needed for link in self._links}
+        keys = []
+        if False in kinds:
+            keys.append(Key("any one (OR)", Look(INK), ">", line=True))
+        if True in kinds:
+            keys.append(Key("needed (AND)", Look(INK), "o", line=True))
+        if any(link.inverted for link in self._links):
+            keys.append(Key("inverted", Look(INK), "|", line=True))
         if states:
-            markers = {"live": "o", "no output": "o", "failed": "X"}
-            keys += [key(state, marker, *_LOOKS[state][:2]) for state, marker in markers.items()]
-        keys += [key(escape_label(name, 24), "o", _group_fill(k)) for k, name in enumerate(groups)]
-        if keys:
-            columns = len(keys) if len(keys) <= 5 else 3 if len(keys) == 6 else 4
-            spacing: Any = {"columnspacing": 1.2, "handletextpad": 0.4, "handlelength": 1.6}
-            place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 0.2}
-            self.ax.legend(handles=keys, ncols=columns, fontsize=8, **place, **spacing)
+            keys += Key("live", _LIVE), Key("no output", _NO_OUTPUT), Key("failed", _FAILED, "X")
+        for index, label in enumerate(groups):
+            keys.append(Key(style.escape_label(label, 24), _group_look(index)))
+        self.sketch.legend(keys)
 
-    def _known(self, given: str | Iterable[str]) -> frozenset[str]:
-        chosen = frozenset([given] if isinstance(given, str) else given)
-        for name in chosen.difference(self.scheme.elements, self.scheme.equations):
-            hint = suggestion(name, [*self.scheme.elements, *self.scheme.equations])
-            raise ModelError(f"'{name}' is neither an element nor a vertex.", hint)
+    def _all_vertices(self, criterion: object) -> list[Vertex]:
+        """Those of the whole scheme or, if a criterion is chosen, those that it draws on."""
+        if criterion is None and not self.scheme.criteria:
+            return layout.vertices(self.scheme, None)
+        goal = self.scheme.criterion(criterion)
+        everything = layout.vertices(self.scheme, goal)
+        self._goal = everything[0]
+        text = to_text(goal)
+        self._goal.name = self.scheme.title_of(goal) or (text if len(text) <= 16 else "criterion")
+        if criterion is None:
+            return everything
+        used = {self._goal, *nx.ancestors(layout.supply_graph(everything), self._goal)}
+        return [vertex for vertex in everything if vertex in used]
+
+    def _some_of(self, everything: list[Vertex], most: int | None) -> list[Vertex]:
+        """The `most` vertices that are nearest the criterion, or else nearest the outputs."""
+        if most is None:
+            most = MOST_VERTICES if len(everything) <= MOST_VERTICES else FEW_VERTICES
+        if not (isinstance(most, int) and 0 < most <= _VERTEX_LIMIT):
+            remedy = f"Give a whole number of vertices, up to {_VERTEX_LIMIT}."
+            raise ModelError(f"most is {most!r}.", remedy)
+        if len(everything) <= most:
+            return everything
+        if self._goal:
+            return layout.nearest([self._goal], most)
+        outputs = [each for each, uses in layout.supply_graph(everything).out_degree if uses == 0]
+        return layout.nearest(outputs or everything[:1], most)
+
+    def _node(self, vertex: Vertex, lines: list[str]) -> graphviz.Node:
+        """Large with an element, small when fictive, and wider for a long name."""
+        words = _words(vertex, lines, 0, 0)
+        text = max((lettering.width(word.text, word.size) for word in words), default=0)
+        height = 37 if vertex.element else (11, 23, 30)[len(lines)]
+        if vertex is self._goal:
+            return graphviz.Node((text + 20, height + 8))
+        # Two lines lie off the middle, where a circle is narrower.
+        width = text * (1.25 if len(lines) > 1 else 1.1) + 9
+        return graphviz.Node((height if width < height + 7 else width, height), "ellipse")
+
+    def _outline(self, vertex: Vertex, margin: float = 0) -> Path:
+        centre = self._centres[vertex]
+        size = np.add(self._nodes[vertex].size, margin)
+        return box(centre, size, 4) if vertex is self._goal else ellipse(centre, size)
+
+    def _cross(self, vertex: Vertex) -> Path:
+        strokes = self._centres[vertex] + _CROSS * self._nodes[vertex].size
+        return Path.make_compound_path(*map(Path, strokes))
+
+    def _tip(self, vertex: Vertex) -> str:
+        if vertex.element:
+            return named(vertex.element, self.scheme.data[vertex.element].label)
+        if vertex.name and vertex is not self._goal:
+            return f"{vertex.name} = {to_text(self.scheme.equations[vertex.name])}"
+        return to_text(vertex.output)
+
+    def _called(self, names: str | Iterable[str]) -> list[Vertex]:
+        """The circles of these elements or vertices."""
+        chosen = self._checked(names)
+        circles = (each for each in self._vertices if each is not self._goal)
+        return [each for each in circles if each.name in chosen or each.element in chosen]
+
+    def _checked(self, names: str | Iterable[str]) -> Set[str]:
+        known = [*self.scheme.elements, *self.scheme.equations]
+        chosen = set(as_list(names))
+        unknown = chosen.difference(known)
+        if unknown:
+            name = min(unknown, key=str)
+            cause = f"'{name}' is neither an element nor a vertex."
+            raise ModelError(cause, suggestion(name, known))
         return chosen
 
 
-def _group_fill(index: int) -> tuple[float, float, float]:
-    hues = (style.SKY, style.ORANGE, style.GREEN, style.PURPLE, style.YELLOW, FAILS, GREY)
-    return tint(hues[index % len(hues)], 0.45 if index // len(hues) % 2 == 0 else 0.2)
+def _words(vertex: Vertex, lines: list[str], x: float, y: float) -> list[Word]:
+    """The element's name or the gate's sign, over the name of the output."""
+    sizes = (10.5, 7.5) if vertex.element else (8.5, 7.0)
+    heights = (y + 4.5, y - 7) if len(lines) > 1 else (y,)
+    return [
+        Word(line, x, height, size)
+        for line, height, size in zip(lines, heights, sizes, strict=False)
+    ]
 
 
-def _subject(model: Any, criterion: Any) -> tuple[Scheme, Expression | None, str]:
-    """The scheme, the criterion to draw, and its name."""
-    if isinstance(model, Scheme) and criterion is None and not model.criteria:
-        return model, None, ""
-    scheme, goal = posed(model, criterion, "This drawing")
-    named = (name for name, expression in scheme.criteria.items() if expression == goal)
-    text = to_text(goal)
-    return scheme, goal, next(named, text if len(text) <= 16 else "criterion")
+def _head(link: Link, points: np.ndarray) -> Path:
+    """A dot for AND or an arrowhead for OR, and a bar near the start for an inverted output."""
+    head = arriving(_DOT if link.needed else ARROWHEAD, points)
+    if link.inverted:
+        return Path.make_compound_path(head, arriving(_BAR, np.flipud(points)))
+    return head
+
+
+def _group_look(index: int) -> Look:
+    """A tint, and a rim that tells the group in grey. Each round of the hues has another weight."""
+    turn, place = divmod(index, len(_GROUP_HUES))
+    strength, width = (0.2, 1.0) if turn % 2 else (0.45, 1.8)
+    return Look(tint(_GROUP_HUES[place], strength), INK, width, style.DASHES[place])
 
 
 @themed
 def plot_scheme(
-    scheme: Any,
+    scheme: Structure,
     ax: Axes | None = None,
     *,
     criterion: str | Expression | None = None,
@@ -227,7 +291,8 @@ def plot_scheme(
     >>> plot_scheme(wb.example("bridge"), failed=["x1", "x5"]).get_title("left")
     'Bridge'
     """
-    drawing = SchemeDrawing(scheme, ax, criterion, most=most)
-    drawing.paint(failed, mark, groups)
-    drawing.legend(failed is not None, groups or ())
+    groups = groups or {}
+    drawing = SchemeDrawing(resolve(scheme, criterion), ax, most=most)
+    drawing.show(failed, mark or (), groups)
+    drawing.legend(failed is not None, groups)
     return drawing.ax

@@ -1,25 +1,31 @@
 """A switch per element, over the drawing of a scheme or a network."""
 
 from collections.abc import Iterable
-from typing import Any
+from contextlib import suppress
 
 import pandas as pd
 
 from workbench.display import first_few
-from workbench.models.expression import Name, names
+from workbench.errors import ModelError
+from workbench.models.expression import Expression, Name, names
 from workbench.models.network import Network
-from workbench.models.system import System
+from workbench.models.scheme import Scheme
 from workbench.views import style
-from workbench.views.kit.controls import classed
-from workbench.views.kit.element_controls import Switches
-from workbench.views.kit.explorer import Explorer, State
+from workbench.views.explorer import Explorer, State, Switches
 from workbench.views.networks import NetworkDrawing
+from workbench.views.resolve import Structure, resolve
 from workbench.views.schemes.drawing import SchemeDrawing
+from workbench.views.schemes.layout import truth
 from workbench.views.style import themed
+
+_MOST_NAMED = 6  # in each list of the readout
+_VERDICTS = {True: "holds", False: "fails", None: "none"}
 
 
 @themed
-def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] = ()) -> Explorer:
+def explore_scheme(
+    model: Structure, criterion: object = None, *, failed: Iterable[str] = ()
+) -> Explorer:
     """A drawing in which a click fails or repairs an element, and shows what loses supply.
 
     The consumers are the vertices that the criterion names. In a network they are the terminals
@@ -41,39 +47,56 @@ def explore_scheme(model: Any, criterion: Any = None, *, failed: Iterable[str] =
     >>> explore_scheme(wb.example("bridge")).set(x1=False, x2=False).result
     False
     """
-    source = model.model if isinstance(model, System) else model
-    drawing: Any
+    subject = resolve(model, criterion)
+    source = subject.model
+    drawing: NetworkDrawing | SchemeDrawing
     if isinstance(source, Network):
-        own = model.criterion if criterion is None and source is not model else criterion
-        terminals, points = source.criterion(own), source.nodes
-        drawing, consumers = NetworkDrawing(source, None, terminals, True), terminals[1:]
+        terminals = source.criterion(subject.criterion)
+        drawing = NetworkDrawing(source, None, terminals, animated=True)
+        points = list(source.nodes)
+        _, *consumers = terminals
         drawing.legend()
     else:
-        drawing = SchemeDrawing(model, None, criterion, animated=True)
+        drawing = SchemeDrawing(subject, animated=True)
+        points = list(source.equations)
+        goal = None
+        with suppress(ModelError):  # A scheme with several outputs need not have a criterion.
+            goal = source.criterion(subject.criterion)
+        consumers = _consumers(source, goal) if goal else []
         drawing.legend(states=True)
-        source, points, goal = drawing.scheme, tuple(drawing.scheme.equations), drawing.criterion
-        whole = source.equations.get(goal.name, goal) if isinstance(goal, Name) else goal
-        fed = {*names(whole)} & {*points} or {*names(goal)} if goal else set()
-        consumers = tuple(name for name in points if name in fed)
 
     def update(failed: frozenset[str]) -> State:
         live = drawing.show(failed)
         if isinstance(source, Network):
             holds = live.issuperset(terminals)
         else:
-            holds = None if goal is None else source.holds(goal, failed)
+            holds = truth(goal, live) if goal else None
         lost = [name for name in consumers if name not in live]
-        dark = dict.fromkeys([*lost, *(name for name in points if name not in live)])
-        readout = {"criterion": {True: "holds", False: "fails", None: "none"}[holds]}
-        readout |= {"consumers lost": first_few(lost, 6)} if consumers else {}
-        readout["failed"] = first_few([name for name in source.elements if name in failed], 6)
-        readout["no output"] = first_few([*dark], 6)
-        return State(
-            holds, readout, lambda: pd.DataFrame({"live": [x in live for x in points]}, [*points])
-        )
+        others = [name for name in points if name not in live and name not in lost]
+        down = [name for name in source.elements if name in failed]
+        readout = {"criterion": _VERDICTS[holds]}
+        if consumers:
+            readout["consumers lost"] = first_few(lost, _MOST_NAMED)
+        readout["failed"] = first_few(down, _MOST_NAMED)
+        readout["no output"] = first_few([*lost, *others], _MOST_NAMED)
+        is_live = [name in live for name in points]
+        return State(holds, readout, lambda: pd.DataFrame({"live": is_live}, points))
 
-    labels = {name: element.label or "" for name, element in source.data.items()}
-    controls = {"failed": Switches(source.elements, labels, failed)}
-    explorer = Explorer(style.figure_of(drawing.ax), controls, update, name=source.name or "scheme")
-    classed(explorer.widget, "beside", "switches")
-    return explorer
+    switches = Switches(source, failed)
+    return Explorer(
+        style.figure_of(drawing.ax),
+        {"failed": switches},
+        update,
+        name=source.name or "scheme",
+        panel=[switches.widget],
+        beside=True,
+        look="switches",
+        on_click=switches.toggle,
+    )
+
+
+def _consumers(scheme: Scheme, goal: Expression) -> list[str]:
+    """The vertices that the criterion names or, if it is one vertex, those that feed that."""
+    whole = scheme.equations.get(goal.name, goal) if isinstance(goal, Name) else goal
+    fed = scheme.equations.keys() & names(whole) or set(names(goal))
+    return [name for name in scheme.equations if name in fed]
