@@ -1,6 +1,7 @@
 """What a figure really shows."""
 
 import numpy as np
+from matplotlib.text import Text
 
 from workbench.views import style
 
@@ -10,13 +11,19 @@ def ink(ax):
     figure = style.figure_of(ax)
     whole = style.pixels(figure)
     figure.set_layout_engine("none")
-    data = [x for x in (*ax.lines, *ax.collections, *ax.patches, *ax.texts) if x.get_visible()]
+    everything = (*ax.lines, *ax.collections, *ax.patches, *ax.texts, *ax.artists)
+    data = [artist for artist in everything if artist.get_visible()]
     for artist in data:
         artist.set_visible(False)
     changed = (style.pixels(figure) != whole).any(axis=2).sum()
     for artist in data:
         artist.set_visible(True)
     return changed / np.prod(ax.get_position().size * whole.shape[1::-1])
+
+
+def words(drawn):
+    """Every text of some axes, or of a figure."""
+    return {text.get_text() for text in drawn.findobj(Text)} - {""}
 
 
 def picture(explorer):

@@ -10,6 +10,7 @@ CALLS = {
     "explore_dependence": "'bridge'",
     "explore_derivation": "wb.example('bridge')",
     "explore_designs": "{'relay': 'relay', 'bridge': 'bridge'}",
+    "explore_event_tree": "'cooling = pump & power\\nalarm = horn & power', ['cooling', 'alarm']",
     "explore_failsafety": "'relay', 'bridge'",
     "explore_fault_tree": "wb.load(wb.example_file('loss-of-cooling.xml'))",
     "explore_hypotheses": "wb.example('bridge')",

@@ -17,7 +17,7 @@ from workbench.errors import ModelError, suggestion
 from workbench.measures.bounds import METHODS, bounds, bounds_at
 from workbench.measures.probability import reliability
 from workbench.models.system import System
-from workbench.views import lettering, style
+from workbench.views import style
 from workbench.views.charts import CHOSEN, moving_line
 from workbench.views.explorer import (
     Baseline,
@@ -27,6 +27,7 @@ from workbench.views.explorer import (
     State,
     checkbox,
 )
+from workbench.views.lettering import Lettering, Word
 from workbench.views.resolve import Structure, resolve
 from workbench.views.style import themed
 
@@ -198,15 +199,14 @@ class _Strip:
         self._bars = LineCollection([], lw=7, colors=colours, alpha=0.75, animated=True)
         ax.add_collection(self._bars, autolim=False)
         self._exact = ax.axvline(0, color=style.EXACT, lw=1.5, zorder=4, animated=True)
-        self._numbers = lettering.labels(ax, animated=True)
-        self._numbers.set_offsets([(1.02, 0), (1.02, 1), (1.02, 2), (1.02, 3)])
+        self._numbers = Lettering(ax, animated=True)
 
     def show(self, pairs: np.ndarray, works: float, fails: float) -> None:
         rows = enumerate(pairs.clip(0, 1))
         self._bars.set_segments([[(low, row), (high, row)] for row, (low, high) in rows])
         self._exact.set_xdata([works, works])
         texts = (_span_text(pair, fails).replace("-", "−") for pair in pairs)
-        self._numbers.set_paths([lettering.word(text, 8.5, 0) for text in texts])
+        self._numbers.write(Word(text, 1.02, row, align="left") for row, text in enumerate(texts))
 
 
 def _draw_pair(ax: Axes, system: System, method: str, sweep: pd.DataFrame) -> None:

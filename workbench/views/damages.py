@@ -15,7 +15,7 @@ from workbench.measures.bounds import METHODS
 from workbench.measures.probability import unreliability
 from workbench.survivability import damage, overall, under_blow
 from workbench.survivability.boundaries import Subsystems
-from workbench.views import lettering, style
+from workbench.views import style
 from workbench.views.bounds import bound_text
 from workbench.views.charts import moving_line, moving_mark
 from workbench.views.explorer import (
@@ -28,6 +28,7 @@ from workbench.views.explorer import (
     choice,
 )
 from workbench.views.graphs import Arrow, draw_graph
+from workbench.views.lettering import Lettering, Word
 from workbench.views.resolve import Structure, resolve
 from workbench.views.style import EXACT_LINE, GREY, INK, LOWER, MARK, UPPER, WORKS, themed, tint
 
@@ -155,9 +156,9 @@ def explore_properties() -> Explorer:
     frames = PolyCollection(boxes, facecolors="none", edgecolors=INK, zorder=2, animated=True)
     for layer in backs, fills, frames:
         ax.add_collection(layer, autolim=False)
-    words = lettering.labels(ax, animated=True)
+    words = Lettering(ax, animated=True)
     line_apart = np.array([0, 0.2])
-    words.set_offsets([*(_CENTRES + line_apart), *(_CENTRES - line_apart)])
+    places = [*(_CENTRES + line_apart), *(_CENTRES - line_apart)]
 
     def update(**values: float) -> State:
         total = overall(**values)
@@ -165,7 +166,8 @@ def explore_properties() -> Explorer:
         shares = [[(share, 1)] for share in shown.values()]
         fills.set_verts(list(_CORNERS + _BOX * shares))
         numbers = (probability_text(value, 1 - value, 5) for value in shown.values())
-        words.set_paths([lettering.word(text, 9.5) for text in (*shown, *numbers)])
+        texts = zip((*shown, *numbers), places, strict=True)
+        words.write(Word(text, x, y, 9.5) for text, (x, y) in texts)
         slopes = pd.Series({name: _slope(values, name) for name in values})
         readout = {
             "survivability": probability_text(total, 1 - total),

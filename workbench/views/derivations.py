@@ -108,7 +108,7 @@ def explore_derivation(derivation: Derivation | Structure, criterion: object = N
     def update(step: int) -> State:
         now = steps[step - 1]
         marked = [name for name in now.mark if name in drawn]
-        drawing.show(mark=marked, groups=groups)
+        drawing.show(mark=marked, groups=groups.values())
         working.value = now._repr_html_()
         readout = {"step": f"{step} of {len(steps)}"}
         if marked:

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -339,17 +339,24 @@ def explore_event_tree(
         drawing.write(found.probabilities, frequency)
         table = table_of([found])
         table["frequency"] = frequency * table["probability"]
-        return State(table, {"the sequences add up to": table["frequency"].sum()}, table)
+        readout = {**initiating.settings(), "the sequences add up to": table["frequency"].sum()}
+        return State(table, readout, table)
 
     start = 1 if frequency is None else amount("frequency", frequency, zero=True)
-    initiating = Slider(
-        "frequency", start, 1e-4, 10, log=True, limits=NON_NEGATIVE, made_up=frequency is None
-    )
+    initiating = Slider("frequency", start, 1e-4, 10, log=True, limits=NON_NEGATIVE)
+    show_start = partial(initiating.show, start, made_up=frequency is None)
+    show_start()
     drawing = EventTreeDrawing(solved({}), named=barriers is None, frequencies=True, animated=True)
     _, diagrams = compiled(certain_at_start)
     is_quick = sum(map(len, diagrams)) <= QUICK_NODES and not repaired
     controls = {"frequency": initiating, "p": ElementSliders(baseline, live=is_quick, log=True)}
     figure = style.figure_of(drawing.ax)
     return Explorer(
-        figure, controls, update, name=scheme.name or "event tree", beside=True, look="tree"
+        figure,
+        controls,
+        update,
+        name=scheme.name or "event tree",
+        beside=True,
+        look="tree",
+        on_reset=show_start,
     )

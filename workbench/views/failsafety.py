@@ -21,6 +21,7 @@ from workbench.measures.counts import failsafety, shoulder_of
 from workbench.models.model import Model
 from workbench.models.system import System
 from workbench.views import style
+from workbench.views.charts import moving_mark
 from workbench.views.explorer import Bars, Explorer, Slider, State, text_box
 from workbench.views.resolve import Structure, resolve
 from workbench.views.sketch import Spots, box, legend_below, size_of
@@ -287,8 +288,8 @@ def _draw_scene(axes: Sequence[Axes], shares: Shares) -> list[_Moving]:
         look = style.series(index)
         colour = look["color"]
         right.plot(grid, _binomial(len(values) - 1, grid) @ values.to_numpy(float), **look)
-        (dot,) = right.plot([], [], color=colour, marker=marker, ms=7, mec=style.INK, animated=True)
-        dot.set(clip_on=False, in_layout=False)
+        dot = moving_mark(right)
+        dot.set(marker=marker, mfc=colour)
         all_states = Bars(middle, fc=style.PAPER, ec=colour, linewidths=0.8)
         working_states = Bars(middle, fc=style.tint(colour, 0.7), ec=colour, linewidths=0.8)
         moving.append(_Moving(xs, width, all_states, working_states, dot))

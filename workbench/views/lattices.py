@@ -19,6 +19,7 @@ from workbench.models.expression import names
 from workbench.models.parser import parse_expression
 from workbench.models.system import System
 from workbench.views import style
+from workbench.views.charts import moving_line
 from workbench.views.explorer import (
     Bars,
     Baseline,
@@ -291,13 +292,11 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     ax.set(xlim=(-0.04, 1.04), ylim=(count - 0.4, -0.6), xlabel="value in min, max and 1 − p")
     titles = (f"{title}:  {left}  =  {right}" for title, (left, right) in pairs.items())
     ax.set_yticks(rows, [escape_label(title, 60) for title in titles])
-    gaps = LineCollection([], colors=[tint(FAILS, 0.7)], linewidths=4, animated=True)
+    gaps = LineCollection([], colors=[tint(FAILS, 0.7)], linewidths=4, zorder=1, animated=True)
     ax.add_collection(gaps, autolim=False)
-    (rings,) = ax.plot([], [], "o", ms=10, mfc=PAPER, mec=WORKS, mew=1.5, label="left side")
-    (dots,) = ax.plot([], [], "o", ms=4.5, color=INK, label="right side")
+    rings = moving_line(ax, "left side", marker="o", ls="", ms=10, mfc=PAPER, mec=WORKS, mew=1.5)
+    dots = moving_line(ax, "right side", marker="o", ls="", ms=4.5, color=INK)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    for marks in rings, dots:
-        marks.set(animated=True, zorder=3)
 
     def update(**p: float) -> State:
         sides = [[literal_minimax(side, p) for side in pair] for pair in pairs.values()]

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from workbench import checks
@@ -21,7 +20,7 @@ from workbench.views.charts import CHOSEN, Panels, draw_bars, moving_mark, panel
 from workbench.views.explorer import NON_NEGATIVE, Explorer, Slider, State, classed
 from workbench.views.models import draw_model
 from workbench.views.resolve import Structure, resolve
-from workbench.views.sketch import Spots, layer
+from workbench.views.sketch import Key, Look
 from workbench.views.style import themed
 
 _MOST_ITEMS = 14
@@ -105,24 +104,23 @@ def explore_budget(
     )
 
     figure, (left, right) = style.subplots(1, 2, (9.4, 3.7), width_ratios=[3.1, 1])
-    draw_model(system, left)
-    (spots,) = left.findobj(Spots)
-    fill = to_rgba(style.YELLOW, 0.3)
-    marks = layer(left, [], edgecolors=to_rgba(style.MARK, 0.75), linewidths=3.4, animated=True)
+    sketch = draw_model(system, left).sketch
+    marks = sketch.layer(animated=True)
+    filled = Look(to_rgba(style.YELLOW, 0.3), to_rgba(style.MARK, 0.75), 4)
+    unfilled = filled._replace(fill="none")
     _draw_front(right, front, planner.measure)
     right.set_xlim(-0.04 * most, 1.04 * most)
     rule = right.axvline(start, animated=True, label="budget", **style.GUIDE_LINE)
     dot = moving_mark(right, "this plan")
     lines, _ = right.get_legend_handles_labels()
-    improved = Patch(facecolor=fill, edgecolor=style.MARK, linewidth=2, label="improved")
+    improved = Key("improved", filled._replace(width=2)).handle()
     right.legend(handles=[*lines, improved], loc="upper right")
 
     def update(budget: float) -> State:
         plan = planner.plan(budget, front)
-        paths = [path for name, _, path in spots.parts if name in plan.chosen.index]
+        paths = [path for name, _, path in sketch.spots.parts if name in plan.chosen.index]
         # A link of a network is an open curve of four points, which has no inside to fill.
-        fills = [fill if len(path) > 4 else "none" for path in paths]
-        marks.set(paths=paths, facecolor=fills or "none")
+        marks.show(paths, *(filled if len(path) > 4 else unfilled for path in paths))
         rule.set_xdata([budget, budget])
         dot.set_data([plan.cost], [plan.unreliability])
         readout = {

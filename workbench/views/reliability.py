@@ -16,6 +16,7 @@ from workbench.measures.probability import reliability, unreliability
 from workbench.measures.sets import cuts, paths
 from workbench.models.system import System
 from workbench.views import lettering, style
+from workbench.views.charts import moving_mark
 from workbench.views.explorer import (
     QUICK_NODES,
     Baseline,
@@ -132,7 +133,7 @@ def column(table: pd.DataFrame, measure: str, repaired: bool = False) -> tuple[p
 
 
 def set_counts(system: System) -> dict[str, int]:
-    """The numbers of minimal paths and cuts, for a readout, if there are such and they are quick."""
+    """The numbers of minimal paths and cuts, for a readout, if they exist and are quick."""
     if len(system.diagram) > QUICK_NODES or not system.is_monotone:
         return {}
     return {"minimal paths": paths(system).count(), "minimal cuts": cuts(system).count()}
@@ -233,8 +234,7 @@ def explore_reliability(
     counts = set_counts(system)
     figure, (left, right) = style.subplots(1, 2, (style.BESIDE, 3.9))
     ranking = Ranking(right, system, min(len(system.elements), 15), animated=True)
-    (dot,) = left.plot([], [], "o", color=style.MARK, mec=style.INK, ms=8, animated=True, zorder=5)
-    dot.set(clip_on=False, in_layout=False, label="your values, at their mean")
+    dot = moving_mark(left, "your values, at their mean")
     (alike,) = left.plot([], [], label="all elements alike", **style.EXACT_LINE)
     (alone,) = left.plot([], [], label="one element alone", **style.GUIDE_LINE)
     left.set_title(escape_label(system.name, 34))

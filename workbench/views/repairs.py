@@ -20,6 +20,7 @@ from workbench.models.system import System
 from workbench.processes.semi_markov import SemiMarkov
 from workbench.studies.markov.process import markov
 from workbench.views import style
+from workbench.views.charts import moving_line
 from workbench.views.explorer import (
     POSITIVE,
     Baseline,
@@ -123,7 +124,7 @@ def explore_repair(model: Structure, criterion: object = None) -> Explorer:
     first_curves = curves(start)
     for label, values in first_curves.items():
         ax.plot(t, values, **GUIDE_LINE)
-        (lines[label],) = ax.plot([], [], label=label, animated=True, **_REPAIR_CURVES[label])
+        lines[label] = moving_line(ax, label, **_REPAIR_CURVES[label])
     ax.plot([], [], label="both before any move", **GUIDE_LINE)
     bottom = max(first_curves["down at t"][-1], 1e-290) / 3000
     ax.set(
@@ -148,11 +149,12 @@ def explore_repair(model: Structure, criterion: object = None) -> Explorer:
         found = curves(process)
         figures = outages(process)
         down = figures["unavailability"]
+        life = process.time_to_failure().mean()
         readout = {
             "unavailability U": probability_text(down, figures["availability"]),
             f"failures per {unit or 'unit of time'}": figures["frequency"],
             "mean outage": f"{number_text(figures['mean_down'])} {unit}".strip(),
-            "mean time to failure": f"{number_text(process.time_to_failure().mean())} {unit}".strip(),
+            "mean time to failure": f"{number_text(life)} {unit}".strip(),
         }
         for label, line in lines.items():
             line.set_data(t, found[label])
@@ -227,7 +229,7 @@ def explore_proof_tests(
     start = unavailability(system, t)
     figure, ax = _time_axes(system)
     ax.plot(t, start, label="before any move", **GUIDE_LINE)
-    (sawtooth,) = ax.plot([], [], label="U(t)", animated=True, **EXACT_LINE)
+    sawtooth = moving_line(ax, "U(t)", **EXACT_LINE)
     mean_line = ax.axhline(0, label="its mean", animated=True, color=style.FAILS, ls="--")
     if target is not None:
         draw_target(ax, target)

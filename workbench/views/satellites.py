@@ -13,12 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from workbench.checks import as_list, integer
+from workbench.checks import integer
 from workbench.display import probability_text
 from workbench.errors import ModelError, located
 from workbench.stability.designs import VARIANTS, Design, Group
 from workbench.stability.indicators import Check, diagnosis_time, harmless, quality
 from workbench.views import style
+from workbench.views.charts import Panels, panels
 from workbench.views.explorer import (
     NON_NEGATIVE,
     POSITIVE,
@@ -83,9 +84,7 @@ def _figure_4(table: pd.DataFrame, left: Axes, right: Axes | None = None) -> dic
 
 
 @themed
-def plot_stability(
-    design: Design, ax: Axes | Sequence[Axes] | None = None, *, most: int = 10
-) -> Axes:
+def plot_stability(design: Design, ax: Panels = None, *, most: int = 10) -> Axes:
     """Fig. 4a, G for both variants up to `most` modes, and beside it their ratio, Fig. 4b.
 
     Parameters
@@ -104,13 +103,9 @@ def plot_stability(
     2
     """
     table = _checked(design).stability(integer("most", most)).astype(float)
-    if ax is None:
-        _, ax = style.subplots(1, 2, (style.WIDTH, 3.2))
-    panels = as_list(ax)
-    if len(panels) not in (1, 2) or not all(isinstance(each, Axes) for each in panels):
-        raise ModelError("This plot has two panels.", "Give ax as one axes, or as a list of two.")
-    _figure_4(table, *map(style.axes, panels))
-    return panels[0]
+    left, *others = map(style.axes, panels(ax, 3.2))
+    _figure_4(table, left, *others[:1])
+    return left
 
 
 @themed

@@ -231,7 +231,8 @@ def abridged(names: Iterable[str], most: int) -> dict[str, str]:
     for group in alike.values():
         if len(group) == 1:
             continue
-        before_difference = max(head, len(commonprefix(group)) - most // 8)
+        shared = commonprefix(group)  # noqa: RUF071, since these are no paths
+        before_difference = max(head, len(shared) - most // 8)
         for name in group:
             rest = name[before_difference:]
             if len(rest) > room:

@@ -21,10 +21,13 @@ SEQUENCES = wb.example_file("loss-of-cooling-sequences.xml")
 @pytest.fixture
 def written(monkeypatch):
     """All the words that drawings letter."""
-    found, word = [], lettering.word
-    monkeypatch.setattr(
-        lettering, "word", lambda text, *rest: found.append(text) or word(text, *rest)
-    )
+    found, write = [], lettering.Lettering.write
+
+    def noting(self, words):
+        write(self, words)
+        found.extend(word.text for word in self.words)
+
+    monkeypatch.setattr(lettering.Lettering, "write", noting)
     return found
 
 

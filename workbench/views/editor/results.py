@@ -19,6 +19,7 @@ from workbench.views.explorer import Baseline, ElementValues, State
 from workbench.views.fault_trees.drawing import TreeDrawing, tree_subject
 from workbench.views.models import Drawing, draw_model
 from workbench.views.reliability import Ranking, column, set_counts
+from workbench.views.values import failed_text
 
 _RANKED = 6  # elements
 _NAMED = 4  # elements, in a line of the readout
@@ -69,7 +70,7 @@ class Results:
             goal: style.shortened(wording.criterion_text(system), 40)
         }
         if failed:
-            readout["given the failure of"] = _failed_text(system, failed)
+            readout["given the failure of"] = failed_text(system.model, failed, _NAMED)
         readout |= leading.readout(works, fails)
         if leading.repaired:
             readout |= _outages(system, values, has_rates=not (sliders.moved or sliders.made_up))
@@ -117,13 +118,6 @@ def _draw_tree(system: System, ax: Axes) -> TreeDrawing:
     drawing = TreeDrawing(*tree_subject(system), ax, animated=True, max_nodes=NODE_BUDGET)
     drawing.legend(occurred=True)
     return drawing
-
-
-def _failed_text(system: System, failed: Set[str]) -> str:
-    """A member of a common-cause group fails on its own: the others are no likelier to."""
-    members = {name for group in system.model.common_causes for name in group.members}
-    names = [f"{name} on its own" if name in members else name for name in sorted(failed)]
-    return first_few(names, _NAMED)
 
 
 def _time_text(work: Work, system: System) -> str:

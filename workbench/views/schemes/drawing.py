@@ -99,7 +99,7 @@ class SchemeDrawing:
         self,
         failed: Iterable[str] | None = None,
         mark: str | Iterable[str] = (),
-        groups: Groups = {},
+        groups: Iterable[Iterable[str]] = (),
     ) -> frozenset[str]:
         """Colour the drawing as `plot_scheme` describes. Returns what is live, given `failed`."""
         looks = dict.fromkeys(self._vertices, _PLAIN)
@@ -119,7 +119,7 @@ class SchemeDrawing:
                 _FEEDING if output[link.source] != link.inverted else _NOT_FEEDING
                 for link in self._links
             ]
-        for index, members in enumerate(groups.values()):
+        for index, members in enumerate(groups):
             looks |= dict.fromkeys(self._called(members), _group_look(index))
 
         halos, lines, circles, heads, crosses = self._layers
@@ -293,6 +293,6 @@ def plot_scheme(
     """
     groups = groups or {}
     drawing = SchemeDrawing(resolve(scheme, criterion), ax, most=most)
-    drawing.show(failed, mark or (), groups)
+    drawing.show(failed, mark or (), groups.values())
     drawing.legend(failed is not None, groups)
     return drawing.ax

@@ -15,7 +15,6 @@ from workbench.views.explorer import Explorer, State, Switches
 from workbench.views.networks import NetworkDrawing
 from workbench.views.resolve import Structure, resolve
 from workbench.views.schemes.drawing import SchemeDrawing
-from workbench.views.schemes.layout import truth
 from workbench.views.style import themed
 
 _MOST_NAMED = 6  # in each list of the readout
@@ -70,7 +69,7 @@ def explore_scheme(
         if isinstance(source, Network):
             holds = live.issuperset(terminals)
         else:
-            holds = truth(goal, live) if goal else None
+            holds = source.holds(goal, failed) if goal else None
         lost = [name for name in consumers if name not in live]
         others = [name for name in points if name not in live and name not in lost]
         down = [name for name in source.elements if name in failed]
