@@ -83,7 +83,8 @@ def test_a_saved_picture_and_table_stand_alone(tmp_path, monkeypatch):
 
 def test_the_readers_font_is_used_in_labels_and_in_drawings():
     def letters():
-        return views.plot_blocks("pump").collections[3].get_paths()[0].vertices.tolist()
+        texts = views.plot_blocks("pump").findobj(Text)
+        return next(text.get_fontname() for text in texts if text.get_text() == "pump")
 
     usual = letters()
     with mpl.rc_context({"font.family": "serif", "font.size": 14}):

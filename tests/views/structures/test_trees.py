@@ -25,7 +25,7 @@ def written(monkeypatch):
 
     def noting(self, words):
         write(self, words)
-        found.extend(word.text for word in self.words)
+        found.extend(line for word in self.words for line in word.text.splitlines())
 
     monkeypatch.setattr(lettering.Lettering, "write", noting)
     return found
@@ -33,7 +33,7 @@ def written(monkeypatch):
 
 def click(explorer, name):
     assert name in {spot["name"] for spot in explorer._picture.spots}
-    explorer._told(None, {"clicked": name}, None)
+    explorer._on_message(None, {"clicked": name}, None)
     return explorer
 
 
@@ -89,7 +89,7 @@ def test_clicks_on_events_and_gates():
     assert list(explorer.table()["event"]) == ["NoPower", "Grid", "Diesel"]
     assert click(explorer, "NoPower").controls["gate"].value == "NoCooling (3)"
     assert "not an element" in explorer.set(failed=["Gird"]).error
-    explorer._after(explorer._reset)
+    explorer._reset()
     assert (picture(explorer) == before).all()
 
 
