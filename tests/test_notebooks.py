@@ -1,10 +1,11 @@
 """Every notebook runs, and is stored fit to read without a kernel."""
 
+import base64
 import html
 import json
 import re
 import runpy
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from pathlib import Path
 
 import nbformat
@@ -12,7 +13,9 @@ import pytest
 from browser import NOTEBOOKS
 from nbconvert import HTMLExporter
 
-from workbench.course.notebooks import write_handout
+from workbench.course.answers import agrees
+from workbench.course.running import answers_in
+from workbench.course.sheets import write_key, write_sheet
 
 PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
 TOOL = runpy.run_path(str(NOTEBOOKS.parent / "tools" / "refresh_notebooks.py"))
@@ -47,6 +50,13 @@ def numbers(cell):
     return [float(each) for each in NUMBER.findall(" ".join(parts))]
 
 
+def keys(notebook):
+    """The tolerance and the value that each reader's cell checks against."""
+    code = " ".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    calls = re.findall(r'answer\(\s*"(.*?)",\s*\.\.\.,\s*key="(.*?)"', code)
+    return {name: json.loads(base64.b64decode(key)) for name, key in calls}
+
+
 @each_notebook
 def test_a_notebook_runs_cleanly_and_gives_its_stored_numbers(path, tmp_path):
     stored, notebook = (nbformat.read(path, as_version=4) for _ in range(2))
@@ -61,6 +71,11 @@ def test_a_notebook_runs_cleanly_and_gives_its_stored_numbers(path, tmp_path):
     for old, new in zip(stored.cells, notebook.cells, strict=True):
         if old.cell_type == "code":
             assert numbers(new) == pytest.approx(numbers(old), rel=1e-6, abs=noise(old)), old.source
+    right = answers_in(*notebook.cells)
+    assert keys(stored).keys() == right.keys()
+    for name, (rel, value) in keys(stored).items():
+        assert rel == right[name].rel
+        assert agrees(right[name].value, value, min(rel, 1e-6) + 1e-12), name
     assert not any(re.search(r">mismatch<", each.get("text/html", "")) for each in data)
 
 
@@ -99,12 +114,12 @@ def test_a_web_page_keeps_every_figure_and_formula(path):
 @each_notebook
 def test_a_sheet_has_no_answer_and_a_key_hides_none(path, tmp_path):
     cells = nbformat.read(path, as_version=4).cells
-    sheet, key = (
-        write_handout(str(path), tmp_path / f"{answers}.ipynb", solutions=answers)
-        for answers in (False, True)
-    )
-    kept = {cell.source for cell in nbformat.read(sheet, as_version=4).cells}
-    assert all((cell.source in kept) != TOOL["is_solution"](cell) for cell in cells)
+    sheet = write_sheet(path, tmp_path / "sheet.ipynb").path
+    key = write_key(path, tmp_path / "key.ipynb").path
+    in_sheet = nbformat.read(sheet, as_version=4).cells
+    kept = {cell.id for cell in in_sheet}
+    assert all((cell.id in kept) != TOOL["is_solution"](cell) for cell in cells)
+    assert not answers_in(*in_sheet)
     unfolded = nbformat.read(key, as_version=4).cells
     assert [cell.source for cell in unfolded] == [cell.source for cell in cells]
     assert all(set(cell.metadata) <= {"tags"} for cell in unfolded)
@@ -117,7 +132,8 @@ def test_a_notebook_has_exercises_with_folded_answers_and_no_broken_link(path):
     assert 2 <= len(starts) <= 4
     assert cells[-1].source.startswith("## Source")
     for number, (start, end) in enumerate(pairwise([*starts, len(cells) - 1]), 1):
-        question, heading, *answer = cells[start:end]
+        question, *rest = cells[start:end]
+        heading, *answer = dropwhile(lambda cell: not TOOL["is_solution"](cell), rest)
         assert question.source.startswith(f"### Exercise {number}\n")
         assert heading.metadata[TOOL["FOLDED"]]
         assert {cell.cell_type for cell in answer} == {"code", "markdown"}

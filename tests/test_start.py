@@ -38,7 +38,14 @@ def test_installs_once_and_opens_the_notebooks(start):
     start.main([])
     line = start.main(["--no-browser"])
     assert start.ran == ["venv", "."]
-    assert line[1:] == ["lab", str(start.ROOT / "notebooks"), "--", "--no-browser"]
+    assert line[1:] == [
+        "-m",
+        "workbench",
+        "lab",
+        str(start.ROOT / "notebooks"),
+        "--",
+        "--no-browser",
+    ]
 
 
 def test_the_test_tools_are_added_when_first_needed(start):
@@ -54,6 +61,27 @@ def test_new_requirements_are_installed(start):
     (start.ROOT / "pyproject.toml").write_text("second", encoding="utf-8")
     start.main([])
     assert start.ran == ["venv", ".[test]", ".[test]"]
+
+
+def test_the_library_is_installed_as_a_copy_and_again_when_it_changes(start):
+    commands, recorded = [], start.succeeds
+    start.succeeds = lambda *command, quiet=False: commands.append(command) or recorded(*command)
+    start.main([])
+    (start.ROOT / "workbench").mkdir()
+    (start.ROOT / "workbench" / "new.py").write_text("x = 1", encoding="utf-8")
+    start.main([])
+    assert start.ran == ["venv", ".", "."]
+    assert not any("-e" in command for command in commands)
+
+
+def test_the_book_is_built_with_its_own_tools_and_opened(start, monkeypatch):
+    opened = []
+    monkeypatch.setattr(start.webbrowser, "open", opened.append)
+    monkeypatch.setattr(start.os, "environ", {})
+    start.main(["test"])
+    assert start.main(["docs", "--no-browser"]) == start.main(["docs"]) == 0
+    assert start.ran == ["venv", ".[test]", ".[docs,test]"]
+    assert opened == [(start.ROOT / "docs/_build/html/index.html").as_uri()]
 
 
 def interrupt():

@@ -3,9 +3,9 @@
     python tools/refresh_notebooks.py 05 06-semi-markov    # by the start of the name, or a path
     python tools/refresh_notebooks.py                      # all of them
 
-An explorer is stored as its still picture, and each run of cells tagged `solution` is folded
-under a heading. The same results give the same bytes, so a notebook that has not changed is not
-rewritten.
+An explorer is stored as its still picture, each run of cells tagged `solution` is folded under a
+heading, and each reader's cell gets the key of its worked answer. The same results give the same
+bytes, so a notebook that has not changed is not rewritten.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import base64
 import hashlib
 import io
 import re
+import subprocess
 import sys
 import tempfile
 import time
@@ -26,10 +27,11 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from PIL import Image
 
+from workbench.course.running import answers_in
+from workbench.course.sheets import WIDGET, put_keys
 from workbench.disk import write_atomically
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
-WIDGET = "application/vnd.jupyter.widget-view+json"
 ANSWER, FOLDED = "#### Worked answer", "jp-MarkdownHeadingCollapsed"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -111,6 +113,8 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
         if cell.source == ANSWER:
             cell.metadata[FOLDED] = True
+        elif is_solution(cell):  # for front ends that fold no headings
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
         if cell.cell_type == "code":
@@ -125,12 +129,23 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
                     data["image/png"] = base64.b64encode(small).decode("ascii")
 
 
+def renew_keys(notebook: nbformat.NotebookNode) -> None:
+    """Put the keys into the readers' cells, and lay those out as the linter wants them."""
+    keys = {name: answer.key() for name, answer in answers_in(*notebook.cells).items()}
+    for cell in notebook.cells:
+        if put_keys([cell], keys):
+            command = [sys.executable, "-m", "ruff", "format", "--line-length=100", "-"]
+            cell.source = subprocess.check_output(command, input=cell.source, encoding="utf-8")
+            cell.source = cell.source.rstrip()
+
+
 def refresh(path: Path) -> str:
     """Run one notebook, store it if it has changed, and say what happened."""
     notebook, start = nbformat.read(path, as_version=4), time.perf_counter()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         execute(notebook, folder)
     seconds = time.perf_counter() - start
+    renew_keys(notebook)
     tidy(notebook)
     nbformat.validate(notebook)
     content = (nbformat.writes(notebook) + "\n").encode("utf-8")

@@ -3,6 +3,7 @@ from . import laws as laws
 from . import stability as stability
 from . import survivability as survivability
 from . import views as views
+from .course.answers import answer as answer
 from .course.examples import example as example
 from .course.examples import example_file as example_file
 from .course.examples import examples as examples

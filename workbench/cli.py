@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from workbench.course import notebooks as course
+from workbench.display import counted
 from workbench.errors import ModelError, located
 from workbench.summary.caveats import within_memory
 from workbench.tables.numbers import number
@@ -139,21 +140,54 @@ def reproduce(as_json: Json = False) -> None:
 
 
 @app.command("sheet")
-def student_sheet(notebook: Notebook, output: Output = None) -> None:
-    """Write a notebook as a student's sheet, without the solutions."""
-    _handout(notebook, output, solutions=False)
+def student_sheet(
+    notebook: Notebook,
+    output: Annotated[
+        Path | None, _option("A new .ipynb or .html file; with --students, a folder.", "PATH")
+    ] = None,
+    students: Annotated[
+        Path | None, _option("Make a sheet for each: CSV or Excel.", "TABLE")
+    ] = None,
+    check: Annotated[bool, typer.Option(help="Whether answers check themselves.")] = True,
+) -> None:
+    """Write a notebook as a student's sheet, without the worked answers."""
+    from workbench.course import sheets
+
+    source = course.find_notebook(notebook)
+    if students:
+        names = sheets.read_students(students)
+        path, answers = sheets.write_sheets(source, names, output, check)
+        written = f"{counted(len(names), 'sheet')} in {path}"
+    else:
+        path, answers = sheets.write_sheet(source, output, check)
+        written = str(path)
+    print(f"Wrote {written} from {course.origin(source)}")
+    print(f"Removed {counted(answers, 'worked answer')}")
 
 
 @app.command()
 def key(notebook: Notebook, output: Output = None) -> None:
-    """Write a notebook as a teacher's key, with the solutions unfolded."""
-    _handout(notebook, output, solutions=True)
+    """Write a notebook as a teacher's key, with the worked answers unfolded."""
+    from workbench.course.sheets import write_key
 
-
-def _handout(notebook: str, output: Path | None, *, solutions: bool) -> None:
     source = course.find_notebook(notebook)
-    written = course.write_handout(source, output, solutions=solutions)
-    print(f"Wrote {written} from {course.origin(source)}")
+    print(f"Wrote {write_key(source, output).path} from {course.origin(source)}")
+
+
+@app.command()
+def mark(
+    notebook: Notebook,
+    returned: Annotated[Path, typer.Argument(help="The folder of returned sheets.")],
+    output: Annotated[Path, _option("A new .xlsx or .csv file.", "TABLE")] = Path("marks.xlsx"),
+) -> None:
+    """Mark returned sheets by their stored outputs. No student's code is run."""
+    from workbench.course import marks, sheets
+    from workbench.tables.export import write_table
+
+    sheets.new_file(output)  # An earlier table may have been corrected by hand.
+    table = marks.mark(course.find_notebook(notebook), returned)
+    write_table(table, output)
+    print(f"Wrote {output}, with the marks for {counted(len(table), 'file')}")
 
 
 def _number(flag: str, text: str | None) -> float | None:

@@ -5,6 +5,7 @@ import pytest
 
 import workbench as wb
 from workbench.course import notebooks as course
+from workbench.course.sheets import write_key, write_sheet
 
 
 def answers(path):
@@ -21,9 +22,9 @@ def here(tmp_path, monkeypatch):
 def test_a_key_after_a_sheet_in_the_bundled_folder_has_the_answers(here, monkeypatch):
     names = [path.name for path in course.copy_notebooks(here)]
     monkeypatch.setattr(course, "folder", lambda _: here)
-    course.write_handout("05", None, solutions=False)
-    course.write_handout("05", here / "05-a-week.ipynb", solutions=False)
-    key = course.write_handout("05", None, solutions=True)
+    write_sheet(course.find_notebook("05"), None)
+    write_sheet(course.find_notebook("05"), here / "05-a-week.ipynb")
+    key = write_key(course.find_notebook("05"), None).path
     assert answers(key) == answers("05-failsafety.ipynb") != []
     assert [path.name for path in course.notebooks()] == names
 
@@ -34,15 +35,15 @@ def test_the_teachers_own_notebook_is_preferred_and_named(here, name):
     cell = nbformat.v4.new_code_cell("42", metadata={"tags": ["solution"]})
     (path := here / f"{name}.ipynb").parent.mkdir(exist_ok=True)
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), path)
-    course.write_handout("05", here / "05-a-week.ipynb", solutions=False)
-    assert answers(course.write_handout("05", None, solutions=True)) == ["42"]
+    write_sheet(course.find_notebook("05"), here / "05-a-week.ipynb")
+    assert answers(write_key(course.find_notebook("05"), None).path) == ["42"]
     assert course.origin(course.find_notebook("05")) == f"your {path.relative_to(here)}"
 
 
 def test_a_sheet_makes_no_key_and_two_own_notebooks_are_not_guessed_between(here):
-    sheet = course.write_handout("05", None, solutions=False)
+    sheet = write_sheet(course.find_notebook("05"), None).path
     with pytest.raises(wb.ModelError, match="no answers"):
-        course.write_handout(sheet, None, solutions=True)
+        write_key(sheet, None)
     for name in "05-a.ipynb", "05-b.ipynb":
         (here / name).write_text("{}", encoding="utf-8")
     with pytest.raises(wb.ModelError, match="could be"):

@@ -12,7 +12,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,16 @@ from workbench.display import value_text
 from workbench.errors import ModelError, suggestion
 from workbench.files.yaml.document import Document, Number, Section
 
+#: A value as the ledger writes it, and as a number or a text that JSON can hold.
 Value = str | list[str]
+Computed = int | float | str | list["Computed"]
+
+_FLOAT_ROUNDING = 1e-14
+_COLUMN_STYLES = {
+    "item": "min-width: 11em",
+    "note": "min-width: 16em",
+    "code": "font: 0.9em monospace; overflow-wrap: anywhere; min-width: 18em",
+}
 _NUMBER = re.compile(r"-?\d+(/\d+|(\.\d+)?(e[+-]?\d+)?)")
 _COLUMNS = ["source", "notebook", "item", "printed", "computed", "status", "note", "code"]
 
@@ -51,22 +60,17 @@ class Ledger(pd.DataFrame):
     def _repr_html_(self) -> str:
         same = [key for key in ("source", "notebook") if key in self and self[key].nunique() == 1]
         shown = pd.DataFrame(self).drop(columns=same).reset_index(drop=True)
-        style = (
-            shown.map(value_text, digits=8).style.format(escape="html").set_uuid("ledger").hide()
-        )
-        cells = [("text-align", "left"), ("vertical-align", "top"), ("white-space", "normal")]
-        rules: list[Any] = [{"selector": "th, td", "props": cells}]
-        looks = {
-            "item": "min-width: 11em",
-            "note": "min-width: 16em",
-            "code": "font: 0.9em monospace; overflow-wrap: anywhere; min-width: 18em",
-        }
-        rules += [
-            {"selector": f"td.col{place}", "props": looks[column]}
-            for place, column in enumerate(shown.columns)
-            if column in looks and (column != "note" or any(shown[column]))
+        rules = [
+            {
+                "selector": "th, td",
+                "props": "text-align: left; vertical-align: top; white-space: normal",
+            }
         ]
-        return style.set_table_styles(rules).to_html()
+        for place, column in enumerate(shown):
+            if column in _COLUMN_STYLES and any(shown[column]):
+                rules.append({"selector": f"td.col{place}", "props": _COLUMN_STYLES[column]})
+        style = shown.map(value_text, digits=8).style.format(escape="html")
+        return style.set_uuid("ledger").hide().set_table_styles(rules).to_html()
 
 
 def reproduce(notebook: str | int | None = None) -> pd.DataFrame:
@@ -111,14 +115,14 @@ def rows() -> tuple[Row, ...]:
     return tuple(document.parse(Row, row, index) for index, row in enumerate(document.data or ()))
 
 
-def check(row: Row) -> dict[str, Any]:
+def check(row: Row) -> dict[str, object]:
     """Run a row's code, and confirm its status."""
     result = row.model_dump() | {"printed": _parsed(row.printed), "computed": None}
     if row.status == "unchecked":
         return result
     try:
         # The ledger ships with the library, and is never a reader's file.
-        computed = _plain(eval(row.code, {"wb": import_module("workbench")}))
+        computed = _to_json(eval(row.code, {"wb": import_module("workbench")}))
     except Exception as error:  # one broken row must not hide the others
         return result | {"status": "mismatch", "note": f"{type(error).__name__}: {error}"}
     agrees = _agrees(computed, row.printed, row.tolerance)
@@ -129,20 +133,22 @@ def check(row: Row) -> dict[str, Any]:
     return result | {"computed": computed, "status": row.status if confirmed else "mismatch"}
 
 
-def _agrees(computed: Any, text: Value, tolerance: float | None = None) -> bool:
+def _agrees(computed: Computed, text: Value, tolerance: float | None = None) -> bool:
     if isinstance(text, list):
-        alike = isinstance(computed, list) and len(computed) == len(text)
-        return alike and all(_agrees(a, b, tolerance) for a, b in zip(computed, text, strict=True))
+        if not isinstance(computed, list) or len(computed) != len(text):
+            return False
+        return all(_agrees(a, b, tolerance) for a, b in zip(computed, text, strict=True))
     if not _NUMBER.fullmatch(text) or not isinstance(computed, int | float):
         return str(computed) == text
     if tolerance is None:
         rounded = "." in text or "e" in text
-        tolerance = 0.5 * 10.0 ** int(Decimal(text).as_tuple().exponent) if rounded else 0
+        last_place = Decimal(text).as_tuple().exponent if rounded else -np.inf
+        tolerance = 0.5 * 10.0 ** float(last_place)
     number = float(Fraction(text))
-    return abs(computed - number) <= tolerance + 1e-14 * abs(number)
+    return abs(computed - number) <= tolerance + _FLOAT_ROUNDING * abs(number)
 
 
-def _parsed(text: Value) -> Any:
+def _parsed(text: Value) -> Computed:
     if isinstance(text, list):
         return [_parsed(item) for item in text]
     if not _NUMBER.fullmatch(text):
@@ -150,10 +156,10 @@ def _parsed(text: Value) -> Any:
     return int(text) if text.lstrip("-").isdigit() else float(Fraction(text))
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: object) -> Computed:
     """A result as JSON can hold it."""
     if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index):
-        return [_plain(item) for item in value]
+        return [_to_json(item) for item in value]
     if isinstance(value, bool | np.bool_):
         return str(value)
     if isinstance(value, int | np.integer):

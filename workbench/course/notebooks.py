@@ -1,115 +1,70 @@
-"""The notebooks as the reader's own copies, and as sheets and keys for a class."""
+"""The notebooks as files: the bundled ones, the reader's own copies, and reading one."""
+
+from __future__ import annotations
 
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from workbench.course.bundle import folder
 from workbench.disk import File, decode, read_bytes, write_atomically
 from workbench.errors import ModelError, listing, suggestion
 
-SOLUTION = "solution"
-FOLDING = ("jp-MarkdownHeadingCollapsed", "jupyter", "collapsed")
+if TYPE_CHECKING:  # It is slow to import, and most commands need none of it.
+    from nbformat import NotebookNode
+
 LAB_FOLDER = "workbench-notebooks"
-_MARK = "workbench_handout"
+HANDOUT = "workbench_handout"  # the key in a notebook's metadata that says "sheet" or "key"
+_METADATA_BYTES = 4000  # They are at the end of the file, after pictures of any size.
 
 
 def notebooks() -> list[Path]:
     """The bundled notebooks, in the order of the course."""
-    found = _sources(folder("notebooks"), "[0-9][0-9]-*")
-    return list({path.name[:2]: path for path in reversed(found)}.values())[::-1]
+    by_number: dict[str, Path] = {}
+    for path in _originals(folder("notebooks"), "[0-9][0-9]"):
+        by_number.setdefault(path.name[:2], path)  # An original comes before its copies.
+    return list(by_number.values())
 
 
-def _sources(place: Path, pattern: str) -> list[Path]:
-    """The notebooks that are no sheets or keys, with each original before its copies."""
-    found = (path for path in place.glob(f"{pattern}.ipynb") if not _handout(path))
-    return sorted(found, key=lambda path: path.stem)
+def _originals(place: Path, number: str) -> list[Path]:
+    """The notebooks of a number that are no sheets or keys."""
+    found = sorted(place.glob(f"{number}-*.ipynb"), key=lambda path: path.stem)
+    return [path for path in found if not _is_handout(path)]
 
 
-def _handout(path: Path) -> str:
-    """Whether a notebook is a "sheet" or a "key", by its name or by the mark put into it."""
-    if named := re.search(r"-(sheet|key)(-Copy\d+)?$", path.stem):
-        return named[1]
+def _is_handout(path: Path) -> bool:
+    """Whether a notebook is a sheet or a key, by its name or by its metadata."""
+    if re.search(r"-(sheet|key)(-Copy\d+)?$", path.stem):
+        return True
     try:
-        with path.open("rb") as file:  # The metadata are at the end, after pictures of any size.
-            file.seek(max(0, path.stat().st_size - 4000))
-            marked = re.search(rf'"{_MARK}": "(sheet|key)"', file.read().decode("latin-1"))
+        return HANDOUT.encode() in path.read_bytes()[-_METADATA_BYTES:]
     except OSError:
-        return ""
-    return marked[1] if marked else ""
+        return False
+
+
+def make_folder(target: Path) -> None:
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be a folder ({error.strerror})."
+        raise ModelError(cause, "Choose another.", place=str(target)) from None
 
 
 def copy_notebooks(target: Path) -> list[Path]:
     """Put in `target` each notebook that it lacks, and return those."""
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise ModelError(
-            f"cannot be a folder ({error.strerror}).", "Choose another.", place=str(target)
-        ) from None
+    make_folder(target)
     taken = {path.name.casefold() for path in target.iterdir()}
-    missing = [source for source in notebooks() if source.name.casefold() not in taken]
-    for source in missing:
-        write_atomically(target / source.name, source.read_bytes())
-    return [target / source.name for source in missing]
+    copies = []
+    for source in notebooks():
+        if source.name.casefold() not in taken:
+            copy = target / source.name
+            write_atomically(copy, source.read_bytes())
+            copies.append(copy)
+    return copies
 
 
-def write_handout(notebook: str | Path, output: Path | None, *, solutions: bool) -> Path:
-    """Write a notebook as a page or a notebook, with its solutions unfolded or taken out."""
-    import nbformat
-
-    source, kind = find_notebook(str(notebook)), "key" if solutions else "sheet"
-    output = output or Path(f"{source.stem}-{kind}.ipynb")
-    if output.suffix.lower() not in (".ipynb", ".html"):
-        raise ModelError(
-            "this kind of file cannot be written.",
-            "End the name with .ipynb or .html.",
-            place=output.name,
-        )
-    if output.exists():
-        raise ModelError(
-            "the file exists.", "Choose another name with --output.", place=str(output)
-        )
-    text, _ = decode(File(source, read_bytes(source)))
-    try:
-        nbformat.validate(json.loads(text), relax_add_props=True)
-        book = nbformat.reads(text, 4)
-    except (ValueError, TypeError, AttributeError, LookupError, nbformat.ValidationError):
-        raise ModelError(
-            "this is not a notebook.", "Check that it is whole.", place=source.name
-        ) from None
-    if solutions and not any(SOLUTION in cell.metadata.get("tags", ()) for cell in book.cells):
-        raise ModelError(
-            "the notebook has no answers to put in a key.",
-            "Give the one that the sheet was made from, or tag each cell of an answer 'solution'.",
-            place=source.name,
-        )
-    book.metadata[_MARK] = kind
-    cells: list[Any] = []
-    after_solution = False
-    for cell in book.cells:
-        is_solution = SOLUTION in cell.metadata.get("tags", ())
-        if is_solution:
-            for folding in FOLDING:
-                cell.metadata.pop(folding, None)
-        if solutions or not is_solution:
-            cells.append(cell)
-        elif not after_solution:
-            cells.append(nbformat.v4.new_code_cell("# Your answer"))
-        after_solution = is_solution
-    book.cells, book.nbformat_minor = cells, max(book.nbformat_minor, 5)
-    if output.suffix.lower() == ".html":
-        from nbconvert import HTMLExporter
-
-        text = HTMLExporter().from_notebook_node(book, {"metadata": {"name": output.stem}})[0]
-    else:
-        text = nbformat.writes(nbformat.validator.normalize(book)[1])
-    write_atomically(output, text.encode("utf-8"))
-    return output
-
-
-def find_notebook(notebook: str) -> Path:
+def find_notebook(notebook: str | Path) -> Path:
     """The notebook at a path, or the one of that number or name: the reader's own, if there is one.
 
     That is looked for here, and then where `workbench lab` puts the course.
@@ -117,15 +72,17 @@ def find_notebook(notebook: str) -> Path:
     if Path(notebook).is_file():
         return Path(notebook)
     for bundled in notebooks():
-        if notebook.zfill(2) in (bundled.name[:2], bundled.stem, bundled.name):
+        number = bundled.name[:2]
+        if str(notebook).zfill(2) in (number, bundled.stem, bundled.name):
             break
     else:
         advice = suggestion(notebook, [path.stem for path in notebooks()])
         raise ModelError(f"There is no notebook '{notebook}'.", advice)
     for place in Path(), Path(LAB_FOLDER):
-        own = _sources(place, f"{bundled.name[:2]}-*")
-        if place / bundled.name in own:
-            return place / bundled.name
+        own = _originals(place, number)
+        same_name = place / bundled.name
+        if same_name in own:
+            return same_name
         if len(own) > 1:
             raise ModelError(f"'{notebook}' could be {listing(own)}.", "Give the path of one.")
         if own:
@@ -135,5 +92,17 @@ def find_notebook(notebook: str) -> Path:
 
 def origin(source: Path) -> str:
     """Which notebook this is, in words."""
-    is_bundled = source.is_absolute() and source in notebooks()
-    return f"the bundled {source.name}" if is_bundled else f"your {source}"
+    return f"the bundled {source.name}" if source in notebooks() else f"your {source}"
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """The notebook in a file. Nothing in it is run."""
+    import nbformat
+
+    text, _ = decode(File(path, read_bytes(path)))
+    try:
+        nbformat.validate(json.loads(text), relax_add_props=True)
+        return nbformat.reads(text, 4)
+    except Exception:  # nbformat has no one kind of error for a damaged file.
+        cause = "this is not a notebook."
+        raise ModelError(cause, "Check that it is whole.", place=path.name) from None
