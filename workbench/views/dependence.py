@@ -1,10 +1,11 @@
 """Reliability between independence and one common load."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from scipy.interpolate import pchip_interpolate
 
 from workbench.checks import Probabilities
 from workbench.display import probability_text
@@ -23,7 +24,10 @@ from workbench.views.explorer import (
 from workbench.views.resolve import Structure, resolve
 from workbench.views.style import FAILS, WORKS, themed
 
-_RHOS = 1 - np.linspace(1, 0, 17) ** 2  # closer together near 1, where the curve bends most
+# The curve is steep near ρ = 1, but smooth in √(1 − ρ). So it is computed at a few even steps of
+# that, each of which costs an integral, and is drawn through them at finer steps.
+_COMPUTED = np.linspace(0, 1, 9)
+_DRAWN = np.linspace(0, 1, 33)
 _QUICK_WORK = 80  # nodes, with four for each element; past this a curve cannot follow a drag
 _NEAR_ONE = 0.9999  # Above it, 1 − R has lost digits, so the unreliability is computed apart.
 
@@ -70,14 +74,18 @@ def explore_dependence(
     mark = moving_mark(ax)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 
-    @lru_cache(maxsize=4 * len(_RHOS))
+    @lru_cache(maxsize=64)
     def probability(failures: tuple[float, ...], rho: float, holds: bool) -> float:
         q = np.array(failures)
         return float(dependent_probability(system, 1 - q, q, rho, holds))
 
+    def table(failures: tuple[float, ...]) -> pd.DataFrame:
+        rows = [(rho, probability(failures, rho, True)) for rho in _rhos(_DRAWN[::2])]
+        return pd.DataFrame(rows, columns=["rho", "reliability"])
+
     def update(rho: float, elements_p: ElementValues) -> State:
         failures = tuple(elements_p.q.values())
-        values = [probability(failures, each, True) for each in _RHOS]
+        values = [probability(failures, each, True) for each in _rhos(_COMPUTED)]
         first, *_, last = values
         here = probability(failures, rho, True)
         readout = {}
@@ -85,14 +93,19 @@ def explore_dependence(
             fails = 1 - works if works < _NEAR_ONE else probability(failures, at, False)
             readout[label] = probability_text(works, fails)
         _frame(ax, min(values), max(values))
-        curve.set_data(_RHOS, values)
+        curve.set_data(_rhos(_DRAWN), pchip_interpolate(_COMPUTED, values, _DRAWN))
         first_level.set_data([0, 1], [first, first])
         last_level.set_data([0, 1], [last, last])
         mark.set_data([rho], [here])
-        return State(here, readout, lambda: pd.DataFrame({"rho": _RHOS, "reliability": values}))
+        return State(here, readout, partial(table, failures))
 
     controls = {"rho": Slider("dependence ρ", 0.5), "elements_p": elements}
     return Explorer(figure, controls, update, name="dependence", on_reset=limits_restorer(ax))
+
+
+def _rhos(steps: np.ndarray) -> np.ndarray:
+    """The dependences at these steps of 1 − √(1 − ρ)."""
+    return 1 - (1 - steps) ** 2
 
 
 def _frame(ax: Axes, least: float, most: float) -> None:

@@ -106,8 +106,9 @@ class Form(Control):
 
     def settings(self) -> dict[str, str]:
         found: dict[str, str] = {}
-        for name in ("text", "criterion", "name", "logic", "t", "p"):
-            found |= as_control(name, self.parts()[name]).settings()
+        for name, part in self.parts().items():
+            if part is not self.file:
+                found |= as_control(name, part).settings()
         return found
 
     def parts(self) -> dict[str, AnyControl]:

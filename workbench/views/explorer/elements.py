@@ -194,26 +194,28 @@ class ElementSliders(Control, widgets.VBox):
         return self._finder.found() if name == _MASTER else [name]
 
     def _arrange(self) -> None:
+        """Put the sliders of the scale and of the search in view, under their labels."""
         log = self.scale.value
-        self._head.children = [self._slider(_MASTER, log), self._tools]
-        self._rows.children = [self._slider(name, log) for name in self._finder.first_found()]
-
-    def _slider(self, name: str, log: bool) -> Slider:
-        """The slider of an element, or the master, on one of the scales and up to date."""
-        if (name, log) not in self._sliders:
-            made = Slider(name, 1, _LEAST_Q if log else 0, log=log, limits=PROBABILITY)
-            made.observe(partial(self._on_slider, name, log), "value")
-            self._sliders[name, log] = classed(made, "log" if log else "linear")
-        slider = self._sliders[name, log]
-        slider.continuous_update = self._live and self.baseline.is_quick
-        if name == _MASTER:
-            slider.description = "all found" if self._finder.is_needed else "all elements"
-            classed(slider, "master")
-        else:
+        master = classed(self._slider(_MASTER, log), "master")
+        master.description = "all found" if self._finder.is_needed else "all elements"
+        self._display(_MASTER, log)
+        rows = {name: self._slider(name, log) for name in self._finder.first_found()}
+        for name, slider in rows.items():
             slider.description = self._finder.short_names[name]
             slider.tooltip = self._finder.tips[name]
-        self._display(name, log)
-        return slider
+        for slider in master, *rows.values():
+            slider.continuous_update = self._live and self.baseline.is_quick
+        self._head.children = [master, self._tools]
+        self._rows.children = [*rows.values()]
+
+    def _slider(self, name: str, log: bool) -> Slider:
+        """The slider of an element, or the master, on one of the scales."""
+        if (name, log) not in self._sliders:
+            made = Slider(name or "all", 1, _LEAST_Q if log else 0, log=log, limits=PROBABILITY)
+            made.observe(partial(self._on_slider, name, log), "value")
+            self._sliders[name, log] = classed(made, "log" if log else "linear")
+            self._display(name, log)
+        return self._sliders[name, log]
 
     def _display(self, name: str, log: bool) -> None:
         """A master stands at the median of its elements, and has a number only if they agree."""

@@ -77,7 +77,7 @@ def _patch(base: np.ndarray, image: np.ndarray) -> bytes:
     places = np.flatnonzero(pixels != _words(base)).astype(_WORD)
     colours = pixels[places]
     starts_a_run = np.ones(len(places), bool)
-    starts_a_run[1:] = (np.diff(places) != 1) | (np.diff(colours) != 0)
+    starts_a_run[1:] = (places[1:] != places[:-1] + 1) | (colours[1:] != colours[:-1])
     starts_a_run[::_LONGEST_RUN] = True
     starts = np.flatnonzero(starts_a_run)
     lengths = np.diff(starts, append=len(places))
