@@ -74,10 +74,14 @@ def explore_dependence(
     mark = moving_mark(ax)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
 
-    @lru_cache(maxsize=64)
     def probability(failures: tuple[float, ...], rho: float, holds: bool) -> float:
         q = np.array(failures)
         return float(dependent_probability(system, 1 - q, q, rho, holds))
+
+    @lru_cache(maxsize=1)
+    def reliabilities(failures: tuple[float, ...]) -> np.ndarray:
+        computed = [probability(failures, rho, True) for rho in _rhos(_COMPUTED)]
+        return pchip_interpolate(_COMPUTED, computed, _DRAWN)
 
     def table(failures: tuple[float, ...]) -> pd.DataFrame:
         rows = [(rho, probability(failures, rho, True)) for rho in _rhos(_DRAWN[::2])]
@@ -85,7 +89,7 @@ def explore_dependence(
 
     def update(rho: float, elements_p: ElementValues) -> State:
         failures = tuple(elements_p.q.values())
-        values = [probability(failures, each, True) for each in _rhos(_COMPUTED)]
+        values = reliabilities(failures)
         first, *_, last = values
         here = probability(failures, rho, True)
         readout = {}
@@ -93,7 +97,7 @@ def explore_dependence(
             fails = 1 - works if works < _NEAR_ONE else probability(failures, at, False)
             readout[label] = probability_text(works, fails)
         _frame(ax, min(values), max(values))
-        curve.set_data(_rhos(_DRAWN), pchip_interpolate(_COMPUTED, values, _DRAWN))
+        curve.set_data(_rhos(_DRAWN), values)
         first_level.set_data([0, 1], [first, first])
         last_level.set_data([0, 1], [last, last])
         mark.set_data([rho], [here])
