@@ -17,6 +17,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.bezier import BezierSegment
 from matplotlib.collections import PathCollection
 from matplotlib.font_manager import FontProperties
@@ -41,6 +42,7 @@ _MARGIN = 7  # points round a drawing
 _LEGIBLE = 0.8  # the scale below which words get hard to read
 _LARGEST = 1.1  # A small drawing is not blown up past this scale.
 _PAGE = style.WIDTH - 0.4, 6.4  # inches, for a drawing on a figure of its own
+_TITLE = 0.45  # inches over it
 _LEAST_REACH = 12  # pixels, so that a small part is easy to point at
 
 
@@ -124,10 +126,12 @@ class Spots(Artist):
         return found
 
 
-class Sketch:
+class Sketch(Artist):
     """Axes that show `paths` and `words` undistorted, once these are laid down on them.
 
     With no `ax`, it makes a figure of the drawing's own size, with `below` inches for a legend.
+    It paints nothing itself. It is an artist so as to fit the limits to the axes at each drawing,
+    once a layout has settled their size.
     """
 
     def __init__(
@@ -139,21 +143,32 @@ class Sketch:
         title: str = "",
         below: float = 0.0,
     ) -> None:
+        super().__init__()
         corners: list[Any] = [*(path.vertices for path in paths), *map(Word.corners, words)]
         points = np.vstack(corners or [(0, 0)])
-        middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        size = np.ptp(points, axis=0) + 2 * _MARGIN
-        largest = _LARGEST * style.text_scale()
-        if ax is None:
-            self.ax, scale = _own_axes(size / POINTS_PER_INCH, largest, below)
-        else:
-            self.ax, scale = style.axes(ax), min(largest, *size_of(ax) / size)
-        half = np.maximum(size, size_of(self.ax) / largest) / 2
-        xlim, ylim = np.transpose([middle - half, middle + half])
-        self.ax.set(xlim=xlim, ylim=ylim, aspect="equal", title=style.escape_label(title))
+        low, high = points.min(axis=0), points.max(axis=0)
+        self._middle = (low + high) / 2
+        self._size = high - low + 2 * _MARGIN
+        self._largest = _LARGEST * style.text_scale()
+        self.ax = style.axes(ax, _figure_size(self._size / POINTS_PER_INCH, self._largest, below))
+        self.ax.set_title(style.escape_label(title))
         self.ax.set_axis_off()
+        self.ax.add_artist(self)
+        self.set_in_layout(False)
         self.spots = Spots(self.ax)
-        self._pen = style.pen(max(scale, 0.4))  # Thinner lines would vanish.
+        self._pen = style.pen(max(self._fit(), 0.4))  # Thinner lines would vanish.
+
+    def draw(self, renderer: RendererBase) -> None:
+        self._fit()
+
+    def _fit(self) -> float:
+        """Set the limits, and give the scale at which they show the drawing."""
+        available = size_of(self.ax)
+        scale = min(self._largest, *available / self._size)
+        half = available / scale / 2
+        xlim, ylim = np.transpose([self._middle - half, self._middle + half])
+        self.ax.set(xlim=xlim, ylim=ylim)
+        return scale
 
     def layer(self, paths: Iterable[Path] = (), *looks: Look, animated: bool = False) -> Layer:
         """Lay down shapes over those before, with one look for all or one for each."""
@@ -173,19 +188,16 @@ class Sketch:
             legend_below(self.ax, [key.handle() for key in keys])
 
 
-def _own_axes(inches: np.ndarray, largest: float, below: float) -> tuple[Axes, float]:
-    """New axes for a drawing of this size, and its scale. A tall one shrinks less than a wide."""
+def _figure_size(inches: np.ndarray, largest: float, below: float) -> tuple[float, float]:
+    """For a drawing of this size. A tall one shrinks less than a wide one, since pages scroll."""
     width, height = inches
     scale = min(largest, (style.WIDTH - 0.2) / width, max(7.5 / height, 0.7), 14 / height)
-    title = 0.45
-    size = max(scale * width + 0.2, 5.6), scale * height + title + below
-    return style.axes(size=size), scale
+    return max(scale * width + 0.2, 5.6), scale * height + _TITLE + below
 
 
 def size_of(ax: Axes) -> np.ndarray:
     """The points across and down that `ax` has now. A layout may yet give it more."""
-    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return box.size * POINTS_PER_INCH / ax.figure.dpi
+    return ax.bbox.size * POINTS_PER_INCH / ax.figure.dpi
 
 
 def room(ax: Axes | None) -> np.ndarray:

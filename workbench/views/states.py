@@ -21,6 +21,7 @@ from workbench.views.style import FAILS, GREY, MARK, WORKS, escape_label, themed
 MOST_STATES = 40
 MOST_TRANSITIONS = 120
 MOST_CAUSES = 12
+_ROOM_FOR_VALUE = 60  # points after the longest bar, before the names have taken their share
 _ROOM_FOR_CAUSES = 300  # points; on narrower axes their names are lettered smaller
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _TO_FAILURE = tint(FAILS, 0.8)
@@ -146,5 +147,5 @@ def plot_causes(life: Timed, ax: Axes | None = None) -> Axes:
     across, _ = size_of(ax)
     if across < _ROOM_FOR_CAUSES:
         ax.tick_params(axis="y", labelsize="x-small")
-    ax.margins(x=0.14)
+    ax.margins(x=_ROOM_FOR_VALUE / across)
     return ax

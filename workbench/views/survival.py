@@ -21,6 +21,7 @@ from workbench.processes.semi_markov import SemiMarkov
 from workbench.studies.comparison import relevant_designs
 from workbench.views import style
 from workbench.views.resolve import Structure, resolve
+from workbench.views.sketch import legend_below
 from workbench.views.style import escape_label, themed
 
 Design = Structure | SemiMarkov
@@ -176,6 +177,9 @@ def plot_survival(
     elements = (each for system in systems.values() for each in system.data.values())
     if any(each.repair and not each.tested_every for each in elements):
         ax.set_title("With repair" if repaired else "Without repair")
-    if len(ax.lines) > 1:
+    if long_runs:  # Their lines cross the axes, and leave a legend no place inside.
+        handles, _ = ax.get_legend_handles_labels()
+        legend_below(ax, handles, gap=4)
+    elif len(ax.lines) > 1:
         ax.legend()
     return ax
