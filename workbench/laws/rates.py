@@ -23,7 +23,8 @@ class Symbolic(Law):
         """The rate on one line, with Greek letters for their names."""
         import sympy
 
-        letters = {each: sympy.Symbol(sympy.pretty(each)) for each in self.rate.free_symbols}
+        symbols = self.rate.free_symbols
+        letters = {each: sympy.Symbol(sympy.pretty(each, use_unicode=True)) for each in symbols}
         text = sympy.sstr(self.rate.xreplace(letters), full_prec=False)
         return text.replace("**", "^").replace("*", "·")
 

@@ -1,6 +1,5 @@
 """A series, parallel or voting structure as a reliability block diagram. Lengths are in points."""
 
-import math
 from collections import Counter
 from collections.abc import Set
 from dataclasses import dataclass, field
@@ -24,6 +23,7 @@ _LEAD = 7.0  # the line on each side of a block, or of blocks in parallel
 _GAP = 7.0  # between branches
 _VOTER = 11.0  # the radius of a vote's circle
 _ROW = 620.0  # the longest row, past which a series goes on in the next
+_SHORTER_ROWS = 460, 340, 240  # for narrow axes
 _ROW_GAP = 18.0
 _NAME_FONT = 8.5
 _LABEL_FONT = 6.5
@@ -114,10 +114,8 @@ def _not_blocks(reason: str) -> ModelError:
     )
 
 
-def _rows(whole: Part, ax: Axes | None) -> list[Part]:
-    """A long series cut into rows, so that they fill the shape of the axes."""
-    across, down = room(ax)
-    longest = min(_ROW, max(across, math.sqrt(whole.width * whole.height * across / down)))
+def _rows(whole: Part, longest: float) -> list[Part]:
+    """A series cut into rows of up to this length."""
     rows: list[list[Part]] = []
     left = 0.0
     for part in _series([whole]).parts:
@@ -129,6 +127,12 @@ def _rows(whole: Part, ax: Axes | None) -> list[Part]:
     return list(map(_series, rows))
 
 
+def _overflow(rows: list[Part], ax: Axes | None) -> float:
+    """How many times too large these rows are for the axes. If they fit, 1."""
+    size = max(row.width for row in rows), sum(row.height + _ROW_GAP for row in rows)
+    return max(1, *size / room(ax))
+
+
 class BlockDrawing:
     """A block diagram laid out once on `ax`, on which `show` strikes out what has failed."""
 
@@ -138,21 +142,21 @@ class BlockDrawing:
         self._blocks: list[tuple[str, Path]] = []
         self._voters: list[Path] = []
         self._words: list[Word] = []
-        ends = self._add_rows(_rows(_structure(scheme, scheme.criterion(subject.criterion)), ax))
+        whole = _structure(scheme, scheme.criterion(subject.criterion))
+        arrangements = (_rows(whole, length) for length in (_ROW, *_SHORTER_ROWS))
+        ends = self._add_rows(min(arrangements, key=lambda rows: _overflow(rows, ax)))
 
         elements, boxes = zip(*self._blocks, strict=True)
         appearances = Counter(elements)
         looks = [_REPEATED if appearances[name] > 1 else _BLOCK for name in elements]
-        title = [style.shortened(scheme.name, 50)] if scheme.name else []
-        if _REPEATED in looks:
-            title.append("dashed blocks of one name are one element")
-        self.sketch = Sketch(ax, [*boxes, *self._lines], title="; ".join(title))
+        note = "dashed blocks of one name are one element" if _REPEATED in looks else ""
+        title = "; ".join(filter(None, [scheme.name, note]))
+        self.sketch = Sketch(ax, [*boxes, *self._lines], self._words, title=title)
         self.ax = self.sketch.ax
         self.sketch.layer(self._lines).set_capstyle("projecting")
         self.sketch.layer(boxes, *looks)
         self.sketch.layer(self._voters, Look(style.PAPER))
         self.sketch.layer((Path.circle(end, 2.5) for end in ends), SOLID)
-        self.sketch.write(self._words)
         self._failed = self.sketch.layer()
         for name, outline in self._blocks:
             self.sketch.spots.parts.append((name, named(name, scheme.data[name].label), outline))

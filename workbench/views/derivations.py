@@ -174,7 +174,7 @@ def plot_hypotheses(derivation: Derivation, ax: Axes | None = None) -> Axes:
     fitting = 1.05 * across / lettering.width("\n".join(texts), 1)
     size = min(8.5 * style.text_scale(), 0.72 * down / rows + 1, fitting)
     places = {"": (0.0, -0.7)}  # by label: the depth and the row
-    trunks = []
+    trunks: list[tuple[float, float]] = []
     for row, (text, hypothesis) in enumerate(zip(texts, table.itertuples(), strict=True)):
         x, y = places[hypothesis.within]
         places[hypothesis.Index] = x + 1, row
@@ -252,7 +252,7 @@ def plot_truncation(derivation: Derivation, ax: Axes | None = None) -> Axes:
     ax.fill_between(range(len(lower)), lower, upper, color=style.FAINT, lw=0)
     ax.plot(upper, color=style.UPPER, ls="--", marker="v", label="upper bound")
     ax.plot(lower, color=style.LOWER, ls="-.", marker="^", label="lower bound")
-    exact = reliability(derivation.system, **derivation.given)
+    exact = reliability(derivation.system, p=derivation.given.get("p"), q=derivation.given.get("q"))
     ax.axhline(exact, label="exact", lw=style.pen(1.2), **style.EXACT_LINE)
     # The first lower bound is 0, and would squeeze the others into a corner.
     low, high = lower[1] if len(lower) > 2 else 0, upper[0]

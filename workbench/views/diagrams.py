@@ -20,6 +20,7 @@ _NUMBER_FONT = 7.5
 _HIGH = Look(width=1.2)
 _LOW = Look(width=1.0, dashes="--")
 _INNER = Look(style.tint(style.GREY, 0.07))
+_OUTCOMES = {FALSE: "fails", TRUE: "works"}
 _TERMINAL_LOOKS = {
     FALSE: Look(style.tint(style.FAILS), style.FAILS, 2.2),
     TRUE: Look(style.tint(style.SKY, 0.35), style.WORKS),
@@ -64,10 +65,8 @@ def plot_diagram(
             f"A drawing holds up to {MOST_NODES} nodes, and this diagram has {len(diagram):,}.",
             "Draw the diagram of a part of the system, such as one vertex.",
         )
-    names = {diagram.root: "", FALSE: "fails", TRUE: "works"}
-    if diagram.is_constant:
-        del names[TRUE - diagram.root]
-    edges = []
+    names = {diagram.root: _OUTCOMES[diagram.root]} if diagram.is_constant else dict(_OUTCOMES)
+    edges: list[graphviz.Edge] = []
     for node, (variable, *children) in enumerate(diagram.inner_nodes, TERMINALS):
         names[node] = style.shortened(system.elements[variable], 20)
         drops = diagram.node_levels[node] - diagram.node_levels[children]
@@ -94,9 +93,8 @@ def plot_diagram(
             words.append(Word(number, x, y - 5.5, _NUMBER_FONT, style.WORKS))
         words.append(Word(names[node], x, y + 5 if values else y, _FONT))
     curves = list(map(curve, placed.curves))
-    sketch = Sketch(ax, [*outlines, *curves], title=style.shortened(system.name, 60), below=0.3)
+    sketch = Sketch(ax, [*outlines, *curves], words, title=system.name, below=0.3)
     sketch.layer(curves, _HIGH, _LOW)  # The edges take these two looks in turn.
     sketch.layer(outlines, *(_TERMINAL_LOOKS.get(node, _INNER) for node in nodes))
-    sketch.write(words)
     sketch.legend([Key("element works", _HIGH, line=True), Key("has failed", _LOW, line=True)])
     return sketch.ax

@@ -45,6 +45,8 @@ from workbench.views.values import short_probability
 MOST_PATHS = 80
 MOST_COLUMNS = 60
 _MOST_WIDE = 6  # columns; past this their titles stand upright, and states are cut to a letter
+_WIDE = 60, 108, 27  # the least and the greatest width of a column, and the height of a row
+_NARROW = 15, 30, 14
 _FONT = 8.5
 _BRANCH_FONT = 7.5
 _HEADINGS = 26  # the height of their last line above the first path
@@ -90,10 +92,10 @@ class EventTreeDrawing:
         is_wide = len(columns) <= _MOST_WIDE
         across, _ = room(ax)
         fitting = (min(across, 680) - _NUMBERS * len(headings)) / max(len(columns), 1)
-        step = np.clip(fitting, 60, 108) if is_wide else np.clip(fitting, 15, 30)
+        narrowest, widest, self._row = _WIDE if is_wide else _NARROW
+        step = np.clip(fitting, narrowest, widest)
         states = {state for path in self._paths for _, state in path.steps}
         self._states = style.abridged(states, 16) if is_wide else _initials(sorted(states))
-        self._row = 24 if is_wide else 14
         self._forks = {column: step * place for place, column in enumerate(columns)}
         self._end = step * len(columns)
         self._shows_branches = is_wide and _covers_every_case(found)
@@ -115,14 +117,11 @@ class EventTreeDrawing:
         self._add_note(bottom, self._end + _NUMBERS * len(headings))
 
         guides = [Path([(x, 20), (x, bottom)]) for x in (*self._forks.values(), self._end)]
-        sketch = Sketch(
-            ax, [*self._lines, *guides], self._words, title=style.shortened(found.title, 80)
-        )
+        sketch = Sketch(ax, [*self._lines, *guides], self._words, title=found.title)
         self.ax = sketch.ax
         sketch.layer(guides, Look(rim=style.FAINT, width=0.8))
         sketch.layer(self._lines, Look(width=1.1)).set_capstyle("projecting")
-        sketch.write(self._words)
-        self._numbers = sketch.write(animated=animated)
+        self._numbers = sketch.lettering(animated)
         self.write(found.probabilities)
 
     def write(self, probabilities: Sequence[float], frequency: float | None = None) -> None:
@@ -148,7 +147,7 @@ class EventTreeDrawing:
         first, *_ = rows
         steps = self._paths[first].steps
         if len(steps) == depth:
-            level = -self._row * first
+            level: float = -self._row * first
             self._lines.append(Path([(start, level), (self._end, level)]))
             return level
         column, _ = steps[depth]
@@ -227,9 +226,9 @@ def _place_of(initiating_event: str | None, trees: Iterable[EventTree]) -> int:
 
 
 @themed
-def draw_event_tree(found: SolvedTree, ax: Axes | None = None) -> Axes:
+def draw_event_tree(found: SolvedTree, ax: Axes | None = None, named: bool = True) -> Axes:
     """Draw a tree whose probabilities are known."""
-    return EventTreeDrawing(found, ax).ax
+    return EventTreeDrawing(found, ax, named=named).ax
 
 
 @themed
@@ -275,7 +274,7 @@ def plot_event_tree(
     scheme = resolve(model).scheme("An event tree")
     found = solve_event_trees(scheme, Query(p, q, t, repaired), barriers)
     chosen = found[_place_of(initiating_event, (each.tree for each in found))]
-    return EventTreeDrawing(chosen, ax, named=barriers is None).ax
+    return draw_event_tree(chosen, ax, named=barriers is None)
 
 
 @themed

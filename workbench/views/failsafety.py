@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import cycle, zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from workbench.views.style import escape_label, themed
 #: C(m) by title.
 Shares = dict[str, pd.Series]
 #: A structure, or what `wb.failsafety` returned for one.
-Counted = Structure | pd.Series
+Counted: TypeAlias = Structure | pd.Series
 
 _MOST_BARS = 70  # Past this, curves are drawn.
 _LEVEL_VALUE = 15  # the points across that a bar needs for its value, written level
@@ -107,8 +107,7 @@ def _counting_axis(ax: Axes, shares: Shares) -> int:
         seen = (np.flatnonzero(each.to_numpy(float) > 1e-3) for each in shares.values())
         length = min(length, int(1.2 * max(each.max(initial=0) for each in seen)) + 5)
     ax.set(xlim=(-0.6, length - 0.4), xlabel="failed elements m")
-    ticks = "auto" if length > 9 else 10
-    ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     ax.grid(False, axis="x")
     return length
 

@@ -37,7 +37,7 @@ def draw_graph(
     arrows: Iterable[Arrow],
     ax: Axes | None = None,
     *,
-    title: str = "",
+    title: str | None = "",
     width: int = 18,
     key: Mapping[str, ColorType] = {},
 ) -> Axes:
@@ -77,14 +77,14 @@ def draw_graph(
     words = [Word(texts[name], x, y, _BOX_FONT) for name, (x, y) in placed.centres.items()]
     for label, centre in zip(labels, placed.labels, strict=True):
         if label:
-            words.append(Word(label, *centre, size=_ARROW_FONT))
+            x, y = centre
+            words.append(Word(label, x, y, _ARROW_FONT))
     inks = [colour for *_, colour in arrows]
     sketch = Sketch(ax, [*outlines, *curves], words, title=title, below=0.3 if key else 0)
     sketch.layer(outlines, *(_look(colour) for _, colour in boxes.values()))
     sketch.layer(curves, *(Look(rim=ink) for ink in inks))
     heads = [arriving(ARROWHEAD, points) for points in placed.curves]
     sketch.layer(heads, *(Look(ink, width=0) for ink in inks))
-    sketch.write(words)
     used = {colour for _, colour in boxes.values()}
     sketch.legend([Key(label, _look(colour)) for label, colour in key.items() if colour in used])
     return sketch.ax

@@ -31,7 +31,7 @@ from workbench.views.explorer import (
 )
 from workbench.views.lettering import Lettering, Word, width
 from workbench.views.resolve import Structure, resolve
-from workbench.views.sketch import Key, Look, Sketch, box, size_of
+from workbench.views.sketch import Key, Look, Sketch, box, room
 from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
 
 #: A state of the system: the places of its failed elements.
@@ -42,7 +42,6 @@ _MOST_SPELLED = 5  # elements; the states of more are dots, without their digits
 _MOST_BARS = 20
 _FONT = 8  # points, as are the lattice's other lengths
 _BOX_HEIGHT = 12
-_LEVEL_LABELS = 26  # the room for them, on the left
 _WORKING = Look(tint(WORKS, 0.4), WORKS, 0.8)
 _FAILING = Look(PAPER, GREY, 0.8)
 _ROUTE = Look(rim=MARK, width=3.5)
@@ -74,8 +73,8 @@ class _Lattice:
             )
         is_spelled = n <= _MOST_SPELLED
         size = (width("0" * n, _FONT) + 5, _BOX_HEIGHT) if is_spelled else (5, 5)
-        across, down = size_of(ax)
-        level_height = max(down / (n + 1), 2.7 * size[1])
+        across, down = room(ax)
+        level_height = max(0.8 * down / (n + 1), 2.7 * size[1])
         self._places = _places(n, across, level_height, size)
         self._works = {state: _works(system, state) for state in self._places}
         self._boxes = {state: box(place, size) for state, place in self._places.items()}
@@ -93,16 +92,15 @@ class _Lattice:
         labels = [Word(f"{m}", left - 9, -m * level_height) for m in range(n + 1)]
         labels.append(Word("failed elements", left - 22, -n * level_height / 2, upright=True))
 
-        title = f"States of {style.shortened(', '.join(system.elements), 48)}"
-        sketch = Sketch(ax, self._boxes.values(), labels, title=title)
+        title = f"States of {', '.join(system.elements)}"
+        sketch = Sketch(ax, self._boxes.values(), [*labels, *self._digits.values()], title=title)
         sketch.layer(links, Look(rim=tint(GREY, 0.35), width=0.6))
         self._route = sketch.layer(animated=animated)
         looks = (_WORKING if works else _FAILING for works in self._works.values())
         sketch.layer(self._boxes.values(), *looks)
-        sketch.write([*labels, *self._digits.values()])
         self._stops = sketch.layer(animated=animated)
         # In an explorer the route is painted over the whole lattice, so its digits are again too.
-        self._digits_again = sketch.write(animated=True) if animated else None
+        self._digits_again = sketch.lettering(animated) if animated else None
         keys = [Key("works", _WORKING), Key("fails", _FAILING)]
         sketch.legend([*keys, Key("route", _ROUTE, line=True)] if route else keys)
 
@@ -299,7 +297,7 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 
     def update(**p: float) -> State:
-        sides = [[literal_minimax(side, p) for side in pair] for pair in pairs.values()]
+        sides: Any = [[literal_minimax(side, p) for side in pair] for pair in pairs.values()]
         left, right = np.transpose(sides)
         rings.set_data(left, rows)
         dots.set_data(right, rows)

@@ -83,7 +83,7 @@ class Lettering(Artist):
     def draw(self, renderer: RendererBase) -> None:
         if not self.get_visible():
             return
-        point = renderer.points_to_pixels(1.0)
+        point: Any = renderer.points_to_pixels(1.0)
         unit = self._ax.bbox.width / self._ax.viewLim.width if self._scaled else point
         if self.get_animated():
             self._draw_outlines(renderer, unit)

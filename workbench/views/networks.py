@@ -59,28 +59,23 @@ class NetworkDrawing:
         self._terminals = set(() if all_alike else terminals)
         places = _places(network, ax)
         routes = _routes(network, places)
-        self._circles = {node: Path.circle(at, self._radius(node)) for node, at in places.items()}
+        self._circles = {
+            node: Path.circle((x, y), self._radius(node)) for node, (x, y) in places.items()
+        }
         self._curves = {link: curve(points) for link, points in routes.items()}
-        halves = {link: split_de_casteljau(points, 0.55)[0] for link, points in routes.items()}
-        self._arrows = [
-            arriving(ARROWHEAD, np.array(half)) for half in halves.values() if network.directed
-        ]
+        self._arrows = list(map(_arrow, routes.values())) if network.directed else []
         words = [*self._node_names(places), *self._link_names(routes)]
 
-        shapes = [*self._circles.items(), *self._curves.items()]
-        title = style.shortened(network.name or "", 60)
-        self.sketch = Sketch(ax, (path for _, path in shapes), words, title=title)
+        shapes = self._circles | self._curves
+        self.sketch = Sketch(ax, shapes.values(), words, title=network.name, animated=animated)
         self.ax = self.sketch.ax
         self._layers = [self.sketch.layer(animated=animated) for _ in range(3)]
         self.sketch.layer(map(_behind, words), _BEHIND_WORDS, animated=animated)
-        self.sketch.write(words, animated=animated)
-        for name, path in shapes:
+        for name, path in shapes.items():
+            element = network.data.get(name)
             label = network.labels.get(name)
-            if name in network.data:
-                spot = name, named(name, network.data[name].label or label), path
-                self.sketch.spots.parts.append(spot)
-            else:
-                self.sketch.spots.parts.append((None, label or name, path))
+            tip = named(name, element.label or label) if element else label or name
+            self.sketch.spots.parts.append((name if element else None, tip, path))
         self.shade({})
 
     def show(self, failed: Set[str]) -> frozenset[str]:
@@ -141,10 +136,17 @@ class NetworkDrawing:
             return []
         links = self._network.links.items()
         own = (link for link, ends in links if not link.startswith("-".join(ends)))
-        return [
-            Word(text, *BezierSegment(routes[link])(0.35 if self._arrows else 0.5), size=8)
-            for link, text in style.abridged(own, 12).items()
-        ]
+        words = []
+        for link, text in style.abridged(own, 12).items():
+            x, y = BezierSegment(routes[link])(0.3 if self._arrows else 0.5)
+            words.append(Word(text, x, y, 8))
+        return words
+
+
+def _arrow(points: np.ndarray) -> Path:
+    """An arrowhead just past the middle of a link."""
+    first_half, _ = split_de_casteljau(points, 0.55)
+    return arriving(ARROWHEAD, np.array(first_half))
 
 
 def _behind(word: Word) -> Path:
@@ -162,9 +164,8 @@ def _places(network: Network, ax: Axes | None) -> dict[str, np.ndarray]:
     points = np.nan_to_num(points - np.nanmin(points, axis=0))
     width, height = np.ptp(points, axis=0)
     across, _ = room(ax)
-    wanted = min(
-        np.clip(95 * np.sqrt(len(points)), 200, 520), max(0.8 * across, 40 * np.sqrt(len(points)))
-    )
+    side = np.sqrt(len(points))  # in nodes, if they stood in a square
+    wanted = np.clip(0.8 * across, 45 * side, 95 * side).clip(200, 520)
     points *= wanted / max(width, 1.2 * height, 1e-9)
     return dict(zip(network.nodes, points, strict=True))
 
@@ -197,7 +198,7 @@ def _routes(network: Network, places: Mapping[str, np.ndarray]) -> dict[str, np.
         for index, link in enumerate(links):
             points = straight.copy()
             if first == last:
-                points[1:3] += np.multiply([(14, -18), (-14, -18)], 1 + index / 2)
+                points[1:3] += (14, -18), (-14, -18)
             else:
                 points[1:3] += sideways * spacing * (index - (len(links) - 1) / 2)
             tail, _ = network.links[link]

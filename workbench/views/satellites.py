@@ -264,11 +264,9 @@ def plot_design(design: Design, ax: Axes | None = None) -> Axes:
     across, _ = room(ax)
     drawing = _DesignDrawing(_checked(design).groups, across)
     blocks, looks = zip(*drawing.blocks, strict=True)
-    title = style.shortened(design.name, 70)
-    sketch = Sketch(ax, [*blocks, *drawing.wires], drawing.words, title=title, below=0.3)
+    sketch = Sketch(ax, [*blocks, *drawing.wires], drawing.words, title=design.name, below=0.3)
     sketch.layer(drawing.wires, Look(rim=GREY, width=0.8))
     sketch.layer(blocks, *looks)
-    sketch.write(drawing.words)
     sketch.legend(
         [Key("parried", _PARRIED), Key("adjustment", _ADJUSTMENT), Key("not parried", _FATAL)]
     )

@@ -1,11 +1,10 @@
 """What every drawing is made of: shapes and words, measured in points, and scaled to fit its axes.
 
-A drawing works out its paths and words, opens a `Sketch` round them, and lays them down:
+A drawing works out its paths and words, opens a `Sketch` round them, and lays down its shapes:
 
->>> outline, word = box((0, 0), (40, 20)), Word("pump", 0, 0)
->>> sketch = Sketch(None, [outline], title="One block")
+>>> outline = box((0, 0), (40, 20))
+>>> sketch = Sketch(None, [outline], [Word("pump", 0, 0)], title="One block")
 >>> layer = sketch.layer([outline], Look(style.PAPER))
->>> lettering = sketch.write([word])
 >>> sketch.legend([Key("works", Look(style.PAPER))])
 """
 
@@ -28,8 +27,8 @@ from matplotlib.transforms import Affine2D
 from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike
 
-from workbench.views import lettering, style
-from workbench.views.lettering import Lettering, Word
+from workbench.views import style
+from workbench.views.lettering import Lettering, Word, width
 from workbench.views.style import POINTS_PER_INCH
 
 #: A point or a size: x and y.
@@ -40,9 +39,10 @@ Spot = tuple[str | None, str, Path]
 
 _MARGIN = 7  # points round a drawing
 _LEGIBLE = 0.8  # the scale below which words get hard to read
-_LARGEST = 1.1  # A small drawing is not blown up past this scale.
-_PAGE = style.WIDTH - 0.4, 6.4  # inches, for a drawing on a figure of its own
+_LARGEST = 1.2  # A small drawing is not blown up past this scale.
+_PAGE = np.array([576, 460])  # points, for a drawing on a figure of its own
 _TITLE = 0.45  # inches over it
+_LONGEST_TITLE = 90  # characters
 _LEAST_REACH = 12  # pixels, so that a small part is easy to point at
 
 
@@ -70,13 +70,15 @@ class Key(NamedTuple):
     line: bool = False
 
     def handle(self) -> Artist:
-        fill, rim, width, dashes = self.look
-        common: Any = {"label": self.label, "linewidth": style.pen(width)}
+        fill, rim, weight, dashes = self.look
+        common: Any = {"label": self.label, "linewidth": style.pen(weight)}
         if not (self.marker or self.line):
             return Patch(facecolor=fill, edgecolor=rim, linestyle=dashes, **common)
         dot: Any = {"marker": self.marker, "ms": 5 if self.line else 8, "mfc": fill}
         dashes = dashes if self.line else ""
-        return Line2D([], [], color=rim, ls=dashes, mew=style.pen(min(width, 1.2)), **dot, **common)
+        return Line2D(
+            [], [], color=rim, ls=dashes, mew=style.pen(min(weight, 1.2)), **dot, **common
+        )
 
 
 class Layer(PathCollection):
@@ -93,7 +95,7 @@ class Layer(PathCollection):
         self.set_paths(list(paths))
         self.set_facecolor(fills)
         self.set_edgecolor(rims)
-        self.set_linewidth(np.multiply(widths, self._pen))
+        self.set_linewidth([self._pen * each for each in widths])
         self.set_linestyle(dashes)
 
 
@@ -127,9 +129,11 @@ class Spots(Artist):
 
 
 class Sketch(Artist):
-    """Axes that show `paths` and `words` undistorted, once these are laid down on them.
+    """Axes with the `words` on them, and with room for `paths`, which `layer` lays down.
 
     With no `ax`, it makes a figure of the drawing's own size, with `below` inches for a legend.
+    `animated` is for the words, and is needed if an animated layer will lie under them.
+
     It paints nothing itself. It is an artist so as to fit the limits to the axes at each drawing,
     once a layout has settled their size.
     """
@@ -138,10 +142,11 @@ class Sketch(Artist):
         self,
         ax: Axes | None,
         paths: Iterable[Path],
-        words: Iterable[Word] = (),
+        words: Sequence[Word],
         *,
-        title: str = "",
+        title: str | None = None,
         below: float = 0.0,
+        animated: bool = False,
     ) -> None:
         super().__init__()
         corners: list[Any] = [*(path.vertices for path in paths), *map(Word.corners, words)]
@@ -151,11 +156,12 @@ class Sketch(Artist):
         self._size = high - low + 2 * _MARGIN
         self._largest = _LARGEST * style.text_scale()
         self.ax = style.axes(ax, _figure_size(self._size / POINTS_PER_INCH, self._largest, below))
-        self.ax.set_title(style.escape_label(title))
+        self.ax.set_title(style.escape_label(title or "", _LONGEST_TITLE))
         self.ax.set_axis_off()
         self.ax.add_artist(self)
         self.set_in_layout(False)
         self.spots = Spots(self.ax)
+        self.lettering(animated).write(words)
         self._pen = style.pen(max(self._fit(), 0.4))  # Thinner lines would vanish.
 
     def draw(self, renderer: RendererBase) -> None:
@@ -176,11 +182,9 @@ class Sketch(Artist):
         layer.show(paths, *looks)
         return layer
 
-    def write(self, words: Iterable[Word] = (), *, animated: bool = False) -> Lettering:
-        """Lay down words over all the shapes."""
-        layer = Lettering(self.ax, animated=animated, scaled=True)
-        layer.write(words)
-        return layer
+    def lettering(self, animated: bool) -> Lettering:
+        """A place for more words, such as numbers that change. Words lie over all the shapes."""
+        return Lettering(self.ax, animated=animated, scaled=True)
 
     def legend(self, keys: Sequence[Key]) -> None:
         """Put a legend under the drawing, if it has any entries."""
@@ -190,32 +194,31 @@ class Sketch(Artist):
 
 def _figure_size(inches: np.ndarray, largest: float, below: float) -> tuple[float, float]:
     """For a drawing of this size. A tall one shrinks less than a wide one, since pages scroll."""
-    width, height = inches
-    scale = min(largest, (style.WIDTH - 0.2) / width, max(7.5 / height, 0.7), 14 / height)
-    return max(scale * width + 0.2, 5.6), scale * height + _TITLE + below
+    across, down = inches
+    scale = min(largest, (style.WIDTH - 0.2) / across, max(7.5 / down, 0.7), 14 / down)
+    return max(scale * across + 0.2, 5.6), scale * down + _TITLE + below
 
 
 def size_of(ax: Axes) -> np.ndarray:
     """The points across and down that `ax` has now. A layout may yet give it more."""
-    return ax.bbox.size * POINTS_PER_INCH / ax.figure.dpi
+    return np.multiply(ax.bbox.size, POINTS_PER_INCH / ax.figure.dpi)
 
 
 def room(ax: Axes | None) -> np.ndarray:
     """The points across and down that a drawing on `ax` may take, and still be legible."""
-    return (np.multiply(_PAGE, POINTS_PER_INCH) if ax is None else size_of(ax)) / _LEGIBLE
+    return (_PAGE if ax is None else size_of(ax)) / _LEGIBLE
 
 
 def legend_below(ax: Axes, handles: Sequence[Artist], gap: float = 0.2) -> None:
     """A legend under `ax` in as few rows as fit its width. `gap` is in heights of a letter."""
     size = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size()
-    widths = [lettering.width(str(each.get_label()), size) + 3 * size for each in handles]
+    widths = [width(str(each.get_label()), size) + 3 * size for each in handles]
     across, _ = room(ax)
-    # Rows line up in columns, so then each entry takes as much as the widest.
-    columns = len(widths) if sum(widths) <= across else max(across // max(widths), 1)
-    rows = math.ceil(len(widths) / columns)
+    # Several rows line up in columns, so then each entry takes as much as the widest.
+    columns = len(widths) if sum(widths) <= across else int(across / max(widths)) or 1
     ax.legend(
         handles=handles,
-        ncols=math.ceil(len(widths) / rows),
+        ncols=columns,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=gap,
@@ -241,18 +244,16 @@ def ellipse(centre: Pair, size: Pair) -> Path:
     return Path.circle(radius=0.5).transformed(Affine2D().scale(*size).translate(*centre))
 
 
-def curve(points: ArrayLike) -> Path:
+def curve(points: np.ndarray) -> Path:
     """Cubic Bézier curves end to end: a start, and then three points for each."""
-    start, *rest = np.asarray(points)
-    return Path([start, *rest], [Path.MOVETO, *(Path.CURVE4 for _ in rest)])
+    _, *rest = points
+    return Path(points, [Path.MOVETO, *(Path.CURVE4 for _ in rest)])
 
 
 def arriving(shape: Path, points: np.ndarray) -> Path:
-    """`shape`, with its origin at the end of a `curve` and its x axis along the last few points."""
+    """`shape`, with its origin at the end of a `curve` and its x axis along the last stretch."""
     end = points[-1]
-    chords = end - BezierSegment(points[-4:])(np.linspace(1, 0, 21))
-    lengths = np.hypot(*chords.T)
-    across, up = chords[np.argmax(lengths >= min(7, lengths.max()))]
+    across, up = end - BezierSegment(points[-4:])(0.9)
     return shape.transformed(Affine2D().rotate(math.atan2(up, across)).translate(*end))
 
 

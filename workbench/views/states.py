@@ -68,7 +68,7 @@ def plot_states(model: SemiMarkov | ServiceSystem, ax: Axes | None = None) -> Ax
                 colour = _TO_FAILURE if target in model.failed else GREY
                 if target in boxes:
                     arrows.append((state, target, f"{_clock_text(law)}{note}", colour))
-    title = style.shortened(model.name or "", 60)
+    title = model.name or ""
     if len(shown) < len(model.states) or len(arrows) > MOST_TRANSITIONS:
         title = f"{title} (a part of {len(model.states):,} states)".strip()
     return draw_graph(boxes, arrows[:MOST_TRANSITIONS], ax, title=title, key=_KEY)
@@ -99,8 +99,7 @@ def _service_states(model: ServiceSystem, ax: Axes | None) -> Axes:
     if len(model.modes) > 1:
         boxes[0] = "idle in another mode", GREY
         arrows.append((_IDLE, 0, "(K − 1)·λ₇", GREY))
-    title = style.shortened(model.name or "", 70)
-    return draw_graph(boxes, arrows, ax, title=title, width=17, key=_KEY)
+    return draw_graph(boxes, arrows, ax, title=model.name, width=17, key=_KEY)
 
 
 def cause_axes(ax: Axes, life: Lifetime) -> np.ndarray:

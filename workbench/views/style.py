@@ -38,8 +38,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.typing import ColorType
 from PIL import Image
 
-from workbench.display import MimeBundle
-
 # The hues are Okabe and Ito's, which stay apart under the common forms of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
@@ -115,7 +113,7 @@ _LOCK = threading.RLock()  # All threads share rcParams, so they take turns.
 P = ParamSpec("P")
 T = TypeVar("T")
 #: What a notebook shows for a figure: its data, and their metadata.
-Output = tuple[MimeBundle, MimeBundle]
+Output = tuple[dict[str, Any], dict[str, Any]]
 
 
 @contextmanager

@@ -146,7 +146,7 @@ def plot_survival(
     repaired = curve == "unavailability"
     end = float(read_times(until or 0)) or horizon(systems, repaired)
     ax = style.axes(ax)
-    peaks = []
+    peaks: list[float] = []
     to_show = []  # of each curve, a value that a log scale must reach down to
     long_runs = []
     for title, system in systems.items():

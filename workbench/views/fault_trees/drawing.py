@@ -72,15 +72,15 @@ class TreeDrawing:
         looks = [_KINDS[node.mark].look if node.mark in _KINDS else _GATE for node in self.nodes]
         self._outlines = list(zip(self.nodes, boxes, symbols, strict=True))
 
-        self.sketch = Sketch(ax, reaches, below=0.3)
+        words = [word for node in self.nodes for word in shapes.words(node, numbers)]
+        self.sketch = Sketch(ax, reaches, words, below=0.3)
         self.ax = self.sketch.ax
         lines = (line for node in self.nodes for line in shapes.lines(node))
         self.sketch.layer(lines, Look(width=0.8))
         self.sketch.layer(boxes, _BLANK)
         self.sketch.layer(symbols, *looks)
-        self.sketch.write(word for node in self.nodes for word in shapes.words(node, numbers))
         self._overlay = self.sketch.layer(animated=animated)
-        self._numbers = self.sketch.write(animated=animated)
+        self._numbers = self.sketch.lettering(animated)
         self._occurred: Set[str] = set()
         for node, reach in zip(self.nodes, reaches, strict=True):
             is_clickable = node.mark == BASIC or (opens and node.event.inputs)

@@ -107,8 +107,7 @@ def _wrapped(words: str) -> list[str]:
     """At most three short lines."""
     if " " not in words.strip():
         return style.shortened(words, 20).split()
-    lines = textwrap.wrap(style.shortened(words, 60), 15 if len(words) < 40 else 19)
-    return [*lines[:2], style.shortened(" ".join(lines[2:]), 19)] if lines[3:] else lines
+    return textwrap.wrap(words, 15 if len(words) < 40 else 19, max_lines=3, placeholder="…")
 
 
 def laid_out(gates: Gates, top: str, room: Pair, numbers: bool) -> list[Node]:

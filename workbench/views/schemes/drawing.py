@@ -69,10 +69,10 @@ class SchemeDrawing:
         self._goal: Vertex | None = None  # the box of the criterion
         everything = self._all_vertices(subject.criterion)
         self._vertices = self._some_of(everything, most)
-        title = style.shortened(self.scheme.name or "", 60)
+        title = self.scheme.name or ""
         if len(self._vertices) < len(everything):
             part = f"{len(self._vertices)} of {len(everything):,} vertices"
-            title = f"{title}\n{part}; dotted ones have more inputs".strip()
+            title = f"{style.shortened(title, 35)} ({part}; dotted ones have more inputs)"
 
         texts = {each: [each.element, each.sign, each.name] for each in self._vertices}
         short = style.abridged((text for own in texts.values() for text in own if text), 22)
@@ -84,13 +84,15 @@ class SchemeDrawing:
         self._curves = list(map(curve, curves.values()))
         self._heads = [_head(link, points) for link, points in curves.items()]
 
-        self.sketch = Sketch(ax, [*self._outlines, *self._curves], title=title, below=0.35)
+        words = [
+            word
+            for each, (x, y) in self._centres.items()
+            for word in _words(each, lines[each], x, y)
+        ]
+        shapes = [*self._outlines, *self._curves]
+        self.sketch = Sketch(ax, shapes, words, title=title, below=0.35, animated=animated)
         self.ax = self.sketch.ax
         self._layers = [self.sketch.layer(animated=animated) for _ in range(5)]
-        words = (
-            word for each, own in lines.items() for word in _words(each, own, *self._centres[each])
-        )
-        self.sketch.write(words, animated=animated)
         for vertex, outline in zip(self._vertices, self._outlines, strict=True):
             self.sketch.spots.parts.append((vertex.element, self._tip(vertex), outline))
         self.show()
@@ -149,7 +151,7 @@ class SchemeDrawing:
             keys.append(Key(style.escape_label(label, 24), _group_look(index)))
         self.sketch.legend(keys)
 
-    def _all_vertices(self, criterion: object) -> list[Vertex]:
+    def _all_vertices(self, criterion: str | Expression | None) -> list[Vertex]:
         """Those of the whole scheme or, if a criterion is chosen, those that it draws on."""
         if criterion is None and not self.scheme.criteria:
             return layout.vertices(self.scheme, None)

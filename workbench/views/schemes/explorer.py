@@ -66,6 +66,7 @@ def explore_scheme(
 
     def update(failed: frozenset[str]) -> State:
         live = drawing.show(failed)
+        holds: bool | None
         if isinstance(source, Network):
             holds = live.issuperset(terminals)
         else:
