@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import chain, combinations, cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
