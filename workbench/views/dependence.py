@@ -26,7 +26,7 @@ from workbench.views.style import FAILS, WORKS, themed
 
 # The curve is steep near ρ = 1, but smooth in √(1 − ρ). So it is computed at a few even steps of
 # that, each of which costs an integral, and is drawn through them at finer steps.
-_COMPUTED = np.linspace(0, 1, 9)
+_COMPUTED = np.linspace(0, 1, 7)
 _DRAWN = np.linspace(0, 1, 33)
 _QUICK_WORK = 80  # nodes, with four for each element; past this a curve cannot follow a drag
 _NEAR_ONE = 0.9999  # Above it, 1 − R has lost digits, so the unreliability is computed apart.

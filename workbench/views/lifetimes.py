@@ -158,7 +158,7 @@ def explore_lifetime(model: SemiMarkov | ServiceSystem) -> Explorer:
         life = sliders.lifetime(values)
         _, end = above.get_xlim()
         end = follow(end, 0.6 * span(life), slack=6)
-        t = np.linspace(0, end, 241)
+        t = np.linspace(0, end, 161)
         later = t[1:]  # The density at 0 is a limit, which would take a solution of its own.
         curves = {kind: _curve(life, kind, later) for kind in lines}
         causes = life.causes(words=True)

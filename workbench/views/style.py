@@ -124,8 +124,14 @@ def theme() -> Iterator[None]:
         settings = {key: width for key, width in _WIDTHS.items() if _is_default(key)}
         if all(map(_is_default, _TEXT_SIZES)):
             settings |= _TEXT_SIZES
-        with mpl.rc_context({**_THEME, **settings, "font.family": list(families)}):
+        ours = {**_THEME, **settings, "font.family": list(families)}
+        # `rc_context` would copy all the settings, which takes a sixth of a slider's move.
+        theirs = {key: mpl.rcParams[key] for key in ours}
+        try:
+            mpl.rcParams.update(ours)
             yield
+        finally:
+            mpl.rcParams.update(theirs)
 
 
 def _is_default(key: Any) -> bool:
