@@ -104,7 +104,8 @@ def activate() -> None:
 def build_book(show: bool) -> int:
     """Build the site with Sphinx. A warning counts as a failure."""
     activate()
-    if not succeeds(PYTHON, "-m", "sphinx", "--quiet", "--fail-on-warning", "docs", BOOK):
+    options = ["--quiet", "--fail-on-warning", "--conf-dir=docs", "--doctree-dir=docs/_build/trees"]
+    if not succeeds(PYTHON, "-m", "sphinx", *options, ROOT, BOOK):
         return 1
     print(f"The book begins at {BOOK / 'index.html'}")
     if show:

@@ -8,13 +8,16 @@ import sys
 from functools import reduce
 from pathlib import Path
 
+import nbformat
+import pandas as pd
 import pytest
 
 import workbench as wb
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [page for page in PAGES if "_build" not in page.parts]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def blocks(page, language):
@@ -35,6 +38,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
         assert len(model.summary()) if hasattr(model, "summary") else 0 < wb.reliability(model) < 1
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith(("workbench analyze", "workbench sheet", "workbench key")):
+            if "week3" in line:
+                continue  # It needs the teacher's notebook, which the last test writes.
             command = [sys.executable, "-m", *shlex.split(line, comments=True)]
             assert subprocess.run(command, capture_output=True).returncode == 0, line
 
@@ -51,7 +56,27 @@ def test_links_and_names_exist(page):
             assert reduce(getattr, name.split("."), wb) is not None
 
 
-def test_every_public_name_is_in_the_docs():
-    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    names = [*wb.__all__, *wb.views.__all__, *wb.derive.__all__, *wb.laws.__all__]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+def test_the_gallery_has_every_picture():
+    gallery = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
+    pictures = {name for name in wb.views.__all__ if name.startswith(("plot_", "explore_"))}
+    assert set(re.findall(r"views\.(\w+)\(", gallery)) == pictures
+
+
+def test_the_files_that_the_architecture_names_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    names = set(re.findall(r"`([\w/]+(?:\.py|/))`", text)) - {"workbench/", "tests/"}
+    assert [name for name in names if not (ROOT / "workbench" / name).exists()] == []
+
+
+def test_the_teachers_page_leads_from_an_exercise_to_its_marks(tmp_path):
+    page = ROOT / "docs" / "how" / "teaching.md"
+    tagged = zip(blocks(page, "python"), ("parameters", "solution"), strict=True)
+    cells = [nbformat.v4.new_code_cell(code, metadata={"tags": [tag]}) for code, tag in tagged]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "week3.ipynb")
+    (tmp_path / "class.csv").write_text("student\nAnn\nBob\n", encoding="utf-8")
+    sheet, mark = (line for line in "".join(blocks(page, "sh")).splitlines() if "week3" in line)
+    subprocess.run([sys.executable, "-m", *shlex.split(sheet)], cwd=tmp_path, check=True)
+    (tmp_path / "sheets").rename(tmp_path / "returned")
+    subprocess.run([sys.executable, "-m", *shlex.split(mark)], cwd=tmp_path, check=True)
+    marks = pd.read_excel(tmp_path / "marks.xlsx", engine="calamine")
+    assert marks[["student", "1a"]].to_numpy().tolist() == [["Ann", 0], ["Bob", 0]]

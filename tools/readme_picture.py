@@ -1,4 +1,4 @@
-"""Make docs/explorer.png: an explorer in real JupyterLab, with three of its sliders moved.
+"""Make docs/pictures/explorer.png: an explorer in real JupyterLab, with three of its sliders moved.
 
 python tools/readme_picture.py
 """
@@ -14,7 +14,7 @@ from workbench.disk import write_atomically
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import browser
 
-PICTURE = Path(__file__).resolve().parents[1] / "docs" / "explorer.png"
+PICTURE = Path(__file__).resolve().parents[1] / "docs" / "pictures" / "explorer.png"
 CELL = 'import workbench as wb\nwb.views.explore_reliability(wb.example("power-plant"))'
 
 

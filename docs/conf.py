@@ -1,0 +1,74 @@
+"""Sphinx's settings for the book. `python start.py docs` builds it.
+
+The book's source folder is the whole project, so that a link between a page and a notebook is the
+same in the repository and on the site.
+"""
+
+import re
+from itertools import groupby
+from pathlib import Path
+
+import nbformat
+from sphinx.application import Sphinx
+
+from workbench.course.running import has_tag
+
+project = html_title = "Reliability workbench"
+extensions = ["myst_nb", "numpydoc", "sphinx.ext.autodoc"]
+root_doc = "docs/index"
+include_patterns = ["docs/**.md", "notebooks/[0-9][0-9]-*.ipynb"]
+exclude_patterns = [".*", "docs/_build", "**/.*", "**/*-sheet*", "**/*-key*", "**/*-Copy*"]
+
+html_theme = "furo"
+html_extra_path = ["_root"]
+html_static_path = ["_static"]
+html_css_files = ["book.css"]
+html_show_copyright = html_copy_source = False
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+myst_update_mathjax = False  # Derivations have formulas inside their HTML.
+
+# The course is shown from its stored outputs. Only the gallery is run.
+nb_execution_mode = "force"
+nb_execution_excludepatterns = ["*.ipynb"]
+nb_execution_in_temp = nb_execution_raise_on_error = True
+nb_execution_timeout = 120
+nb_ipywidgets_js = {}  # An explorer is shown by its still picture.
+nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
+
+default_role = "code"
+add_module_names = numpydoc_show_class_members = False
+autodoc_typehints = "none"
+autodoc_default_options = {"members": True, "inherited-members": "object, Exception, Warning"}
+toc_object_entries_show_parents = "hide"
+
+_PINNED = (Path(__file__).parents[1] / "tests").glob("public_*.txt")
+_PUBLIC = set(re.findall(r"\.(\w+)", " ".join(path.read_text("utf-8") for path in _PINNED)))
+
+
+def _is_internal(app: Sphinx, what: str, name: str, *_: object) -> bool:
+    """The reference shows only the members that are promised."""
+    return name not in _PUBLIC
+
+
+def _fold_answers(app: Sphinx, page: str, source: list[str]) -> None:
+    """Fold each worked answer of a notebook, and leave out the cells that need a kernel."""
+    if not page.startswith("notebooks/"):
+        return
+    notebook = nbformat.reads(source[0], 4)
+    cells = []
+    for is_answer, run in groupby(notebook.cells, lambda cell: has_tag(cell, "solution")):
+        if is_answer:
+            _heading, *answer = run
+            opening = nbformat.v4.new_markdown_cell("<details><summary>Worked answer</summary>")
+            cells += [opening, *answer, nbformat.v4.new_markdown_cell("</details>")]
+        else:
+            cells += [cell for cell in run if not re.search(r"\.\.\.,\s*key=", cell.source)]
+    notebook.cells = cells
+    source[0] = nbformat.writes(notebook)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-skip-member", _is_internal)
+    app.connect("source-read", _fold_answers)
