@@ -66,7 +66,13 @@ def time(figure: Figure) -> None:
 
 @style.themed
 def main() -> None:
-    sizes = {four_plots: (10, 6), scheme: (7, 2.6), p_and_q: (7, 2.6), logic: (7, 3), time: (7, 2.8)}
+    sizes = {
+        four_plots: (10, 6),
+        scheme: (7, 2.6),
+        p_and_q: (7, 2.6),
+        logic: (7, 3),
+        time: (7, 2.8),
+    }
     for draw, size in sizes.items():
         figure = Figure(size, layout="constrained")
         draw(figure)
