@@ -96,7 +96,7 @@ class Layer(PathCollection):
         self.set_facecolor(fills)
         self.set_edgecolor(rims)
         self.set_linewidth([self._pen * each for each in widths])
-        self.set_linestyle(dashes)
+        self.set_linestyle(dashes if len(set(dashes)) > 1 else dashes[:1])  # One is quicker.
 
 
 class Spots(Artist):

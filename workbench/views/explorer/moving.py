@@ -1,7 +1,7 @@
 """Parts of a picture that an explorer moves cheaply."""
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,7 +27,7 @@ class Bars:
         across = np.add.outer(places, np.array([-1, -1, 1, 1]) * width / 2)
         along = np.multiply.outer(lengths, [0, 1, 1, 0])
         corners = [along, across] if self._horizontal else [across, along]
-        self.artist.set_verts(list(np.stack(corners, axis=-1)))
+        self.artist.set_verts(cast(Any, np.stack(corners, axis=-1)))  # One array is quickest.
 
 
 def follow(top: float, needed: float, slack: float = 4) -> float:
