@@ -31,7 +31,7 @@ from workbench.views.explorer import (
     text_box,
 )
 from workbench.views.resolve import Structure, resolve
-from workbench.views.schemes.drawing import SchemeDrawing
+from workbench.views.schemes.drawing import RING, SchemeDrawing
 from workbench.views.sketch import legend_below, size_of
 from workbench.views.style import escape_label, themed
 
@@ -97,7 +97,9 @@ def explore_derivation(derivation: Derivation | Structure, criterion: object = N
         derivation = expansion(subject.scheme(_METHOD), subject.criterion)
     steps = derivation.steps
     groups = derivation.groups
-    drawing = SchemeDrawing(resolve(derivation.system), animated=True)
+    drawing = SchemeDrawing(resolve(derivation.system))
+    drawing.show(groups=groups.values())
+    rings = drawing.sketch.layer(animated=True)
     drawing.legend(groups=groups)
     drawn = {*drawing.scheme.equations, *drawing.scheme.data}
     working = classed(widgets.HTMLMath(), "step")
@@ -108,7 +110,7 @@ def explore_derivation(derivation: Derivation | Structure, criterion: object = N
     def update(step: int) -> State:
         now = steps[step - 1]
         marked = [name for name in now.mark if name in drawn]
-        drawing.show(mark=marked, groups=groups.values())
+        rings.show(drawing.rings(marked), RING)
         working.value = now._repr_html_()
         readout = {"step": f"{step} of {len(steps)}"}
         if marked:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Set
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.path import Path
 
 from workbench.checks import as_list
@@ -42,7 +43,7 @@ _NO_OUTPUT = Look(PAPER, GREY, 1.0, "--")
 _FAILED = Look(tint(FAILS, 0.15), FAILS, 1.7)
 _FEEDING = Look(rim=WORKS, width=1.5)
 _NOT_FEEDING = Look(rim=tint(GREY, 0.75), width=0.9, dashes="--")
-_HALO = Look(tint(MARK, 0.8), width=0)
+RING = Look(rim=to_rgba(MARK, 0.75), width=4.5)
 _GROUP_HUES = style.SKY, style.ORANGE, style.GREEN, style.PURPLE, style.YELLOW, FAILS, GREY
 
 _DOT = Path.circle((-2.8, 0), 3)
@@ -92,7 +93,7 @@ class SchemeDrawing:
         shapes = [*self._outlines, *self._curves]
         self.sketch = Sketch(ax, shapes, words, title=title, below=0.35, animated=animated)
         self.ax = self.sketch.ax
-        self._layers = [self.sketch.layer(animated=animated) for _ in range(5)]
+        self._layers = [self.sketch.layer(animated=animated) for _ in range(4)]
         for vertex, outline in zip(self._vertices, self._outlines, strict=True):
             self.sketch.spots.parts.append((vertex.element, self._tip(vertex), outline))
         self.show()
@@ -100,7 +101,6 @@ class SchemeDrawing:
     def show(
         self,
         failed: Iterable[str] | None = None,
-        mark: str | Iterable[str] = (),
         groups: Iterable[Iterable[str]] = (),
     ) -> frozenset[str]:
         """Colour the drawing as `plot_scheme` describes. Returns what is live, given `failed`."""
@@ -124,8 +124,7 @@ class SchemeDrawing:
         for index, members in enumerate(groups):
             looks |= dict.fromkeys(self._called(members), _group_look(index))
 
-        halos, lines, circles, heads, crosses = self._layers
-        halos.show((self._outline(each, 10) for each in self._called(mark)), _HALO)
+        lines, circles, heads, crosses = self._layers
         lines.show(self._curves, *link_looks)
         rims = (
             look._replace(dashes=":") if each.cut_short else look for each, look in looks.items()
@@ -134,6 +133,10 @@ class SchemeDrawing:
         heads.show(self._heads, *(Look(look.rim, width=0) for look in link_looks))
         crosses.show(map(self._cross, crossed), Look(rim=FAILS, width=2))
         return live
+
+    def rings(self, names: str | Iterable[str]) -> list[Path]:
+        """Outlines round these elements or vertices, for a layer that has the look `RING`."""
+        return [self._outline(each, margin=6) for each in self._called(names)]
 
     def legend(self, states: bool = False, groups: Iterable[str] = ()) -> None:
         """Put a key under the drawing: the kinds of link in it, the states, and the groups."""
@@ -295,6 +298,7 @@ def plot_scheme(
     """
     groups = groups or {}
     drawing = SchemeDrawing(resolve(scheme, criterion), ax, most=most)
-    drawing.show(failed, mark or (), groups.values())
+    drawing.show(failed, groups.values())
+    drawing.sketch.layer(drawing.rings(mark or ()), RING)
     drawing.legend(failed is not None, groups)
     return drawing.ax
