@@ -4,6 +4,7 @@ import re
 from html.parser import HTMLParser
 
 import pytest
+from matplotlib.text import Text
 from support import close
 
 import workbench as wb
@@ -121,6 +122,15 @@ def test_a_reviewer_needs_no_python(tmp_path):
     ):
         assert words in text
     assert not re.search(r"\w\(\w+=", text)
+
+
+def test_a_standby_group_is_drawn_as_a_group(tmp_path, monkeypatch):
+    drawn = []
+    draw = report.draw_model
+    monkeypatch.setattr(report, "draw_model", lambda x: drawn.append(draw(x)) or drawn[0])
+    data = {"label": "pumps", "mtbf": 900, "mttr": 5, "standby": {"units": 3, "needed": 2}}
+    views.write_report(wb.Scheme("y = feed", default=data), tmp_path / "r.html")
+    assert "needs 2 of 3 pumps" in [text.get_text() for text in drawn[0].ax.findobj(Text)]
 
 
 def test_designs_are_pictured_by_the_figure_that_ranks_them(tmp_path, monkeypatch):

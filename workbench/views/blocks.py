@@ -102,6 +102,13 @@ def _structure(scheme: Scheme, goal: Expression) -> Part:
     return part(goal, ())
 
 
+def _spare_behind(outline: Path) -> Path:
+    """The edges of a second block that peeps out behind one, which marks a standby group."""
+    left, bottom, right, top = outline.get_extents().extents
+    corners = [(left, top - 3), (left, top), (right, top), (right, bottom), (right - 3, bottom)]
+    return Path(np.add(corners, 3))
+
+
 def _too_large() -> LimitError:
     cause = f"A block diagram holds up to {MOST_BLOCKS} blocks."
     return LimitError(cause, "Draw a part, with criterion=.")
@@ -160,6 +167,10 @@ class BlockDrawing:
         self._failed = self.sketch.layer()
         for name, outline in self._blocks:
             self.sketch.spots.parts.append((name, named(name, scheme.data[name].label), outline))
+        groups = (
+            outline for name, outline in self._blocks if scheme.data[name].standby is not None
+        )
+        self.sketch.layer(map(_spare_behind, groups))
 
     def show(self, failed: Set[str]) -> None:
         """Tint the blocks of the `failed` elements, and strike them through."""

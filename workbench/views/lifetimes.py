@@ -199,7 +199,8 @@ def _curve(life: Lifetime, kind: Any, t: np.ndarray) -> np.ndarray:
 
 
 def _table(life: Lifetime, t: np.ndarray) -> pd.DataFrame:
-    (cdf, _), (pdf, _) = life.curve("cdf", t), life.curve("pdf", t)
+    cdf, _ = life.curve("cdf", t)
+    pdf, _ = life.curve("pdf", t)
     return pd.DataFrame({"t": t, "cdf": cdf, "pdf": pdf})
 
 

@@ -7,7 +7,7 @@ pictures and the text of a model. `report.html` lays them out.
 import base64
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -235,6 +235,13 @@ def _of_system(summary: Summary, ranking: Ranking) -> Sections:
 
 
 def _drawing(system: System, asked: Mapping[str, object]) -> Sections:
+    labels = {  # A standby group is drawn as one element, so its label says what it is.
+        name: {"label": f"needs {group.needed} of {group.units} {each.label or 'units'}"}
+        for name, each in system.data.items()
+        if (group := each.standby) is not None
+    }
+    if labels:
+        system = replace(system, model=system.model.with_data(labels, warn=False))
     if isinstance(system.model, Network):
         caption = "The network, with the importance of each element."
         return {"Structure": [_picture(caption, views.plot_network, system, **asked)]}

@@ -171,9 +171,9 @@ class Editor(Explorer):
         own = system.model.notes
         doubts = [*notes(lists), *warnings, *(note for note in own if isinstance(note, Doubt))]
         others = [note for note in own if note not in doubts]
-        news, doubts_text, others_text = (
-            as_html(" ".join(part)) for part in ([self._news], doubts, others)
-        )
+        news = as_html(self._news)
+        doubts_text = as_html(" ".join(doubts))
+        others_text = as_html(" ".join(others))
         self._note.value = (
             f'<b>{news}</b> <span class="workbench-doubt">{doubts_text}</span> {others_text}'
         )

@@ -131,11 +131,9 @@ class Work:
         for table in self.tables:
             unit = shared_unit(unit, table.frame.attrs.get("time_unit"))
             rows = table.rows({*model.elements, *self.corrections.values()})
-            row_names = {
-                name: row_name
-                for name in model.elements
-                if (row_name := name if name in rows else self.corrections.get(name)) in rows
-            }
+            row_names = {name: old for name, old in self.corrections.items() if old in rows}
+            row_names |= {name: name for name in rows}  # An element's own row comes first.
+            row_names = {name: row for name, row in row_names.items() if name in model.given}
             model = _with_data(model, {name: rows[row] for name, row in row_names.items()})
             notes_by_file[table.file.name] = table.notes(row_names.values())
         table_notes = (note for each in notes_by_file.values() for note in each)
