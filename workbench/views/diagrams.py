@@ -16,7 +16,7 @@ from workbench.views.values import probabilities_if_known, short_probability
 
 MOST_NODES = 60  # More would be a tangle in which no word can be read.
 _FONT = 9  # points
-_NUMBER_FONT = 7.5
+_NUMBER_FONT = 8
 _HIGH = Look(width=1.2)
 _LOW = Look(width=1.0, dashes="--")
 _INNER = Look(style.tint(style.GREY, 0.07))
@@ -73,11 +73,11 @@ def plot_diagram(
         edges += map(graphviz.Edge, (node, node), children, drops)
     nodes = {
         node: graphviz.Node(
-            (max(1.2 * width(name, _FONT) + 12, 42), 28), "box" if node < TERMINALS else "ellipse"
+            (max(1.2 * width(name, _FONT) + 12, 46), 28), "box" if node < TERMINALS else "ellipse"
         )
         for node, name in names.items()
     }
-    placed = graphviz.place(nodes, edges, nodesep=0.25, ranksep=0.16)
+    placed = graphviz.place(nodes, edges, nodesep=0.25, ranksep=0.12)
 
     values = probabilities_if_known(system, Query(p, q, t))
     if values:

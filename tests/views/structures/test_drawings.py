@@ -3,13 +3,14 @@
 import networkx as nx
 import numpy as np
 import pytest
-from drawn import ink
+from drawn import ink, words
 from support import close
 
 import workbench as wb
 from workbench import laws, views
 from workbench.views import blocks as block_diagrams
 from workbench.views import style
+from workbench.views.lettering import Lettering
 
 ODD = r"<script>$\frac{ _насос & {{7*7}}"
 
@@ -87,3 +88,35 @@ def test_designs_in_time_follow_the_closed_forms():
     assert views.plot_survival(designs, curve="hazard").lines[0].get_ydata() == close(0.01)
     with pytest.raises(wb.ModelError, match="law of life"):
         views.plot_survival("bridge")
+
+
+def places(ax):
+    return {word.text: (word.x, word.y) for each in ax.findobj(Lettering) for word in each.words}
+
+
+def test_the_bridge_is_a_diamond():
+    at = places(views.plot_network("bridge-network"))
+    x, y = ({name: place[axis] for name, place in at.items()} for axis in (0, 1))
+    assert x["source"] < x["x1"] < x["x5"] < x["x3"] < x["sink"]
+    assert y["lower"] < y["x2"] < y["x5"] < y["x1"] < y["upper"]
+    assert abs(x["upper"] - x["lower"]) < 5 and abs(y["source"] - y["sink"]) < 5
+
+
+def test_a_diagram_has_the_probability_at_each_node():
+    ax = views.plot_diagram("a & (b | c)", p=0.9)
+    assert {"a", "b", "c", "0.891", "0.99", "0.9", "works", "fails"} <= words(ax)
+    curves = ax.collections[0]
+    at = places(ax)
+    solid, _ = curves.get_linestyle()
+    assert len(curves.get_paths()) == 6 and solid[1] is None
+    for dashed, curve in zip([False, True] * 3, curves.get_paths(), strict=True):
+        gaps = {end: np.hypot(*curve.vertices[-1] - at[end]) for end in at if end.isalpha()}
+        assert min(gaps, key=gaps.get) != ("works" if dashed else "fails")
+    assert "1−1e-18" in words(views.plot_diagram("a | b", q=1e-9))
+
+
+def test_a_diagram_needs_no_values_and_refuses_to_be_large():
+    assert not any(text[0].isdigit() for text in words(views.plot_diagram("a & b")))
+    assert "fails" not in words(views.plot_diagram("a | true"))
+    with pytest.raises(wb.LimitError, match="up to 60 nodes, and this diagram has 63"):
+        views.plot_diagram(" & ".join(f"x{k}" for k in range(61)))

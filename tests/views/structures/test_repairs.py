@@ -97,3 +97,30 @@ def test_the_sliders_of_proof_tests():
     for explore, model in ((views.explore_proof_tests, PLANT), (views.explore_repair, TESTED)):
         with pytest.raises(wb.ModelError, match="No element has"):
             explore(model)
+
+
+def test_a_target_tells_which_interval_meets_it():
+    explorer = views.explore_proof_tests(TESTED, target=5e-5)
+    assert [explorer.set(every=x).readout["target"] for x in (6200, 6100)] == ["missed", "met"]
+    for ax in (
+        explorer.figure.axes[0],
+        views.plot_survival(TESTED, curve="unavailability", target=5e-5),
+    ):
+        (line,) = (line for line in ax.lines if line.get_label() == "target, 5e-5")
+        assert line.get_ydata() == [5e-5, 5e-5]
+    assert views.explore_proof_tests(TESTED, target=0.01).figure.axes[0].get_ylim()[1] > 0.01
+    with pytest.raises(wb.ModelError, match="'target' is -1"):
+        views.explore_proof_tests(TESTED, target=-1)
+
+
+def test_any_interval_can_be_typed_and_reset_restores_the_axis():
+    explorer = views.explore_proof_tests(TESTED)
+    (ax,) = explorer.figure.axes
+    limits = ax.get_ylim()
+    for every in 720, 26280:
+        pair = wb.Scheme("y = a | b", default=item(5e5, tested_every=every))
+        assert explorer.set(every=every).result == close(wb.unavailability(pair), 1e-9)
+    assert ax.get_ylim() != limits
+    assert "above 0" in explorer.set(every=0).error
+    explorer._reset()
+    assert (ax.get_ylim(), explorer.error) == (limits, "")

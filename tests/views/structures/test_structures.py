@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from drawn import ink, picture
+from drawn import ink, picture, words
 from matplotlib.figure import Figure
 from support import close
 
@@ -235,3 +235,44 @@ def test_a_truncated_tree_shows_no_bound_as_a_value(accuracy):
     assert ((table["at least"] <= exact + 1e-12) & (exact <= table["at most"] + 1e-12)).all()
     for text, sure in zip(views.plot_hypotheses(steps).texts, known, strict=True):
         assert sure != ("left out" in text.get_text() or " to " in text.get_text())
+
+
+def test_every_view_takes_an_examples_name():
+    assert views.explore_hypotheses("bridge").readout["R"] == "0.97848"
+    assert views.explore_derivation("bridge").readout["step"] == "2 of 10"
+    assert views.explore_scheme("bridge").set(x1=False, x2=False).result is False
+    assert "x5" in words(views.plot_scheme("bridge")) & words(views.plot_network("bridge-network"))
+    assert "x4" in words(views.plot_blocks("relay")) & words(views.plot_fault_tree("relay"))
+
+
+def test_a_scheme_without_criteria_is_judged_by_its_one_output():
+    explorer = views.explore_scheme(wb.Scheme("y = pump & b"))
+    assert explorer.result is True
+    assert explorer.set(failed="pump").result is False
+    assert views.explore_scheme(wb.Scheme("y = a\nz = b")).result is None
+
+
+def test_an_element_past_the_shown_sliders_can_be_set():
+    explorer = views.explore_reliability(" & ".join(f"x{k}" for k in range(25)), p=1)
+    assert explorer.set(x24=0.5).result == close(0.5)
+
+
+def test_a_lattice_reads_lives_at_a_time():
+    model = wb.Scheme("y = a & b", elements={"a": {"rate": 0.01}, "b": {"rate": 0.02}})
+    found = views.explore_lattice(model, t=10).result
+    assert (found.value, found.element) == (close(np.exp(-0.2)), "b")
+    assert "route" in words(views.plot_lattice(model, t=10))
+
+
+def test_a_saved_step_has_its_rule_and_its_formula(tmp_path):
+    explorer = views.explore_derivation("bridge").set(step=2)
+    drawn = explorer.save(tmp_path / "step.svg").read_text(encoding="utf-8").replace("\xa0", " ")
+    assert "Replace y3 by its right-hand side" in drawn and "y3[x3 &amp; y7] | y4" in drawn
+
+
+def test_failsafety_lists_the_elements_and_gives_the_bars_values():
+    explorer = views.explore_failsafety("relay", "bridge").set(C="x1 & x2 | x3 & X1")
+    assert set(explorer.readout["elements of C"].split(", ")) == {"x1", "x2", "x3", "X1"}
+    assert {"1/3", "4/5"} <= words(explorer.figure)
+    tips = {spot["tip"] for spot in explorer.set(C="power-plant")._picture.spots}
+    assert "C(2) = 0.8 for B: bridge" in tips

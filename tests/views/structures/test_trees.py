@@ -2,7 +2,7 @@ import random
 from itertools import combinations
 
 import pytest
-from drawn import ink, picture
+from drawn import ink, picture, words
 from random_trees import enumerated, random_tree
 from support import close
 
@@ -180,3 +180,49 @@ def test_an_edit_keeps_the_event_trees():
     edited = editor.set(text=text.replace("Grid & Diesel", "Grid")).model
     safe = wb.sequences(edited)["probability"][0]
     assert safe == close(editor.result) and safe < 0.95
+
+
+def test_reset_forgets_the_gates_that_were_opened():
+    explorer = views.explore_fault_tree(wb.load(COOLING))
+    menu = explorer.controls["gate"]
+    options = menu.options
+    click(click(explorer, "NoCooling (3)"), "NoPower")
+    explorer._reset()
+    assert (menu.value, menu.options) == ("NoCooling", options)
+    assert click(explorer, "NoCooling").controls["gate"].value == "NoCooling"
+
+
+def test_a_member_of_a_common_cause_group_fails_on_its_own():
+    tree = wb.load(COOLING)
+    readout = click(views.explore_fault_tree(tree), "PumpA").readout
+    assert (readout["top event"], readout["given"]) == ("0.0396056", "PumpA on its own")
+    title = views.plot_fault_tree(tree, failed=["PumpA", "Grid"]).get_title("left")
+    assert title.endswith("given Grid, PumpA on its own")
+
+
+def test_sequences_follow_the_sliders_and_add_up_to_the_frequency():
+    plant, barriers = (
+        wb.Scheme("cooling = pump & power\nalarm = horn & power"),
+        ["cooling", "alarm"],
+    )
+    explorer = views.explore_event_tree(plant, barriers, 0.1, q=0.1)
+    assert explorer.result["frequency"].tolist() == close([0.0729, 0.0081, 0.0081, 0.0109])
+    explorer.set(frequency=30, power=0.5)
+    assert explorer.result["frequency"].tolist() == close([12.15, 1.35, 1.35, 15.15])
+    assert explorer.readout["the sequences add up to"] == "30"
+    assert {"0.505", "1.35"} <= words(explorer.figure)
+    assert explorer.set(pump=1).result["probability"].tolist() == close([0.45, 0.05, 0, 0.5])
+
+
+def test_an_event_tree_of_a_file_is_explored_with_a_made_up_frequency():
+    study = wb.load(COOLING, SEQUENCES)
+    explorer = views.explore_event_tree(study)
+    assert explorer.readout["frequency"] == "1 (made up)"
+    moved = explorer.set(frequency=2, Grid=0.5).result
+    expected = wb.sequences(study, q={"Grid": 0.5}, frequency=2)
+    assert moved["frequency"].tolist() == close(expected["frequency"].tolist())
+    assert explorer.readout["frequency"] == "2"
+    explorer._reset()
+    assert explorer.readout["frequency"] == "1 (made up)"
+    with pytest.raises(wb.ModelError, match="barriers="):
+        views.explore_event_tree("a & b")
