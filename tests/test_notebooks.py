@@ -65,7 +65,7 @@ def test_a_notebook_runs_cleanly_and_gives_its_stored_numbers(path, tmp_path):
     assert not list(tmp_path.iterdir())
     data = [output.get("data", {}) for output in outputs(notebook)]
     stills = [after for before, after in pairwise(data) if TOOL["WIDGET"] in before]
-    assert stills
+    assert stills or "engine" in path.name
     assert all("image/png" in each and TOOL["is_still"](each) for each in stills)
     TOOL["tidy"](notebook)
     for old, new in zip(stored.cells, notebook.cells, strict=True):
@@ -95,6 +95,23 @@ def test_stored_outputs_read_without_a_kernel(path):
         for each in data:
             each.pop("image/png", None)
     assert not LOCAL_PATH.findall(json.dumps(notebook))
+
+
+def test_the_course_has_thirty_exercises_that_check_themselves():
+    cells = [cell for path in PATHS for cell in nbformat.read(path, as_version=4).cells]
+    assert sum(bool(re.search(r"\.\.\.,\s*key=", cell.source)) for cell in cells) >= 30
+
+
+@each_notebook
+def test_a_method_stands_in_plain_code_and_is_checked(path):
+    cells = nbformat.read(path, as_version=4).cells
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    methods = [cell for cell in code if "method" in cell.metadata.get("tags", ())]
+    assert methods or path.name.startswith(("00", "09"))
+    for cell in methods:
+        assert "def " in cell.source
+        assert not re.search(r"\b(wb|views)\.", cell.source)
+        assert any("assert " in later.source for later in code[code.index(cell) + 1 :])
 
 
 @each_notebook

@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -70,5 +71,5 @@ def runner(source: Path) -> Iterator[Callable[[NotebookNode], NotebookNode]]:
                 raise ModelError(cause, "Mend it.") from None
         return notebook
 
-    with client.setup_kernel(cwd=str(source.parent)):
+    with client.setup_kernel(cwd=str(source.parent), stderr=subprocess.DEVNULL):
         yield run
