@@ -53,7 +53,7 @@ def numbers(cell):
 def keys(notebook):
     """The tolerance and the value that each reader's cell checks against."""
     code = " ".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    calls = re.findall(r'answer\(\s*"(.*?)",\s*\.\.\.,\s*key="(.*?)"', code)
+    calls = re.findall(r'answer\(\s*"([^"]*)",\s*\.\.\.,\s*key="(.*?)"', code)
     return {name: json.loads(base64.b64decode(key)) for name, key in calls}
 
 

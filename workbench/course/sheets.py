@@ -28,7 +28,7 @@ _FOLDING = ("jp-MarkdownHeadingCollapsed", "jupyter", "collapsed")  # keys of a 
 _GIVES_A_VALUE = re.compile(
     r"\b(wb|workbench)\.answer\(\s*(\"[^\"]*\"|'[^']*'|\w+),\s*(?!\.\.\.|\s)"
 )
-_ASKS_FOR_A_VALUE = re.compile(r"""\banswer\(\s*(["'])(?P<name>.*?)\1,\s*\.\.\.[^()]*\)""")
+_ASKS_FOR_A_VALUE = re.compile(r"""\banswer\(\s*(["'])(?P<name>[^"']*)\1,\s*\.\.\.[^()]*\)""")
 _HEADING = re.compile(r"```.*?```|^ {0,3}(#{1,6}) ", re.MULTILINE | re.DOTALL)  # not within code
 _NO_HEADING = 7  # a level below all six
 _NOT_IN_FILE_NAMES = re.compile(r'[\x00-\x1f\\/:*?"<>|]')
