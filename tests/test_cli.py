@@ -215,9 +215,9 @@ def test_a_warning_is_the_same_line_everywhere(run):
     cycle = {"life": wb.laws.constant(700), "repair": wb.laws.constant(20)}
     model = wb.Scheme("y = a | b", default=cycle)
     wb.save(model, "cycle.yaml")
-    with pytest.warns(UserWarning, match="never drift apart") as caught:
+    with pytest.warns(UserWarning) as caught:
         wb.views.write_report(model, "own.html")
-    line = str(caught[0].message)
+    (line,) = (str(each.message) for each in caught if "never drift apart" in str(each.message))
     code, out, errors = run("analyze", "cycle.yaml", "--json", "--report", "page.html")
     assert (code, errors, json.loads(out)["notes"]) == (0, f"{line}\n", [line])
     pages = [Path(name).read_text(encoding="utf-8") for name in ("own.html", "page.html")]

@@ -136,7 +136,9 @@ def write_report(
             chapters = [_chapter(summarise(model, query))]
         else:
             subject = resolve(model)
-            model = subject.model if data is None else subject.model.with_data(data)
+            model = subject.compiled or subject.model
+            if data is not None:
+                model = subject.model.with_data(data)
             offers = offers_of(options, budget, model)
             if offers:
                 warn_of(offers[0].notes)
