@@ -213,7 +213,7 @@ def legend_below(ax: Axes, handles: Sequence[Artist], gap: float = 0.2) -> None:
     """A legend under `ax` in as few rows as fit its width. `gap` is in heights of a letter."""
     size = FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size()
     widths = [width(str(each.get_label()), size) + 3 * size for each in handles]
-    across, _ = room(ax)
+    across, _ = size_of(ax) if ax.axison else room(ax)  # A chart's ticks take some of the width.
     # Several rows line up in columns, so then each entry takes as much as the widest.
     columns = len(widths) if sum(widths) <= across else int(across / max(widths)) or 1
     ax.legend(
