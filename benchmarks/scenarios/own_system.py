@@ -12,6 +12,7 @@ designs = {
     for n in (3, 4, 5)
 }
 drag = [0.5, 0.6, 0.7, 0.8]
+study = wb.load(*map(wb.example_file, ["loss-of-cooling.xml", "loss-of-cooling-sequences.xml"]))
 
 SCENARIOS = [
     ("Editor, six elements", views.explore_model, "p", drag),
@@ -19,6 +20,7 @@ SCENARIOS = [
     ("Fault tree, one event", lambda: views.explore_fault_tree(tree), "Grid", drag),
     ("Fault tree, all", lambda: views.explore_fault_tree(tree), "all", drag),
     ("Fault tree, a click", lambda: views.explore_fault_tree(tree), "failed", [["Grid"], []]),
+    ("Event tree, one event", lambda: views.explore_event_tree(study), "Grid", drag),
     ("Designs, three in time", lambda: views.explore_designs(designs, t=720), "t", [168, 720]),
     ("Switches, water mains", lambda: views.explore_scheme(mains), "Hill-School", [False, True]),
 ]

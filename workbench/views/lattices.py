@@ -1,7 +1,7 @@
 """The minimax index: the lattice of states with its route, and the laws of min and max."""
 
 from collections.abc import Mapping
-from itertools import chain, combinations, cycle
+from itertools import chain, combinations, cycle, repeat
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ from workbench.views.lettering import Lettering, Word, width
 from workbench.views.resolve import Structure, resolve
 from workbench.views.sketch import Key, Look, Sketch, box, room
 from workbench.views.style import FAILS, GREY, INK, MARK, PAPER, WORKS, escape_label, themed, tint
+from workbench.views.values import asks_for_values
 
 #: A state of the system: the places of its failed elements.
 Failed = frozenset[int]
@@ -74,8 +75,9 @@ class _Lattice:
             )
         is_spelled = n <= _MOST_SPELLED
         size = (width("0" * n, _FONT) + 5, _BOX_HEIGHT) if is_spelled else (5, 5)
+        box_width, box_height = size
         across, down = room(ax)
-        level_height = max(0.8 * down / (n + 1), 2.7 * size[1])
+        level_height = max(0.8 * down / (n + 1), 2.7 * box_height)
         self._places = _places(n, across, level_height, size)
         self._works = {state: _works(system, state) for state in self._places}
         self._boxes = {state: box(place, size) for state, place in self._places.items()}
@@ -89,7 +91,7 @@ class _Lattice:
             for state, at in self._places.items()
             for i in state
         )
-        left = min(x for x, _ in self._places.values()) - size[0] / 2
+        left = min(x for x, _ in self._places.values()) - box_width / 2
         labels = [Word(f"{m}", left - 9, -m * level_height) for m in range(n + 1)]
         labels.append(Word("failed elements", left - 22, -n * level_height / 2, upright=True))
 
@@ -171,12 +173,13 @@ def plot_lattice(
     'States of x1, x2, x3, x4'
     """
     system = resolve(system).system()
-    has_route = any(each is not None for each in (p, q, t))
+    query = Query(p, q, t)
+    has_route = asks_for_values(query)
     ax = style.axes(ax, (6.4, 1.4 + 0.48 * min(len(system.elements), MOST_ELEMENTS)))
     lattice = _Lattice(system, ax, has_route)
     if has_route:
         system.require_monotone("A route")
-        values = element_probabilities(system, Query(p, q, t)).require_single("A route")
+        values = element_probabilities(system, query).require_single("A route")
         lattice.walk(weakest_first(values.p, values.q))
     return ax
 
@@ -239,7 +242,7 @@ def explore_lattice(
         critical = rising.index(found.element) if found.element else n
         first = np.clip(critical - rows // 2, 0, n - rows)
         shown = slice(first, first + rows)
-        colours = [_LOST] * critical + [_CRITICAL] + [_STRONGER] * n
+        colours = [*repeat(_LOST, critical), _CRITICAL, *repeat(_STRONGER, n)]
         if lattice:
             lattice.walk(order)
         bars.set(range(rows), 1 - q[order[shown]], 0.72)
@@ -286,7 +289,7 @@ def explore_minimax_laws(laws: Mapping[str, tuple[str, str]] | None = None) -> E
         )
     variables = dict.fromkeys(names(*map(parse_expression, chain(*pairs.values()))))
     count = len(pairs)
-    rows = np.arange(count)
+    rows = range(count)
     figure, ax = style.subplots(size=(7.4, 1.2 + 0.26 * count))
     ax.set(xlim=(-0.04, 1.04), ylim=(count - 0.4, -0.6), xlabel="value in min, max and 1 − p")
     titles = (f"{title}:  {left}  =  {right}" for title, (left, right) in pairs.items())

@@ -13,6 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.path import Path
 
 from workbench.checks import Probabilities
+from workbench.elements.query import Query
 from workbench.errors import LimitError, ModelError
 from workbench.measures.importance import importance
 from workbench.models.network import Network
@@ -22,6 +23,7 @@ from workbench.views.reliability import column
 from workbench.views.resolve import Structure, resolve
 from workbench.views.sketch import ARROWHEAD, Key, Look, Sketch, arriving, box, curve, named, room
 from workbench.views.style import FAILS, INK, PAPER, SKY, WORKS, themed
+from workbench.views.values import asks_for_values
 
 MOST_NODES = 1000
 MOST_LINKS = 5000
@@ -189,7 +191,7 @@ def _routes(network: Network, places: Mapping[str, np.ndarray]) -> dict[str, np.
     bundles = defaultdict(list)
     for link, ends in network.links.items():
         bundles[min(ends), max(ends)].append(link)
-    routes = {}
+    routes = dict.fromkeys(network.links, np.empty(0))  # in the order of the links
     for (first, last), links in bundles.items():
         straight = np.linspace(places[first], places[last], 4)
         x, y = places[last] - places[first]
@@ -203,12 +205,12 @@ def _routes(network: Network, places: Mapping[str, np.ndarray]) -> dict[str, np.
                 points[1:3] += sideways * spacing * (index - (len(links) - 1) / 2)
             tail, _ = network.links[link]
             routes[link] = points if tail == first else np.flipud(points)
-    return {link: routes[link] for link in network.links}
+    return routes
 
 
 def _colour_scale(sizes: pd.Series) -> Normalize:
     """From 0 to the largest finite size, or logarithmic if the sizes span decades."""
-    seen = sizes[sizes.between(0, np.inf, inclusive="neither")].tolist() or [1.0]
+    seen = [size for size in sizes if 0 < size < np.inf] or [1.0]
     low, high = min(seen), max(seen)
     if high > 30 * low:
         return LogNorm(max(low, 1e-6 * high), high)
@@ -257,7 +259,7 @@ def plot_network(
     if not isinstance(model, Network):
         cause = f"{model!r:.60} is not a network."
         raise ModelError(cause, "Draw a scheme with views.plot_scheme.")
-    if not repaired and all(given is None for given in (subject.criterion, p, q, t)):
+    if subject.criterion is None and not asks_for_values(Query(p, q, t, repaired)):
         return NetworkDrawing(model, ax).ax
     system = subject.system()
     values, title = column(importance(system, p=p, q=q, t=t, repaired=repaired), measure, repaired)

@@ -94,9 +94,8 @@ class Ranking:
         start = min(0.7, lettering.width("\n".join(captions), self._size) / self._across)
         longest = max(1 - start - 5.5 * self._size / self._across, 0.1)
         full = sizes.max(initial=0, where=np.isfinite(sizes)) or 1
-        if np.isinf(sizes).any():
-            full *= 1.25  # so that an infinite bar stands out
-        ends = start + longest * np.nan_to_num(np.minimum(sizes[order] / full, 1))
+        # An infinite bar stands out by a tenth.
+        ends = start + longest * np.nan_to_num(sizes[order] / full, posinf=1.1)
         bars = []
         looks = []
         words = []

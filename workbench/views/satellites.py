@@ -188,9 +188,8 @@ class _DesignDrawing:
         self.words: list[Word] = []
         self._names = style.abridged(groups, 15)
         self._indent = width("\n".join(self._names.values()), _FONT) + 5
-        most_modes = min(max(group.modes for group in groups.values()), _MOST_MODES)
-        self._pitch = np.clip((across - self._indent) / most_modes, 13.5, 24)
-        step = max(min(across, self._indent + self._pitch * _MOST_MODES) / len(groups), 60)
+        self._pitch = np.clip(across / _MOST_MODES, 13.5, 24)  # from one mode to the next
+        step = max(self._pitch * 19 / len(groups), 60)  # and from one group to the next
         height = _ROW * min(max(group.units for group in groups.values()), _MOST_UNITS)
         for place, (name, group) in enumerate(groups.items()):
             self._add_group(name, group, step * place, step, -(height + _ROW) / 2)

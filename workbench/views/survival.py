@@ -169,6 +169,7 @@ def plot_survival(
         to_show.append(target)
 
     ax.set(xlim=(0, end), xlabel=time_label(systems), ylabel=label)
+    ax.locator_params(axis="x", nbins=5)  # Times have many digits.
     lowest, highest = min(filter(None, to_show), default=1.0), max(peaks)
     if measure in (unreliability, unavailability) and lowest < min(highest / 30, 1e-3):
         ax.set(yscale="log", ylim=(lowest / (30 if repaired else 3), min(3 * highest, 1.3)))

@@ -10,12 +10,17 @@ from workbench.models.model import Model
 from workbench.models.system import System
 
 
+def asks_for_values(query: Query) -> bool:
+    """Whether the reader has given any of p, q, t and `repaired`."""
+    return query.repaired or any(each is not None for each in (query.p, query.q, query.t))
+
+
 def probabilities_if_known(system: System, query: Query) -> ElementProbabilities | None:
     """The elements' probabilities, or None if the model lacks some and the reader asked nothing."""
     try:
         return element_probabilities(system, query).require_single("A drawing")
     except ModelError:
-        if query.repaired or any(each is not None for each in (query.p, query.q, query.t)):
+        if asks_for_values(query):
             raise
         return None
 

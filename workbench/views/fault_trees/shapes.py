@@ -103,7 +103,7 @@ def words(node: Node, numbers: bool) -> list[Word]:
             found.append(Word(node.mark, x, y - 7, size - 1))
         else:
             found.append(Word(node.mark, x, y - 0.8, size))
-    return [word for word in found if word.text]
+    return found
 
 
 def number(node: Node, text: str) -> Word:

@@ -44,6 +44,10 @@ _FAILED = Look(tint(FAILS, 0.15), FAILS, 1.7)
 _FEEDING = Look(rim=WORKS, width=1.5)
 _NOT_FEEDING = Look(rim=tint(GREY, 0.75), width=0.9, dashes="--")
 RING = Look(rim=to_rgba(MARK, 0.75), width=4.5)
+_INKED = Look(INK)
+_ANY_ONE = Key("any one (OR)", _INKED, ">", line=True)
+_NEEDED = Key("needed (AND)", _INKED, "o", line=True)
+_INVERTED = Key("inverted", _INKED, "|", line=True)
 _GROUP_HUES = style.SKY, style.ORANGE, style.GREEN, style.PURPLE, style.YELLOW, FAILS, GREY
 
 _DOT = Path.circle((-2.8, 0), 3)
@@ -75,21 +79,15 @@ class SchemeDrawing:
             part = f"{len(self._vertices)} of {len(everything):,} vertices"
             title = f"{style.shortened(title, 35)} ({part}; dotted ones have more inputs)"
 
-        texts = {each: [each.element, each.sign, each.name] for each in self._vertices}
-        short = style.abridged((text for own in texts.values() for text in own if text), 22)
-        lines = {each: [short[text] for text in own if text] for each, own in texts.items()}
-        self._nodes = {each: self._node(each, own) for each, own in lines.items()}
+        self._short = style.abridged((text for each in self._vertices for text in each.texts), 22)
+        self._nodes = {each: self._node(each) for each in self._vertices}
         self._centres, curves = layout.place(self._nodes)
         self._links = list(curves)
         self._outlines = list(map(self._outline, self._vertices))
         self._curves = list(map(curve, curves.values()))
         self._heads = [_head(link, points) for link, points in curves.items()]
 
-        words = [
-            word
-            for each, (x, y) in self._centres.items()
-            for word in _words(each, lines[each], x, y)
-        ]
+        words = [word for each, (x, y) in self._centres.items() for word in self._words(each, x, y)]
         shapes = [*self._outlines, *self._curves]
         self.sketch = Sketch(ax, shapes, words, title=title, below=0.35, animated=animated)
         self.ax = self.sketch.ax
@@ -105,7 +103,7 @@ class SchemeDrawing:
     ) -> frozenset[str]:
         """Colour the drawing as `plot_scheme` describes. Returns what is live, given `failed`."""
         looks = dict.fromkeys(self._vertices, _PLAIN)
-        link_looks = [LINE for _ in self._links]
+        link_looks = [LINE]
         live: frozenset[str] = frozenset()
         crossed = []
         if failed is not None:
@@ -140,14 +138,12 @@ class SchemeDrawing:
 
     def legend(self, states: bool = False, groups: Iterable[str] = ()) -> None:
         """Put a key under the drawing: the kinds of link in it, the states, and the groups."""
-        kinds = {link.needed for link in self._links}
-        keys = []
-        if False in kinds:
-            keys.append(Key("any one (OR)", Look(INK), ">", line=True))
-        if True in kinds:
-            keys.append(Key("needed (AND)", Look(INK), "o", line=True))
+        keys = [
+            _NEEDED if needed else _ANY_ONE
+            for needed in sorted({link.needed for link in self._links})
+        ]
         if any(link.inverted for link in self._links):
-            keys.append(Key("inverted", Look(INK), "|", line=True))
+            keys.append(_INVERTED)
         if states:
             keys += Key("live", _LIVE), Key("no output", _NO_OUTPUT), Key("failed", _FAILED, "X")
         for index, label in enumerate(groups):
@@ -182,16 +178,25 @@ class SchemeDrawing:
         outputs = [each for each, uses in layout.supply_graph(everything).out_degree if uses == 0]
         return layout.nearest(outputs or everything[:1], most)
 
-    def _node(self, vertex: Vertex, lines: list[str]) -> graphviz.Node:
+    def _node(self, vertex: Vertex) -> graphviz.Node:
         """Large with an element, small when fictive, and wider for a long name."""
-        words = _words(vertex, lines, 0, 0)
+        words = self._words(vertex, 0, 0)
+        lines = len(words)
         text = max((lettering.width(word.text, word.size) for word in words), default=0)
-        height = 37 if vertex.element else (11, 23, 30)[len(lines)]
+        height = 37 if vertex.element else (11, 23, 30)[lines]
         if vertex is self._goal:
             return graphviz.Node((text + 20, height + 8))
         # Two lines lie off the middle, where a circle is narrower.
-        width = text * (1.25 if len(lines) > 1 else 1.1) + 9
+        width = text * (1.25 if lines > 1 else 1.1) + 9
         return graphviz.Node((height if width < height + 7 else width, height), "ellipse")
+
+    def _words(self, vertex: Vertex, x: float, y: float) -> list[Word]:
+        """The element's name or the gate's sign, over the name of the output."""
+        texts = vertex.texts
+        sizes = (10.5, 7.5) if vertex.element else (8.5, 7.0)
+        heights = (y + 4.5, y - 7) if len(texts) > 1 else (y,)
+        lines = zip(texts, heights, sizes, strict=False)
+        return [Word(self._short[text], x, height, size) for text, height, size in lines]
 
     def _outline(self, vertex: Vertex, margin: float = 0) -> Path:
         centre = self._centres[vertex]
@@ -224,16 +229,6 @@ class SchemeDrawing:
             cause = f"'{name}' is neither an element nor a vertex."
             raise ModelError(cause, suggestion(name, known))
         return chosen
-
-
-def _words(vertex: Vertex, lines: list[str], x: float, y: float) -> list[Word]:
-    """The element's name or the gate's sign, over the name of the output."""
-    sizes = (10.5, 7.5) if vertex.element else (8.5, 7.0)
-    heights = (y + 4.5, y - 7) if len(lines) > 1 else (y,)
-    return [
-        Word(line, x, height, size)
-        for line, height, size in zip(lines, heights, sizes, strict=False)
-    ]
 
 
 def _head(link: Link, points: np.ndarray) -> Path:

@@ -47,6 +47,11 @@ class Vertex:
     inputs: list["Link"] = field(default_factory=list)
     cut_short: bool = False  # whether some inputs are not drawn
 
+    @property
+    def texts(self) -> list[str]:
+        """What is written in it, from the top."""
+        return list(filter(None, (self.element, self.sign, self.name)))
+
 
 @dataclass(frozen=True, eq=False)
 class Link:
