@@ -11,7 +11,9 @@ from pathlib import Path
 import nbformat
 from sphinx.application import Sphinx
 
+from workbench.course.answers import MIME_TYPE
 from workbench.course.running import has_tag
+from workbench.course.sheets import WIDGET
 
 project = html_title = "Reliability workbench"
 extensions = ["myst_nb", "numpydoc", "sphinx.ext.autodoc"]
@@ -35,7 +37,7 @@ nb_execution_excludepatterns = ["*.ipynb"]
 nb_execution_in_temp = nb_execution_raise_on_error = True
 nb_execution_timeout = 120
 nb_ipywidgets_js = {}  # An explorer is shown by its still picture.
-nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
+nb_mime_priority_overrides = [("html", WIDGET, None), ("html", MIME_TYPE, None)]
 
 default_role = "code"
 add_module_names = numpydoc_show_class_members = False
@@ -43,20 +45,23 @@ autodoc_typehints = "none"
 autodoc_default_options = {"members": True, "inherited-members": "object, Exception, Warning"}
 toc_object_entries_show_parents = "hide"
 
-_PINNED = (Path(__file__).parents[1] / "tests").glob("public_*.txt")
-_PUBLIC = set(re.findall(r"\.(\w+)", " ".join(path.read_text("utf-8") for path in _PINNED)))
+_PINNED = (Path(__file__).parents[1] / "tests").rglob("public_*.txt")
+_PUBLIC = "\n".join(path.read_text("utf-8") for path in _PINNED)
 
 
-def _is_internal(app: Sphinx, what: str, name: str, *_: object) -> bool:
-    """The reference shows only the members that are promised."""
-    return name not in _PUBLIC
+def _is_internal(app: Sphinx, what: str, name: str, *_: object) -> bool | None:
+    """Of a class, the reference shows only the members that are promised."""
+    owner = app.env.current_document.autodoc_class
+    return not re.search(rf"\b{owner}\.{name}\b", _PUBLIC) if owner else None
 
 
 def _fold_answers(app: Sphinx, page: str, source: list[str]) -> None:
-    """Fold each worked answer of a notebook, and leave out the cells that need a kernel."""
+    """Number a notebook's title, fold its answers, and leave out the cells that need a kernel."""
     if not page.startswith("notebooks/"):
         return
     notebook = nbformat.reads(source[0], 4)
+    first = notebook.cells[0]
+    first.source = first.source.replace("# ", f"# {Path(page).name[:2]} ", 1)
     cells = []
     for is_answer, run in groupby(notebook.cells, lambda cell: has_tag(cell, "solution")):
         if is_answer:

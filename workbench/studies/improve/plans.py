@@ -37,7 +37,7 @@ class Plan:
 
     `unreliability` is the plan's value of the `measure`, which under repair is "unavailability",
     and `before` is today's. No plan within the `budget` is below `lower_bound`. `front` has the
-    best plan at each of some smaller budgets.
+    best plan at each of 21 budgets up to this one.
     """
 
     measure: str

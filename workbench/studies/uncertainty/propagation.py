@@ -37,7 +37,8 @@ class Uncertainty:
 
     `samples` has its value in each draw, and `point` its value at the inputs' means. The true mean
     is within `error` of `mean`, with a confidence of 95% unless `notes` says otherwise. `shares` is
-    the part of the variance that knowing each input would remove, the greatest first.
+    the part of the variance that knowing each input would remove (its first-order Sobol index),
+    the greatest first.
     """
 
     measure: str
