@@ -216,8 +216,8 @@ class Design:
         most : int
             The greatest number of failures to go up to.
         """
-        curves = self.stability(checks.integer("most", most))[list(VARIANTS)].to_numpy(float)
-        active, spares_only = np.trapezoid(curves, axis=0)
+        curves = self.stability(checks.integer("most", most)).to_numpy(float)
+        active, spares_only, _ = np.trapezoid(curves, axis=0)
         return float(active / spares_only)
 
     def unreliability(self, q: ArrayLike) -> pd.Series | pd.DataFrame:

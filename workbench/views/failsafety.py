@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -192,8 +193,7 @@ class _Moving(NamedTuple):
 
     places: np.ndarray
     width: float
-    all_states: Bars
-    working_states: Bars
+    bars: Bars  # for each m, all its states; then, over these, those in which the system works
     dot: Line2D
 
 
@@ -251,8 +251,9 @@ def explore_failsafety(*systems: Structure) -> Explorer:
             failures = _binomial(len(counts.working) - 1, p)
             works = min(float(failures @ counts.working), 1.0)
             fails = failures @ counts.failing
-            moving.all_states.set(moving.places, failures, moving.width)
-            moving.working_states.set(moving.places, failures * counts.working, moving.width)
+            moving.bars.set(
+                moving.places, np.append(failures, failures * counts.working), moving.width
+            )
             moving.dot.set_data([p], [works])
             result[letter] = works
             readout[letter] = f"R = {probability_text(works, fails)}, {counts.shoulder}"
@@ -289,9 +290,9 @@ def _draw_scene(axes: Sequence[Axes], shares: Shares) -> list[_Moving]:
         right.plot(grid, _binomial(len(values) - 1, grid) @ values.to_numpy(float), **look)
         dot = moving_mark(right)
         dot.set(marker=marker, mfc=colour)
-        all_states = Bars(middle, fc=style.PAPER, ec=colour, linewidths=0.8)
-        working_states = Bars(middle, fc=style.tint(colour, 0.7), ec=colour, linewidths=0.8)
-        moving.append(_Moving(xs, width, all_states, working_states, dot))
+        fills = np.repeat([to_rgb(style.PAPER), style.tint(colour, 0.7)], len(xs), axis=0)
+        bars = Bars(middle, fc=fills, ec=colour, linewidths=0.8)
+        moving.append(_Moving(np.tile(xs, 2), width, bars, dot))
     figure = style.figure_of(left)
     figure.legends.clear()
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower left", ncols=2)

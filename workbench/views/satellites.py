@@ -151,7 +151,7 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
         rows.append(grid([units, spares, parried]))
     q = Slider("chance of a mode, q", 1e-3, 1e-6, 0.3, log=True, limits=PROBABILITY)
 
-    @lru_cache(maxsize=2)
+    @lru_cache(maxsize=1)  # so that a move of q leaves the curves alone
     def changed(**values: int) -> tuple[Design, pd.DataFrame, float]:
         groups = {}
         for name, group in design.groups.items():
@@ -161,7 +161,11 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
             with located(name):
                 groups[name] = Group(units, spares, group.modes, parried)
         now = Design(groups, design.name)
-        return now, now.stability(most).astype(float), now.gain(most)
+        table = now.stability(most).astype(float)
+        gain = now.gain(most)
+        for column, line in lines.items():
+            line.set_ydata(table[column].to_numpy())
+        return now, table, gain
 
     def update(q: float, **values: int) -> State:
         now, table, gain = changed(**values)
@@ -172,8 +176,6 @@ def explore_stability(design: Design, *, most: int = 10) -> Explorer:
             readout[f"reliability, {variant.replace('_', ' ')}"] = probability_text(
                 1 - fails, fails
             )
-        for column, line in lines.items():
-            line.set_data(table.index, table[column])
         return State(now, readout, table)
 
     return Explorer(figure, {**controls, "q": q}, update, name="stability", panel=[*rows, q])

@@ -96,8 +96,7 @@ class PlainWidget(Control):
             raise ModelError(cause, f"Give a {kind} within its range.")
 
     def settings(self) -> dict[str, str]:
-        traits = self._widget.trait_values(sync=True)
-        if traits.get("disabled") or self._widget.layout.display == "none":
+        if getattr(self._widget, "disabled", False) or self._widget.layout.display == "none":
             return {}
         if self._options():
             text = self._widget.label
@@ -105,7 +104,8 @@ class PlainWidget(Control):
             text = "yes" if self._value else "no"
         else:
             text = str(self._value).strip()
-        return {traits.get("description") or self._name: text} if text else {}
+        label = getattr(self._widget, "description", "") or self._name
+        return {label: text} if text else {}
 
     def _options(self) -> Sequence[object]:
         if isinstance(self._widget, widgets.Dropdown | widgets.ToggleButtons):
