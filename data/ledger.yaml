@@ -352,11 +352,11 @@
   notebook: "08"
   item: "Fig. 9, the formula for g4 at p = 0.9"
   printed: 1.044657
-  status: unexplained
+  status: erratum
   expected: 0.9383688
   note: >-
-    As far as it is legible in our copy, the printed formula for the module g4 gives a probability
-    above 1.
+    The printed formula exceeds the true value by exactly 2P⁶Q. The module's two branches overlap
+    with the probability P⁶ + 2P⁶Q, and it subtracts only the first of those terms.
   code: >-
     wb.derive.modules(wb.example("five-modules")).table["probability"]["g4"]
 

@@ -39,7 +39,7 @@ def importance(
     """A row per element. With R the reliability and Q the unreliability, the columns are:
 
     - `birnbaum`: ∂R/∂p, the textbook's significance
-    - `structural`: that at p = ½, the textbook's weight
+    - `structural`: that at p = ½, also called the weight
     - `contribution`: p·birnbaum
     - `criticality`: q·birnbaum / Q
     - `diagnostic`: P(the element has failed | the system has)
