@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import unit
+from shortcuts import unit
 
 import workbench as wb
 from workbench import laws

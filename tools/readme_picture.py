@@ -11,7 +11,7 @@ from refresh_notebooks import shrink
 
 from workbench.disk import write_atomically
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 import browser
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "pictures" / "explorer.png"

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from refresh_notebooks import find
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 import browser
 
 

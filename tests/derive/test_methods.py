@@ -9,7 +9,7 @@ import oracles
 import pandas as pd
 import pytest
 import sympy
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import derive

@@ -2,7 +2,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
-from support import close
+from shortcuts import close
 from xlsxwriter import Workbook
 
 import workbench as wb

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -5,7 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy import stats
-from support import close
+from shortcuts import close
 
 from workbench import laws
 from workbench.errors import ModelError

@@ -9,7 +9,7 @@ import oracles
 import pytest
 from repair_oracles import down_between_tests
 from scipy import integrate, stats
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import oracles
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench.measures import bounds as bounding

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from support import close, group, unit
+from shortcuts import close, group, unit
 
 import workbench as wb
 from workbench import laws

@@ -9,7 +9,7 @@ import oracles
 import pytest
 import sympy
 from scipy import stats
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -9,7 +9,7 @@ import oracles
 import pandas as pd
 import pytest
 import sympy
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import integrate, linalg
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import oracles
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

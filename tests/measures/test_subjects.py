@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import stats
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

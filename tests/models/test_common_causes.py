@@ -3,7 +3,7 @@
 import math
 from itertools import combinations
 
-from support import close, group
+from shortcuts import close, group
 
 import workbench as wb
 from workbench import laws

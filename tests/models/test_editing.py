@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -2,7 +2,7 @@ import random
 
 import pytest
 from random_trees import enumerated, random_tree
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -3,7 +3,7 @@
 import math
 
 import pandas as pd
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws

@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 import pytest
 from scipy import special, stats
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

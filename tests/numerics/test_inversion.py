@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import special
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws

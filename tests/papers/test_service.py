@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy import stats
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws

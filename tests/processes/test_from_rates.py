@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy
 from scipy import linalg
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

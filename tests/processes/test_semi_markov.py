@@ -5,7 +5,7 @@ from multiprocessing import get_context
 import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws

@@ -1,6 +1,6 @@
 """Designs side by side."""
 
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

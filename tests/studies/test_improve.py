@@ -10,7 +10,7 @@ import numpy as np
 import oracles
 import pandas as pd
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench.laws import exponential

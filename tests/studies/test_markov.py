@@ -9,7 +9,7 @@ import oracles
 import pytest
 import sympy
 from repair_oracles import agrees, simulate
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

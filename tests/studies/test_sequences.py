@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 from random_trees import enumerated, random_tree
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

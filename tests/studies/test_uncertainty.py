@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench.laws import constant, exponential, weibull

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench import laws

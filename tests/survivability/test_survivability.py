@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import sympy
 from scipy import stats
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench.survivability import damage, overall, subsystems, under_blow

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xlsxwriter
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -5,7 +5,7 @@ import random
 import browser
 import pytest
 from playwright.sync_api import sync_playwright
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import views

@@ -7,7 +7,7 @@ from math import exp, prod
 import pandas as pd
 import pytest
 from drawn import picture
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import views

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 import pytest
 from matplotlib.text import Text
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import views

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -9,7 +9,7 @@ import pytest
 import scram
 from scipy import stats
 from scram import needs_scram
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

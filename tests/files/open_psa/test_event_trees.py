@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import scram
-from support import close
+from shortcuts import close
 
 import workbench as wb
 

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 import scram
 from random_trees import enumerated, random_tree
-from support import close, unit
+from shortcuts import close, unit
 
 import workbench as wb
 from workbench.laws import exponential, lognormal, weibull

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from drawn import picture
 from matplotlib.text import Text
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import views

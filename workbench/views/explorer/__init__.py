@@ -31,7 +31,7 @@ To write an explorer, draw the figure once, and give a function that brings it u
   another with `figure.set_layout_engine("constrained")`.
 - For slow work make the slider with `live=False`, so that it reports on release, and put the work
   behind `functools.lru_cache`, so that the other controls do not pay for it.
-- Add a scenario to `benchmarks/scenarios/`, and a line to `tests/explorer_examples.py`.
+- Add a scenario to `benchmarks/scenarios/`, and a line to `tests/support/explorer_examples.py`.
 
 The files, from the reader's side inwards:
 

@@ -174,7 +174,7 @@ def test_a_table_of_links_is_mapped_and_its_doubts_are_printed_once(run, tmp_pat
 
 
 def test_event_trees_are_analysed(run, tmp_path):
-    path = Path(__file__).parent / "files/cases/event_tree_beside.xml"
+    path = Path(__file__).parents[1] / "files/cases/event_tree_beside.xml"
     code, out, _ = run("analyze", path)
     assert (
         code == 0 and "Top event" in out and "Sequences after Leak\n          0.28  Damage" in out

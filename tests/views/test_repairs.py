@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws, views

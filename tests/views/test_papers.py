@@ -8,7 +8,7 @@ import pytest
 import sympy
 from drawn import ink
 from matplotlib.figure import Figure
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws, views

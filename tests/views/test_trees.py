@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 from drawn import ink, picture, words
 from random_trees import enumerated, random_tree
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import views

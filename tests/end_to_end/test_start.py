@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-SCRIPT = Path(__file__).resolve().parents[1] / "start.py"
+SCRIPT = Path(__file__).resolve().parents[2] / "start.py"
 
 
 @pytest.fixture

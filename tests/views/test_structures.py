@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from drawn import ink, picture, words
 from matplotlib.figure import Figure
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import views

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from drawn import ink, words
-from support import close
+from shortcuts import close
 
 import workbench as wb
 from workbench import laws, views

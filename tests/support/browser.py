@@ -14,7 +14,7 @@ import nbformat
 import psutil
 from playwright.sync_api import sync_playwright
 
-NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 PANEL = "window.jupyterapp?.shell.currentWidget"
 IDLE = f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'"
 PATIENCE = 120  # seconds
