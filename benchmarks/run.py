@@ -18,6 +18,7 @@ ALL = [
     "decisions",
     "derivations",
     "explorers",
+    "sheets",
 ]
 for name in sys.argv[1:] or ALL:
     print(f"\n{name}\n", flush=True)
