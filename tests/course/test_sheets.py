@@ -85,6 +85,27 @@ def test_a_notebook_with_no_answer_is_warned_of(tmp_path):
         sheets.write_sheet(saved(tmp_path / "a.ipynb", code("1", "answer")), tmp_path / "s.ipynb")
 
 
+def worked(name, value, before=""):
+    """A worked answer that has been run."""
+    cell = code(f'{before}wb.answer("{name}", {value})')
+    record = json.dumps([name, value, str(value), 1e-3])
+    cell.outputs = [new_output("display_data", {MIME_TYPE: record})]
+    return cell
+
+
+def test_two_answers_of_one_name_are_refused(tmp_path):
+    source = saved(tmp_path / "a.ipynb", worked("1a", 0.5), text("Next"), worked("1a", 0.7))
+    with pytest.raises(wb.ModelError, match=r"a\.ipynb: two worked answers have the name '1a'"):
+        sheets.write_sheet(source, tmp_path / "s.ipynb")
+
+
+def test_a_sheet_runs_though_the_import_was_in_a_worked_answer(tmp_path, capsys):
+    source = saved(tmp_path / "a.ipynb", worked("1a", 0.5, before="import workbench as wb\n"))
+    sheets.write_sheet(source, tmp_path / "s.ipynb")
+    exec("\n".join(cell.source for cell in nbformat.read(tmp_path / "s.ipynb", 4).cells), {})
+    assert "1a: put your answer in place of the dots" in capsys.readouterr().out
+
+
 def test_keys_need_a_notebook_that_has_been_run(tmp_path):
     with pytest.raises(wb.ModelError, match="has not been run"):
         sheets.write_sheet(week(tmp_path), tmp_path / "s.ipynb")
@@ -175,6 +196,7 @@ def test_a_class_gets_its_sheets_and_its_marks(tmp_path):
     (folder / "again").mkdir()
     (folder / "again" / "copy.ipynb").write_bytes(path_of["O'Neil / 2"].read_bytes())
     (folder / "cut.ipynb").write_bytes(path_of["007"].read_bytes()[:300])
+    (folder / "scan.pdf").write_bytes(b"%PDF\0\xff\xfe")
     (folder / ".ipynb_checkpoints").mkdir()
     saved(folder / ".ipynb_checkpoints" / "old.ipynb")
     saved(folder / "other.ipynb", code("1"))
@@ -187,12 +209,14 @@ def test_a_class_gets_its_sheets_and_its_marks(tmp_path):
     table = pd.read_csv(tmp_path / "marks.csv", dtype={"student": str}).fillna("")
     assert list(table) == ["student", "R", "cut", "total", "remark"]
     rows = {row.student: row for row in table.itertuples()}
-    assert (len(table), table.total.sum()) == (8, 4)
+    assert (len(table), table.total.sum()) == (9, 4)
     assert rows["Иванов И."][2:] == (1, 1, 2, "")
     q = (1 - own_p("O'Neil / 2")) ** 2
     assert f"R: {q:.10g} (right: {1 - q:.10g})" in rows["O'Neil / 2"].remark
     assert "duplicate" in rows["O'Neil / 2"].remark
     assert "R: no answer" in rows["'=1+1"].remark
+    assert 'cut: "=SUM(A1)" (right: {a, b})' in rows["'=1+1"].remark
+    assert "not a notebook" in rows["scan.pdf"].remark
     assert "never filled in" in rows[STUDENTS[-1]].remark
     assert "not a notebook" in rows["cut.ipynb"].remark
     assert "not a sheet made from week3.ipynb" in rows["other.ipynb"].remark

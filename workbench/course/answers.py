@@ -32,7 +32,9 @@ _SHOWN_DIGITS = 10
 _POINTS = 3  # at which expressions are compared; unequal ones all but surely differ at the first
 _ROUNDING = 1e-9
 _GREEN, _ORANGE, _GREY = "#009E73", "#D55E00", "#6B7580"
-_WANTED = {float: "a number", str: "a name", list: "a list, in order", dict: "a set or a formula"}
+_SET = "a set"
+_LIST = "a list, in order"
+_KINDS = {float: "a number", str: "a name in quotes", list: _LIST, dict: _SET}
 
 
 class Answer(NamedTuple):
@@ -112,6 +114,7 @@ def agrees(given: Recorded, right: Recorded, rel: float) -> bool:
 
 
 def _allowed_error(right: float, rel: float) -> float:
+    """The share `rel` of the value; less near 1, where 0.9999 must not pass for 0.99999."""
     if math.isinf(right):
         return 0
     if not 0 < right < 1:
@@ -137,9 +140,15 @@ def _verdict(given: Recorded, key: str) -> str:
             return "Not yet. Give a share, not a percentage."
         if any(given == float(f"{right:.{digits}g}") for digits in range(1, _SHOWN_DIGITS)):
             return "Not yet. It is close, but give more digits."
-    if type(given) is type(right) or (type(given), type(right)) == (list, dict):
+    wanted = _kind(right)
+    if _kind(given) == wanted or (_kind(given), wanted) == (_LIST, _SET):
         return "Not yet."
-    return f"Not yet. The answer is {_WANTED[type(right)]}."
+    return f"Not yet. The answer is {wanted}."
+
+
+def _kind(value: Recorded) -> str:
+    is_expression = isinstance(value, dict) and "at" in value
+    return "a SymPy expression, without quotes" if is_expression else _KINDS[type(value)]
 
 
 def _recorded(value: Any) -> tuple[Recorded, str]:

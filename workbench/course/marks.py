@@ -88,6 +88,8 @@ def _marked(folder: Path, file: Path, source: Path, right_answers: RightAnswers)
                 row.correct.append(name)
             else:
                 text = theirs.text if theirs else "no answer"
+                if theirs and isinstance(theirs.value, str):  # "0.5" would look like 0.5.
+                    text = f'"{text}"'
                 row.remarks.append(f"{name}: {text!s:.200} (right: {right.text:.200}).")
     except ModelError as error:
         row.remarks.append(str(error))

@@ -99,10 +99,11 @@ def read_notebook(path: Path) -> NotebookNode:
     """The notebook in a file. Nothing in it is run."""
     import nbformat
 
-    text, _ = decode(File(path, read_bytes(path)))
+    file = File(path, read_bytes(path))
     try:
+        text, _ = decode(file)
         nbformat.validate(json.loads(text), relax_add_props=True)
         return nbformat.reads(text, 4)
     except Exception:  # nbformat has no one kind of error for a damaged file.
         cause = "this is not a notebook."
-        raise ModelError(cause, "Check that it is whole.", place=path.name) from None
+        raise ModelError(cause, "Check that it is a whole .ipynb file.", place=path.name) from None

@@ -4,7 +4,7 @@ import copy
 import json
 import re
 import subprocess
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -24,15 +24,28 @@ def has_tag(cell: NotebookNode, tag: str) -> bool:
 
 
 def answers_in(*cells: NotebookNode) -> dict[str, Answer]:
-    """The answers that are stored in the outputs of these cells. Of two alike, the later counts."""
+    """The answers in the outputs of these cells, by name. Of two alike, the later counts."""
+    return {answer.name: answer for answer in _stored_answers(cells)}
+
+
+def worked_answers(notebook: NotebookNode, source: Path) -> dict[str, Answer]:
+    """The answers in a teacher's notebook, where a repeated name would lose a question."""
     answers = {}
+    for answer in _stored_answers(notebook.cells):
+        if answer.name in answers:
+            cause = f"two worked answers have the name '{answer.name}'."
+            raise ModelError(cause, "Rename one.", place=source.name)
+        answers[answer.name] = answer
+    return answers
+
+
+def _stored_answers(cells: Iterable[NotebookNode]) -> Iterator[Answer]:
     for cell in cells:
         for output in cell.get("outputs", ()):
             # Most outputs are no answers, and one in a student's file may hold anything.
             with suppress(KeyError, TypeError, ValueError, RecursionError):
-                answer = Answer(*json.loads(output["data"][MIME_TYPE], parse_int=float))
-                answers[answer.name] = answer
-    return answers
+                name, *rest = json.loads(output["data"][MIME_TYPE], parse_int=float)
+                yield Answer(str(name), *rest)
 
 
 def for_student(notebook: NotebookNode, student: str | None) -> NotebookNode:

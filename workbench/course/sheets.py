@@ -12,7 +12,7 @@ from nbformat import NotebookNode, v4
 
 from workbench.course.answers import agrees
 from workbench.course.notebooks import HANDOUT, make_folder, read_notebook
-from workbench.course.running import answers_in, for_student, has_tag, runner
+from workbench.course.running import answers_in, for_student, has_tag, runner, worked_answers
 from workbench.disk import File, read_bytes, write_atomically
 from workbench.display import as_html, progress
 from workbench.errors import ModelError, listing, located
@@ -24,7 +24,13 @@ STUDENT = "workbench_student"
 SOURCE = "workbench_source"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
+_OPENING = (
+    "<p>This sheet is for <b>{student}</b><br>Run all its cells, and put each answer in place of "
+    "the dots. Then run it again, and save it: what is marked is the output under each answer.</p>"
+)
+_IMPORT = "import workbench as wb"
 _FOLDING = ("jp-MarkdownHeadingCollapsed", "jupyter", "collapsed")  # keys of a cell's metadata
+# A worked answer, wb.answer("1a", 0.5), and the student's cell, wb.answer("1a", ..., key="…"):
 _GIVES_A_VALUE = re.compile(
     r"\b(wb|workbench)\.answer\(\s*(\"[^\"]*\"|'[^']*'|\w+),\s*(?!\.\.\.|\s)"
 )
@@ -86,12 +92,13 @@ def write_sheets(source: Path, students: list[str], folder: Path | None, check: 
         for sheet in progress(sheets.values(), "Sheets"):
             with located(f"student '{sheet.metadata[STUDENT]}'"):
                 run(sheet)
+            worked_answers(sheet, source)  # A repeated name is refused at the first student.
     _require_repeatable(sheet, source)
     make_folder(folder)
     for path, sheet in sheets.items():
         count = _make_sheet(sheet, source, check)
-        owner = f"<p>This sheet is for <b>{as_html(sheet.metadata[STUDENT])}</b>.</p>"
-        sheet.cells.insert(0, v4.new_markdown_cell(owner))
+        opening = _OPENING.format(student=as_html(sheet.metadata[STUDENT]))
+        sheet.cells.insert(0, v4.new_markdown_cell(opening))
         _write(sheet, path)
     return Handout(folder, count)
 
@@ -126,7 +133,7 @@ def read_students(path: Path) -> list[str]:
 
 
 def put_keys(cells: list[NotebookNode], keys: Mapping[str, str | None]) -> set[str]:
-    """Write each reader's cell with its key, or without if that is None. Return their names."""
+    """Put its key, if it has one, in each `wb.answer(name, ...)`. Return the names of these."""
     asked = set()
 
     def with_key(call: re.Match[str]) -> str:
@@ -147,7 +154,7 @@ def _call(name: str, key: str | None) -> str:
 
 def _make_sheet(notebook: NotebookNode, source: Path, check: bool) -> int:
     """Take the worked answers out of a notebook, and return how many there were."""
-    right = answers_in(*notebook.cells)
+    right = worked_answers(notebook, source)
     keys = {name: answer.key() if check else None for name, answer in right.items()}
     asked = put_keys(notebook.cells, keys)
     kept: list[NotebookNode] = []
@@ -174,6 +181,8 @@ def _make_sheet(notebook: NotebookNode, source: Path, check: bool) -> int:
             f"{source.name} has no worked answer for {listing(sorted(asked - right.keys()))}.",
             stacklevel=2,
         )
+    if right and not any(_IMPORT in cell.source for cell in kept if cell.cell_type == "code"):
+        kept.insert(0, v4.new_code_cell(_IMPORT))  # It may have gone with a worked answer.
     notebook.cells = kept
     notebook.metadata.pop("widgets", None)  # It holds the state of every explorer.
     notebook.metadata.update({HANDOUT: "sheet", SOURCE: source.stem})
@@ -183,7 +192,7 @@ def _make_sheet(notebook: NotebookNode, source: Path, check: bool) -> int:
 def _in_place_of(
     worked: list[NotebookNode], keys: Mapping[str, str | None], asked: set[str], source: Path
 ) -> list[NotebookNode]:
-    """The cell in which the reader answers. There is none if the sheet has asked already."""
+    """The student's cell for a worked answer, unless the teacher has `asked` in one already."""
     code = [cell for cell in worked if cell.cell_type == "code"]
     if not code:
         return [v4.new_markdown_cell("*Your answer*")]
