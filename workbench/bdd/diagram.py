@@ -48,7 +48,10 @@ class Diagram:
 
     @classmethod
     def from_nodes(cls, tested: np.ndarray, high: np.ndarray, low: np.ndarray) -> "Diagram":
-        """The diagram whose inner nodes test these variables and have these children."""
+        """The diagram whose inner nodes test these variables and have these children.
+
+        The nodes must already be in order, level by level from the bottom up.
+        """
         firsts = np.flatnonzero(np.diff(tested, prepend=-1))
         starts = np.append(firsts, len(tested)) + TERMINALS
         high = np.append([FALSE, TRUE], high)
@@ -100,6 +103,7 @@ class Diagram:
         """The diagram of "not f(not x)": the system's failure, in terms of failed elements."""
         if self.is_constant:
             return Diagram.constant(self.root == FALSE)
+        # Each node exchanges its two children, and the two terminals exchange their numbers.
         swapped = np.append([TRUE, FALSE], np.arange(TERMINALS, len(self)))
         high = swapped[self.low[swapped]]
         low = swapped[self.high[swapped]]

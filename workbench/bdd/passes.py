@@ -43,7 +43,10 @@ def fold(diagram: Diagram, terminals: np.ndarray, combine: Combine) -> np.ndarra
 
 
 def probability(diagram: Diagram, p: np.ndarray, q: np.ndarray, holds: bool = True) -> Any:
-    """The probability that the function has the value `holds`, in each scenario."""
+    """The probability that the function has the value `holds`, in each scenario.
+
+    The terminal of that value counts 1 and the other 0, so the unreliability needs no 1 − R.
+    """
     return node_probabilities(diagram, p, q, int(not holds), int(holds))[diagram.root]
 
 

@@ -88,7 +88,7 @@ def parse_arithmetic(text: str, elements: Collection[str]) -> Arithmetic:
     if degree(tree, 0) > _MAX_DEGREE:
         raise LimitError(f"The answer's degree is over {_MAX_DEGREE:,}.", "Lower the power.")
     used = set(names.values())
-    if {COMMON} < used:
+    if COMMON in used and len(used) > 1:
         cause = "The answer mixes a common p or q with those of single elements."
         raise ModelError(cause, "Use one.")
     return Arithmetic(tree, names)

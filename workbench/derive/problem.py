@@ -39,17 +39,15 @@ _DUAL = (
 )
 
 
-def posed(
-    model: SchemeLike, criterion: Criterion = None, what: str = "A hand method"
-) -> tuple[Scheme, ex.Expression]:
-    """The scheme and the criterion that are meant. `what` needs them, and is named if refused."""
+def scheme_and_criterion(model: SchemeLike, criterion: Criterion) -> tuple[Scheme, ex.Expression]:
+    """The scheme and the criterion that are meant."""
     scheme = formula(model) if isinstance(model, str) else model
     if isinstance(scheme, System):
         criterion = scheme.criterion if criterion is None else criterion
         scheme = scheme.model
     if not isinstance(scheme, Scheme):
         raise ModelError(
-            f"{what} needs equations, and this {type(scheme).__name__} has none.",
+            f"A hand method needs equations, and this {type(scheme).__name__} has none.",
             "Give a Scheme, a system made from one, or a formula.",
         )
     return scheme, scheme.criterion(criterion)
@@ -65,7 +63,7 @@ class Problem:
         p: Probabilities = None,
         q: Probabilities = None,
     ) -> None:
-        self.scheme, self.goal = posed(model, criterion)
+        self.scheme, self.goal = scheme_and_criterion(model, criterion)
         if self.scheme.common_causes:
             raise ModelError(
                 "The hand methods need independent elements, and this scheme has common causes.",
@@ -94,7 +92,7 @@ class Problem:
         return by_name(system, values.p.astype(float)), by_name(system, values.q.astype(float))
 
     def at(self, evaluate: Evaluator) -> float:
-        """A function of the elements' p and q, at those of the steps. Without any it is NaN."""
+        """The value of a function of p and q at the problem's `numbers`, or NaN if it has none."""
         return float(evaluate(*self.numbers)) if self.numbers else math.nan
 
     def value(self, polynomial: Polynomial) -> float:
@@ -121,7 +119,7 @@ class Problem:
         """A state in which `other` is not the criterion's value, if there is one."""
         elements = self.system.elements
         differs = self.scheme.system(ex.Xor((self.goal, other))).diagram
-        if not differs.root:
+        if not differs.root:  # The root is the terminal FALSE: they never differ.
             return None
         state = differs.witness()
         return {name: state.get(place, True) for place, name in enumerate(elements)}

@@ -191,6 +191,7 @@ def element_probabilities(system: System, query: Query) -> ElementProbabilities:
     if query.is_long_run:
         _warn_of_fixed_cycles(models)
     if needs_mean(query, models):
+        # With no models to ask, this only refuses a sweep or symbols among the given values.
         ask_models({}, Query(), given.values).require_single("A mean over time")
         return mean_probabilities([system.diagram], [models], query)
     is_table = checks.is_table(query.p) or checks.is_table(query.q)
@@ -220,10 +221,11 @@ def failure_models(
     for group in system.model.common_causes:
         if system.data.keys().isdisjoint(group.events):
             continue
-        if given.keys().isdisjoint(group.events):
+        if given.keys().isdisjoint(group.events):  # the usual case
             wholes = {name: given.get(name) or from_data(name) for name in group.members}
             models |= group.parts(wholes, repaired)
         elif not given.keys() >= system.data.keys() & {*group.members, *group.events}:
+            # Some of the parts are given directly, and the model's data supply the others.
             wholes = {name: from_data(name) for name in group.members}
             models = group.parts(wholes, repaired) | models
     return {name: models.get(name) or from_data(name) for name in system.elements}
@@ -235,9 +237,13 @@ def ask_models(
     also: Iterable[object] = (),
     index: "pd.Index | None" = None,
 ) -> ElementProbabilities:
-    """Every model's answer, in one arithmetic and one shape, which the values `also` share."""
+    """Every model's answer, in one arithmetic and one shape.
+
+    The given values `also` count towards both, even those for elements that the criterion ignores.
+    """
     pairs = ask_each(models, lambda model: model.probabilities(query))
     values = chain(*pairs, also, [query.t, query.phase])
+    # Only what is not a plain float can change the shape or the arithmetic. Each is taken once.
     unusual = {id(each): each for each in values if not isinstance(each, float | None)}.values()
     arrays = [value for value in unusual if isinstance(value, np.ndarray)]
     shape = _sweep_shape({array.shape for array in arrays}, index)

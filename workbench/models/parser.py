@@ -1,4 +1,8 @@
-"""Equations and expressions from text. The text is parsed, and never run."""
+"""Equations and expressions from text. The text is parsed, and never run.
+
+The library Lark does the parsing, by the grammar below. There `any` is an OR of `all`s, and `all`
+is an AND of factors, which is why & binds more tightly than |. The tree is in `expression.py`.
+"""
 
 import re
 import unicodedata
@@ -146,6 +150,7 @@ def parse_equations(
 
 
 def _check_nesting(expression: Expression) -> None:
+    """Refuse a tree so deep that the recursive functions over it would overflow Python's stack."""
     layer = [expression]
     for _ in range(MAX_NESTING + 2):  # Brackets may hold a gate, and that a name.
         layer = [child for parent in layer for child in children(parent)]

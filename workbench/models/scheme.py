@@ -1,4 +1,9 @@
-"""A system described by equations: the textbook's functional integrity scheme."""
+"""A system described by equations: the textbook's functional integrity scheme.
+
+Follow `formula` to `Scheme.system`, which compiles. The rest checks names and keeps the typed text.
+The base class `Model` holds the elements' data: `given` is what was declared for each, and
+`frozen()` checks the model after any edit, and returns a copy that will not change.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -125,6 +130,7 @@ class Scheme(Model):
         expression = self.criterion(criterion)
 
         def compiled() -> tuple[Diagram, bool]:
+            """The diagram, and whether it is surely monotone."""
             wiring, root = self.wired(expression)
             try:
                 diagram = build(wiring.circuit, root, max_nodes)
@@ -139,6 +145,7 @@ class Scheme(Model):
         return self._system(text, expression, title, max_nodes, compiled)
 
     def wired(self, criterion: Criterion = None) -> tuple[Wiring, int]:
+        """The equations as a circuit, and the literal in it that is the criterion."""
         expression = self.criterion(criterion)
         wiring = self.wiring()
         return wiring, wiring.literal(expression)
@@ -236,6 +243,7 @@ class Scheme(Model):
         return Name(outputs[0])
 
     def _structure(self) -> object:
+        """What the diagrams depend on. While it stays equal, none is compiled again."""
         return dict(self.equations), self.event_trees
 
     def __repr__(self) -> str:

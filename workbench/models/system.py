@@ -27,7 +27,7 @@ class System:
     """
 
     data: dict[str, Element]  # what is known of each element, and the common causes
-    diagram: Diagram  # Its variable i is true when element i works.
+    diagram: Diagram  # Its variable i is true when the i-th element of `data` works.
     name: str
     model: Any  # a copy of the Scheme or Network that it was made from, as that was then
     criterion: Any  # an expression, or a network's terminals

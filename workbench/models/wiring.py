@@ -1,4 +1,8 @@
-"""Equations as a circuit of threshold gates."""
+"""Equations as a circuit of threshold gates, each "at least k of these".
+
+The elements and the gates are numbered nodes. A gate's operand is a literal: a node's number, or
+`~number` for its negation. `bdd/compile/circuit.py` defines the circuit, and solves its cycles.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -41,6 +45,7 @@ class Wiring:
         self._next_node = len(self.nodes)
         self._literals: dict[tuple[int, bool], int] = {}  # An xor asks for each part twice.
         for member, events in needs.items():
+            # From here on, its name means "it works, and none of its common causes has struck".
             self.nodes[member] = self.add_and([self.nodes[name] for name in (member, *events)])
         for vertex, expression in equations.items():
             self.circuit.gates[self.nodes[vertex]] = self._gate(expression, True)
@@ -102,7 +107,8 @@ class Wiring:
             odd = self.add_or(ways_to_odd)
         return even, odd
 
-    # The rest evaluates the circuit directly, with no diagram.
+    # The rest evaluates the circuit directly, with no diagram. A solution says where each gate is
+    # `surely` true and where `possibly`. The two differ only in a paradox, such as y = ~y.
 
     def one_state(self, failed: Collection[str]) -> list[int]:
         """The elements' values in the state where exactly these have failed."""

@@ -2,6 +2,9 @@
 
 Each gate's diagram is made from its operands' by oxidd (Bryant's "apply"). How long that takes
 depends on the order of the variables, so several orders compete: see `portfolio.py`.
+
+A component is one gate, or all the gates of a cycle; they are solved from the inputs up. `solve`
+hands the winning order's solution to a function `finish`, which copies what it needs out of oxidd.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,7 +25,8 @@ def build(circuit: Circuit, root: int, max_nodes: int) -> Diagram:
     if any(map(circuit.is_cycle, components)):
         (diagram,) = _diagrams(circuit, components, [root], max_nodes)
         return diagram
-    # Without cycles, the circuit can be made smaller first.
+    # Without cycles, the circuit can be made smaller first. A module, which shares no element with
+    # the rest, stands as one variable, and is put back into the finished diagram.
     modules = Modules(*simplified(circuit, [gate for (gate,) in components], root))
     components = [[gate] for gate in modules.circuit.gates]
     (diagram,) = _diagrams(modules.circuit, components, [modules.root], max_nodes)

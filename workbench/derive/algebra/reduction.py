@@ -1,4 +1,7 @@
-"""A monotone structure as a list of moves, each of which makes one element out of several."""
+"""A monotone structure as a list of moves, each of which makes one element out of several.
+
+This is the series–parallel reduction behind the hand methods for the minimax index.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -137,6 +140,7 @@ def reduced(system: System) -> tuple[list[Move], str]:
 
 
 def _rests(through: list[frozenset[str]], name: str) -> Paths:
+    """What else each of the paths through an element needs."""
     return frozenset(path - {name} for path in through)
 
 

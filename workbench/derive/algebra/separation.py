@@ -21,9 +21,10 @@ _MOST_PAIRS = 5000  # from which a module is grown; the search is only an aid, a
 
 
 def private_vertices(graph: nx.DiGraph, used: Iterable[str]) -> list[str]:
-    """The names below `used` through which alone all that they draw on is used, lowest first.
+    """The names below `used` that share nothing below them with the rest, lowest first.
 
-    Such a name dominates all below it, so no arc leaves its subtree in the tree of dominators.
+    Every way to what such a name draws on leads through it: it dominates all that is below it.
+    So no arc leaves its subtree in the tree of dominators.
     """
     root = ""  # which no name can be
     graph = graph.copy()

@@ -171,6 +171,7 @@ class _Unfolding:
         return isinstance(operand, ex.Name) and operand.name in self._given
 
     def _both(self, left: list[Term], right: list[Term]) -> list[Term]:
+        """`left` AND `right`, multiplied out if the budget allows."""
         require(len(left) * len(right), self._most)
         self._budget.spend(len(left) * sum(map(len, right)) + len(right) * sum(map(len, left)))
         return dnf.conjunction(left, right)

@@ -96,7 +96,7 @@ def hypotheses(
         return lower + root.omitted(p, q) / 2 if is_truncated else lower
 
     table = _table(problem, root, weights, shares)
-    conditioned_on = tuple(dnf.support(each.own for each in root.family()))
+    conditioned_on = tuple(dnf.support(each.own for each in root.subtree()))
     derivation = problem.derivation(
         "Incompatible hypotheses",
         steps,
@@ -120,7 +120,7 @@ def _leave_out(weights: dict[Hypothesis, float], room: float) -> None:
 
 def _solve(problem: Problem, root: Hypothesis) -> None:
     budget = Budget()
-    for hypothesis in root.family():
+    for hypothesis in root.subtree():
         if hypothesis.status == "solved":
             hypothesis.terms = hypothesis.terms or problem.equations.terms(
                 problem.goal, hypothesis.given
@@ -136,7 +136,7 @@ def _table(
     shares: dict[Hypothesis, float],
 ) -> pd.DataFrame:
     rows = {}
-    for parent in root.family():
+    for parent in root.subtree():
         for each in parent.children:
             lower = problem.at(each.lower)
             is_known = not each.is_truncated()

@@ -1,4 +1,8 @@
-"""The tree of hypotheses: which elements to condition on, and which hypotheses need no work."""
+"""The tree of hypotheses: which elements to condition on, and which hypotheses need no work.
+
+A hypothesis is null if the criterion cannot hold under it. It is symmetric if its formula is that
+of an earlier one, its twin, with the elements renamed.
+"""
 
 import itertools
 from collections import Counter, defaultdict
@@ -64,11 +68,11 @@ class Hypothesis:
         """Whether it has a formula of its own, which is not simply true."""
         return self.status == "solved" and self.terms != dnf.TRUE
 
-    def family(self) -> Iterator["Hypothesis"]:
+    def subtree(self) -> Iterator["Hypothesis"]:
         """Itself, and all below it."""
         yield self
         for child in self.children:
-            yield from child.family()
+            yield from child.subtree()
 
     def contributing(self) -> list["Hypothesis"]:
         """The children that add something to the result."""
@@ -80,6 +84,7 @@ class Hypothesis:
         return polynomials.term_value(self.own, p, q)
 
     def leaves(self, p: Values, q: Values, weight: Result = 1) -> Iterator[Leaf]:
+        """The unsplit hypotheses below it. Under a twin, they get the renamed elements' values."""
         if self.twin:
             twin_p = {old: p[new] for old, new in self.renaming.items()}
             twin_q = {old: q[new] for old, new in self.renaming.items()}

@@ -220,7 +220,11 @@ def _compiled_alone(problem: Problem, goal: ex.Expression, vertices: set[str]) -
 
 @dataclass
 class _Part:
-    """An element, or a module of them. Its first member can stand for it."""
+    """An element, or a module of them.
+
+    With its other members held as in `state`, the module follows its first member alone. So that
+    member can stand for the whole module when a formula is written.
+    """
 
     name: str
     members: list[int]  # their places in the system
