@@ -40,7 +40,7 @@ def mark(source: Path, returned: Path) -> pd.DataFrame:
 
         names = list(right_answers(None))
         if not names:
-            remedy = "Give each worked answer to wb.answer."
+            remedy = "Give your own notebook, not a sheet, with each worked answer in wb.answer."
             raise ModelError("there is no answer to mark by.", remedy, place=source.name)
         rows = {
             file: _marked(returned, file, source, right_answers)
