@@ -37,7 +37,7 @@ nb_execution_excludepatterns = ["*.ipynb"]
 nb_execution_in_temp = nb_execution_raise_on_error = True
 nb_execution_timeout = 120
 nb_ipywidgets_js = {}  # An explorer is shown by its still picture.
-nb_mime_priority_overrides = [("html", WIDGET, None), ("html", MIME_TYPE, None)]
+nb_mime_priority_overrides = [("html", WIDGET, None)]
 
 default_role = "code"
 add_module_names = numpydoc_show_class_members = False
@@ -62,6 +62,9 @@ def _fold_answers(app: Sphinx, page: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], 4)
     first = notebook.cells[0]
     first.source = first.source.replace("# ", f"# {Path(page).name[:2]} ", 1)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):  # An answer's record is only for marking.
+            output.get("data", {}).pop(MIME_TYPE, None)
     cells = []
     for is_answer, run in groupby(notebook.cells, lambda cell: has_tag(cell, "solution")):
         if is_answer:
