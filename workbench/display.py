@@ -110,7 +110,7 @@ def progress(items: Iterable[T] | None, task: str, total: int | None = None) -> 
     """A tqdm bar that appears, in a notebook or a terminal, once work has taken two seconds."""
     from tqdm import tqdm
 
-    notebook = "ipykernel" in sys.modules
+    notebook = type(sys.stdout).__module__.startswith("ipykernel")
     file = sys.stdout if notebook else sys.stderr  # a notebook paints standard error as a warning
     watched = notebook or (file is not None and file.isatty())
     tqdm.monitor_interval = 0  # its monitor is a thread that would outlive the work
