@@ -72,7 +72,7 @@ def _fold_answers(app: Sphinx, page: str, source: list[str]) -> None:
             opening = nbformat.v4.new_markdown_cell("<details><summary>Worked answer</summary>")
             cells += [opening, *answer, nbformat.v4.new_markdown_cell("</details>")]
         else:
-            cells += [cell for cell in run if not re.search(r"\.\.\.,\s*key=", cell.source)]
+            cells += [cell for cell in run if not re.search(r",\s*\.\.\.[,)]", cell.source)]
     notebook.cells = cells
     source[0] = nbformat.writes(notebook)
 

@@ -167,3 +167,7 @@ def test_a_number_is_told_that_a_formula_is_wanted():
     assert "a formula is wanted" in check(wb.example("bridge"), "0.97848").message
     with pytest.raises(wb.ModelError, match="A formula is wanted"):
         check(wb.example("bridge"), 0.97848)
+
+
+def test_the_dots_of_an_untouched_exercise_say_what_to_do():
+    assert "in place of the dots" in check("a & b", ...).message

@@ -67,7 +67,7 @@ class Verdict:
         return f'<div style="{style}">{as_html(self.message)}</div>'
 
 
-def check(scheme: SchemeLike, answer: str, criterion: Criterion = None) -> Verdict:
+def check(scheme: SchemeLike, answer: object, criterion: Criterion = None) -> Verdict:
     """Say whether `answer` is right for a criterion, or show a state in which it is wrong.
 
     The answer is a Boolean formula in the elements, or a probability: P1 and Q1 stand for the
@@ -95,6 +95,8 @@ def check(scheme: SchemeLike, answer: str, criterion: Criterion = None) -> Verdi
     Right: this is the criterion's probability, for every p.
     """
     problem = Problem(scheme, criterion)
+    if answer is ...:
+        return Verdict(False, "Put your formula, in quotes, in place of the dots.")
     if not isinstance(answer, str | Formula):
         raise ModelError(f"The answer is {answer!r}.", f"A formula is wanted, as text. {HOW}")
     model = problem.scheme
