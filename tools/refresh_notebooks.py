@@ -27,7 +27,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from PIL import Image
 
-from workbench.course.running import answers_in
+from workbench.course.running import answers_in, has_tag
 from workbench.course.sheets import WIDGET, put_keys
 from workbench.disk import write_atomically
 
@@ -62,7 +62,7 @@ def execute(notebook: nbformat.NotebookNode, folder: Path | str) -> None:
 
 
 def is_solution(cell: nbformat.NotebookNode) -> bool:
-    return "solution" in cell.metadata.get("tags", [])
+    return has_tag(cell, "solution")
 
 
 def headed(cells: list[nbformat.NotebookNode]) -> Iterator[nbformat.NotebookNode]:

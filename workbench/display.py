@@ -100,6 +100,13 @@ def as_html(text: str) -> str:
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
 
 
+def verdict_html(message: str, right: bool | None) -> str:
+    """A message beside a bar: green for a right answer, orange for a wrong one, grey for None."""
+    colour = {True: "#009E73", False: "#D55E00", None: "#6B7580"}[right]
+    style = f"border-left:4px solid {colour};padding:4px 10px"
+    return f'<div style="{style}">{as_html(message)}</div>'
+
+
 def latex_text(text: str) -> str:
     """Words for a formula, which stay words whatever characters they hold."""
     runs = re.findall(r"[_$%#&{}<>|\\^~]|[^_$%#&{}<>|\\^~]+", re.sub(r"\s", " ", text))

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench import checks
-from workbench.display import as_html, number_text
+from workbench.display import number_text, verdict_html
 from workbench.errors import ModelError, located
 
 #: A value as JSON holds it. One from a student's file can be anything at all.
@@ -31,7 +31,6 @@ _LONGEST_LIST = 1000
 _SHOWN_DIGITS = 10
 _POINTS = 3  # at which expressions are compared; unequal ones all but surely differ at the first
 _ROUNDING = 1e-9
-_GREEN, _ORANGE, _GREY = "#009E73", "#D55E00", "#6B7580"
 _SET = "a set"
 _LIST = "a list, in order"
 _KINDS = {float: "a number", str: "a name in quotes", list: _LIST, dict: _SET}
@@ -76,7 +75,7 @@ def answer(name: str, value: object, *, key: str | None = None, rel: float = 1e-
     from IPython.display import display
 
     data = {}
-    colour = _GREY
+    right = None
     if value is ...:
         message = "put your answer in place of the dots, and run this cell."
     else:
@@ -86,10 +85,9 @@ def answer(name: str, value: object, *, key: str | None = None, rel: float = 1e-
             data[MIME_TYPE] = json.dumps(given)
             if key is not None:
                 message = _verdict(recorded, key)
-                colour = _GREEN if message == "Right." else _ORANGE
+                right = message == "Right."
     data["text/plain"] = f"{name}: {message}"
-    style = f"border-left:4px solid {colour};padding:4px 10px"
-    data["text/html"] = f'<div style="{style}">{as_html(data["text/plain"])}</div>'
+    data["text/html"] = verdict_html(data["text/plain"], right)
     if get_ipython():
         display(data, raw=True)
     else:
@@ -177,9 +175,9 @@ def _recorded(value: Any) -> tuple[Recorded, str]:
 
 def _recorded_expression(expression: Any) -> Recorded:
     """A symbol's name seeds its values, so equal expressions get equal numbers however spelled."""
+    symbols = expression.free_symbols
     values = []
     for point in range(_POINTS):
-        symbols = expression.free_symbols
         at = {each: random.Random(f"{each} {point}").uniform(0.1, 0.9) for each in symbols}
         number = expression.evalf(subs=at)
         if not (number.is_Number or number.is_real):

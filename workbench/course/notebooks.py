@@ -38,7 +38,9 @@ def _is_handout(path: Path) -> bool:
     if re.search(r"-(sheet|key)(-Copy\d+)?$", path.stem):
         return True
     try:
-        return HANDOUT.encode() in path.read_bytes()[-_METADATA_BYTES:]
+        with path.open("rb") as file:
+            file.seek(max(0, path.stat().st_size - _METADATA_BYTES))
+            return HANDOUT.encode() in file.read()
     except OSError:
         return False
 

@@ -93,7 +93,8 @@ def write_sheets(source: Path, students: list[str], folder: Path | None, check: 
             with located(f"student '{sheet.metadata[STUDENT]}'"):
                 run(sheet)
             worked_answers(sheet, source)  # A repeated name is refused at the first student.
-    _require_repeatable(sheet, source)
+    *_, last_sheet = sheets.values()
+    _require_repeatable(last_sheet, source)
     make_folder(folder)
     for path, sheet in sheets.items():
         count = _make_sheet(sheet, source, check)

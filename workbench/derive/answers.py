@@ -10,7 +10,7 @@ from workbench.derive.algebra.formulas import Formula, subscripted
 from workbench.derive.arithmetic import COMMON, HOW, Point, parse_arithmetic
 from workbench.derive.notation import respelled
 from workbench.derive.problem import RANDOM_VALUES, Problem, SchemeLike, in_words, state_text
-from workbench.display import as_html, number_text
+from workbench.display import number_text, verdict_html
 from workbench.errors import LimitError, ModelError
 from workbench.measures.probability import reliability, unreliability
 from workbench.models import expression as ex
@@ -62,9 +62,7 @@ class Verdict:
         return self.message
 
     def _repr_html_(self) -> str:
-        colour = "#009E73" if self.right else "#D55E00"
-        style = f"border-left:4px solid {colour};padding:4px 10px"
-        return f'<div style="{style}">{as_html(self.message)}</div>'
+        return verdict_html(self.message, bool(self.right))
 
 
 def check(scheme: SchemeLike, answer: object, criterion: Criterion = None) -> Verdict:
