@@ -90,9 +90,11 @@ def _port(process, log):
     deadline = time.monotonic() + PATIENCE
     while process.poll() is None and time.monotonic() < deadline:
         family = [process, *process.children()]  # On Windows the server is a child.
-        for connection in (each for member in family for each in member.net_connections("tcp")):
-            if connection.status == psutil.CONN_LISTEN:
-                return connection.laddr.port
+        for member in family:
+            with suppress(psutil.NoSuchProcess):  # A starting server runs short-lived children.
+                for connection in member.net_connections("tcp"):
+                    if connection.status == psutil.CONN_LISTEN:
+                        return connection.laddr.port
         time.sleep(0.1)
     raise RuntimeError(f"JupyterLab did not start:\n{log.read_text(encoding='utf-8')}")
 
